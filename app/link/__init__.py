@@ -1,0 +1,1 @@
+"""Ports, the bus, the traffic log and Modbus. Knows no device."""

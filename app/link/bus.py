@@ -1,0 +1,154 @@
+"""The worker thread that owns a port. Devices on one line share it."""
+
+import queue
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from app.errors import PortError, Refused
+from app.i18n import tr
+from app.link.port import Port, PortName
+from app.link.request import Dialect, Request
+from app.link.settings import Line, PortSettings
+from app.link.traffic import Kind, TrafficLog
+from app.link.transceiver import Transceiver
+
+T = TypeVar("T")
+
+_IDLE_LISTEN = 0.05
+
+
+class Bus:
+    """Runs jobs in order, and listens to the line between them.
+
+    The port opens on first use. When it fails, the job in hand fails, and the next one opens it anew.
+    """
+
+    def __init__(
+        self,
+        name: PortName,
+        open_port: Callable[[PortSettings], Port],
+        settings: PortSettings,
+        traffic: TrafficLog | None = None,
+        dialect: Dialect | None = None,
+    ) -> None:
+        self.name = name
+        self.settings = settings
+        self.traffic = traffic or TrafficLog()
+        self.exchanges_allowed = True
+        # Called on the worker thread with each sound frame that was no reply to us.
+        self.listeners: list[Callable[[bytes], None]] = []
+        self._open_port = open_port
+        self._dialect = dialect
+        self._transceiver: Transceiver | None = None
+        self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = queue.SimpleQueue()
+        self._closing = threading.Event()
+        self._submitting = threading.Lock()
+        self._worker = threading.Thread(target=self._work, name=f"bus {name}", daemon=True)
+        self._worker.start()
+
+    def submit(self, job: Callable[[], T]) -> Future[T]:
+        """Run `job` on the worker thread. No other job's requests come between its own."""
+        future: Future[T] = Future()
+        with self._submitting:
+            if self._closing.is_set():
+                future.set_exception(self._closed())
+            else:
+                self._jobs.put((job, future))
+        return future
+
+    def open(self) -> None:
+        self._on_worker(self._opened)
+
+    def transact(self, request: Request, cancel: threading.Event | None = None) -> bytes:
+        """Send a request and wait for its reply. Any thread may call this."""
+        return self._on_worker(lambda: self._transact(request, cancel or self._closing))
+
+    def listen(self, seconds: float) -> bool:
+        """Send nothing for up to `seconds`. Returns whether anyone spoke."""
+        return self._on_worker(lambda: self._opened().overhear(seconds))
+
+    def change_line(self, line: Line) -> None:
+        def change() -> None:
+            self._drop_port()
+            self.settings = replace(self.settings, line=line)
+
+        if line != self.settings.line:
+            self._on_worker(change)
+
+    def close(self) -> None:
+        """Fail the waiting jobs, and release the port once the request in hand is over."""
+        with self._submitting:
+            self._closing.set()
+            self._jobs.put(None)
+        if threading.current_thread() is not self._worker:
+            self._worker.join()
+
+    def _on_worker(self, job: Callable[[], T]) -> T:
+        return job() if threading.current_thread() is self._worker else self.submit(job).result()
+
+    def _transact(self, request: Request, cancel: threading.Event) -> bytes:
+        if not self.exchanges_allowed:
+            raise Refused(tr("Exchanges are forbidden. Allow them to talk to devices."))
+        if self.settings.listen_only:
+            raise Refused(tr("{port} is set to listen only, so nothing is sent.", port=self.name))
+        try:
+            return self._opened().transact(request, cancel)
+        except PortError as error:
+            self._fail(error)
+            raise
+
+    def _opened(self) -> Transceiver:
+        if self._closing.is_set():
+            raise self._closed()
+        if self._transceiver is None:
+            port = self._open_port(self.settings)
+            self._transceiver = Transceiver(
+                port, self.name, self.settings, self.traffic, self._dialect, self._tell_listeners
+            )
+        return self._transceiver
+
+    def _work(self) -> None:
+        while True:
+            try:
+                task = self._jobs.get(timeout=_IDLE_LISTEN)
+            except queue.Empty:
+                self._overhear()
+                continue
+            if task is None:
+                self._drop_port()
+                return
+            job, future = task
+            if future.set_running_or_notify_cancel():
+                try:
+                    future.set_result(job())
+                except Exception as error:
+                    future.set_exception(error)
+
+    def _overhear(self) -> None:
+        try:
+            if self._transceiver:
+                self._transceiver.overhear()
+            elif self.settings.listen_only:
+                self._opened()  # no request will ever come to open it again
+        except PortError as error:
+            if self._transceiver:
+                self._fail(error)
+
+    def _tell_listeners(self, frame: bytes) -> None:
+        for listener in tuple(self.listeners):
+            listener(frame)
+
+    def _fail(self, error: PortError) -> None:
+        self.traffic.add(self.name.text, Kind.FAILURE, note=str(error))
+        self._drop_port()
+
+    def _drop_port(self) -> None:
+        if self._transceiver:
+            self._transceiver.port.close()
+            self._transceiver = None
+
+    def _closed(self) -> PortError:
+        return PortError(tr("{port} is closed.", port=self.name))

@@ -1,0 +1,1 @@
+"""Modbus RTU and TCP, master and slave. The only package that imports pymodbus."""

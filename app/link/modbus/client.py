@@ -1,0 +1,114 @@
+"""A Modbus master for one unit."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from app.errors import Refused, UsageError
+from app.i18n import tr
+from app.link.modbus.framing import Framing
+from app.link.modbus.pdu import EXCEPTION_FLAG, LONGEST_PDU, READ_FUNCTIONS, Access, describe_pdu
+from app.link.modbus.tables import ADDRESS_SPACE, ModbusException, Table
+from app.link.request import Request
+
+
+@dataclass(frozen=True)
+class Call:
+    """A PDU for a unit, and what its reply must look like."""
+
+    unit: int
+    pdu: bytes
+    reply_head: bytes
+    reply_size: int | None = None
+    expects_reply: bool = True
+    repeatable: bool = False
+    secret: bool = False
+
+
+# Delivers a call and returns the reply's PDU. A route through another device wraps one in another.
+Carrier = Callable[[Call], bytes]
+
+
+def direct_carrier(ask: Callable[[Request], bytes], framing: Framing, *, alone: bool = False) -> Carrier:
+    """`alone` is the user's word that no other slave is on the line."""
+
+    def carry(call: Call) -> bytes:
+        if call.unit == 0 and call.pdu[0] not in READ_FUNCTIONS and not alone:
+            raise Refused(
+                tr("Every slave obeys a write to address 0. Confirm that this device is alone on the line.")
+            )
+        request = framing.request(call.unit, call.pdu, call.reply_head, call.reply_size)
+        find_reply = request.find_reply if call.expects_reply else None
+        reply = ask(replace(request, find_reply=find_reply, repeatable=call.repeatable, secret=call.secret))
+        return framing.unwrap(reply)[1] if reply else b""
+
+    return carry
+
+
+@dataclass(frozen=True)
+class ModbusClient:
+    """Splits any count into legal requests. Reads are repeated on a failure; writes only if told so."""
+
+    carry: Carrier
+    unit: int
+
+    def read(self, table: Table, start: int, count: int = 1, *, secret: bool = False) -> list[int]:
+        _check_span(start, count)
+        values: list[int] = []
+        for first in range(start, start + count, table.read_limit):
+            access = Access.read(table, first, min(table.read_limit, start + count - first))
+            call = Call(self.unit, access.encode(), *access.reply_shape(), repeatable=True, secret=secret)
+            values += access.decode_reply(self._checked(call))
+        return values
+
+    def write(
+        self,
+        table: Table,
+        start: int,
+        values: Sequence[int],
+        *,
+        repeatable: bool = False,
+        expects_reply: bool = True,
+        secret: bool = False,
+    ) -> None:
+        _check_span(start, len(values))
+        _check_values(table, values)
+        for offset in range(0, len(values), table.write_limit):
+            access = Access.write(table, start + offset, values[offset : offset + table.write_limit])
+            head, size = access.reply_shape()
+            self._checked(Call(self.unit, access.encode(), head, size, expects_reply, repeatable, secret))
+
+    def raw(self, pdu: bytes, *, expects_reply: bool = True) -> bytes:
+        """Send any PDU once. Returns the reply's PDU, be it an exception or not."""
+        if not 1 <= len(pdu) <= LONGEST_PDU or not 0 < pdu[0] < EXCEPTION_FLAG:
+            raise UsageError(tr("A request is a function code from 01 to 7F and up to 252 bytes of data."))
+        try:
+            head, size = Access.decode(pdu).reply_shape()
+        except ModbusException:
+            return self.carry(Call(self.unit, pdu, pdu[:1], None, expects_reply))
+        return self.carry(Call(self.unit, pdu, head, size, expects_reply))
+
+    def _checked(self, call: Call) -> bytes:
+        reply = self.carry(call)
+        if reply and reply[0] & EXCEPTION_FLAG:
+            raise ModbusException(reply[1], "" if call.secret else describe_pdu(call.pdu, None))
+        return reply
+
+
+def _check_span(start: int, count: int) -> None:
+    if count < 1 or start < 0 or start + count > ADDRESS_SPACE:
+        raise UsageError(
+            tr(
+                "Start {start} and count {count} do not fit: addresses run from 0 to 65535.",
+                start=start,
+                count=count,
+            )
+        )
+
+
+def _check_values(table: Table, values: Sequence[int]) -> None:
+    if not table.writable:
+        raise UsageError(tr("Table {table} can only be read.", table=table.value))
+    highest = 1 if table.holds_bits else 0xFFFF
+    for value in values:
+        if not 0 <= value <= highest:
+            raise UsageError(tr("{value} is outside {low}…{high}.", value=value, low=0, high=highest))

@@ -1,0 +1,81 @@
+"""The four Modbus tables and the protocol's exceptions. Light to import."""
+
+from enum import IntEnum, StrEnum
+
+from app.errors import DeviceError
+from app.i18n import N_, tr
+
+ADDRESS_SPACE = 0x10000
+
+
+class Table(StrEnum):
+    COIL = "coil"
+    DI = "di"
+    HR = "hr"
+    IR = "ir"
+
+    @property
+    def holds_bits(self) -> bool:
+        return self in (Table.COIL, Table.DI)
+
+    @property
+    def writable(self) -> bool:
+        return self in (Table.COIL, Table.HR)
+
+    @property
+    def read_limit(self) -> int:
+        return 2000 if self.holds_bits else 125
+
+    @property
+    def write_limit(self) -> int:
+        return 1968 if self.holds_bits else 123
+
+    def label(self, address: int) -> str:
+        return f"{self.upper()} {address}"
+
+
+TABLE_TITLES = {
+    Table.COIL: N_("Coils"),
+    Table.DI: N_("Discrete inputs"),
+    Table.HR: N_("Holding registers"),
+    Table.IR: N_("Input registers"),
+}
+
+
+class ExceptionCode(IntEnum):
+    ILLEGAL_FUNCTION = 1
+    ILLEGAL_ADDRESS = 2
+    ILLEGAL_VALUE = 3
+    DEVICE_FAILURE = 4
+    ACKNOWLEDGE = 5
+    BUSY = 6
+    NO_GATEWAY_PATH = 10
+    NO_REPLY_BEHIND_GATEWAY = 11
+
+
+_MEANINGS: dict[int, str] = {
+    ExceptionCode.ILLEGAL_FUNCTION: N_("the function is not supported"),
+    ExceptionCode.ILLEGAL_ADDRESS: N_("no such data address"),
+    ExceptionCode.ILLEGAL_VALUE: N_("the value or count is not allowed"),
+    ExceptionCode.DEVICE_FAILURE: N_("device failure"),
+    ExceptionCode.ACKNOWLEDGE: N_("accepted, still working"),
+    ExceptionCode.BUSY: N_("the device is busy"),
+    ExceptionCode.NO_GATEWAY_PATH: N_("the gateway has no path there"),
+    ExceptionCode.NO_REPLY_BEHIND_GATEWAY: N_("nobody answered behind the gateway"),
+}
+
+
+def describe_exception(code: int) -> str:
+    return tr("exception {code:02X}: {meaning}", code=code, meaning=tr(_MEANINGS.get(code, N_("unknown code"))))
+
+
+class ModbusException(DeviceError):
+    """An exception reply. A slave raises it to send one."""
+
+    def __init__(self, code: int, request: str = "") -> None:
+        meaning = describe_exception(code)
+        super().__init__(f"{request}: {meaning}" if request else meaning, code)
+
+    @property
+    def from_gateway(self) -> bool:
+        return self.code in (ExceptionCode.NO_GATEWAY_PATH, ExceptionCode.NO_REPLY_BEHIND_GATEWAY)
