@@ -51,24 +51,29 @@ def _system_language() -> str:
 
 @functools.cache
 def _catalogue(code: str) -> gettext.NullTranslations:
-    source = RESOURCES / "translations" / f"{code}.po"
-    if not source.is_file():
+    texts = [path.read_bytes() for path in sorted((RESOURCES / "translations" / code).glob("*.po"))]
+    if not texts:
         return gettext.NullTranslations()
-    text = source.read_bytes()
     # Compiling on first use keeps binary files out of the repository, and they cannot go stale.
-    cached = home() / "cache" / f"{code}-{zlib.crc32(text):08x}.mo"
+    cached = home() / "cache" / f"{code}-{zlib.crc32(b''.join(texts)):08x}.mo"
     with contextlib.suppress(OSError, ValueError, struct.error):
         return gettext.GNUTranslations(io.BytesIO(cached.read_bytes()))
-    compiled = _compile(text)
+    compiled = _compile(texts)
     with contextlib.suppress(OSError):
         cached.parent.mkdir(parents=True, exist_ok=True)
         cached.write_bytes(compiled)
     return gettext.GNUTranslations(io.BytesIO(compiled))
 
 
-def _compile(text: bytes) -> bytes:
-    from babel.messages import mofile, pofile
+def _compile(texts: list[bytes]) -> bytes:
+    """The platform and each family have a file, and together they make one catalogue."""
+    from babel.messages import Catalog, mofile, pofile
 
+    whole = Catalog(fuzzy=False)
+    for text in texts:
+        for message in pofile.read_po(io.BytesIO(text)):
+            if message.id and message.string:
+                whole.add(message.id, message.string)
     compiled = io.BytesIO()
-    mofile.write_mo(compiled, pofile.read_po(io.BytesIO(text)))
+    mofile.write_mo(compiled, whole)
     return compiled.getvalue()

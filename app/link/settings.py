@@ -51,7 +51,7 @@ class Rts(StrEnum):
 class PortSettings:
     """Times are in seconds."""
 
-    line: Line = Line()  # noqa: RUF009 - it is frozen
+    line: Line = Line()
     reply_timeout: float = 0.5
     byte_timeout: float = 0.05
     retries: int = 2

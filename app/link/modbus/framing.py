@@ -7,7 +7,14 @@ from dataclasses import replace
 from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
-from app.link.modbus.pdu import EXCEPTION_FLAG, LONGEST_PDU, MIRRORED_FUNCTIONS, Access, describe_pdu, rtu_size
+from app.link.modbus.pdu import (
+    EXCEPTION_FLAG,
+    LONGEST_PDU,
+    MIRRORED_FUNCTIONS,
+    Access,
+    describe_pdu,
+    rtu_size,
+)
 from app.link.modbus.tables import Table
 from app.link.request import Dialect, Request
 

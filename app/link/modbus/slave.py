@@ -15,7 +15,7 @@ class RequestReader:
     def __init__(self) -> None:
         self._data = b""
 
-    def feed(self, data: bytes, units: Container[int]) -> list[tuple[int, bytes]]:
+    def feed(self, data: bytes, units: Container[int | None]) -> list[tuple[int, bytes]]:
         """The unit and PDU of each request that `data` completes."""
         self._data += data
         requests = []
@@ -25,7 +25,7 @@ class RequestReader:
         self._data = self._data[-_LONGEST_FRAME:]
         return requests
 
-    def _find(self, units: Container[int]) -> slice | None:
+    def _find(self, units: Container[int | None]) -> slice | None:
         data = self._data
         for start in range(len(data) - 3):
             if data[start] in units and 0 < data[start + 1] < EXCEPTION_FLAG:

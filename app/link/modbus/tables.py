@@ -66,7 +66,9 @@ _MEANINGS: dict[int, str] = {
 
 
 def describe_exception(code: int) -> str:
-    return tr("exception {code:02X}: {meaning}", code=code, meaning=tr(_MEANINGS.get(code, N_("unknown code"))))
+    return tr(
+        "exception {code:02X}: {meaning}", code=code, meaning=tr(_MEANINGS.get(code, N_("unknown code")))
+    )
 
 
 class ModbusException(DeviceError):

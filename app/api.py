@@ -1,0 +1,136 @@
+"""The public Python interface: the plugin contract, and what a script needs. All else is internal."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+from app.core import operations, safe_write
+from app.core.connect import open_device
+from app.core.device import Device, Identity, Reading
+from app.core.diagnostics import Diagnostic
+from app.core.emulation.emulator import Emulator, ModbusEmulator
+from app.core.evidence import Capability, Evidence
+from app.core.lazy import Lazy
+from app.core.part import Context, Parsed, Part
+from app.core.plan import Change, Phase, Plan, Step
+from app.core.plugin import (
+    MONITOR_PAGE,
+    PROGRAM_PAGE,
+    SETTINGS_PAGE,
+    Action,
+    Command,
+    Model,
+    Option,
+    Options,
+    PageSpec,
+    PartSpec,
+    Plugin,
+    PortKind,
+    Route,
+)
+from app.core.registry import installed
+from app.core.safe_write import PreparedWrite
+from app.core.schema import Settings, setting
+from app.core.settings_part import SettingsPart
+from app.core.simulation import Simulation
+from app.errors import NaladkaError, Refused
+from app.i18n import tr
+from app.link.modbus.tables import ModbusException, Table
+from app.link.settings import Line, PortSettings
+
+__all__ = [
+    "MONITOR_PAGE",
+    "PROGRAM_PAGE",
+    "SETTINGS_PAGE",
+    "Action",
+    "Capability",
+    "Change",
+    "Command",
+    "Context",
+    "Device",
+    "Diagnostic",
+    "Emulator",
+    "Evidence",
+    "Identity",
+    "Lazy",
+    "Line",
+    "ModbusEmulator",
+    "ModbusException",
+    "Model",
+    "NaladkaError",
+    "Option",
+    "PageSpec",
+    "Parsed",
+    "Part",
+    "PartSpec",
+    "Phase",
+    "Plan",
+    "Plugin",
+    "PortKind",
+    "PreparedWrite",
+    "Reading",
+    "Route",
+    "Settings",
+    "SettingsPart",
+    "Simulation",
+    "Step",
+    "Table",
+    "connect",
+    "read",
+    "setting",
+    "simulate",
+    "status",
+    "verify",
+    "write",
+]
+
+
+def connect(
+    model: str,
+    port: str,
+    *,
+    address: int | None = None,
+    line: str | None = None,
+    timeout: float = PortSettings.reply_timeout,
+    emulated: bool = False,
+    options: Options | None = None,
+) -> AbstractContextManager[Device]:
+    """Use it in a `with` block. The arguments are the command line's, and `options` its further flags."""
+    found = installed().model(model)
+    settings = PortSettings(found.line.overridden(line) if line else found.line, timeout)
+    return open_device(found, port, settings, address, emulated=emulated, options=options)
+
+
+def status(device: Device) -> dict[str, Any]:
+    return {reading.key: reading.value for reading in operations.status(device)}
+
+
+def read(device: Device, file: str | Path) -> None:
+    operations.read_to_file(device, Path(file))
+
+
+def write(device: Device, file: str | Path, confirm: Callable[[PreparedWrite[Any]], bool]) -> Path | None:
+    """The safe write. `confirm` gets the plan, and says whether to go on. Returns the backup."""
+    prepared = safe_write.prepare(device, *_wanted(device, Path(file)))
+    if prepared.plan.steps:
+        if not confirm(prepared):
+            raise Refused(tr("Nothing was written."))
+        safe_write.commit(device, prepared)
+    return prepared.backup
+
+
+def verify(device: Device, file: str | Path) -> list[Change]:
+    """The differences, as device → file."""
+    return operations.verify(device, *_wanted(device, Path(file)))
+
+
+def simulate(file: str | Path, model: str | None = None) -> Simulation:
+    """A device just powered on with this file in it. `advance` takes microseconds from power-on."""
+    part = operations.part_of(Path(file), model)
+    return part.simulate(operations.load(part, Path(file)), Context())
+
+
+def _wanted(device: Device, path: Path) -> tuple[Part[Any], Any]:
+    part = device.model.part_for(path.name)
+    return part, operations.load(part, path, Context(device.options, device.settings))

@@ -1,0 +1,89 @@
+"""The commands that need no port: models, build, sim and sheet."""
+
+from typing import Any
+
+from app.cli import options as o
+from app.cli.console import print_columns, required, warn
+from app.core import html, simulation
+from app.core.files import Source, write_atomically
+from app.core.operations import load, part_of
+from app.core.part import Context, Part
+from app.core.plugin import Options
+from app.core.registry import installed
+from app.core.simulation import Assignment, Value
+from app.core.units import format_duration, parse_duration
+from app.errors import InputError, UsageError
+from app.i18n import tr
+
+
+def models(given: Options) -> None:
+    listed = installed().models.values()
+    print_columns([(model.id, tr(model.title), str(model.line), tr(model.summary)) for model in listed])
+
+
+def build(given: Options) -> int:
+    part, source, context = _part(given), Source.load(o.FILE.of(given)), Context(given)
+    parsed = part.check(source, context)
+    for finding in parsed.diagnostics:
+        print(finding)
+    if not parsed.ok:
+        return 1
+    for built in part.build(parsed.value, source, o.OUT.of(given), context):
+        if built.path.resolve() == source.path.resolve():
+            raise UsageError(tr("The result would replace its own source, {file}.", file=source.path))
+        built.save()
+        print(tr("Saved {file}.", file=built.path))
+    print(part.summary(parsed.value) or tr("No errors."))
+    return 0
+
+
+def sim(given: Options) -> int:
+    try:
+        duration = parse_duration(required(o.DURATION, given))
+    except InputError as error:
+        raise UsageError(str(error)) from None
+    stimuli, expectations = (
+        [Assignment.parse(text) for text in kind.of(given)] for kind in (o.SET, o.EXPECT)
+    )
+    part, context = _part(given), Context(given)
+    parsed = part.check(Source.load(o.FILE.of(given)), context)
+    running = part.simulate(parsed.require(), context)
+    for finding in parsed.diagnostics:
+        warn(str(finding))
+    for name in o.SHOW.of(given):
+        running.get(name)
+    misses = simulation.run(running, duration, stimuli, expectations)
+    for name in o.SHOW.of(given):
+        print(f"{name}={_spell(running.get(name))}")
+    for miss in misses:
+        warn(
+            tr(
+                "At {time}, {name} is {actual}, not {expected}.",
+                time=format_duration(miss.time),
+                name=miss.expected.name,
+                actual=_spell(miss.actual),
+                expected=_spell(miss.expected.value),
+            )
+        )
+    if fault := running.fault():
+        warn(str(fault))
+    return 1 if misses or fault else 0
+
+
+def sheet(given: Options) -> None:
+    part, path, since = _part(given), o.FILE.of(given), o.SINCE.of(given)
+    document = part.sheet(load(part, path), load(part, since) if since else None)
+    out = o.OUT.of(given) or path.with_suffix(".sheet.html")
+    write_atomically(out, html.render(document).encode())
+    print(tr("Saved {file}.", file=out))
+
+
+def _part(given: Options) -> Part[Any]:
+    return part_of(o.FILE.of(given), o.MODEL.of(given))
+
+
+def _spell(value: Value) -> str:
+    """For scripts, so with no locale."""
+    return (
+        f"{value:.9g}" if isinstance(value, float) else str(int(value) if isinstance(value, bool) else value)
+    )

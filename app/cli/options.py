@@ -1,0 +1,51 @@
+"""The arguments and options that the built-in commands take."""
+
+from pathlib import Path
+
+from app.core.plugin import Option
+from app.i18n import N_
+
+FILE = Option("file", N_("The file. Its extension says what it holds"), Path, positional=True)
+FILE_OR_PROJECT = Option(
+    "file",
+    N_("The file. With --project, leave it out to use the project"),
+    Path,
+    positional=True,
+    optional=True,
+)
+
+MODEL = Option("model", N_("Model, as “naladka models” lists it"), str)
+PORT = Option("port", N_("COM12, /dev/ttyUSB0, socket://HOST:PORT, tcp://HOST[:PORT] or emu://"), str)
+ADDRESS = Option("address", N_("Address on the line"), int)
+LINE = Option("line", N_("Line settings, such as 9600,8N2"), str)
+TIMEOUT = Option("timeout", N_("Reply timeout in seconds"), float, limits=(0.001, 600))
+RETRIES = Option("retries", N_("Retries"), int, limits=(0, 10))
+EMULATED = Option("emulated", N_("The far end is an emulator on this computer"))
+PROJECT = Option("project", N_("Project file"), Path)
+DEVICE = Option("device", N_("Name of a device in the project"), str)
+TARGET = (MODEL, PORT, ADDRESS, LINE, TIMEOUT, RETRIES, EMULATED, PROJECT, DEVICE)
+
+JSON = Option("json", N_("Print JSON"))
+YES = Option("yes", N_("Do not ask"), letter="y")
+DRY_RUN = Option("dry-run", N_("Print the plan, and change nothing"))
+OVERWRITE = Option("overwrite", N_("Replace the file, keeping nothing of it"))
+OUT = Option("out", N_("Where to save the result"), Path, letter="o")
+SINCE = Option("since", N_("An earlier file: list only what differs from it"), Path)
+
+TABLE = Option("table", N_("coil, di, hr or ir"), str, positional=True)
+START = Option("start", N_("First address, from 0"), int, positional=True)
+COUNT = Option("count", N_("Count"), int, 1, positional=True, optional=True)
+VALUES = Option("value", N_("Value"), int, limits=(-0x8000, 0xFFFF), positional=True, many=True)
+BROADCAST = Option("broadcast", N_("Send to address 0, and expect no reply"))
+
+DURATION = Option("for", N_("How long to run: 250ms, 1.5s, 2m, 24h"), str)
+SET = Option("set", N_("NAME=VALUE[@TIME]: set an input"), str, many=True)
+SHOW = Option("show", N_("NAME: print its value at the end"), str, many=True)
+EXPECT = Option("expect", N_("NAME=VALUE@TIME: fail unless it is so"), str, many=True)
+
+EMULATED_MODEL = Option("model", N_("Model, as “naladka models” lists it"), str, positional=True)
+LISTEN = Option("listen", N_("socket://HOST:PORT, tcp://HOST:PORT or pty"), str)
+FAULT = Option("fault", N_("NAME=VALUE: a fault of the line, such as silence=10"), str, many=True)
+
+PROJECT_TO_OPEN = Option("project", N_("Project file"), Path, positional=True, optional=True)
+SCREENSHOTS = Option("screenshots", N_("Save a picture of every page in this folder, and exit"), Path)

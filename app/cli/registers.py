@@ -1,0 +1,62 @@
+"""regs read and regs write."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from app.cli import options as o
+from app.cli.console import warn
+from app.cli.target import Target, work
+from app.core.diagnostics import printable
+from app.core.plugin import Options
+from app.core.registry import installed
+from app.errors import Refused, UsageError
+from app.i18n import tr
+from app.link.modbus.tables import Table
+
+
+def read(given: Options) -> None:
+    table, start = _table(given), o.START.of(given)
+    with _target(given).opened() as device:
+        _print(start, work(device, partial(device.modbus.read, table, start, o.COUNT.of(given))))
+
+
+def write(given: Options) -> int:
+    table, start, broadcast = _table(given), o.START.of(given), o.BROADCAST.of(given)
+    values = [value if table.holds_bits else value & 0xFFFF for value in o.VALUES.of(given)]
+    if broadcast and o.ADDRESS.of(given):
+        raise UsageError(tr("A broadcast goes to address 0."))
+    with _target(given).opened() as device:
+        device.alone = o.YES.of(given)
+        client = replace(device.modbus, unit=0) if broadcast else device.modbus
+        if client.unit == 0 and not device.alone:
+            raise Refused(tr("Every slave obeys a write to address 0. If that is meant, add --yes."))
+        work(device, partial(client.write, table, start, values, expects_reply=not broadcast))
+        if broadcast:
+            warn(tr("Sent. A broadcast gets no reply, so nothing is read back."))
+            return 0
+        held = work(device, partial(client.read, table, start, len(values)))
+    _print(start, held)
+    if held != values:
+        warn(tr("The read-back differs from what was written."))
+    return int(held != values)
+
+
+def _target(given: Options) -> Target:
+    generic = next((model.id for model in installed().models.values() if model.generic), None)
+    target = Target.of(given, generic)
+    if not target.model.speaks_modbus:
+        raise UsageError(tr("{model} does not speak Modbus.", model=tr(target.model.title)))
+    return target
+
+
+def _table(given: Options) -> Table:
+    try:
+        return Table(o.TABLE.of(given).lower())
+    except ValueError:
+        shown = printable(o.TABLE.of(given))
+        raise UsageError(tr("“{value}” is none of: {known}.", value=shown, known=", ".join(Table))) from None
+
+
+def _print(start: int, values: Sequence[int]) -> None:
+    print("\n".join(f"{address} {value}" for address, value in enumerate(values, start)))

@@ -1,0 +1,89 @@
+"""The device that a command is aimed at: named by its options, or taken from a project."""
+
+import contextlib
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from app.cli import options as o
+from app.cli.console import required, wait
+from app.core.connect import open_device
+from app.core.device import Device
+from app.core.part import Context
+from app.core.plugin import Model, Option, Options
+from app.core.project import Project
+from app.core.registry import installed
+from app.core.site import DeviceEntry
+from app.errors import UsageError
+from app.i18n import tr
+from app.link.settings import PortSettings
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Target:
+    model: Model
+    given: Options
+    project: Project | None = None
+    entry: DeviceEntry | None = None
+
+    @classmethod
+    def of(cls, given: Options, default_model: str | None = None) -> "Target":
+        if o.PROJECT.name not in given and o.DEVICE.name not in given:
+            model = given.get(o.MODEL.name, default_model) or required(o.MODEL, given)
+            required(o.PORT, given)
+            return cls(installed().model(model), given)
+        project = Project.open(required(o.PROJECT, given))
+        entry = project.content.site.device(required(o.DEVICE, given))
+        if given.get(o.MODEL.name, entry.model).lower() != entry.model:
+            raise UsageError(tr("In the project, “{name}” is a {model}.", name=entry.name, model=entry.model))
+        return cls(installed().model(entry.model), {**entry.options, **given}, project, entry)
+
+    @property
+    def context(self) -> Context:
+        return Context(self.given, self.entry.settings if self.entry else {})
+
+    def refuse_foreign(self, own: Iterable[Option], offered: Iterable[Option]) -> None:
+        """An option of another family must not be ignored in silence."""
+        stored = self.entry.options if self.entry else {}
+        for name in {option.name for option in offered} - {option.name for option in own} - set(stored):
+            if name in self.given:
+                raise UsageError(
+                    tr("“{option}” does not apply to {model}.", option=name, model=self.model.id)
+                )
+
+    @contextlib.contextmanager
+    def opened(self) -> Iterator[Device]:
+        """Options on the command line outrank the project."""
+        given, entry = self.given, self.entry
+        port, usb, address, settings = given.get(o.PORT.name), "", None, PortSettings(self.model.line)
+        if self.project and entry:
+            connection = self.project.content.site.connection(entry.connection)
+            port, usb = (port, "") if port else (connection.port, connection.usb)
+            address, settings = entry.address, connection.port_settings
+        with open_device(
+            self.model,
+            port or "",
+            overridden(settings, given),
+            given.get(o.ADDRESS.name, address),
+            usb=usb,
+            emulated=o.EMULATED.of(given),
+            options=given,
+        ) as device:
+            device.name, device.settings = (entry.name, entry.settings) if entry else ("", {})
+            yield device
+
+
+def overridden(settings: PortSettings, given: Options) -> PortSettings:
+    line = o.LINE.of(given)
+    return replace(
+        settings,
+        line=settings.line.overridden(line) if line else settings.line,
+        reply_timeout=given.get(o.TIMEOUT.name, settings.reply_timeout),
+        retries=given.get(o.RETRIES.name, settings.retries),
+    )
+
+
+def work(device: Device, job: Callable[[], T]) -> T:
+    return wait(device.job, lambda: device.bus.submit(job))

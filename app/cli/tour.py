@@ -1,0 +1,26 @@
+"""The demo in a terminal: read, change, write and verify on each emulator."""
+
+from app.cli.devices import write_part
+from app.cli.target import Target
+from app.core import operations
+from app.core.project import Project
+from app.core.registry import installed
+from app.i18n import tr
+
+
+def tour(project: Project) -> int:
+    differences = 0
+    for entry in project.content.site.devices:
+        model = installed().model(entry.model)
+        print(f"\n== {entry.name} ({model.id})")
+        with Target(model, entry.options, project, entry).opened() as device:
+            for reading in operations.status(device):
+                if reading.title:
+                    print(f"{reading.title}: {reading.text}")
+            for part in (model.part(spec.id) for spec in model.parts):
+                wanted = project.parse(entry, part).require()
+                write_part(device, part, wanted, {"yes": True})
+                changes = operations.verify(device, part, wanted)
+                print("\n".join(map(str, changes)) or tr("No differences."))
+                differences += len(changes)
+    return 1 if differences else 0

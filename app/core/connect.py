@@ -1,0 +1,89 @@
+"""From a port's name to a bus, and to a device on it."""
+
+import contextlib
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from app.core.device import Device
+from app.core.emulation.line import EmulatedLine
+from app.core.emulation.port import EmulatedPort
+from app.core.plugin import Model, Options
+from app.core.registry import installed
+from app.errors import Refused, UsageError
+from app.i18n import tr
+from app.link.adapters import list_adapters, locate
+from app.link.bus import Bus
+from app.link.modbus.framing import RTU, TCP
+from app.link.port import EMULATOR, EMULATOR_PORT, MODBUS_TCP, SERIAL, SOCKET, Port, PortName
+from app.link.request import Dialect
+from app.link.serial_port import SerialPort
+from app.link.settings import PortSettings
+from app.link.socket_port import SocketPort
+from app.link.traffic import TrafficLog
+
+
+def open_bus(
+    name: PortName, settings: PortSettings, model: Model, *, usb: str = "", traffic: TrafficLog | None = None
+) -> Bus:
+    """A bus on anything but `emu://`. `model` tells how to decode what is overheard."""
+    return Bus(name, _opener(name, usb), settings, traffic, _dialect(model, name))
+
+
+def open_emulated_bus(
+    line: EmulatedLine, settings: PortSettings, model: Model, traffic: TrafficLog | None = None
+) -> Bus:
+    name = PortName.parse(EMULATOR_PORT)
+    return Bus(name, lambda now: EmulatedPort(line, now.line), settings, traffic, _dialect(model, name))
+
+
+@contextlib.contextmanager
+def open_device(
+    model: Model,
+    port: str,
+    settings: PortSettings,
+    address: int | None = None,
+    *,
+    usb: str = "",
+    emulated: bool = False,
+    options: Options | None = None,
+) -> Iterator[Device]:
+    """One device with a bus of its own. On `emu://` it is a new emulator, in its factory state."""
+    name = PortName.parse(port)
+    address = model.checked_address(address)
+    with contextlib.ExitStack() as stack:
+        if name.scheme == EMULATOR:
+            line = EmulatedLine()
+            line.add(model, address, options)
+            line.start()
+            stack.callback(line.stop)
+            bus = open_emulated_bus(line, settings, model)
+        elif emulated and (usb or not name.is_local):
+            raise Refused(
+                tr("--emulated is only for loopback and pseudo-terminals, not for {port}.", port=name)
+            )
+        else:
+            bus = open_bus(name, settings, model, usb=usb)
+        stack.callback(bus.close)
+        yield Device(model, bus, address, emulated=emulated or name.scheme == EMULATOR, options=options or {})
+
+
+def _opener(name: PortName, usb: str) -> Callable[[PortSettings], Port]:
+    if name.scheme == SERIAL:
+        # Looked up at every opening: plugged in again, the adapter may have another name.
+        return lambda now: SerialPort.open(locate(name.text, usb, list_adapters()) if usb else name.text, now)
+    if name.scheme in (SOCKET, MODBUS_TCP):
+        return lambda now: SocketPort(name)
+    if kind := installed().port_kinds.get(name.scheme):
+        return partial(kind.open.load(), name)
+    known = ", ".join(f"{scheme}://" for scheme in (SOCKET, MODBUS_TCP, EMULATOR, *installed().port_kinds))
+    raise UsageError(
+        tr("Unknown kind of port “{port}”. Use a serial port, or: {known}", port=name, known=known)
+    )
+
+
+def _dialect(model: Model, name: PortName) -> Dialect:
+    if model.dialect is None:
+        return TCP if name.scheme == MODBUS_TCP else RTU
+    if name.scheme == MODBUS_TCP:
+        raise UsageError(tr("This model does not speak Modbus TCP. Use socket://HOST:PORT."))
+    return model.dialect.load()

@@ -1,0 +1,108 @@
+"""Emulators that share one line, and the clock that they run on."""
+
+import random
+import threading
+from collections.abc import Callable
+from functools import partial
+from time import perf_counter
+
+from app.core.emulation.emulator import Emulator
+from app.core.emulation.faults import Faults
+from app.core.plugin import Model, Options
+from app.core.registry import installed
+from app.core.units import SECOND
+
+_TICK = 0.02
+# An emulator that cannot keep up lets simulated time slip, rather than hold the line for ever longer.
+_LONGEST_CATCH_UP = 0.5
+
+
+class EmulatedLine:
+    """Hold `lock` to touch an emulator. Time stands still until `start`, or `advance` moves it."""
+
+    def __init__(self) -> None:
+        self.lock = threading.RLock()
+        self.emulators: list[Emulator] = []
+        # They hear what emulators say unasked.
+        self.listeners: list[Callable[[bytes], None]] = []
+        # They are called whenever time has moved.
+        self.observers: list[Callable[[], None]] = []
+        self.speed = 1.0
+        self.paused = False
+        self.set_faults(Faults())
+        self._unwire: dict[Emulator, Callable[[], None]] = {}
+        self._synced: float | None = None
+        self._stopping = threading.Event()
+
+    def add(self, model: Model, address: int | None = None, options: Options | None = None) -> Emulator:
+        """A new device on the line, or behind another device if `options` name a route."""
+        emulator = model.emulator.load()(model, model.checked_address(address))
+        with self.lock:
+            for route, way in installed().routes_taken(options or {})[:1]:
+                self._unwire[emulator] = route.place.load()(self, emulator, way)
+            if emulator not in self._unwire:
+                self.wire(emulator)
+        return emulator
+
+    def wire(self, emulator: Emulator) -> None:
+        emulator.transmit = partial(self._carry, sender=emulator)
+        with self.lock:
+            self.emulators.append(emulator)
+            self._unwire[emulator] = partial(self.emulators.remove, emulator)
+
+    def remove(self, emulator: Emulator) -> None:
+        with self.lock:
+            self._unwire.pop(emulator)()
+
+    def set_faults(self, faults: Faults) -> None:
+        with self.lock:
+            self.faults = faults
+            self.chance = random.Random(faults.seed)
+            self.requests = 0
+
+    def exchange(self, data: bytes) -> bytes:
+        """Say something to every emulator. Returns their answers."""
+        with self.lock:
+            self._catch_up()
+            return b"".join([emulator.receive(data) for emulator in self.emulators])
+
+    def power_cycle(self) -> None:
+        with self.lock:
+            for emulator in self.emulators:
+                emulator.power_cycle()
+
+    def advance(self, microseconds: int) -> None:
+        with self.lock:
+            for emulator in self.emulators:
+                emulator.advance(emulator.now + microseconds)
+            for observer in self.observers:
+                observer()
+
+    def start(self) -> None:
+        """Let simulated time follow the real one, `speed` times as fast."""
+        self._synced = perf_counter()
+        threading.Thread(target=self._tick, name="emulated time", daemon=True).start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def _tick(self) -> None:
+        while not self._stopping.wait(_TICK):
+            with self.lock:
+                self._catch_up()
+
+    def _catch_up(self) -> None:
+        if self._synced is None:
+            return
+        now = perf_counter()
+        elapsed, self._synced = min(now - self._synced, _LONGEST_CATCH_UP), now
+        if not self.paused:
+            self.advance(round(elapsed * self.speed * SECOND))
+
+    def _carry(self, data: bytes, sender: Emulator) -> None:
+        for listener in self.listeners:
+            listener(data)
+        answers = [(other, other.receive(data)) for other in self.emulators if other is not sender]
+        for other, answer in answers:
+            if answer:
+                self._carry(answer, other)

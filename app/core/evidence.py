@@ -1,0 +1,40 @@
+"""How well an operation's bytes are known, and the one gate that keeps guesses off real hardware."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from app.errors import Refused
+from app.i18n import N_, tr
+
+
+class Evidence(Enum):
+    DOCUMENTED = N_("documented")
+    INFERRED = N_("inferred")
+    PROVISIONAL = N_("provisional")
+
+
+EVIDENCE_HELP = {
+    Evidence.DOCUMENTED: N_("The vendor's manual gives every byte."),
+    Evidence.INFERRED: N_("The request is documented, but a detail is our reading of the manual."),
+    Evidence.PROVISIONAL: N_("The manual does not give the bytes, so this runs on the emulator only."),
+}
+
+
+@dataclass(frozen=True)
+class Capability:
+    """Something that we can do to a device.
+
+    `note` names the detail that is inferred, or says what to do instead of a provisional operation.
+    """
+
+    title: str
+    evidence: Evidence
+    note: str = ""
+
+    def require(self, *, emulated: bool) -> None:
+        if self.evidence is Evidence.PROVISIONAL and not emulated:
+            reason = tr(
+                "“{operation}” is refused on real hardware, because the manual does not give its bytes.",
+                operation=tr(self.title),
+            )
+            raise Refused(f"{reason} {tr(self.note)}".strip())

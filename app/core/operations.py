@@ -1,0 +1,128 @@
+"""Everything that is done to a device, other than the safe write. Window and command line both call these."""
+
+import contextlib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, TypeVar
+
+from app.core.device import Device, Identity, Job, Reading
+from app.core.files import Source
+from app.core.part import Context, Part
+from app.core.plan import Change
+from app.core.plugin import UNIDENTIFIED, Action
+from app.core.registry import installed
+from app.core.settings_part import model_named_in
+from app.errors import InputError, LinkError, Refused, UsageError
+from app.i18n import tr
+
+T = TypeVar("T")
+
+
+class Unidentified(Refused):
+    """The device does not say what it is. The user may overrule this with `UNIDENTIFIED`."""
+
+
+def identify(device: Device) -> Identity:
+    device.require(device.model.identifying)
+    device.job.begin(tr("Identifying"))
+    return device.model.identify.load()(device)
+
+
+def confirm_model(device: Device) -> Identity:
+    """Refuse any device but the model that is expected."""
+    identity = identify(device)
+    expected = tr(device.model.title)
+    if identity.model is None and not UNIDENTIFIED.of(device.options):
+        raise Unidentified(
+            tr(
+                "The device does not identify itself as {expected}: {found}. "
+                "If it is one, add --unidentified.",
+                expected=expected,
+                found=identity.description,
+            )
+        )
+    if identity.model not in (None, device.model.id):
+        other = installed().models.get(identity.model or "")
+        found = tr(other.title) if other else identity.description
+        raise Refused(tr("The device is {found}, not {expected}.", found=found, expected=expected))
+    return identity
+
+
+def status(device: Device) -> list[Reading]:
+    identity = identify(device)
+    readings = [
+        Reading("model", tr("Model"), identity.model, identity.model or tr("unknown")),
+        Reading("identity", tr("Identity"), identity.description, identity.description),
+    ]
+    # Another model's registers mean other things, so its state would be nonsense.
+    if device.model.status and identity.model in (None, device.model.id):
+        readings += device.model.status.load()(device)
+    return readings
+
+
+def read(device: Device, part: Part[T], like: T | None = None) -> T:
+    device.require(part.spec.reading)
+    confirm_model(device)
+    with saying_how_far(device.job):
+        device.job.begin(tr("Reading"))
+        return part.read(device, like)
+
+
+def read_to_file(device: Device, path: Path, *, overwrite: bool = False) -> None:
+    """Save what the device holds, keeping the names and comments of the file that is there."""
+    part = device.model.part_for(path.name)
+    context = Context(device.options, device.settings)
+    previous, like = None, None
+    if path.is_file() and path.stat().st_size and not overwrite:
+        previous = Source.load(path)
+        parsed = part.check(previous, context)
+        if parsed.value is None:
+            advice = tr(
+                "{file} has errors, so it is left as it is. Add --overwrite to replace it.", file=path
+            )
+            raise InputError("\n".join([*map(str, parsed.diagnostics), advice]))
+        like = parsed.value
+    content = part.dump(read(device, part, like), previous, context)
+    (previous.rewritten(content) if previous else Source.of(path, content)).save()
+
+
+def verify(device: Device, part: Part[T], wanted: T) -> list[Change]:
+    """The differences, as device → wanted. Empty if there are none."""
+    return part.changes(read(device, part, wanted), wanted)
+
+
+def run_action(device: Device, action: Action) -> str:
+    device.require(action.capability)
+    for option in action.options:
+        option.of(device.options)  # a bad value fails before anything is sent
+    confirm_model(device)
+    device.job.begin(tr(action.capability.title))
+    return action.run.load()(device)
+
+
+def part_of(path: Path, model_id: str | None = None) -> Part[Any]:
+    """The part that a file holds. With no model, its own word or its extension decides."""
+    if model_id is None and path.suffix.lower() == ".toml":
+        model_id = model_named_in(Source.load(path))
+        if model_id is None:
+            raise UsageError(tr("{file} does not name its model. Add --model.", file=path))
+    model = installed().model(model_id) if model_id else installed().model_for(path.name)
+    return model.part_for(path.name)
+
+
+def load(part: Part[Any], path: Path, context: Context | None = None) -> Any:
+    """A file's value. Raises `BrokenFile` with all its findings if it has errors."""
+    return part.check(Source.load(path), context).require()
+
+
+@contextlib.contextmanager
+def saying_how_far(job: Job) -> Iterator[None]:
+    try:
+        yield
+    except LinkError as error:
+        if job.total:
+            progress = tr(
+                "{stage}: stopped after {done} of {total}.", stage=job.stage, done=job.done, total=job.total
+            )
+            error.args = (f"{error}\n{progress}",)
+        raise

@@ -1,0 +1,1 @@
+"""The register monitor without its widgets: formats, watch lists, polling and logging."""

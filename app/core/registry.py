@@ -1,0 +1,64 @@
+"""Finding the installed plugins. Ours load like anyone's, and one that fails harms no other."""
+
+import difflib
+import functools
+from collections.abc import Iterable
+from importlib.metadata import EntryPoint, entry_points
+
+from app.core.plugin import Model, Options, Plugin, PortKind, Route
+from app.errors import UsageError
+from app.i18n import tr
+
+ENTRY_POINT_GROUP = "naladka.drivers"
+
+
+class Registry:
+    def __init__(self, entries: Iterable[EntryPoint]) -> None:
+        self.plugins: dict[str, Plugin] = {}
+        self.models: dict[str, Model] = {}
+        self.failures: list[str] = []
+        for entry in sorted(entries, key=lambda entry: entry.name):
+            try:
+                self._add(entry.name, entry.load())
+            except Exception as error:
+                cause = f"{type(error).__name__}: {error}"
+                self.failures.append(
+                    tr("Plugin “{name}” did not load: {cause}", name=entry.name, cause=cause)
+                )
+
+    @property
+    def port_kinds(self) -> dict[str, PortKind]:
+        return {kind.scheme: kind for plugin in self.plugins.values() for kind in plugin.port_kinds}
+
+    @property
+    def routes(self) -> list[Route]:
+        return [route for plugin in self.plugins.values() for route in plugin.routes]
+
+    def routes_taken(self, options: Options) -> list[tuple[Route, str]]:
+        return [(route, way) for route in self.routes if (way := route.option.of(options))]
+
+    def model(self, model_id: str) -> Model:
+        if model := self.models.get(model_id.lower()):
+            return model
+        known = difflib.get_close_matches(model_id.lower(), self.models) or self.models
+        raise UsageError(tr("Unknown model “{model}”. Try: {known}.", model=model_id, known=", ".join(known)))
+
+    def model_for(self, file_name: str) -> Model:
+        """The first model that takes such a file. A plugin lists its default model first."""
+        for model in self.models.values():
+            if any(file_name.lower().endswith(part.suffixes) for part in model.parts):
+                return model
+        raise UsageError(tr("{file}: no model takes a file with this extension.", file=file_name))
+
+    def _add(self, name: str, plugin: object) -> None:
+        if not isinstance(plugin, Plugin):
+            raise TypeError("the entry point does not name a Plugin")
+        if taken := [model.id for model in plugin.models if model.id in self.models]:
+            raise ValueError(f"another plugin has the model {taken[0]}")
+        self.plugins[name] = plugin
+        self.models.update({model.id: model for model in plugin.models})
+
+
+@functools.cache
+def installed() -> Registry:
+    return Registry(entry_points(group=ENTRY_POINT_GROUP))

@@ -1,0 +1,35 @@
+"""Any Modbus device: the register monitor, and a list of registers to write safely."""
+
+from app.core.evidence import Capability, Evidence
+from app.core.lazy import Lazy
+from app.core.plugin import MONITOR_PAGE, SETTINGS_PAGE, Model, Option, PartSpec, Plugin
+from app.i18n import N_
+from app.link.settings import Line
+
+REGISTERS = Option("registers", N_("Registers to read, such as hr:0-9,coil:0-7"), str)
+
+MODBUS = Model(
+    id="modbus",
+    title=N_("Modbus device"),
+    summary=N_("Any device that speaks Modbus RTU or TCP"),
+    line=Line(9600),
+    address=1,
+    addresses=range(256),
+    generic=True,
+    identify=Lazy(f"{__name__}.driver:identify"),
+    emulator=Lazy(f"{__name__}.emulator:PlainSlave"),
+    parts=(
+        PartSpec(
+            id="settings",
+            title=N_("Settings"),
+            suffixes=(".toml",),
+            code=Lazy(f"{__name__}.driver:RegistersPart"),
+            reading=Capability(N_("Read registers"), Evidence.DOCUMENTED),
+            writing=Capability(N_("Write registers"), Evidence.DOCUMENTED),
+            read_options=(REGISTERS,),
+        ),
+    ),
+    pages=(MONITOR_PAGE, SETTINGS_PAGE),
+)
+
+PLUGIN = Plugin(title="Modbus", models=(MODBUS,))
