@@ -28,6 +28,7 @@ def demo(given: Options) -> int:
     if folder := o.SCREENSHOTS.of(given):
         if not _has_display():
             os.environ["QT_QPA_PLATFORM"] = "offscreen"
+            os.environ.setdefault("QT_LOGGING_RULES", "default.warning=false")  # it has no window manager
         with tempfile.TemporaryDirectory() as fresh:
             return _window()(open_demo(Path(fresh)).path, screenshots=folder)
     if _has_display():

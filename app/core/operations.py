@@ -13,13 +13,17 @@ from app.core.plugin import UNIDENTIFIED, Action
 from app.core.registry import installed
 from app.core.settings_part import model_named_in
 from app.errors import InputError, LinkError, Refused, UsageError
-from app.i18n import tr
+from app.i18n import N_, tr
 
 T = TypeVar("T")
 
 
 class Unidentified(Refused):
     """The device does not say what it is. The user may overrule this with `UNIDENTIFIED`."""
+
+    def __init__(self, question: str) -> None:
+        super().__init__(f"{question} {tr('If it is one, add --unidentified.')}")
+        self.question = question
 
 
 def identify(device: Device) -> Identity:
@@ -33,14 +37,8 @@ def confirm_model(device: Device) -> Identity:
     identity = identify(device)
     expected = tr(device.model.title)
     if identity.model is None and not UNIDENTIFIED.of(device.options):
-        raise Unidentified(
-            tr(
-                "The device does not identify itself as {expected}: {found}. "
-                "If it is one, add --unidentified.",
-                expected=expected,
-                found=identity.description,
-            )
-        )
+        question = N_("The device does not identify itself as {expected}: {found}.")
+        raise Unidentified(tr(question, expected=expected, found=identity.description))
     if identity.model not in (None, device.model.id):
         other = installed().models.get(identity.model or "")
         found = tr(other.title) if other else identity.description

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
-from pydantic_core import ErrorDetails, PydanticUndefined
+from pydantic_core import ErrorDetails, PydanticUndefined, to_jsonable_python
 
 from app.core.diagnostics import BrokenFile, Diagnostic, KeyPath, find_lookalike, printable
 from app.core.units import format_number, parse_integer, parse_number
@@ -93,13 +93,17 @@ class FieldSpec:
     def nested(self) -> type[Settings] | None:
         return self.kind if issubclass(self.kind, Settings) else None
 
+    @property
+    def plain_default(self) -> Any:
+        return to_jsonable_python(self.default, exclude_none=True)
+
     def spell(self, value: Any) -> str:
         """The bare value, as the user would type it."""
         if value is None:
             return ""
         if isinstance(value, list | tuple):
             return " ".join(map(self.spell, value))
-        if self.choices:
+        if self.choices and not isinstance(value, dict):
             return self.choices.get(value, str(value))
         if isinstance(value, bool):
             return tr("yes") if value else tr("no")

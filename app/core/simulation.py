@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
@@ -86,7 +86,7 @@ class Assignment:
         if not (name and equals and spelled):
             raise UsageError(tr("“{text}” is not NAME=VALUE or NAME=VALUE@TIME.", text=printable(text)))
         try:
-            return cls(name, _parse_value(spelled.strip()), parse_duration(time) if at else None)
+            return cls(name, parse_value(spelled.strip()), parse_duration(time) if at else None)
         except InputError as error:
             raise UsageError(f"{printable(text)}: {error}") from None
 
@@ -130,11 +130,19 @@ class Trace:
     title: str
     times: list[int] = field(default_factory=list)
     values: list[float] = field(default_factory=list)
+    # What some values mean, for the chart to say.
+    labels: Mapping[float, str] = field(default_factory=dict)
 
     def add(self, time: int, value: float) -> None:
         if not self.values or self.values[-1] != value:
             self.times.append(time)
             self.values.append(value)
+
+    def copy(self) -> "Trace":
+        return Trace(self.title, list(self.times), list(self.values), self.labels)
+
+    def keep_last(self, count: int) -> None:
+        del self.times[:-count], self.values[:-count]
 
     def outline(self, end: int) -> list[tuple[float, float]]:
         """The corners of its stepped line up to `end`, both coordinates scaled to 0…1."""
@@ -163,7 +171,8 @@ def record(
     return list(traces.values())
 
 
-def _parse_value(text: str) -> Value:
+def parse_value(text: str) -> Value:
+    """A number, `true`, `false`, or text in single quotes."""
     if text.lower() in ("true", "false"):
         return int(text.lower() == "true")
     if len(text) > 1 and text[0] == text[-1] == "'":

@@ -1,6 +1,7 @@
 """What a project describes: connections, and the devices on them."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Container, Iterator
 from pathlib import PureWindowsPath
 from typing import Any, Literal, Self
 
@@ -15,6 +16,11 @@ from app.link.settings import MAX_SPEED, MIN_SPEED, Line, PortSettings, Rts
 
 _PARITIES = {"N": N_("none"), "E": N_("even"), "O": N_("odd"), "M": N_("mark"), "S": N_("space")}
 _RTS = {Rts.NONE: N_("not used"), Rts.HIGH: N_("on while sending"), Rts.LOW: N_("off while sending")}
+
+
+def free_name(wish: str, taken: Container[str]) -> str:
+    names = (wish if number == 1 else f"{wish} {number}" for number in itertools.count(1))
+    return next(name for name in names if name not in taken)
 
 
 class Named(Settings):
@@ -101,7 +107,9 @@ class DeviceEntry(Named):
     model: str = setting(N_("Model"))
     connection: str = setting(N_("Connection"))
     address: int | None = setting(N_("Address"), None, limits=(0, 255))
-    keep_passwords: bool = False
+    keep_passwords: bool = setting(
+        N_("Keep passwords"), False, help=N_("Save the device's passwords in the project and in backups.")
+    )
     # By part: the file that holds it.
     files: dict[str, str] = {}  # noqa: RUF012 - pydantic copies defaults
     # Plugins' options that stay with the device, such as a route to it.

@@ -6,7 +6,7 @@ from dataclasses import replace
 from app.core.diagnostics import Diagnostic, find_lookalike, latinised, printable
 from app.core.files import Source
 from app.drivers.kp32.language.listing import Listing, Remarks, Row, loops_after, parse_tenths, split_hold
-from app.drivers.kp32.language.outputs import checked_name, checked_number, parse_outputs
+from app.drivers.kp32.language.outputs import Names, checked_name, checked_number, parse_outputs
 from app.drivers.kp32.protocol import (
     LARGEST_NUMBER,
     LINES,
@@ -46,8 +46,9 @@ _NEXT = re.compile(r"NEXT C([1-4])", re.IGNORECASE)
 _END = re.compile(r"END(?: (.+))?", re.IGNORECASE)
 
 
-def parse(source: Source) -> tuple[Listing, list[Diagnostic]]:
-    parser = _Parser(source.name)
+def parse(source: Source, names: Names | None = None) -> tuple[Listing, list[Diagnostic]]:
+    """`names` are known beforehand, as they are to lines pasted into a program."""
+    parser = _Parser(source.name, names or {})
     statements = parser.split(source.text)
     # Names come first, so that a line may use one that is given further down.
     for is_naming in (True, False):
@@ -58,11 +59,11 @@ def parse(source: Source) -> tuple[Listing, list[Diagnostic]]:
 
 
 class _Parser:
-    def __init__(self, file: str) -> None:
+    def __init__(self, file: str, names: Names) -> None:
         self.findings: list[Diagnostic] = []
         self._base = Listing((), file=file, numbered=True)
         self._rows: dict[int, Row] = {}
-        self._names: dict[int, str] = {}
+        self._names = dict(names)
         self._name_remarks: dict[int, Remarks] = {}
         self._name_lines: dict[int, int] = {}
         self._position = 0
@@ -119,7 +120,7 @@ class _Parser:
         )
 
     def _name(self, number: int, text: str, text_line: int, remarks: Remarks) -> None:
-        if number in self._names:
+        if number in self._name_lines:
             raise InputError(tr("Output {number} has a name already.", number=number))
         self._names[number] = checked_name(text, number, self._names)
         self._name_remarks[number], self._name_lines[number] = remarks, text_line

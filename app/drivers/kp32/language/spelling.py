@@ -1,9 +1,9 @@
 """A listing as `.kp` text, and a line in the user's terms."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from app.core.units import format_duration
-from app.drivers.kp32.language.listing import TENTH, Listing, Remarks, split_hold
+from app.drivers.kp32.language.listing import TENTH, Listing, Remarks, Row, split_hold
 from app.drivers.kp32.language.outputs import Names, spell_outputs
 from app.drivers.kp32.language.parser import UNCHECKED
 from app.drivers.kp32.protocol import BLANK, For, Line, Next, State, is_end
@@ -25,6 +25,11 @@ def render(listing: Listing) -> str:
     body = list(_body(listing))
     gap = [""] if listing.names and body[0] else []
     return "\n".join([*lines, *orphans, *gap, *body, *listing.tail]).strip("\n") + "\n"
+
+
+def render_rows(rows: Sequence[Row]) -> str:
+    """Lines for the clipboard. Outputs go by number, so that any program can take them."""
+    return "".join(f"{text}\n" for row in rows for text in _with_remarks(spell(row.line, {}), row.remarks))
 
 
 def spell(line: Line, names: Names) -> str:

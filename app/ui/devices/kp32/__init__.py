@@ -1,0 +1,1 @@
+"""The pages of the КП32/8 switch."""

@@ -1,0 +1,117 @@
+"""Dialogs that are a form: for settings, and for a plugin's options."""
+
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, Generic
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+
+from app.core.diagnostics import BrokenFile, Diagnostic
+from app.core.plugin import Option, Options
+from app.core.schema import FieldSpec, S, validate
+from app.errors import Cancelled, UsageError
+from app.i18n import tr
+from app.ui.dialogs.messages import accepted, file_to_save, main_window
+from app.ui.widgets.basics import column
+from app.ui.widgets.form import Form
+
+_Button = QDialogButtonBox.StandardButton
+
+
+class Dialog(QDialog):
+    def __init__(
+        self, title: str, buttons: QDialogButtonBox.StandardButton = _Button.Ok | _Button.Cancel
+    ) -> None:
+        super().__init__(main_window())
+        self.setWindowTitle(title)
+        self.buttons = QDialogButtonBox(buttons)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self.ok = self.buttons.button(_Button.Ok)
+
+
+class FormDialog(Dialog, Generic[S]):
+    """OK is enabled while the form is valid, and `settings` is then its value."""
+
+    def __init__(
+        self,
+        title: str,
+        schema: type[S],
+        data: Mapping[str, Any],
+        form: Form | None = None,
+        check: Callable[[S], Sequence[Diagnostic]] = lambda settings: (),
+        above: Sequence[QWidget] = (),
+    ) -> None:
+        super().__init__(title)
+        self.settings: S | None = None
+        self._schema, self._check = schema, check
+        self.form = form or Form(schema)
+        self.form.edited.connect(lambda: self.validate())
+        self.setLayout(column(*above, self.form, None, self.buttons, margin=12))
+        self.setMinimumWidth(440)
+        self.set_data(data)
+
+    def set_data(self, data: Mapping[str, Any]) -> None:
+        self.form.set_value(data)
+        self.validate()
+
+    def validate(self) -> None:
+        try:
+            self.settings = validate(self._schema, self.form.value)
+            findings = [*self.settings.check(), *self._check(self.settings)]
+        except BrokenFile as error:
+            findings = list(error.diagnostics)
+        self.form.show_findings(findings)
+        self.ok.setEnabled(not any(finding.is_error for finding in findings))
+
+    async def ask(self) -> S | None:
+        return self.settings if await accepted(self) else None
+
+
+class OptionsForm(Form):
+    def __init__(self, options: Sequence[Option]) -> None:
+        self._options = options
+        super().__init__([_field_for(option) for option in options])
+
+    def chosen(self) -> Options | None:
+        """None while a field is wrong, which is then marked."""
+        chosen, findings = {}, []
+        for option in self._options:
+            value = self.value.get(option.name, option.default)
+            try:
+                if value is not None:
+                    chosen[option.name] = value if option.kind is bool else option.parse(str(value))
+                elif option.positional and not option.optional:
+                    raise UsageError(tr("This is needed."))
+            except UsageError as error:
+                findings.append(Diagnostic("VALUE", str(error), key=(option.name,)))
+        self.show_findings(findings)
+        return None if findings else chosen
+
+
+async def ask_options(title: str, options: Sequence[Option], folder: Path) -> Options:
+    """Raises `Cancelled`. A path is asked for as a file to save, and its option's default suggests a name."""
+    chosen: dict[str, Any] = {}
+    if fields := [option for option in options if option.kind is not Path]:
+        dialog, form = Dialog(title), OptionsForm(fields)
+        dialog.setLayout(column(form, dialog.buttons, margin=12))
+        form.edited.connect(lambda: dialog.ok.setEnabled(form.chosen() is not None))
+        dialog.ok.setEnabled(form.chosen() is not None)
+        if not await accepted(dialog):
+            raise Cancelled(tr("Cancelled."))
+        chosen |= form.chosen() or {}
+    for option in options:
+        if option.kind is Path and option.positional:
+            chosen[option.name] = await file_to_save(
+                tr(option.title), folder / (option.default or option.name)
+            )
+            if chosen[option.name] is None:
+                raise Cancelled(tr("Cancelled."))
+    return chosen
+
+
+def _field_for(option: Option) -> FieldSpec:
+    kind = str if option.kind is Path else option.kind
+    return FieldSpec(
+        option.name, tr(option.title), kind, limits=option.limits, default=option.default, optional=True
+    )

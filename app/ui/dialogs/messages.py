@@ -1,0 +1,119 @@
+"""Errors, questions and file choosers."""
+
+import asyncio
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QApplication,
+    QDialog,
+    QFileDialog,
+    QInputDialog,
+    QMainWindow,
+    QMessageBox,
+    QWidget,
+)
+
+from app.i18n import tr
+
+_LONGEST_MESSAGE = 14
+
+
+def main_window() -> QWidget | None:
+    windows = (widget for widget in QApplication.topLevelWidgets() if isinstance(widget, QMainWindow))
+    return next((window for window in windows if window.isVisible()), None)
+
+
+async def accepted(dialog: QDialog) -> bool:
+    """Show a dialog and wait for it. Its fields can be read until the next `await`."""
+    closed: asyncio.Future[int] = asyncio.get_running_loop().create_future()
+    dialog.finished.connect(lambda result: None if closed.done() else closed.set_result(result))
+    dialog.open()
+    try:
+        return await closed == QDialog.DialogCode.Accepted
+    finally:
+        dialog.hide()
+        dialog.deleteLater()
+
+
+def show_error(text: str) -> None:
+    _show(_box(QMessageBox.Icon.Critical, text))
+
+
+def show_notice(text: str) -> None:
+    _show(_box(QMessageBox.Icon.Information, text))
+
+
+async def choose(text: str, answers: Sequence[str]) -> int | None:
+    """The index of the answer, or None for Cancel, which Enter picks too."""
+    box = _box(QMessageBox.Icon.Warning, text)
+    buttons = [box.addButton(answer, QMessageBox.ButtonRole.AcceptRole) for answer in answers]
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    await accepted(box)
+    return next((index for index, button in enumerate(buttons) if button is box.clickedButton()), None)
+
+
+async def agree(text: str, answer: str = "") -> bool:
+    return await choose(text, [answer or tr("Go on")]) == 0
+
+
+async def ask_text(title: str, label: str, text: str = "") -> str | None:
+    dialog = QInputDialog(main_window())
+    dialog.setWindowTitle(title)
+    dialog.setLabelText(label)
+    dialog.setTextValue(text)
+    return dialog.textValue() if await accepted(dialog) else None
+
+
+async def file_to_open(title: str, suffixes: Sequence[str], start: Path | None = None) -> Path | None:
+    dialog = _file_dialog(title, suffixes, start)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFile)
+    return Path(dialog.selectedFiles()[0]) if await accepted(dialog) else None
+
+
+async def file_to_save(title: str, suggestion: Path, kinds: Sequence[str] = ()) -> Path | None:
+    return (await file_and_kind_to_save(title, suggestion, kinds))[0]
+
+
+async def file_and_kind_to_save(
+    title: str, suggestion: Path, kinds: Sequence[str]
+) -> tuple[Path | None, int]:
+    """`kinds` are Qt name filters, such as `CSV (*.csv)`."""
+    dialog = _file_dialog(title, [suggestion.suffix], suggestion.parent)
+    if kinds:
+        dialog.setNameFilters(kinds)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suggestion.suffix)
+    dialog.selectFile(suggestion.name)
+    if not await accepted(dialog):
+        return None, 0
+    return Path(dialog.selectedFiles()[0]), dialog.nameFilters().index(dialog.selectedNameFilter())
+
+
+async def csv_to_save(title: str, suggestion: Path) -> tuple[Path | None, bool]:
+    """The file, and whether it is for Russian Excel: semicolons and decimal commas."""
+    kinds = ["CSV (*.csv)", f"{tr('CSV for Russian Excel')} (*.csv)"]
+    path, kind = await file_and_kind_to_save(title, suggestion, kinds)
+    return path, kind == 1
+
+
+def _file_dialog(title: str, suffixes: Sequence[str], folder: Path | None) -> QFileDialog:
+    patterns = " ".join(f"*{suffix}" for suffix in suffixes) or "*"
+    return QFileDialog(main_window(), title, str(folder or Path.home()), f"{patterns} ({patterns})")
+
+
+def _box(icon: QMessageBox.Icon, text: str) -> QMessageBox:
+    lines = text.splitlines()
+    box = QMessageBox(icon, "Naladka", "", parent=QApplication.activeModalWidget() or main_window())
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText("\n".join(lines[:_LONGEST_MESSAGE]))
+    box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    if len(lines) > _LONGEST_MESSAGE:
+        box.setDetailedText(text)
+    return box
+
+
+def _show(box: QMessageBox) -> None:
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    box.open()

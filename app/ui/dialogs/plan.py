@@ -1,0 +1,102 @@
+"""The plan of a write, and lists of differences."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QDialogButtonBox
+from shiboken6 import isValid
+
+from app.core import safe_write
+from app.core.plan import Change
+from app.core.plugin import Options
+from app.core.safe_write import PreparedWrite
+from app.i18n import tr
+from app.ui.dialogs.form import Dialog, OptionsForm
+from app.ui.dialogs.messages import accepted
+from app.ui.state.session import DeviceSession
+from app.ui.tasks import spawn
+from app.ui.theme import Tone
+from app.ui.widgets.basics import Label, TextList, column
+
+_MOST_LISTED = 5000
+
+
+def change_list(changes: Sequence[Change], old: str, new: str) -> TextList:
+    listed = TextList(tr("What"), old, new)
+    listed.show_rows((change.subject, change.old, change.new) for change in changes[:_MOST_LISTED])
+    listed.fit(280)
+    return listed
+
+
+async def show_changes(title: str, changes: Sequence[Change], old: str, new: str) -> None:
+    dialog = Dialog(title, QDialogButtonBox.StandardButton.Close)
+    count = Label(tr("Differences: {count}", count=len(changes)), bold=True)
+    dialog.setLayout(column(count, change_list(changes, old, new), dialog.buttons, margin=12))
+    dialog.resize(780, 420)
+    await accepted(dialog)
+
+
+class PlanDialog(Dialog):
+    """`prepared` and `options` follow the user's choices."""
+
+    def __init__(self, session: DeviceSession, prepared: PreparedWrite[Any], options: Options) -> None:
+        super().__init__(f"{tr('Write')}: {session.entry.name} — {tr(prepared.part.spec.title)}")
+        self.prepared, self.options = prepared, options
+        self._session = session
+        self._replans = 0
+        if session.link.emulated:
+            target = Label(tr("To the emulator"), Tone.ACCENT, bold=True)
+        else:
+            text = tr(
+                "To a REAL device: {identity}, {port}",
+                identity=prepared.identity.description,
+                port=session.link.connection.port,
+            )
+            target = Label(text, Tone.ERROR, wrap=True, bold=True)
+        self.changes = change_list(prepared.changes, tr("In the device"), tr("Will be"))
+        self.notes, self.blocker = Label(wrap=True), Label(wrap=True)
+        self.choices = OptionsForm(prepared.part.spec.write_options)
+        self.choices.set_value(options)
+        self.choices.edited.connect(lambda: spawn(self._replan()))
+        self.alone = QCheckBox(tr("The device is alone on the line"))
+        self.alone.setChecked(session.alone or session.link.emulated)
+        self.alone.toggled.connect(self._show_plan)
+        count = tr("Changes: {count}", count=len(prepared.changes))
+        self.setLayout(
+            column(
+                target,
+                Label(count if prepared.changes else tr("The device holds this already.")),
+                *(self.changes, self.notes, self.choices, self.alone, self.blocker),
+                Label(tr("Backup: {file}", file=prepared.backup), Tone.MUTED, wrap=True),
+                self.buttons,
+                margin=12,
+            )
+        )
+        self.alone.setVisible(prepared.needs_lone_device)
+        self.ok.setText(tr("Write"))
+        # A stray Enter must not write to a real device.
+        self.buttons.button(QDialogButtonBox.StandardButton.Cancel).setDefault(not session.link.emulated)
+        self.resize(780, 520)
+        self._show_plan()
+
+    def _show_plan(self) -> None:
+        prepared = self.prepared
+        self.notes.say("\n".join(f"• {note}" for note in prepared.notes))
+        self.blocker.say(prepared.plan.blocker, Tone.ERROR)
+        is_vouched = self.alone.isChecked() or not prepared.needs_lone_device
+        self.ok.setEnabled(is_vouched and not prepared.plan.blocker and not self._replans)
+
+    async def _replan(self) -> None:
+        self.ok.setEnabled(False)
+        if (chosen := self.choices.chosen()) is None:
+            return
+        options = {**self.options, **chosen}
+        self._replans += 1
+        try:
+            work = partial(safe_write.replan, prepared=self.prepared)
+            self.prepared, self.options = await self._session.run(tr("Planning"), work, options), options
+        finally:
+            self._replans -= 1
+        if isValid(self):
+            self._show_plan()

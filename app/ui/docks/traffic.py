@@ -1,0 +1,139 @@
+"""Every frame on every port."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, Qt, QTimer
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QLineEdit, QTableView, QWidget
+
+from app.core.files import write_atomically
+from app.i18n import tr
+from app.link.traffic import Entry, Kind, TrafficLog
+from app.ui import theme
+from app.ui.dialogs.messages import file_to_save
+from app.ui.tasks import in_thread
+from app.ui.theme import Tone
+from app.ui.widgets.basics import action, column, compact, row, tip, tool
+from app.ui.widgets.rows import ROOT, Index, Role
+
+_LOOKS = {
+    Kind.SENT: ("→", Tone.ACCENT),
+    Kind.RECEIVED: ("←", Tone.TEXT),
+    Kind.HEARD: ("←", Tone.SPECIAL),
+    Kind.ECHO: ("←", Tone.MUTED),
+    Kind.NOISE: ("←", Tone.WARNING),
+    Kind.FAILURE: ("×", Tone.ERROR),
+}
+_PULL_EVERY = 200
+_HEX_COLUMN = 3
+
+
+class _Frames(QAbstractTableModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.entries: list[Entry] = []
+        self._header = (tr("Time"), tr("Port"), tr("Direction"), tr("Bytes"), tr("Meaning"))
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self.entries)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(self._header)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        return (
+            self._header[section]
+            if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
+            else None
+        )
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        entry = self.entries[index.row()]
+        arrow, tone = _LOOKS[entry.kind]
+        if role == Role.ForegroundRole:
+            return tone.color
+        if role == Role.FontRole and index.column() == _HEX_COLUMN:
+            return theme.fixed_font()
+        if role not in (Role.DisplayRole, Role.ToolTipRole):
+            return None
+        texts = (entry.clock, entry.port, f"{arrow} {tr(entry.kind.value)}", entry.hex)
+        text = texts[index.column()] if index.column() < len(texts) else entry.meaning
+        return text if role == Role.DisplayRole else tip(text)
+
+    def extend(self, entries: Sequence[Entry], capacity: int) -> None:
+        if entries:
+            self.beginInsertRows(ROOT, len(self.entries), len(self.entries) + len(entries) - 1)
+            self.entries += entries
+            self.endInsertRows()
+        if (spare := len(self.entries) - capacity) > 0:
+            self.beginRemoveRows(ROOT, 0, spare - 1)
+            del self.entries[:spare]
+            self.endRemoveRows()
+
+
+class Traffic(QWidget):
+    def __init__(self, log: TrafficLog) -> None:
+        super().__init__()
+        self._log = log
+        self._first = self._last = 0
+        self.frames = _Frames()
+        self.table = QTableView()
+        self.table.setModel(self.frames)
+        self.table.setAccessibleName(tr("Traffic"))
+        compact(self.table)
+        self.table.verticalHeader().hide()
+        self.table.setShowGrid(False)
+        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        for position, letters in enumerate((13, 14, 15, 46)):
+            self.table.setColumnWidth(position, self.fontMetrics().horizontalAdvance("0" * letters) + 8)
+        self.filter = QLineEdit(placeholderText=tr("Filter by any column"), clearButtonEnabled=True)
+        self.filter.textChanged.connect(self._start_over)
+        self.pause = action(self, tr("Pause"), self.pull, "pause")
+        self.pause.setCheckable(True)
+        action(self.table, tr("Copy"), self._copy, keys=QKeySequence.StandardKey.Copy)
+        clear = action(self, tr("Clear"), self.clear, "broom")
+        save = action(self, tr("Save…"), self._save, "content-save-outline")
+        self.bar = row(self.filter, *(tool(item, text=True) for item in (self.pause, clear, save)))
+        self.setLayout(column(self.bar, self.table, margin=2))
+        timer = QTimer(self, interval=_PULL_EVERY)
+        timer.timeout.connect(self._pull_if_seen)
+        timer.start()
+
+    def pull(self) -> None:
+        if not self.pause.isChecked() and (fresh := self._log.since(self._last)):
+            self._last = fresh[-1].number
+            self._append(fresh)
+
+    def clear(self) -> None:
+        self._first = self._last
+        self._start_over()
+
+    def _pull_if_seen(self) -> None:
+        if not self.visibleRegion().isEmpty():
+            self.pull()
+
+    def _append(self, entries: Sequence[Entry]) -> None:
+        bar, wanted = self.table.verticalScrollBar(), self.filter.text().casefold()
+        follows = bar.value() >= bar.maximum()
+        self.frames.extend(
+            [e for e in entries if not wanted or wanted in str(e).casefold()], self._log.capacity
+        )
+        if follows:
+            self.table.scrollToBottom()
+
+    def _start_over(self) -> None:
+        self.frames.extend((), 0)
+        self._append([entry for entry in self._log.since(self._first) if entry.number <= self._last])
+
+    def _copy(self) -> None:
+        rows = sorted(index.row() for index in self.table.selectionModel().selectedRows())
+        QApplication.clipboard().setText("\n".join(str(self.frames.entries[at]) for at in rows))
+
+    async def _save(self) -> None:
+        entries = list(self.frames.entries)
+        if path := await file_to_save(tr("Save the traffic"), Path.home() / "traffic.txt"):
+            await in_thread(
+                lambda: write_atomically(path, "".join(f"{entry}\n" for entry in entries).encode())
+            )

@@ -1,0 +1,1 @@
+"""The code editor that serves every language."""

@@ -1,0 +1,63 @@
+"""Starting the window, and shutting it down."""
+
+import asyncio
+import sys
+from pathlib import Path
+
+import qasync
+from PySide6.QtCore import QLibraryInfo, QTranslator
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from app.core.preferences import Preferences
+from app.core.registry import installed
+from app.folders import RESOURCES
+from app.i18n import language
+from app.ui import theme
+from app.ui.dialogs.messages import show_error
+from app.ui.shell.window import MainWindow
+from app.ui.tasks import report, spawn
+
+
+def run(project: Path | None, screenshots: Path | None = None) -> int:
+    application = QApplication(["naladka"])
+    preferences = Preferences.load()
+    set_up(application, preferences)
+    loop = qasync.QEventLoop(application)
+    asyncio.set_event_loop(loop)
+    with loop:
+        if screenshots and project:
+            from app.ui.screenshots import take_screenshots
+
+            loop.run_until_complete(take_screenshots(project, screenshots))
+        else:
+            sys.excepthook = lambda kind, error, trace: report(error)
+            loop.run_until_complete(_serve(preferences, project))
+    return 0
+
+
+def set_up(application: QApplication, preferences: Preferences) -> None:
+    application.setApplicationName("Naladka")
+    application.setQuitOnLastWindowClosed(False)  # the window shuts its tasks and ports down first
+    application.setStyle("Fusion")
+    application.setWindowIcon(QIcon(str(RESOURCES / "icons" / "naladka.svg")))
+    theme.apply(preferences.theme)
+    translator = QTranslator(application)
+    if translator.load(f"qtbase_{language()}", QLibraryInfo.path(QLibraryInfo.LibraryPath.TranslationsPath)):
+        application.installTranslator(translator)
+
+
+async def _serve(preferences: Preferences, project: Path | None) -> None:
+    window = MainWindow(preferences)
+    window.show()
+    spawn(_start(window, project))
+    await window.finished.wait()
+
+
+async def _start(window: MainWindow, project: Path | None) -> None:
+    await asyncio.sleep(0.02)  # the first paint comes before all that is slow
+    theme.load_icons()
+    if installed().failures:
+        show_error("\n".join(installed().failures))
+    if not await window.projects.offer_recovery() and project:
+        await window.projects.open(project)

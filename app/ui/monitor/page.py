@@ -1,0 +1,254 @@
+"""The monitor: several views of a Modbus device's tables, with a trend and a log."""
+
+import contextlib
+import math
+import time
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMenu, QSizePolicy, QSplitter, QToolButton
+
+from app.core.device import Device
+from app.core.diagnostics import BrokenFile
+from app.core.files import safe_name
+from app.core.plugin import PageSpec
+from app.core.registers.csv_log import CsvLog
+from app.core.registers.poller import Poller, Sample, Span
+from app.core.registers.watch import Cell, Monitor, View, Watch
+from app.core.schema import plain, validate
+from app.core.simulation import Trace
+from app.core.units import SECOND
+from app.errors import InputError, LinkError
+from app.i18n import tr
+from app.link.modbus.pdu import READ_FUNCTIONS, Access
+from app.link.modbus.tables import TABLE_TITLES, ModbusException, Table
+from app.ui.dialogs.form import FormDialog
+from app.ui.dialogs.messages import csv_to_save
+from app.ui.monitor.pane import Pane
+from app.ui.monitor.raw_request import RawRequest
+from app.ui.pages.page import Page
+from app.ui.state.session import DeviceSession
+from app.ui.tasks import report, spawn
+from app.ui.theme import Tone
+from app.ui.widgets.basics import Label, action, column, row, tool
+from app.ui.widgets.chart import TrendChart
+from app.ui.widgets.form import Form
+
+_TREND_POINTS = 2000
+_MOST_TRENDS = 12
+
+
+class MonitorPage(Page):
+    """A family overrides `names`, `offered_views` and `warning_for` to bring in what it knows."""
+
+    poll_interval = 0.5
+
+    def __init__(self, session: DeviceSession, spec: PageSpec) -> None:
+        super().__init__(session, spec)
+        self.monitor = Monitor()
+        self.panes: list[Pane] = []
+        self.sample = Sample()
+        self._poller = Poller(())
+        self._changed_at: dict[Cell, float] = {}
+        self._traces: dict[Watch, Trace] = {}
+        self._log: CsvLog | None = None
+        self._is_broken = False
+        self._views_menu = QMenu(self)
+        self._views_menu.aboutToShow.connect(self._offer_views)
+        add = tool(action(self, tr("Add a view"), lambda: None, "table-plus"), text=True)
+        add.setMenu(self._views_menu)
+        add.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.logging = action(self, tr("Log to CSV…"), self._toggle_log, "record-rec")
+        self.logging.setCheckable(True)
+        options = action(self, tr("Interval and numbering…"), self._ask_options, "tune")
+        self.status = Label()
+        self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.bar = row(add, tool(options, text=True), tool(self.logging, text=True))
+        self.bar.addWidget(self.status, 1)
+        self._side_by_side, self.trend, self.raw = QSplitter(), TrendChart(), RawRequest(self._send_raw)
+        body = QSplitter(Qt.Orientation.Vertical)
+        body.addWidget(self._side_by_side)
+        body.addWidget(self.trend)
+        body.setSizes([300, 200])
+        body.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.trend.hide()
+        self.setLayout(column(self.bar, body, self.raw, margin=6))
+
+    def names(self) -> Mapping[Cell, str]:
+        """For the cells that the user has not named."""
+        return {}
+
+    def offered_views(self) -> Sequence[View]:
+        """The first is shown until the user has views of their own."""
+        return [
+            View(name=tr(TABLE_TITLES[table]), watches=(Watch(table=table, count=10),))
+            for table in (Table.HR, Table.IR, Table.COIL, Table.DI)
+        ]
+
+    def warning_for(self, cell: Cell) -> str:
+        """What writing this cell sets off, if it does more than hold a value."""
+        return ""
+
+    @property
+    def polls_unseen(self) -> bool:
+        return self._log is not None
+
+    def refresh(self) -> None:
+        try:
+            monitor, self._is_broken = validate(Monitor, self.stored), False
+        except BrokenFile as error:
+            monitor, self._is_broken = Monitor(), True
+            self.status.say(
+                tr("The stored views are broken: {cause}", cause=error.diagnostics[0].message), Tone.ERROR
+            )
+        if "views" not in self.stored:
+            monitor = monitor.model_copy(update={"views": tuple(self.offered_views()[:1])})
+        if monitor != self.monitor:
+            self._show_monitor(monitor)
+
+    def show_check(self) -> None:
+        self.refresh()  # a program's symbols may be among the views
+        names = self.names()
+        for pane in self.panes:
+            pane.watches.names = names
+
+    async def poll(self) -> None:
+        poller, known = self._poller, self.sample.values
+
+        def read(device: Device) -> tuple[Sample, list[Cell]]:
+            sample = poller.poll(device.modbus)
+            return sample, [cell for cell, value in sample.values.items() if known.get(cell, value) != value]
+
+        self.sample, changed = await self.session.ask(read)
+        self._changed_at.update(dict.fromkeys(changed, time.monotonic()))
+        for pane in self.panes:
+            pane.watches.set_sample(self.sample, self._changed_at)
+            pane.table.viewport().update()
+        if not self._is_broken:
+            self.status.say(tr("Logging to {file}", file=self._log.path) if self._log else "", Tone.MUTED)
+        self._record(self.sample)
+
+    def show_stale(self, reason: str) -> None:
+        if not self._is_broken:
+            self.status.say(reason, Tone.WARNING)
+        for pane in self.panes:
+            pane.watches.is_stale = True
+            pane.table.viewport().update()
+        self._record(Sample())
+
+    def release(self) -> None:
+        super().release()
+        self._stop_log()
+
+    async def write(self, watch: Watch, text: str) -> None:
+        values = watch.registers_for(text)
+        await self.session.permit(self._warning(watch.cells))
+
+        def write_and_read(device: Device) -> list[int]:
+            device.modbus.write(watch.table, watch.address, values)
+            return device.modbus.read(watch.table, watch.address, len(values))
+
+        held = await self.session.run(tr("Writing"), write_and_read)
+        if held != values:
+            message = tr(
+                "{name} was written, but it reads back as {value}.",
+                name=watch.title(),
+                value=watch.text(held),
+            )
+            raise LinkError(message)
+        self.session.workspace.said.emit(tr("Written, and the read-back matches."))
+
+    def _warning(self, cells: Iterable[Cell]) -> str:
+        return "\n".join(dict.fromkeys(filter(None, map(self.warning_for, cells))))
+
+    async def _send_raw(self, pdu: bytes) -> bytes:
+        if pdu and pdu[0] not in READ_FUNCTIONS:
+            warning = ""
+            with contextlib.suppress(ModbusException):
+                access = Access.decode(pdu)
+                warning = self._warning((access.table, access.start + at) for at in range(access.count))
+            await self.session.permit(f"{tr('It is sent unchecked.')} {warning}".strip())
+        return await self.session.run(tr("Raw request"), lambda device: device.modbus.raw(pdu))
+
+    def _show_monitor(self, monitor: Monitor) -> None:
+        self.monitor, self.poll_interval = monitor, monitor.interval / 1000
+        while len(self.panes) > len(monitor.views):
+            gone = self.panes.pop()
+            gone.hide()
+            gone.deleteLater()
+        while len(self.panes) < len(monitor.views):
+            pane = Pane()
+            pane.watches.names = self.names()
+            pane.edited.connect(partial(self._replace_view, len(self.panes)))
+            pane.watches.typed.connect(lambda watch, text: spawn(self.write(watch, text)))
+            self._side_by_side.addWidget(pane)
+            self.panes.append(pane)
+        for pane, view in zip(self.panes, monitor.views, strict=True):
+            pane.watches.first_address = monitor.first_address
+            pane.show_view(view)
+        rows = self._rows()
+        self._poller = Poller(Span(watch.table, watch.address, watch.size) for watch in rows)
+        charted = [watch for watch in rows if watch.trend][:_MOST_TRENDS]
+        self._traces = {w: self._traces.get(w) or Trace(w.title(monitor.first_address)) for w in charted}
+        self.trend.setVisible(bool(charted))
+
+    def _rows(self) -> list[Watch]:
+        return [watch for pane in self.panes for watch in pane.watches.rows]
+
+    def _record(self, sample: Sample) -> None:
+        now = datetime.now()
+        stamp = round(now.timestamp() * SECOND)
+        for watch, trace in self._traces.items():
+            registers = sample.registers(Span(watch.table, watch.address, watch.size))
+            value = watch.value(registers) if registers else math.nan
+            if registers or trace.values:
+                trace.add(stamp, math.nan if isinstance(value, str) else value)
+                trace.keep_last(_TREND_POINTS)
+        self.trend.show_traces(list(self._traces.values()), stamp)
+        try:
+            if self._log:
+                self._log.add(now, sample)
+        except InputError as error:
+            self._stop_log()
+            report(error)
+
+    def _store(self, monitor: Monitor) -> None:
+        data = monitor.model_dump(mode="json", exclude_defaults=True)
+        self.store(tr("Change the monitor"), {"views": [], **data})
+
+    def _replace_view(self, index: int, view: View | None) -> None:
+        views = self.monitor.views
+        self._store(
+            self.monitor.model_copy(
+                update={"views": (*views[:index], *filter(None, [view]), *views[index + 1 :])}
+            )
+        )
+
+    def _offer_views(self) -> None:
+        self._views_menu.clear()
+        for view in self.offered_views():
+            add = partial(self._replace_view, len(self.monitor.views), view)
+            self._views_menu.addAction(action(self._views_menu, view.name, add))
+
+    async def _ask_options(self) -> None:
+        form = Form(Monitor, ("interval", "first_address"))
+        if monitor := await FormDialog(tr("Monitor"), Monitor, plain(self.monitor), form).ask():
+            self._store(monitor)
+
+    async def _toggle_log(self) -> None:
+        was_logging = self._log is not None
+        self._stop_log()
+        if not was_logging:
+            name = f"{safe_name(self.session.entry.name)} {datetime.now():%Y-%m-%d %H-%M}.csv"
+            path, for_excel = await csv_to_save(tr("Log to CSV…"), self.session.project.folder / name)
+            if path:
+                self._log = CsvLog(path, self._rows(), russian_excel=for_excel)
+                self.logging.setChecked(True)
+
+    def _stop_log(self) -> None:
+        if self._log:
+            self._log.close()
+        self._log = None
+        self.logging.setChecked(False)

@@ -1,0 +1,99 @@
+"""A view's table, with the buttons that change what it watches."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from PySide6.QtCore import QAbstractItemModel, Qt, Signal
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QStyledItemDelegate, QTableView, QWidget
+
+from app.core.registers.watch import View, Watch
+from app.core.schema import plain
+from app.i18n import tr
+from app.ui.dialogs.form import FormDialog
+from app.ui.monitor.watches import FORMAT, VALUE, Watches
+from app.ui.widgets.basics import action, column, compact, row, tool
+from app.ui.widgets.form import Form
+from app.ui.widgets.rows import Index
+
+_LOOK = ("format", "order", "length", "scale", "unit")
+
+
+class _OnlyIfTyped(QStyledItemDelegate):
+    """Opening a cell and leaving it must write nothing."""
+
+    def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
+        if isinstance(editor, QLineEdit) and editor.isModified():
+            editor.setModified(False)
+            model.setData(index, editor.text())
+
+
+class Pane(QWidget):
+    edited = Signal(object)  # the new `View`, or None to remove it
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.view = View()
+        self.watches = Watches()
+        self.watches.redefined.connect(lambda at, watch: self._splice({at: [watch]}))
+        self.table = QTableView()
+        self.table.setModel(self.watches)
+        self.table.setItemDelegateForColumn(VALUE, _OnlyIfTyped(self))
+        compact(self.table)
+        self.table.verticalHeader().hide()
+        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        for position, letters in enumerate((12, 15, 12, 7)):
+            self.table.setColumnWidth(position, self.fontMetrics().horizontalAdvance("0" * letters) + 8)
+        self.title = QLineEdit(frame=False, placeholderText=tr("Name"))
+        self.title.editingFinished.connect(self._rename)
+        self.add = action(self.table, tr("Add registers…"), self._add, "plus", "Ins")
+        self.change = action(
+            self.table, tr("Format and scale…"), self._change, "pencil-outline", "Alt+Return"
+        )
+        self.remove = action(self.table, tr("Remove"), self._remove, "minus", QKeySequence.StandardKey.Delete)
+        self.table.doubleClicked.connect(lambda index: index.column() == FORMAT and self.change.trigger())
+        close = action(self, tr("Close the view"), lambda: self.edited.emit(None), "close")
+        self.setLayout(
+            column(row(self.title, *map(tool, (self.add, self.change, self.remove, close))), self.table)
+        )
+
+    def show_view(self, view: View) -> None:
+        if view != self.view:
+            self.view = view
+            self.title.setText(view.name)
+            self.table.setAccessibleName(view.name)
+            self.watches.set_rows(view.rows())
+        self.table.viewport().update()
+
+    def _selected(self) -> list[int]:
+        return sorted(index.row() for index in self.table.selectionModel().selectedRows())
+
+    def _splice(self, changes: dict[int, Sequence[Watch]]) -> None:
+        rows = [new for at, old in enumerate(self.watches.rows) for new in changes.get(at, [old])]
+        self.edited.emit(self.view.with_rows(rows))
+
+    def _rename(self) -> None:
+        if self.title.text() != self.view.name:
+            self.edited.emit(self.view.model_copy(update={"name": self.title.text()}))
+
+    def _remove(self) -> None:
+        self._splice(dict.fromkeys(self._selected(), ()))
+
+    async def _add(self) -> None:
+        last = self.watches.rows[-1] if self.watches.rows else None
+        data: dict[str, Any] = (
+            {"table": last.table.value, "address": min(last.address + last.size, 0xFFFF)} if last else {}
+        )
+        if watch := await FormDialog(tr("Add registers (addresses from 0)"), Watch, data).ask():
+            self.edited.emit(self.view.model_copy(update={"watches": (*self.view.watches, watch)}))
+
+    async def _change(self) -> None:
+        chosen, rows = self._selected(), self.watches.rows
+        if not chosen:
+            return
+        # The last row is the one that a longer format may push past the end.
+        data = plain(max((rows[at] for at in chosen), key=lambda watch: watch.address))
+        if sample := await FormDialog(tr("Format and scale"), Watch, data, Form(Watch, _LOOK)).ask():
+            look = {key: getattr(sample, key) for key in _LOOK}
+            self._splice({at: [rows[at].model_copy(update=look)] for at in chosen})

@@ -1,0 +1,1 @@
+"""The pages that any family can use or extend."""

@@ -1,0 +1,60 @@
+"""A picture of every page of the demo, with live data."""
+
+import asyncio
+import itertools
+from pathlib import Path
+
+from PySide6.QtWidgets import QTabWidget
+
+from app.core.files import cannot_write
+from app.core.preferences import Preferences
+from app.core.project import Project
+from app.ui import theme
+from app.ui.shell.window import MainWindow
+from app.ui.state import transfers
+
+_SIZE = (1366, 740)  # what a 1366×768 laptop leaves under the title bar
+_SETTLE = 0.7
+
+
+async def take_screenshots(project: Path, folder: Path) -> None:
+    window = MainWindow(Preferences())
+    window.resize(*_SIZE)
+    window.show()
+    theme.load_icons()
+
+    async def shoot(name: str) -> None:
+        await asyncio.sleep(_SETTLE)
+        path = folder / f"{name}.png"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            path.touch()
+        except OSError as error:
+            raise cannot_write(path, error) from None
+        window.grab().save(str(path))
+        print(path, flush=True)
+
+    await shoot("welcome")
+    await window.present(Project.open(project))
+    assert window.workspace
+    models = set()
+    for session in window.workspace.sessions.values():
+        await transfers.run(session)
+    for name, session in window.workspace.sessions.items():
+        if session.model.id in models:
+            continue
+        models.add(session.model.id)
+        window.tree.select(name)
+        docks = itertools.cycle([window.docks[dock] for dock in ("panel", "traffic", "problems")])
+        assert window.view
+        for spec in session.model.pages:
+            page = window.view.open_page(spec.id)
+            next(docks).raise_()
+            await shoot(f"{session.model.id}-{spec.id}")
+            for tabs in page.findChildren(QTabWidget)[:1]:
+                for index in range(1, tabs.count()):
+                    tabs.setCurrentIndex(index)
+                    await shoot(f"{session.model.id}-{spec.id}-{index + 1}")
+    await window.present(None)
+    window.finished.set()
+    window.close()

@@ -1,0 +1,180 @@
+"""The toolbar and the Device menu, which act on the chosen device."""
+
+from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
+
+from app.core.diagnostics import BrokenFile
+from app.core.evidence import Capability, Evidence
+from app.core.part import Part
+from app.core.plugin import START, PartSpec
+from app.core.settings_part import SettingsPart
+from app.i18n import tr
+from app.ui.dialogs.backups import browse_backups
+from app.ui.pages.page import evidence_help, evidence_title
+from app.ui.shell import site_commands
+from app.ui.state import transfers
+from app.ui.state.session import DeviceSession
+from app.ui.widgets.basics import action, caption, tip
+
+Transfer = Callable[[DeviceSession, Sequence[Part[Any]]], Awaitable[None]]
+
+
+class DeviceActions(QObject):
+    found_errors = Signal(object)  # the first `Diagnostic` of them
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self.session: DeviceSession | None = None
+        self.connect_device = action(
+            window, tr("Connect"), self._toggle_connection, "power-plug-outline", "F4"
+        )
+        self.connect_device.setCheckable(True)
+        self._transfers: dict[QAction, tuple[str, Transfer, Callable[[PartSpec], Capability]]] = {}
+        self.read = self._transfer(
+            window, tr("Read"), transfers.read, "tray-arrow-up", "Ctrl+R", lambda s: s.reading
+        )
+        self.write = self._transfer(
+            window, tr("Write"), transfers.write, "tray-arrow-down", "F6", lambda s: s.writing
+        )
+        self.verify = self._transfer(
+            window, tr("Verify"), transfers.verify, "check-all", "Shift+F6", lambda s: s.reading
+        )
+        self.build = action(
+            window, tr("Build"), partial(self._on_parts, transfers.build), "hammer-wrench", "F7"
+        )
+        self.run = action(window, tr("Run"), partial(self._on_session, transfers.run), "play", "F5")
+        self.emulator = action(window, tr("Emulator"), self._toggle_emulator, "chip", "Ctrl+E")
+        self.emulator.setCheckable(True)
+        self.backups = action(window, tr("Backups…"), partial(self._on_session, browse_backups), "history")
+        self.import_file = action(
+            window, tr("Import a file…"), partial(self._on_session, site_commands.import_file)
+        )
+        self.export = action(
+            window, tr("Export the settings…"), partial(self._on_session, site_commands.export_settings)
+        )
+        self.main = (self.connect_device, self.read, self.write, self.verify, self.build, self.run)
+        self._buttons: dict[QAction, QToolButton] = {}
+
+    def fill_toolbar(self, toolbar: QToolBar) -> None:
+        toolbar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        toolbar.addActions(self.main)
+        toolbar.addSeparator()
+        toolbar.addAction(self.emulator)
+        for item in self._transfers:
+            if isinstance(made := toolbar.widgetForAction(item), QToolButton):
+                self._buttons[item] = made
+
+    def fill_menu(self, menu: QMenu) -> None:
+        menu.clear()
+        menu.addActions([*self.main, self.emulator])
+        menu.addSeparator()
+        for own in self.session.model.actions if self.session else ():
+            title = evidence_title(own.capability) + ("…" if own.options else "")
+            menu.addAction(
+                action(
+                    menu, title, partial(self._on_session, partial(transfers.perform, action=own)), own.icon
+                )
+            )
+        menu.addSeparator()
+        menu.addActions([self.backups, self.import_file, self.export])
+
+    def set_session(self, session: DeviceSession | None) -> None:
+        self.session = session
+        for item, (title, transfer, capability_of) in self._transfers.items():
+            specs = session.model.parts if session else ()
+            capabilities = [capability_of(spec) for spec in specs]
+            weakest = max(capabilities, key=lambda one: list(Evidence).index(one.evidence), default=None)
+            item.setText(caption(evidence_title(weakest, title) if weakest else title))
+            item.setToolTip(tip("\n".join([item.shortcut().toString(), *map(evidence_help, capabilities)])))
+            self._offer_parts(self._buttons[item], transfer, specs if len(specs) > 1 else (), capability_of)
+        self.show_state()
+
+    def show_state(self) -> None:
+        session = self.session
+        parts = session.model.parts if session else ()
+        is_idle = session is not None and not session.busy
+        for item in (self.read, self.write, self.verify, self.build, self.backups, self.import_file):
+            item.setEnabled(is_idle and bool(parts))
+        self.export.setEnabled(
+            bool(session and any(isinstance(p, SettingsPart) for p in session.parts.values()))
+        )
+        self.run.setEnabled(
+            bool(session and is_idle and (session.link.emulated or session.model.action(START)))
+        )
+        self.connect_device.setEnabled(session is not None)
+        self.connect_device.setChecked(bool(session and session.connected))
+        self.connect_device.setText(tr("Disconnect") if session and session.connected else tr("Connect"))
+        self.emulator.setEnabled(is_idle)
+        self.emulator.setChecked(bool(session and session.link.emulated))
+
+    def _transfer(
+        self,
+        window: QWidget,
+        title: str,
+        transfer: Transfer,
+        icon: str,
+        keys: str,
+        capability_of: Callable[[PartSpec], Capability],
+    ) -> QAction:
+        made = action(window, title, partial(self._on_parts, transfer), icon, keys)
+        self._transfers[made] = title, transfer, capability_of
+        return made
+
+    def _offer_parts(
+        self,
+        button: QToolButton,
+        transfer: Transfer,
+        specs: Sequence[PartSpec],
+        capability_of: Callable[[PartSpec], Capability],
+    ) -> None:
+        """The button takes the whole device, and its arrow one part."""
+        menu = button.menu() or QMenu(button)
+        menu.clear()
+        for spec in specs:
+            title = evidence_title(capability_of(spec), tr(spec.title))
+            menu.addAction(action(menu, title, partial(self._on_parts, transfer, spec.id)))
+        button.setMenu(menu)
+        modes = QToolButton.ToolButtonPopupMode
+        button.setPopupMode(modes.MenuButtonPopup if specs else modes.DelayedPopup)
+        button.setStyleSheet("" if specs else "QToolButton::menu-indicator { image: none }")
+
+    async def _on_parts(self, transfer: Transfer, only: str = "") -> None:
+        def on_chosen(session: DeviceSession) -> Awaitable[None]:
+            return transfer(session, [part for key, part in session.parts.items() if only in ("", key)])
+
+        await self._on_session(on_chosen)
+
+    async def _on_session(self, command: Callable[[DeviceSession], Awaitable[None]]) -> None:
+        session = self.session
+        if session is None:
+            return
+        try:
+            await command(session)
+        except BrokenFile as error:
+            known = [finding for check in session.checks.values() for finding in check.parsed.diagnostics]
+            first = next((finding for finding in error.diagnostics if finding.is_error), None)
+            if first not in known:
+                raise
+            self.found_errors.emit(first)
+
+    async def _toggle_connection(self) -> None:
+        try:
+            if self.session and self.session.connected:
+                self.session.disconnect_device()
+            elif self.session:
+                await self.session.connect_device()
+        finally:
+            self.show_state()
+
+    async def _toggle_emulator(self) -> None:
+        if session := self.session:
+            link, wanted = session.link, self.emulator.isChecked()
+            self.show_state()
+            if not wanted and not link.has_hardware:
+                await site_commands.edit_connection(session.workspace, link.connection.name)
+            session.workspace.use_emulator(link, wanted)

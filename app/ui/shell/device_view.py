@@ -1,0 +1,112 @@
+"""One device: a banner that says what is on the other end, and its pages."""
+
+from PySide6.QtCore import QEvent
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
+
+from app.core.crash_log import record_crash
+from app.core.diagnostics import Diagnostic
+from app.i18n import tr
+from app.ui.pages.page import Page
+from app.ui.state.session import DeviceSession
+from app.ui.theme import Tone
+from app.ui.widgets.basics import Label, caption, column, holder, row, tip
+
+_REAL = QColor("#b3261e")
+
+
+class Banner(QWidget):
+    def __init__(self, session: DeviceSession) -> None:
+        super().__init__()
+        self._session = session
+        self.kind, self.details, self.problem = Label(bold=True), Label(), Label(wrap=True)
+        self.details.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        line = row(self.kind, margin=5)
+        line.addWidget(self.details, 1)
+        self._strip = holder(line)
+        self._strip.setAutoFillBackground(True)
+        self.problem.setMargin(4)
+        layout = column(self._strip, self.problem)
+        layout.setSpacing(0)
+        self.setLayout(layout)
+        session.state_changed.connect(self.show_state)
+        session.changed.connect(self.show_state)
+        self.show_state()
+
+    def show_state(self) -> None:
+        session, link = self._session, self._session.link
+        entry, connection = session.entry, link.connection
+        if link.emulated:
+            self.kind.say(tr("EMULATOR") if session.connected else tr("Emulator, not connected"))
+        else:
+            self.kind.say(tr("REAL DEVICE") if session.connected else tr("Real device, not connected"))
+        details = [entry.name, session.identity.description if session.identity else tr(session.model.title)]
+        details += [] if link.emulated else [connection.port, str(connection.line)]
+        details += [] if entry.address is None else [tr("address {address}", address=entry.address)]
+        details += [tr("listening only")] if connection.listen_only else []
+        details += [tr("differs from the project")] if session.differs else []
+        self.details.say("  " + " · ".join(details))
+        self.details.setToolTip(tip("\n".join(details)))
+        self.problem.say(session.failure, Tone.ERROR)
+        self.problem.setVisible(bool(session.failure))
+        palette = QPalette()
+        if session.connected and not link.emulated:
+            palette.setColor(QPalette.ColorRole.Window, _REAL)
+            palette.setColor(QPalette.ColorRole.WindowText, QColor("white"))
+        else:
+            palette.setColor(
+                QPalette.ColorRole.Window, (Tone.ACCENT if session.connected else Tone.MUTED).wash(50)
+            )
+        self._strip.setPalette(palette)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self.show_state()
+
+
+class DeviceView(QWidget):
+    """A page is made when it is first shown."""
+
+    def __init__(self, session: DeviceSession) -> None:
+        super().__init__()
+        self.session = session
+        self.banner = Banner(session)
+        self.pages: dict[str, Page] = {}
+        self._specs = [s for s in session.model.pages if not s.part or s.part in session.parts]
+        self._slots = [column() for _ in self._specs]
+        self.tabs = QTabWidget(documentMode=True)
+        for spec, slot in zip(self._specs, self._slots, strict=True):
+            self.tabs.addTab(holder(slot), caption(tr(spec.title)))
+        self.tabs.currentChanged.connect(self._make)
+        layout = column(self.banner, self.tabs)
+        layout.setSpacing(0)
+        self.setLayout(layout)
+        if self._specs:
+            self._make(0)
+
+    def open_page(self, page_id: str) -> Page:
+        self.tabs.setCurrentIndex([spec.id for spec in self._specs].index(page_id))
+        return self.pages[page_id]
+
+    def reveal(self, part_id: str, finding: Diagnostic) -> None:
+        specs = [spec for spec in self._specs if spec.part == part_id]
+        # Where a part has several pages, the one named after the finding's first key is preferred.
+        specs.sort(key=lambda spec: finding.key[:1] != (spec.id,))
+        if specs:
+            self.open_page(specs[0].id).reveal(finding)
+
+    def release(self) -> None:
+        for page in self.pages.values():
+            page.release()
+        self.deleteLater()
+
+    def _make(self, index: int) -> None:
+        spec, slot = self._specs[index], self._slots[index]
+        if slot.count():
+            return
+        try:
+            self.pages[spec.id] = spec.widget.load()(self.session, spec)
+        except Exception as error:  # a plugin's broken page must not take the others along
+            slot.addWidget(Label(record_crash(error), Tone.ERROR, wrap=True))
+        else:
+            slot.addWidget(self.pages[spec.id])

@@ -1,0 +1,151 @@
+"""The window's menus, and the actions in them that concern no single device."""
+
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu
+
+from app import __version__
+from app.i18n import LANGUAGES, tr
+from app.ui import theme
+from app.ui.dialogs.messages import show_notice
+from app.ui.shell import site_commands
+from app.ui.widgets.basics import action
+
+if TYPE_CHECKING:
+    from app.ui.shell.window import MainWindow
+
+_Key = QKeySequence.StandardKey
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window = window
+        projects, tree = window.projects, window.tree
+        self.new = action(window, tr("New project…"), projects.new, "file-plus-outline", _Key.New)
+        self.open = action(
+            window, tr("Open a project…"), projects.choose_and_open, "folder-open-outline", _Key.Open
+        )
+        self.demo = action(window, tr("Open the demo site"), projects.open_demo)
+        self.save = action(window, tr("Save"), window.save, "content-save-outline", _Key.Save)
+        self.close = action(window, tr("Close the project"), projects.close)
+        self.undo = action(window, tr("Undo"), window.histories.undo, "undo", _Key.Undo)
+        self.redo = action(window, tr("Redo"), window.histories.redo, "redo")
+        self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        window.histories.canUndoChanged.connect(self.undo.setEnabled)
+        window.histories.canRedoChanged.connect(self.redo.setEnabled)
+        self.add_device = action(window, tr("Add a device…"), self._add_device, "plus", "Ctrl+D")
+        self.add_connection = action(window, tr("Add a connection…"), self._add_connection, "serial-port")
+        self.edit_device = action(window, tr("Device properties…"), self._edit_device, "pencil-outline", "F2")
+        self.edit_connection = action(window, tr("Port settings…"), self._edit_connection, "tune", "Shift+F2")
+        self.remove = action(tree, tr("Remove"), self._remove, "delete-outline", _Key.Delete)
+        self.forbid = action(window, tr("Forbid exchanges"), self._forbid, "cancel")
+        self.forbid.setCheckable(True)
+        self.site_actions = (
+            self.add_device,
+            self.add_connection,
+            self.edit_device,
+            self.edit_connection,
+            self.remove,
+        )
+        tree.removeAction(self.remove)
+        tree.addActions(self.site_actions)
+        tree.itemDoubleClicked.connect(
+            lambda: (self.edit_device if tree.device else self.edit_connection).trigger()
+        )
+        self.undo.setEnabled(False)
+        self.redo.setEnabled(False)
+        self._build()
+
+    def show_state(self) -> None:
+        workspace, tree = self._window.workspace, self._window.tree
+        for item in (self.save, self.close, self.add_device, self.add_connection):
+            item.setEnabled(workspace is not None)
+        self.edit_device.setEnabled(self._window.session is not None)
+        self.edit_connection.setEnabled(tree.connection is not None)
+        self.remove.setEnabled(tree.connection is not None)
+
+    def recent(self, parent: QMenu) -> list[QAction]:
+        paths = [Path(name) for name in self._window.preferences.recent]
+        return [action(parent, str(path), partial(self._window.projects.open, path)) for path in paths]
+
+    def _build(self) -> None:
+        window, bar = self._window, self._window.menuBar()
+        file = bar.addMenu(tr("&File"))
+        file.addActions([self.new, self.open])
+        recent = self.recent_menu = file.addMenu(tr("Recent projects"))
+        recent.aboutToShow.connect(self._list_recent)
+        file.addActions([self.demo, file.addSeparator(), self.save, self.close])
+        file.addSeparator()
+        file.addAction(action(window, tr("Quit"), window.close, keys="Ctrl+Q"))
+        bar.addMenu(tr("&Edit")).addActions([self.undo, self.redo])
+        self.site = bar.addMenu(tr("&Site"))
+        self.site.addActions(self.site_actions)
+        self.site.addSeparator()
+        self.site.addAction(self.forbid)
+        device = bar.addMenu(tr("&Device"))
+        device.aboutToShow.connect(partial(window.device_actions.fill_menu, device))
+        view = bar.addMenu(tr("&View"))
+        for number, dock in enumerate(window.docks.values(), 1):
+            view.addAction(
+                action(window, dock.windowTitle(), partial(window.show_dock, dock), keys=f"Alt+{number}")
+            )
+        view.addSeparator()
+        self._choices(
+            view.addMenu(tr("Theme")), "theme", {key: tr(text) for key, text in theme.THEMES.items()}
+        )
+        self._choices(view.addMenu("Language / Язык"), "language", {"": tr("As the system"), **LANGUAGES})
+        self.help = bar.addMenu(tr("&Help"))
+        self.help.addAction(action(window, tr("About Naladka"), _about))
+
+    def _list_recent(self) -> None:
+        self.recent_menu.clear()
+        self.recent_menu.addActions(self.recent(self.recent_menu))
+
+    def _choices(self, menu: QMenu, preference: str, titles: dict[str, str]) -> None:
+        choices = QActionGroup(menu)
+        for value, title in titles.items():
+            item = choices.addAction(action(menu, title, partial(self._prefer, preference, value)))
+            item.setCheckable(True)
+            item.setChecked(getattr(self._window.preferences, preference) == value)
+        menu.addActions(choices.actions())
+
+    def _prefer(self, preference: str, value: str) -> None:
+        setattr(self._window.preferences, preference, value)
+        self._window.preferences.save()
+        if preference == "theme":
+            theme.apply(value)
+        else:
+            show_notice("The language changes at the next start.\nЯзык сменится при следующем запуске.")
+
+    def _forbid(self) -> None:
+        if self._window.workspace:
+            self._window.workspace.allow_exchanges(not self.forbid.isChecked())
+
+    async def _add_device(self) -> None:
+        if workspace := self._window.workspace:
+            tree = self._window.tree
+            # Beside a chosen device the line may be of another protocol, so only a chosen connection counts.
+            tree.select(await site_commands.add_device(workspace, None if tree.device else tree.connection))
+
+    async def _add_connection(self) -> None:
+        if workspace := self._window.workspace:
+            await site_commands.add_connection(workspace)
+
+    async def _edit_device(self) -> None:
+        if (workspace := self._window.workspace) and (device := self._window.tree.device):
+            self._window.tree.select(await site_commands.edit_device(workspace, device))
+
+    async def _edit_connection(self) -> None:
+        if (workspace := self._window.workspace) and (connection := self._window.tree.connection):
+            await site_commands.edit_connection(workspace, connection)
+
+    def _remove(self) -> None:
+        if (workspace := self._window.workspace) and (connection := self._window.tree.connection):
+            site_commands.remove(workspace, connection, self._window.tree.device)
+
+
+def _about() -> None:
+    show_notice(f"Naladka {__version__}\n\n{tr('Configure and program industrial devices.')}")

@@ -1,0 +1,91 @@
+"""Adding, changing and removing connections and devices, and moving their files in and out."""
+
+from app.core.files import Source, safe_name
+from app.core.operations import load
+from app.core.part import Context
+from app.core.plugin import WITH_PASSWORDS
+from app.core.registry import installed
+from app.core.settings_part import SettingsPart
+from app.core.site import Connection, free_name
+from app.i18n import tr
+from app.ui.dialogs.connection import ask_connection
+from app.ui.dialogs.device import NEW_CONNECTION, DeviceDialog, new_connection_for
+from app.ui.dialogs.messages import file_to_open, file_to_save
+from app.ui.state.session import DeviceSession
+from app.ui.state.workspace import Workspace
+
+
+async def add_connection(workspace: Workspace) -> None:
+    taken = {connection.name for connection in workspace.project.content.site.connections}
+    if connection := await ask_connection(Connection(name=free_name(tr("Line"), taken)), taken):
+        content = workspace.project.content
+        workspace.edit(tr("Add a connection"), content.with_site(content.site.with_connection(connection)))
+
+
+async def edit_connection(workspace: Workspace, name: str) -> None:
+    site = workspace.project.content.site
+    taken = {connection.name for connection in site.connections} - {name}
+    if connection := await ask_connection(site.connection(name), taken):
+        content = workspace.project.content
+        workspace.edit(
+            tr("Change a connection"), content.with_site(content.site.with_connection(connection, name))
+        )
+
+
+async def add_device(workspace: Workspace, connection: str | None) -> str:
+    """Returns the new device's name, or nothing."""
+    project = workspace.project
+    entry = await DeviceDialog(project.content.site, None, connection or NEW_CONNECTION).ask()
+    if entry is None:
+        return ""
+    content, model = project.content, installed().model(entry.model)
+    if entry.connection == NEW_CONNECTION:
+        made = new_connection_for(model, content.site)
+        content = content.with_site(content.site.with_connection(made))
+        entry = entry.model_copy(update={"connection": made.name})
+    workspace.edit(
+        tr("Add a device"), content.with_new_device(entry, model, project.folder), device=entry.name
+    )
+    return entry.name
+
+
+async def edit_device(workspace: Workspace, name: str) -> str:
+    site = workspace.project.content.site
+    entry = await DeviceDialog(site, site.device(name)).ask()
+    if entry is None:
+        return name
+    content = workspace.project.content
+    workspace.edit(
+        tr("Change a device"), content.with_site(content.site.with_device(entry, name)), device=entry.name
+    )
+    return entry.name
+
+
+def remove(workspace: Workspace, connection: str, device: str | None) -> None:
+    content = workspace.project.content
+    site = content.site.without_device(device) if device else content.site.without_connection(connection)
+    workspace.edit(tr("Remove"), content.with_smaller_site(site), device=device or "")
+    workspace.said.emit(tr("“{name}” is removed. Undo brings it back.", name=device or connection))
+
+
+async def import_file(session: DeviceSession) -> None:
+    project = session.project
+    suffixes = [suffix for spec in session.model.parts for suffix in spec.suffixes]
+    if path := await file_to_open(tr("Import a file"), suffixes, project.folder):
+        part = session.model.part_for(path.name)
+        if isinstance(part, SettingsPart):
+            content = project.holding(session.entry, part, load(part, path))
+        else:
+            content = project.importing(session.entry, part, path)
+        session.workspace.edit(tr("Import a file"), content, device=session.entry.name)
+
+
+async def export_settings(session: DeviceSession) -> None:
+    """Programs are files already."""
+    for part in session.parts.values():
+        if isinstance(part, SettingsPart):
+            context = Context({WITH_PASSWORDS.name: session.entry.keep_passwords})
+            text = part.dump(session.parsed(part.spec.id).require(), None, context)
+            suggestion = session.project.folder / (safe_name(session.entry.name) + part.spec.suffixes[0])
+            if path := await file_to_save(tr("Export the settings"), suggestion):
+                Source.of(path, text).save()

@@ -1,0 +1,32 @@
+"""What the centre shows when no device is chosen."""
+
+from collections.abc import Sequence
+
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QCommandLinkButton, QWidget
+
+from app.ui.theme import Tone
+from app.ui.widgets.basics import Label, column, holder, row, scrolled
+
+
+class Welcome(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self._area = scrolled(QWidget())
+        self.setLayout(column(self._area))
+
+    def offer(self, title: str, text: str, choices: Sequence[tuple[QAction, str]]) -> None:
+        """Each choice is an action, and a line that explains it."""
+        heading = Label(title, bold=True)
+        font = heading.font()
+        font.setPointSizeF(font.pointSizeF() * 2)
+        heading.setFont(font)
+        buttons = []
+        for source, explanation in choices:
+            buttons.append(QCommandLinkButton(source.text(), explanation))
+            buttons[-1].clicked.connect(source.trigger)
+        content = holder(column(None, heading, Label(text, Tone.MUTED, wrap=True), *buttons, None, None))
+        content.setFixedWidth(520)
+        if old := self._area.takeWidget():
+            old.deleteLater()  # one of its buttons may be in the middle of its click
+        self._area.setWidget(holder(row(None, content, None)))

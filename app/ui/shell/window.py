@@ -1,0 +1,239 @@
+"""The main window: it puts the pieces together, and keeps them looking at the same device."""
+
+import asyncio
+import contextlib
+
+from PySide6.QtCore import QByteArray, QSize, Qt
+from PySide6.QtGui import QCloseEvent, QUndoGroup
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QMainWindow,
+    QStackedWidget,
+    QTabWidget,
+    QWidget,
+)
+
+from app.core.diagnostics import Diagnostic
+from app.core.preferences import Preferences
+from app.core.project import Project
+from app.errors import InputError
+from app.i18n import tr
+from app.link.traffic import TrafficLog
+from app.ui.docks.front_panel import FrontPanel
+from app.ui.docks.problems import Problems
+from app.ui.docks.traffic import Traffic
+from app.ui.shell.device_actions import DeviceActions
+from app.ui.shell.device_view import DeviceView
+from app.ui.shell.job_bar import JobBar
+from app.ui.shell.menus import Menus
+from app.ui.shell.project_commands import ProjectCommands
+from app.ui.shell.site_tree import SiteTree
+from app.ui.shell.welcome import Welcome
+from app.ui.state.jobs import Jobs
+from app.ui.state.session import DeviceSession
+from app.ui.state.workspace import Workspace
+from app.ui.tasks import cancel_all, spawn
+from app.ui.widgets.basics import column, holder, row, tool
+
+_Area = Qt.DockWidgetArea
+_MESSAGE_TIME = 20_000
+_RECENT_OFFERED = 3
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, preferences: Preferences) -> None:
+        super().__init__()
+        self.preferences = preferences
+        self.finished = asyncio.Event()
+        self.workspace: Workspace | None = None
+        self.views: dict[DeviceSession, DeviceView] = {}
+        self.log, self.jobs, self.histories = TrafficLog(), Jobs(), QUndoGroup(self)
+        self.projects = ProjectCommands(preferences, self.jobs, self.present)
+        self.tree, self.problems = SiteTree(), Problems()
+        self.traffic, self.front_panel = Traffic(self.log), FrontPanel()
+        self.welcome, self._centre = Welcome(), QStackedWidget()
+        self._centre.addWidget(self.welcome)
+        self.setCentralWidget(self._centre)
+        self._site_bar = row()
+        self.docks = self._make_docks()
+        self.device_actions = DeviceActions(self)
+        self.menus = Menus(self)
+        self._make_bars()
+        self.tree.selected.connect(self._show_selection)
+        self.problems.picked.connect(self._reveal)
+        self.jobs.changed.connect(self.device_actions.show_state)
+        self.device_actions.found_errors.connect(self._show_errors)
+        self._restore_layout()
+        self._show_selection()
+        self._show_title()
+
+    @property
+    def session(self) -> DeviceSession | None:
+        return self.workspace.sessions.get(self.tree.device or "") if self.workspace else None
+
+    @property
+    def view(self) -> DeviceView | None:
+        return self.views.get(self.session) if self.session else None
+
+    def say(self, text: str) -> None:
+        self.statusBar().showMessage(text.partition("\n")[0], _MESSAGE_TIME)
+
+    def show_dock(self, dock: QDockWidget) -> None:
+        dock.show()
+        dock.raise_()
+        if content := dock.widget():
+            content.setFocus()
+
+    async def save(self) -> None:
+        await self.projects.save()
+        if self.workspace:
+            self.workspace.history.setClean()
+            self.say(tr("Saved {file}.", file=self.workspace.project.path))
+        self._show_title()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.finished.is_set():
+            event.ignore()
+            spawn(self.shut_down())
+
+    async def shut_down(self) -> None:
+        await self.projects.close()
+        self.preferences.window = bytes(self.saveGeometry().toBase64().data()).decode()
+        with contextlib.suppress(InputError):
+            self.preferences.save()
+        await cancel_all()
+        self.finished.set()
+        self.close()
+
+    def _make_docks(self) -> dict[str, QDockWidget]:
+        contents: dict[str, tuple[str, QWidget]] = {
+            "site": (tr("Site"), holder(column(self._site_bar, self.tree))),
+            "problems": (tr("Problems"), self.problems),
+            "traffic": (tr("Traffic"), self.traffic),
+            "panel": (tr("Emulator panel"), self.front_panel),
+        }
+        contents["site"][1].setFocusProxy(self.tree)
+        docks = {}
+        for name, (title, content) in contents.items():
+            dock = docks[name] = QDockWidget(title, self)
+            dock.setWidget(content)
+            dock.setTitleBarWidget(QWidget())  # its tab names it, and a laptop has no height to spare
+            self.addDockWidget(
+                _Area.LeftDockWidgetArea if name == "site" else _Area.BottomDockWidgetArea, dock
+            )
+        self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
+        self.setTabPosition(_Area.BottomDockWidgetArea, QTabWidget.TabPosition.North)
+        self.tabifyDockWidget(docks["problems"], docks["traffic"])
+        self.tabifyDockWidget(docks["traffic"], docks["panel"])
+        docks["problems"].raise_()
+        return docks
+
+    def _make_bars(self) -> None:
+        toolbar = self.addToolBar(tr("Toolbar"))
+        toolbar.setMovable(False)
+        toolbar.toggleViewAction().setVisible(False)
+        toolbar.setIconSize(QSize(20, 20))
+        for item in (self.menus.save, self.menus.undo, self.menus.redo):
+            toolbar.addAction(item)
+            item.setPriority(item.Priority.LowPriority)  # the icon alone
+        toolbar.addSeparator()
+        self.device_actions.fill_toolbar(toolbar)
+        toolbar.addAction(self.menus.forbid)
+        for item in self.menus.site_actions:
+            self._site_bar.addWidget(tool(item))
+        self._site_bar.addStretch()
+        self.job_bar = JobBar(self.jobs)
+        self.statusBar().addPermanentWidget(self.job_bar)
+        self.statusBar().setMinimumHeight(28)
+        self.job_bar.hide()
+
+    def _restore_layout(self) -> None:
+        self.resize(1280, 720)
+        self.restoreGeometry(QByteArray.fromBase64(self.preferences.window.encode()))
+        self.resizeDocks([self.docks["site"]], [270], Qt.Orientation.Horizontal)
+        self.resizeDocks([self.docks["problems"]], [170], Qt.Orientation.Vertical)
+
+    async def present(self, project: Project | None) -> None:
+        old, self.workspace = self.workspace, Workspace(project, self.log, self.jobs) if project else None
+        if old:
+            self.histories.removeStack(old.history)
+        if workspace := self.workspace:
+            self.histories.addStack(workspace.history)
+            self.histories.setActiveStack(workspace.history)
+            workspace.allow_exchanges(not self.menus.forbid.isChecked())
+            workspace.changed.connect(self._show_content)
+            workspace.checked.connect(self._show_findings)
+            workspace.state_changed.connect(self._show_state)
+            workspace.said.connect(self.say)
+            workspace.undone.connect(self.tree.select)
+        self._show_content()
+        self._show_findings()
+        if old:
+            await old.close()
+
+    def _show_content(self) -> None:
+        sessions = set(self.workspace.sessions.values()) if self.workspace else set()
+        for session in self.views.keys() - sessions:
+            self.views.pop(session).release()
+        self.tree.show_site(self.workspace)
+        if self.session and self.session not in self.views:
+            self._show_selection()
+        self._show_title()
+        self.projects.keep_soon()
+
+    def _show_title(self) -> None:
+        project = self.workspace.project if self.workspace else None
+        self.setWindowTitle(f"{project.name.replace('[*]', '')}[*] — Naladka" if project else "Naladka[*]")
+        self.setWindowModified(bool(project and project.modified))
+
+    def _show_findings(self) -> None:
+        findings = self.workspace.findings() if self.workspace else []
+        self.problems.show_findings(findings)
+        self.docks["problems"].setWindowTitle(tr("Problems") + (f" ({len(findings)})" if findings else ""))
+
+    def _show_state(self, device: str) -> None:
+        self.tree.show_state(device)
+        self.device_actions.show_state()
+
+    def _show_selection(self) -> None:
+        session = self.session
+        if session and session not in self.views:
+            self.views[session] = DeviceView(session)
+            self._centre.addWidget(self.views[session])
+        self._centre.setCurrentWidget(self.view or self.welcome)
+        if session is None:
+            self._offer_next_step()
+        self.device_actions.set_session(session)
+        self.front_panel.set_session(session)
+        self.menus.show_state()
+
+    def _offer_next_step(self) -> None:
+        menus = self.menus
+        add = (menus.add_device, tr("Choose a model, and set it up offline or on its emulator."))
+        if self.workspace is None:
+            recent = [(item, "") for item in menus.recent(menus.recent_menu)[:_RECENT_OFFERED]]
+            demo = (menus.demo, tr("Every family of devices, on emulators. No hardware is needed."))
+            new = (menus.new, tr("Start with an empty site."))
+            self.welcome.offer(
+                "Naladka",
+                tr("Configure and program industrial devices."),
+                [demo, new, (menus.open, ""), *recent],
+            )
+        elif name := self.tree.connection:
+            connection = self.workspace.project.content.site.connection(name)
+            port = (menus.edit_connection, tr("The port, the speed and the timeouts."))
+            self.welcome.offer(name, f"{connection.port}, {connection.line}", [add, port])
+        else:
+            self.welcome.offer(self.workspace.project.name, str(self.workspace.project.path), [add])
+
+    def _reveal(self, device: str, part: str, finding: Diagnostic) -> None:
+        self.tree.select(device)
+        if self.view:
+            self.view.reveal(part, finding)
+
+    def _show_errors(self, first: Diagnostic) -> None:
+        self._show_findings()
+        self.docks["problems"].raise_()
+        self.say(tr("Nothing was done: the project has errors. {first}", first=first.message))
+        if found := next((item for item in self.problems.findings if item[2] == first), None):
+            self._reveal(*found)

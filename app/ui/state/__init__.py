@@ -1,0 +1,1 @@
+"""What the window shows, apart from how: the open project, its links and its devices."""

@@ -1,0 +1,85 @@
+"""One connection of the project while the window is open: its bus, and its emulators."""
+
+import asyncio
+from collections.abc import Sequence
+
+from app.core.connect import open_bus, open_emulated_bus
+from app.core.emulation.emulator import Emulator
+from app.core.emulation.line import EmulatedLine
+from app.core.plugin import Model
+from app.core.registry import installed
+from app.core.site import Connection, DeviceEntry
+from app.link.bus import Bus
+from app.link.port import EMULATOR, PortName
+from app.link.traffic import TrafficLog
+from app.ui.tasks import in_thread
+
+
+class Link:
+    def __init__(self, connection: Connection, traffic: TrafficLog) -> None:
+        self.connection = connection
+        self.prefers_emulator = False
+        self.bus: Bus | None = None
+        # It outlives the bus, as a device outlives its cable.
+        self.line: EmulatedLine | None = None
+        self._traffic = traffic
+        self._emulators: dict[str, tuple[DeviceEntry, Emulator]] = {}
+        self._closing: asyncio.Future[None] | None = None
+
+    @property
+    def has_hardware(self) -> bool:
+        return PortName.parse(self.connection.port).scheme != EMULATOR
+
+    @property
+    def emulated(self) -> bool:
+        return self.prefers_emulator or not self.has_hardware
+
+    def emulator_of(self, device: str) -> Emulator | None:
+        return self._emulators[device][1] if self.emulated and device in self._emulators else None
+
+    async def opened(self, model: Model, devices: Sequence[DeviceEntry]) -> Bus:
+        await self.closed()  # the port is exclusive
+        if self.bus is None and self.emulated:
+            if self.line is None:
+                self.line = EmulatedLine()
+                self.line.start()
+            self.populate(devices)
+            self.bus = open_emulated_bus(self.line, self.connection.port_settings, model, self._traffic)
+        elif self.bus is None:
+            name, usb = PortName.parse(self.connection.port), self.connection.usb
+            self.bus = open_bus(name, self.connection.port_settings, model, usb=usb, traffic=self._traffic)
+        return self.bus
+
+    def populate(self, devices: Sequence[DeviceEntry]) -> None:
+        """Keep an emulator for each device. Those that have not changed keep their state."""
+        if self.line is None:
+            return
+        wanted = {entry.name: entry for entry in devices if entry.model in installed().models}
+        for name, (was, emulator) in list(self._emulators.items()):
+            now = wanted.get(name)
+            # A write may have moved the emulator to the new address already.
+            is_same = now and (now.model, now.options) == (was.model, was.options)
+            if now and is_same and now.address in (was.address, emulator.address):
+                self._emulators[name] = (now, emulator)
+            else:
+                self.line.remove(self._emulators.pop(name)[1])
+        # A device behind another is wired after it.
+        for entry in sorted(wanted.values(), key=lambda entry: len(installed().routes_taken(entry.options))):
+            if entry.name not in self._emulators:
+                model = installed().model(entry.model)
+                self._emulators[entry.name] = (entry, self.line.add(model, entry.address, entry.options))
+
+    def close(self) -> None:
+        """The port is released in the background, once the request in hand is over."""
+        if bus := self.bus:
+            self.bus = None
+            self._closing = asyncio.ensure_future(in_thread(bus.close))
+
+    async def closed(self) -> None:
+        if self._closing:
+            await asyncio.shield(self._closing)
+
+    def discard(self) -> None:
+        self.close()
+        if self.line:
+            self.line.stop()

@@ -1,0 +1,46 @@
+"""Keeping this window's unsaved work aside, and finding what a crashed window left."""
+
+import contextlib
+import secrets
+from collections.abc import Iterator
+from pathlib import Path
+
+from PySide6.QtCore import QLockFile
+
+from app.core import recovery
+from app.core.project import Project
+from app.errors import InputError
+
+
+class Slot:
+    """A running window holds its slot's lock, so an unlocked draft is an orphan."""
+
+    def __init__(self) -> None:
+        self._path = recovery.folder() / f"{secrets.token_hex(6)}.json"
+        self._lock = _lock_of(self._path)
+
+    def keep(self, project: Project | None) -> None:
+        # A full disk will be reported by the real save.
+        with contextlib.suppress(OSError, InputError):
+            if project and project.modified:
+                self._path.parent.mkdir(parents=True, exist_ok=True)
+                if self._lock.isLocked() or self._lock.tryLock(0):
+                    recovery.keep(project, self._path)
+            else:
+                self._path.unlink(missing_ok=True)
+                self._lock.unlock()
+
+
+def orphans() -> Iterator[tuple[Path, recovery.Draft]]:
+    for path in sorted(recovery.folder().glob("*.json")):
+        lock = _lock_of(path)
+        if lock.tryLock(0):
+            lock.unlock()
+            if draft := recovery.load(path):
+                yield path, draft
+
+
+def _lock_of(path: Path) -> QLockFile:
+    lock = QLockFile(str(path.with_suffix(".lock")))
+    lock.setStaleLockTime(0)  # stale only when its process is gone, however long it has been held
+    return lock

@@ -1,0 +1,259 @@
+"""One device of the project while the window is open. Pages reach everything through it."""
+
+import asyncio
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property, partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from PySide6.QtCore import QObject, Signal
+
+from app.core import operations
+from app.core.device import Device, Identity, Job
+from app.core.emulation.emulator import Emulator
+from app.core.part import Parsed, Part
+from app.core.plugin import UNIDENTIFIED, Action, Model, Options
+from app.core.project import Project
+from app.core.site import DeviceEntry
+from app.errors import Cancelled, DamagedReply, NaladkaError, NoReply, PortError
+from app.i18n import N_, tr
+from app.link.bus import Bus
+from app.ui.dialogs.messages import agree
+from app.ui.state.link import Link
+
+if TYPE_CHECKING:
+    from app.ui.state.workspace import Workspace
+
+T = TypeVar("T")
+
+_LOCK_PATIENCE = 0.02
+
+
+class State(Enum):
+    OFFLINE = N_("offline")
+    EMULATOR = N_("emulator")
+    ONLINE = N_("online")
+    FAILING = N_("no link")
+
+
+@dataclass(frozen=True)
+class Check:
+    """A part as it was parsed, and what that depended on."""
+
+    parsed: Parsed[Any]
+    entry: DeviceEntry
+    files: Mapping[Path, str | bytes | None]
+
+    @classmethod
+    def of(cls, project: Project, entry: DeviceEntry, part: Part[Any]) -> "Check":
+        used = [project.folder / entry.files[part.spec.id]] if part.spec.id in entry.files else []
+        parsed = project.parse(entry, part, used)
+        return cls(parsed, entry, {path: project.content.files.get(project.name_of(path)) for path in used})
+
+    def is_current(self, project: Project, entry: DeviceEntry) -> bool:
+        inputs = [(item.settings, item.options, item.files) for item in (self.entry, entry)]
+        files = project.content.files
+        return inputs[0] == inputs[1] and all(
+            files.get(project.name_of(path)) == content for path, content in self.files.items()
+        )
+
+
+class DeviceSession(QObject):
+    changed = Signal()  # the project's content
+    checked = Signal()  # `checks` have caught up with it
+    state_changed = Signal()
+
+    def __init__(self, workspace: "Workspace", entry: DeviceEntry, model: Model, link: Link) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.entry = entry
+        self.model = model
+        self.link = link
+        self.checks: dict[str, Check] = {}
+        self.connected = False
+        self.failure = ""
+        self.identity: Identity | None = None
+        # By part: what the device was last seen to hold.
+        self.held: dict[str, Any] = {}
+        self.differs = False
+        # What the user has vouched for, until the device is disconnected.
+        self.alone = False
+        self._vouched: dict[str, Any] = {}
+
+    @cached_property
+    def parts(self) -> dict[str, Part[Any]]:
+        return {spec.id: self.model.part(spec.id) for spec in self.model.parts}
+
+    @property
+    def project(self) -> Project:
+        return self.workspace.project
+
+    @property
+    def state(self) -> State:
+        if not self.connected:
+            return State.OFFLINE
+        return State.FAILING if self.failure else State.EMULATOR if self.link.emulated else State.ONLINE
+
+    @property
+    def busy(self) -> bool:
+        return any(entry.owner == self.entry.name for entry in self.workspace.jobs.running)
+
+    def parsed(self, part_id: str) -> Parsed[Any]:
+        """What the project wants the part to hold, right now. `checks` has it without the wait, but later."""
+        check = self.checks.get(part_id)
+        if check is None or not check.is_current(self.project, self.entry):
+            check = self.checks[part_id] = Check.of(self.project, self.entry, self.parts[part_id])
+        return check.parsed
+
+    def edit(self, title: str, merge: object = None, **fields: Any) -> None:
+        """Change fields of the device's entry, undoably. Quick edits with an equal `merge` are one step."""
+        content = self.project.content.with_device_fields(self.entry.name, **fields)
+        self.workspace.edit(title, content, device=self.entry.name, merge=merge)
+
+    def edit_file(self, title: str, name: str, text: str, merge: object = None) -> None:
+        self.project.content = self.project.including(name)
+        self.workspace.edit(
+            title, self.project.content.with_file(name, text), device=self.entry.name, merge=merge
+        )
+
+    def note_held(self, part_id: str, value: Any | None) -> None:
+        """None says that it is not known any more."""
+        self.held = {key: item for key, item in {**self.held, part_id: value}.items() if item is not None}
+        self.compare()
+
+    def compare(self) -> None:
+        wanted = {part_id: self.parsed(part_id).value for part_id in self.held}
+        self.differs = any(
+            value is None or self.parts[part_id].changes(self.held[part_id], value)
+            for part_id, value in wanted.items()
+        )
+        self.state_changed.emit()
+
+    async def connect_device(self) -> None:
+        """Open the port and identify the device. One that is silent stays connected, and shows as failing."""
+        if self.connected:
+            return
+        bus = await self.workspace.bus_for(self)
+        self.connected = True
+        try:
+            if bus.settings.listen_only:
+                await self.run(tr("Connecting"), lambda device: device.bus.open())
+            else:
+                self.identity = await self._identify()
+        except (NoReply, DamagedReply):
+            raise
+        except BaseException:
+            self.disconnect_device()
+            raise
+        finally:
+            self.state_changed.emit()
+
+    def disconnect_device(self) -> None:
+        self.workspace.jobs.cancel(self.entry.name)
+        self.connected = self.alone = self.differs = False
+        self.failure, self.identity, self.held, self._vouched = "", None, {}, {}
+        self.workspace.release(self.link)
+        self.state_changed.emit()
+
+    async def run(self, title: str, work: Callable[[Device], T], options: Options | None = None) -> T:
+        """Connect if need be, and do `work` on the bus's thread, with a progress bar and Cancel."""
+        await self.connect_device()
+        with self.workspace.jobs.started(self.entry.name, title) as job:
+            return await self._submit(work, job, options or {})
+
+    async def ask(self, work: Callable[[Device], T]) -> T:
+        """The same for a poll: short, and with nothing shown."""
+        return await self._submit(work, Job(), {})
+
+    async def permit(self, warning: str = "") -> None:
+        """Call it before changing anything outside the safe write. Raises `Cancelled` if the user says no."""
+        if warning and not self.link.emulated:
+            question = tr("“{name}” is a real device.", name=self.entry.name)
+            if not await agree(f"{question}\n\n{warning}"):
+                raise Cancelled(tr("Cancelled."))
+        if (
+            self.model.speaks_modbus
+            and self.model.checked_address(self.entry.address) == 0
+            and not self.alone
+        ):
+            question = tr("Every slave obeys a write to address 0. The device must be alone on the line.")
+            if not self.link.emulated and not await agree(question, tr("It is alone")):
+                raise Cancelled(tr("Cancelled."))
+            self.alone = True
+
+    async def act(self, action: Action, options: Options | None = None) -> str:
+        """Run one of the model's actions, and show its result in the status bar."""
+        action.capability.require(emulated=self.link.emulated)
+        if action.warning:
+            await self.permit(f"{tr(action.capability.title)}. {tr(action.warning)}")
+        result = await self.run(
+            tr(action.capability.title), partial(operations.run_action, action=action), options
+        )
+        self.workspace.said.emit(result)
+        return result
+
+    @contextlib.contextmanager
+    def emulator(self, *, patient: bool = True) -> Iterator[Emulator | None]:
+        """The device's emulator, held still. None if there is none, or if it is busy and we cannot wait."""
+        line, emulator = self.link.line, self.link.emulator_of(self.entry.name)
+        if (
+            line is None
+            or emulator is None
+            or not line.lock.acquire(timeout=-1 if patient else _LOCK_PATIENCE)
+        ):
+            yield None
+            return
+        try:
+            yield emulator
+        finally:
+            line.lock.release()
+
+    async def _identify(self) -> Identity:
+        try:
+            return await self.run(tr("Connecting"), operations.confirm_model)
+        except operations.Unidentified as error:
+            if not await agree(error.question, tr("It is this model")):
+                raise Cancelled(tr("Cancelled.")) from None
+        self._vouched[UNIDENTIFIED.name] = True
+        return await self.run(tr("Connecting"), operations.confirm_model)
+
+    async def _submit(self, work: Callable[[Device], T], job: Job, options: Options) -> T:
+        bus = self.link.bus
+        if bus is None or not self.connected:
+            raise Cancelled(tr("Cancelled."))
+        device = self._device(bus, job, options)
+        address, line = device.address, bus.settings.line
+        try:
+            result = await asyncio.wrap_future(bus.submit(partial(work, device)))
+        except NaladkaError as error:
+            cause = error.__cause__ if isinstance(error.__cause__, NaladkaError) else error
+            if isinstance(cause, PortError | NoReply | DamagedReply):
+                self._set_failure(str(cause))
+            raise
+        finally:
+            if (device.address, bus.settings.line) != (address, line):
+                self.workspace.follow(self, device.address, bus.settings.line)
+        self._set_failure("")
+        return result
+
+    def _device(self, bus: Bus, job: Job, options: Options) -> Device:
+        entry = self.entry
+        return Device(
+            self.model,
+            bus,
+            self.model.checked_address(entry.address),
+            entry.name,
+            self.link.emulated,
+            self.alone,
+            {**entry.options, **self._vouched, **options},
+            entry.settings,
+            job,
+        )
+
+    def _set_failure(self, text: str) -> None:
+        if self.connected and text != self.failure:
+            self.failure = text
+            self.state_changed.emit()

@@ -1,0 +1,215 @@
+"""The open project: its undo history, and a session for each device."""
+
+import asyncio
+import copy
+import time
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtGui import QUndoCommand, QUndoStack
+
+from app.core.diagnostics import Diagnostic
+from app.core.project import Project
+from app.core.registry import installed
+from app.core.snapshot import Snapshot
+from app.i18n import tr
+from app.link.bus import Bus
+from app.link.settings import Line
+from app.link.traffic import TrafficLog
+from app.ui.state.jobs import Jobs
+from app.ui.state.link import Link
+from app.ui.state.session import Check, DeviceSession
+from app.ui.tasks import in_thread, spawn
+
+_MERGE_WITHIN = 1.5
+_CHECK_AFTER = 0.2
+_UNDO_STEPS = 500
+
+
+class Workspace(QObject):
+    changed = Signal()
+    checked = Signal()
+    state_changed = Signal(str)
+    said = Signal(str)
+    undone = Signal(str)  # the device that an undo or redo concerned
+
+    def __init__(self, project: Project, traffic: TrafficLog, jobs: Jobs) -> None:
+        super().__init__()
+        self.project = project
+        self.traffic = traffic
+        self.jobs = jobs
+        self.history = QUndoStack(self)
+        self.history.setUndoLimit(_UNDO_STEPS)
+        self.links: dict[str, Link] = {}
+        # A device whose plugin is missing has none, but stays in the project.
+        self.sessions: dict[str, DeviceSession] = {}
+        self._exchanges_allowed = True
+        self._checking: asyncio.Task[None] | None = None
+        self.show(project.content)
+
+    def edit(self, title: str, content: Snapshot, *, device: str = "", merge: object = None) -> None:
+        if content != self.project.content:
+            self.history.push(_Edit(self, title, content, device, merge))
+
+    def show(self, content: Snapshot) -> None:
+        """Make `content` the present one. All but the undo history go through `edit`."""
+        self.project.content = content
+        self._match_links()
+        self._match_sessions()
+        self.changed.emit()
+        for session in self.sessions.values():
+            session.changed.emit()
+        self.recheck()
+
+    def recheck(self) -> None:
+        if self._checking:
+            self._checking.cancel()
+        self._checking = spawn(self._check(_CHECK_AFTER if self._checking else 0))
+
+    def findings(self) -> list[tuple[str, str, Diagnostic]]:
+        """Each with its device and part."""
+        found = []
+        for entry in self.project.content.site.devices:
+            if session := self.sessions.get(entry.name):
+                for part_id, check in session.checks.items():
+                    found += [(entry.name, part_id, finding) for finding in check.parsed.diagnostics]
+            else:
+                message = tr("No plugin has the model “{model}”.", model=entry.model)
+                found.append((entry.name, "", Diagnostic("MODEL", message, str(self.project.path))))
+        return found
+
+    async def bus_for(self, session: DeviceSession) -> Bus:
+        devices = self.project.content.site.devices_on(session.entry.connection)
+        bus = await session.link.opened(session.model, devices)
+        bus.exchanges_allowed = self._exchanges_allowed
+        return bus
+
+    def release(self, link: Link) -> None:
+        if not any(session.connected for session in self._sessions_on(link)):
+            link.close()
+
+    def use_emulator(self, link: Link, on: bool) -> None:
+        self._disconnect(link)
+        link.prefers_emulator = on
+        for session in self._sessions_on(link):
+            session.state_changed.emit()
+
+    def allow_exchanges(self, allowed: bool) -> None:
+        self._exchanges_allowed = allowed
+        for link in self.links.values():
+            if link.bus:
+                link.bus.exchanges_allowed = allowed
+
+    def follow(self, session: DeviceSession, address: int | None, line: Line) -> None:
+        """A write has moved the device, so the project must know where it is now."""
+        content = self.project.reached_at(session.entry, address, line)
+        link = session.link
+        link.connection = content.site.connection(link.connection.name)  # the bus is there already
+        session.entry = content.site.device(session.entry.name)
+        self.edit(tr("New address or line"), content, device=session.entry.name)
+        if link.connection.line != line:
+            self._disconnect(link)
+            self.said.emit(tr("The device is at {line} now, unlike the others on its line.", line=line))
+
+    async def close(self) -> None:
+        if self._checking:
+            self._checking.cancel()
+        for link in self.links.values():
+            self._disconnect(link)
+            link.discard()
+        await asyncio.gather(*(link.closed() for link in self.links.values()))
+
+    def _sessions_on(self, link: Link) -> list[DeviceSession]:
+        return [session for session in self.sessions.values() if session.link is link]
+
+    def _disconnect(self, link: Link) -> None:
+        for session in self._sessions_on(link):
+            if session.connected:
+                session.disconnect_device()
+        link.close()
+
+    def _match_links(self) -> None:
+        site = self.project.content.site
+        connections = {connection.name: connection for connection in site.connections}
+        for name in self.links.keys() - connections.keys():
+            self._disconnect(self.links[name])
+            self.links.pop(name).discard()
+        for name, connection in connections.items():
+            link = self.links.get(name) or self.links.setdefault(name, Link(connection, self.traffic))
+            if link.connection != connection:
+                self._disconnect(link)
+                link.connection = connection
+            if link.line:
+                link.populate(site.devices_on(name))
+
+    def _match_sessions(self) -> None:
+        entries = {entry.name: entry for entry in self.project.content.site.devices}
+        for name, session in list(self.sessions.items()):
+            was, now = session.entry, entries.get(name)
+            stays = now and now.model == was.model and self.links[now.connection] is session.link
+            if session.connected and not (
+                now and stays and (now.address, now.options) == (was.address, was.options)
+            ):
+                session.disconnect_device()
+            if now and stays:
+                session.entry = now
+            else:
+                del self.sessions[name]
+        for name, entry in entries.items():
+            if name not in self.sessions and (model := installed().models.get(entry.model)):
+                session = self.sessions[name] = DeviceSession(
+                    self, entry, model, self.links[entry.connection]
+                )
+                session.state_changed.connect(partial(self.state_changed.emit, name))
+
+    async def _check(self, delay: float) -> None:
+        await asyncio.sleep(delay)
+        project = copy.copy(self.project)  # its content must hold still while another thread reads it
+        stale = [
+            (session, session.entry, part)
+            for session in self.sessions.values()
+            for part_id, part in session.parts.items()
+            if part_id not in session.checks or not session.checks[part_id].is_current(project, session.entry)
+        ]
+        checks = await in_thread(lambda: [Check.of(project, entry, part) for _, entry, part in stale])
+        for (session, _, part), check in zip(stale, checks, strict=True):
+            session.checks[part.spec.id] = check
+        for session in self.sessions.values():
+            if session.held:
+                session.compare()
+            session.checked.emit()
+        self.checked.emit()
+
+
+class _Edit(QUndoCommand):
+    def __init__(self, workspace: Workspace, title: str, after: Snapshot, device: str, merge: object) -> None:
+        super().__init__(title)
+        self._workspace, self._before, self._after = workspace, workspace.project.content, after
+        self._device, self._merge = device, merge
+        self._time = time.monotonic()
+        self._is_new = True
+
+    def id(self) -> int:
+        return -1 if self._merge is None else 1
+
+    def mergeWith(self, other: QUndoCommand) -> bool:
+        assert isinstance(other, _Edit)
+        if (other._device, other._merge) != (
+            self._device,
+            self._merge,
+        ) or other._time > self._time + _MERGE_WITHIN:
+            return False
+        self._after, self._time = other._after, other._time
+        return True
+
+    def redo(self) -> None:
+        self._go_to(self._after)
+        self._is_new = False
+
+    def undo(self) -> None:
+        self._go_to(self._before)
+
+    def _go_to(self, content: Snapshot) -> None:
+        self._workspace.show(content)
+        if not self._is_new:
+            self._workspace.undone.emit(self._device)

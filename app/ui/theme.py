@@ -1,0 +1,105 @@
+"""Light and dark colours, fonts and icons."""
+
+from enum import Enum
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPalette
+from PySide6.QtWidgets import QApplication
+from shiboken6 import isValid
+
+from app.i18n import N_
+
+THEMES = {"": N_("As the system"), "light": N_("Light"), "dark": N_("Dark")}
+
+_Role = QPalette.ColorRole
+_PALETTE = {
+    _Role.Window: ("#f3f4f6", "#2b2d30"),
+    _Role.Base: ("#ffffff", "#1e1f22"),
+    _Role.AlternateBase: ("#f6f8fa", "#26282b"),
+    _Role.Button: ("#f3f4f6", "#393b40"),
+    _Role.ToolTipBase: ("#ffffff", "#393b40"),
+    _Role.Highlight: ("#2f6fd0", "#2f65ca"),
+    _Role.HighlightedText: ("#ffffff", "#ffffff"),
+    _Role.PlaceholderText: ("#6b7280", "#9da0a8"),
+    _Role.Link: ("#1558b0", "#6ea8fe"),
+    **dict.fromkeys(
+        (_Role.Text, _Role.WindowText, _Role.ButtonText, _Role.ToolTipText), ("#1b1d21", "#dfe1e5")
+    ),
+}
+
+
+class Tone(Enum):
+    """A colour by its meaning: in the light theme, and in the dark."""
+
+    TEXT = ("#1b1d21", "#dfe1e5")
+    MUTED = ("#6b7280", "#9da0a8")
+    ERROR = ("#c62828", "#ff6b68")
+    WARNING = ("#a15c00", "#f0b849")
+    GOOD = ("#1b7f3b", "#5fc46f")
+    ACCENT = ("#1558b0", "#6ea8fe")
+    SPECIAL = ("#7b2fa0", "#c991e1")
+    TEAL = ("#00756f", "#3cc5bd")
+
+    @property
+    def color(self) -> QColor:
+        return QColor(self.value[is_dark()])
+
+    def wash(self, alpha: int = 45) -> QColor:
+        """For a background."""
+        color = self.color
+        color.setAlpha(alpha)
+        return color
+
+
+SERIES = (Tone.ACCENT, Tone.GOOD, Tone.WARNING, Tone.SPECIAL, Tone.TEAL, Tone.ERROR)
+
+_iconed: list[tuple[Any, str]] = []
+_icons_loaded = False
+
+
+def is_dark() -> bool:
+    return QApplication.palette().color(_Role.Window).lightness() < 128
+
+
+def apply(name: str) -> None:
+    dark = name == "dark" or (not name and QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark)
+    palette = QPalette(QColor(_PALETTE[_Role.Button][dark]), QColor(_PALETTE[_Role.Window][dark]))
+    for role, colors in _PALETTE.items():
+        palette.setColor(role, QColor(colors[dark]))
+    for role in (_Role.Text, _Role.WindowText, _Role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#6f737a" if dark else "#9ca3af"))
+    QApplication.setPalette(palette)
+    if _icons_loaded:
+        load_icons()
+
+
+def fixed_font() -> QFont:
+    font = QFontDatabase.systemFont(QFontDatabase.SystemFont.FixedFont)
+    font.setFamilies(["Consolas", "DejaVu Sans Mono", font.family()])
+    font.setPointSizeF(QApplication.font().pointSizeF() + 1)
+    return font
+
+
+def icon(name: str, tone: Tone = Tone.TEXT) -> QIcon:
+    """One of the Material Design Icons."""
+    import qtawesome
+
+    found: QIcon = qtawesome.icon(f"mdi6.{name}", color=tone.color)
+    return found
+
+
+def set_icon(target: Any, name: str) -> None:
+    """Give an action or a button an icon that follows the theme."""
+    _iconed.append((target, name))
+    if _icons_loaded:
+        target.setIcon(icon(name))
+
+
+def load_icons() -> None:
+    """The icon font is slow to load, so this waits until the window has been painted."""
+    global _icons_loaded
+    _icons_loaded = True
+    _iconed[:] = [(target, name) for target, name in _iconed if isValid(target)]
+    for target, name in _iconed:
+        target.setIcon(icon(name))

@@ -1,0 +1,148 @@
+"""A form drawn from a settings schema."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFormLayout, QListWidget
+
+from app.core.diagnostics import Diagnostic
+from app.core.schema import FieldSpec, Settings, fields_of
+from app.ui.theme import Tone
+from app.ui.widgets.basics import Label, column, group, row, tip
+from app.ui.widgets.fields import Editor, Field
+from app.ui.widgets.rows import ListButtons, RowsEditor
+
+
+def findings_under(step: str | int, findings: Sequence[Diagnostic]) -> list[Diagnostic]:
+    return [replace(finding, key=finding.key[1:]) for finding in findings if finding.key[:1] == (step,)]
+
+
+class Form(Editor):
+    """`only` picks fields by key, in that order. `custom` gives some of them editors of their own."""
+
+    def __init__(
+        self,
+        schema: type[Settings] | Sequence[FieldSpec],
+        only: Sequence[str] | None = None,
+        custom: Mapping[str, Editor] | None = None,
+    ) -> None:
+        super().__init__()
+        specs = {spec.key: spec for spec in (fields_of(schema) if isinstance(schema, type) else schema)}
+        keys = [key for key, spec in specs.items() if not spec.hidden] if only is None else only
+        self._specs = [specs[key] for key in keys]
+        self.value: dict[str, Any] = {}
+        self.editors: dict[str, Editor] = {}
+        self._problem = Label(wrap=True)
+        self._problem.hide()
+        self.rows = QFormLayout()
+        self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        self.rows.setLabelAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.setLayout(column(self._problem, self.rows))
+        for spec in self._specs:
+            editor = self.editors[spec.key] = (custom or {}).get(spec.key) or _editor_for(spec)
+            editor.edited.connect(partial(self._take, spec.key))
+            if spec.nested:
+                self.rows.addRow(group(spec.title, editor))
+            else:
+                label = Label(spec.title)
+                label.setToolTip(tip(spec.help))
+                self.rows.addRow(label, editor)
+        self.set_value({})
+
+    def set_value(self, value: Any) -> None:
+        self.value = dict(value) if isinstance(value, Mapping) else {}
+        for spec in self._specs:
+            self.editors[spec.key].set_value(self.value.get(spec.key, spec.plain_default))
+
+    def show_findings(self, findings: Sequence[Diagnostic]) -> None:
+        own = [finding for finding in findings if not finding.key]
+        tone = Tone.ERROR if any(finding.is_error for finding in own) else Tone.WARNING
+        self._problem.say("\n".join(finding.message for finding in own), tone)
+        self._problem.setVisible(bool(own))
+        for key, editor in self.editors.items():
+            editor.show_findings(findings_under(key, findings))
+
+    def reveal(self, key: Sequence[str | int]) -> None:
+        if key and (editor := self.editors.get(str(key[0]))):
+            editor.reveal(key[1:])
+
+    def _take(self, key: str, value: Any, path: tuple[str | int, ...]) -> None:
+        changed = {**self.value, key: value}
+        self.value = {name: item for name, item in changed.items() if item is not None}  # TOML has no None
+        self.edited.emit(self.value, (key, *path))
+
+
+class ItemsEditor(Editor):
+    """A list of items, and an editor for the chosen one. `name(index, item)` titles them."""
+
+    def __init__(
+        self, spec: FieldSpec, detail: Editor, name: Callable[[int, Any], str] | None = None
+    ) -> None:
+        super().__init__()
+        self._name = name or (lambda index, item: f"{spec.title} {index + 1}")
+        self._items: list[Any] = []
+        self._findings: Sequence[Diagnostic] = ()
+        self.detail = detail
+        self.list = QListWidget()
+        self.list.setMaximumWidth(260)
+        self.list.setAccessibleName(spec.title)
+        self.list.currentRowChanged.connect(self._show_item)
+        self._buttons = ListButtons(spec, self.list, lambda: self._items, self._replace)
+        detail.edited.connect(self._take)
+        layout = row(column(self.list, self._buttons))
+        layout.addLayout(column(detail, None), 1)
+        self.setLayout(layout)
+
+    def set_value(self, value: Any) -> None:
+        self._items = list(value) if isinstance(value, list | tuple) else []
+        while self.list.count() > len(self._items):
+            self.list.takeItem(self.list.count() - 1)
+        self.list.addItems([""] * (len(self._items) - self.list.count()))
+        for index, item in enumerate(self._items):
+            self.list.item(index).setText(self._name(index, item))
+        self.list.setCurrentRow(max(self.list.currentRow(), 0))
+        self._show_item()
+
+    def show_findings(self, findings: Sequence[Diagnostic]) -> None:
+        self._findings = findings
+        for index in range(self.list.count()):
+            own = findings_under(index, findings)
+            tone = Tone.ERROR if any(item.is_error for item in own) else Tone.WARNING if own else Tone.TEXT
+            self.list.item(index).setForeground(tone.color)
+        self.detail.show_findings(findings_under(self.list.currentRow(), findings))
+
+    def reveal(self, key: Sequence[str | int]) -> None:
+        if key and isinstance(key[0], int):
+            self.list.setCurrentRow(key[0])
+            self.detail.reveal(key[1:])
+
+    def _show_item(self) -> None:
+        index = self.list.currentRow()
+        self.detail.setVisible(0 <= index < len(self._items))
+        if 0 <= index < len(self._items):
+            self.detail.set_value(self._items[index])
+            self.detail.show_findings(findings_under(index, self._findings))
+        self._buttons.show_state()
+
+    def _take(self, item: Any, path: tuple[str | int, ...]) -> None:
+        index = self.list.currentRow()
+        self._items = [*self._items[:index], item, *self._items[index + 1 :]]
+        self.edited.emit(self._items, (index, *path))
+
+    def _replace(self, items: list[Any], current: int) -> None:
+        self.set_value(items)
+        self.list.setCurrentRow(current)
+        self.edited.emit(items, (object(),))  # a path of its own, so that undo takes it alone
+
+
+def _editor_for(spec: FieldSpec) -> Editor:
+    if not spec.nested:
+        return Field(spec)
+    if not spec.many:
+        return Form(spec.nested)
+    if any(inner.nested for inner in fields_of(spec.nested)):
+        return ItemsEditor(spec, Form(spec.nested))
+    return RowsEditor(spec)
