@@ -33,6 +33,8 @@ class Signal:
     limits: tuple[float, float] = (0, 1)
     step: float = 1
     unit: str = ""
+    # A lamp that means trouble is red.
+    alarm: bool = False
 
 
 class Simulation(ABC):

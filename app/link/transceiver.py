@@ -132,7 +132,9 @@ class Transceiver:
         return rest[found]
 
     def _split_echo(self, request: Request, data: bytes) -> tuple[bytes, bytes, bytes]:
-        is_the_reply = request.echo_probe is not None and self.echoes is False
+        # The reply to a short Modbus write repeats the request.
+        may_repeat = request.echo_probe is not None or self._name.scheme == MODBUS_TCP
+        is_the_reply = may_repeat and self.echoes is False
         if is_the_reply or request.frame not in data:
             return b"", b"", data
         return data.partition(request.frame)

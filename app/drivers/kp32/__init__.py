@@ -9,7 +9,7 @@ from app.link.settings import Line
 STOP = Option("stop", N_("Stop the program if it is running"))
 NO_SAVE = Option("no-save", N_("Do not save to FLASH"))
 FROM = Option("from", N_("First line"), int, 0, (0, 199))
-LINE = Option("number", N_("Line"), int, 0, (0, 199), positional=True)
+LINE = Option("number", N_("Line number"), int, 0, (0, 199), positional=True)
 OUTPUTS = Option("outputs", N_("Outputs to turn on, such as 1,3-5 or none"), str, positional=True)
 TEXT = Option("text", N_("Command, such as CR201"), str, positional=True)
 

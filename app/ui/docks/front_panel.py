@@ -106,9 +106,8 @@ class FrontPanel(QWidget):
             push.released.connect(partial(self._set, signal.name, 0))
             return push
         is_switch = signal.look is Look.SWITCH
-        lamp = self.controls[signal.name] = Lamp(
-            signal.title, Tone.ACCENT if is_switch else Tone.GOOD, clickable=is_switch
-        )
+        tone = Tone.ERROR if signal.alarm else Tone.ACCENT if is_switch else Tone.GOOD
+        lamp = self.controls[signal.name] = Lamp(signal.title, tone, clickable=is_switch)
         lamp.setToolTip(tip(signal.name))
         if is_switch:
             lamp.clicked.connect(lambda: self._set(signal.name, int(not lamp.on)))

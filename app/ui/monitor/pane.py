@@ -52,7 +52,9 @@ class Pane(QWidget):
             self.table, tr("Format and scale…"), self._change, "pencil-outline", "Alt+Return"
         )
         self.remove = action(self.table, tr("Remove"), self._remove, "minus", QKeySequence.StandardKey.Delete)
-        self.table.doubleClicked.connect(lambda index: index.column() == FORMAT and self.change.trigger())
+        self.table.doubleClicked.connect(
+            lambda index: self.change.trigger() if index.column() == FORMAT else None
+        )
         close = action(self, tr("Close the view"), lambda: self.edited.emit(None), "close")
         self.setLayout(
             column(row(self.title, *map(tool, (self.add, self.change, self.remove, close))), self.table)

@@ -39,6 +39,7 @@ class DebugPanel(QWidget):
         self._breakpoints: set[Place] = set()
         self._traces: dict[str, Trace] = {}
         self._halted_at: Place | None = None
+        self.has_room = True
         self.place: Place | None = None
         self.notes: Mapping[Place, str] = {}
         self.resume = action(
@@ -89,7 +90,7 @@ class DebugPanel(QWidget):
             live = debugger if debugger and debugger.loaded else None
             self.buttons.setVisible(debugger is not None)
             self.hint.say("" if live else tr("Press Run to load this into the emulator."), Tone.WARNING)
-            self.setVisible(live is not None)
+            self.setVisible(live is not None and self.has_room)
             self.resume.setEnabled(bool(live and live.halted))
             self.step.setEnabled(bool(live and live.halted))
             self.halt.setEnabled(bool(live and not live.halted))

@@ -92,6 +92,9 @@ class Menus:
             view.addAction(
                 action(window, dock.windowTitle(), partial(window.show_dock, dock), keys=f"Alt+{number}")
             )
+        view.addAction(
+            action(window, tr("Hide or show the lower panels"), window.toggle_bottom, keys="Ctrl+J")
+        )
         view.addSeparator()
         self._choices(
             view.addMenu(tr("Theme")), "theme", {key: tr(text) for key, text in theme.THEMES.items()}

@@ -38,6 +38,7 @@ from app.ui.widgets.basics import column, holder, row, tool
 _Area = Qt.DockWidgetArea
 _MESSAGE_TIME = 20_000
 _RECENT_OFFERED = 3
+_TREE_WIDTH, _DOCK_HEIGHT = 270, 165
 
 
 class MainWindow(QMainWindow):
@@ -63,7 +64,9 @@ class MainWindow(QMainWindow):
         self.problems.picked.connect(self._reveal)
         self.jobs.changed.connect(self.device_actions.show_state)
         self.device_actions.found_errors.connect(self._show_errors)
-        self._restore_layout()
+        self.resize(1280, 720)
+        self.restoreGeometry(QByteArray.fromBase64(preferences.window.encode()))
+        self._show_docks(False)
         self._show_selection()
         self._show_title()
 
@@ -83,6 +86,12 @@ class MainWindow(QMainWindow):
         dock.raise_()
         if content := dock.widget():
             content.setFocus()
+
+    def toggle_bottom(self) -> None:
+        shown = self.docks["problems"].isHidden()
+        for dock in self.docks.values():
+            if self.dockWidgetArea(dock) == _Area.BottomDockWidgetArea:
+                dock.setVisible(shown)
 
     async def save(self) -> None:
         await self.projects.save()
@@ -125,7 +134,6 @@ class MainWindow(QMainWindow):
         self.setTabPosition(_Area.BottomDockWidgetArea, QTabWidget.TabPosition.North)
         self.tabifyDockWidget(docks["problems"], docks["traffic"])
         self.tabifyDockWidget(docks["traffic"], docks["panel"])
-        docks["problems"].raise_()
         return docks
 
     def _make_bars(self) -> None:
@@ -147,11 +155,12 @@ class MainWindow(QMainWindow):
         self.statusBar().setMinimumHeight(28)
         self.job_bar.hide()
 
-    def _restore_layout(self) -> None:
-        self.resize(1280, 720)
-        self.restoreGeometry(QByteArray.fromBase64(self.preferences.window.encode()))
-        self.resizeDocks([self.docks["site"]], [270], Qt.Orientation.Horizontal)
-        self.resizeDocks([self.docks["problems"]], [170], Qt.Orientation.Vertical)
+    def _show_docks(self, shown: bool) -> None:
+        for dock in self.docks.values():
+            dock.setVisible(shown)
+        self.docks["problems"].raise_()
+        self.resizeDocks([self.docks["site"]], [_TREE_WIDTH], Qt.Orientation.Horizontal)
+        self.resizeDocks([self.docks["problems"]], [_DOCK_HEIGHT], Qt.Orientation.Vertical)
 
     async def present(self, project: Project | None) -> None:
         old, self.workspace = self.workspace, Workspace(project, self.log, self.jobs) if project else None
@@ -168,6 +177,8 @@ class MainWindow(QMainWindow):
             workspace.undone.connect(self.tree.select)
         self._show_content()
         self._show_findings()
+        if bool(old) != bool(project):
+            self._show_docks(project is not None)
         if old:
             await old.close()
 

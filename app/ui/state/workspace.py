@@ -61,6 +61,10 @@ class Workspace(QObject):
             session.changed.emit()
         self.recheck()
 
+    @property
+    def is_checked(self) -> bool:
+        return self._checking is None or self._checking.done()
+
     def recheck(self) -> None:
         if self._checking:
             self._checking.cancel()

@@ -18,6 +18,7 @@ from app.ui.widgets.basics import Label, column
 
 _LANE_FILL = 0.72
 _MOST_READ_OUT = 10
+_SHORTEST_TREND = 10  # seconds
 
 
 class _Plot(QWidget):
@@ -102,6 +103,8 @@ class TimingChart(_Plot):
 
     def _draw(self) -> None:
         span, count = self.end / SECOND, len(self.traces)
+        start = min((trace.times[0] for trace in self.traces if trace.times), default=0) / SECOND
+        self._plot.setLimits(xMin=start - (span - start) / 50)
         ticks = []
         for index, (trace, curve) in enumerate(zip(self.traces, self._curves, strict=True)):
             floor, corners = count - 1 - index, trace.outline(self.end)
@@ -122,6 +125,7 @@ class TrendChart(_Plot):
         self._plot.setAxisItems({"bottom": pyqtgraph.DateAxisItem()})
         self._plot.showGrid(x=True, y=True, alpha=0.2)
         self._legend = self._plot.addLegend(offset=(8, 4))
+        self._plot.setLimits(minXRange=_SHORTEST_TREND)
         self._titles: list[str] = []
 
     def _draw(self) -> None:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QFormLayout, QGridLayout
+from PySide6.QtWidgets import QFormLayout, QGridLayout, QSizePolicy
 
 from app.core import event_log
 from app.core.plugin import START, PageSpec
@@ -55,13 +55,14 @@ class PanelPage(Page):
         ):
             state.addRow(Label(title), label)
         self.events = TextList(tr("Time"), tr("Code"), tr("Event"))
+        self.events.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         lower = row()
         lower.addWidget(group(tr("State"), state, None), 2)
         lower.addWidget(group(tr("Events"), self.events), 3)
         outputs = group(tr("Outputs. While the program is stopped, a click switches one"), grid)
-        self.setLayout(
-            column(scrolled(holder(column(Flow(*self.buttons.values()), outputs, lower, margin=8))))
-        )
+        content = column(Flow(*self.buttons.values()), outputs, margin=8)
+        content.addLayout(lower, 1)
+        self.setLayout(column(scrolled(holder(content))))
 
     def show_check(self) -> None:
         for number, lamp in self.lamps.items():

@@ -30,6 +30,7 @@ class SwitchProgramPage(ProgramPage):
     def show_program(self) -> None:
         # While the text cannot be understood, the grid shows the last that could, and must not overwrite it.
         self.grid.setEnabled(self.is_current)
+        self.debugger.has_room = self.views.currentWidget() is self.text_view
         if self.value is None:
             return
         findings = self.session.parsed(self.spec.part).diagnostics
