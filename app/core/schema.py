@@ -41,6 +41,7 @@ class _Presentation:
     hexadecimal: bool
     secret: bool
     hidden: bool
+    own: bool
 
 
 def setting(
@@ -55,18 +56,20 @@ def setting(
     hexadecimal: bool = False,
     secret: bool = False,
     hidden: bool = False,
+    own: bool = False,
 ) -> Any:
     """Declare a field. `labels` name the values of a choice, and `count` limits the length of a tuple.
 
     A `secret` stays out of files and plans. Make it optional, with None for "leave it as it is".
-    A `hidden` field is stored, but not drawn.
+    A `hidden` field is stored, but not drawn. An `own` one belongs to this very device, as its address or
+    its calibration does, and stays when settings are copied from another.
     """
     low, high = limits or (None, None)
     fewest, most = count or (None, None)
     field: Any = Field(
         default, title=title, description=help, ge=low, le=high, min_length=fewest, max_length=most
     )
-    field.metadata.append(_Presentation(unit, limits, count, labels or {}, hexadecimal, secret, hidden))
+    field.metadata.append(_Presentation(unit, limits, count, labels or {}, hexadecimal, secret, hidden, own))
     return field
 
 
@@ -88,6 +91,7 @@ class FieldSpec:
     hexadecimal: bool = False
     secret: bool = False
     hidden: bool = False
+    own: bool = False
 
     @property
     def nested(self) -> type[Settings] | None:
@@ -190,7 +194,7 @@ def _secret_holders(schema: type[Settings]) -> dict[str, type[Settings] | None]:
 
 
 def _spec(key: str, info: FieldInfo) -> FieldSpec:
-    bare = _Presentation("", None, None, {}, False, False, False)
+    bare = _Presentation("", None, None, {}, False, False, False, False)
     shown = next((item for item in info.metadata if isinstance(item, _Presentation)), bare)
     kind: Any = info.annotation
     optional = get_origin(kind) in (Union, types.UnionType)
@@ -219,6 +223,7 @@ def _spec(key: str, info: FieldInfo) -> FieldSpec:
         hexadecimal=shown.hexadecimal,
         secret=shown.secret,
         hidden=shown.hidden,
+        own=shown.own,
     )
 
 
