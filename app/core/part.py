@@ -1,7 +1,7 @@
 """What a plugin implements for each thing that its devices hold: settings, or a program."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -117,6 +117,10 @@ class Part(ABC, Generic[T]):
     def needs(self, value: T) -> Sequence[Capability]:
         """What writing this very value relies on, beyond `spec.writing`: our own bytecode, say."""
         return ()
+
+    def clashes(self, devices: Mapping[str, T]) -> Iterator[tuple[str, Diagnostic]]:
+        """Findings between a project's devices of this model, each with the name of the one it concerns."""
+        return iter(())
 
     def summary(self, value: T) -> str:
         """A line for `build` to print: size, run time."""
