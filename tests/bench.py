@@ -41,7 +41,7 @@ class Bench:
         bus = self._stack.enter_context(
             contextlib.closing(open_emulated_bus(self.line, self.settings, self.model))
         )
-        address = self.model.checked_address(address)
+        address = installed().address_of(self.model, address, options or {})
         self.device = Device(self.model, bus, address, emulated=True, alone=True, options=options or {})
         if running:
             self.line.start()
@@ -136,3 +136,13 @@ def mbpoll(port, *arguments, values=()):
     assert done.returncode == 0, done.stdout + done.stderr
     cells = (line.partition("]:") for line in done.stdout.splitlines() if line.startswith("["))
     return {int(address[1:]): value.split()[0] for address, _, value in cells}
+
+
+def rtu(text):
+    """An RTU frame from hex, with a checksum that owes nothing to our code or to pymodbus."""
+    data, crc = bytes.fromhex(text), 0xFFFF
+    for byte in data:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ (0xA001 if crc & 1 else 0)
+    return data + crc.to_bytes(2, "little")

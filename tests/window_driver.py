@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialo
 from app.core.demo import SHIPPED
 from app.core.preferences import Preferences
 from app.core.project import Project
-from app.ui import tasks
+from app.ui import garbage, tasks
 from app.ui.main import set_up
 from app.ui.shell.window import MainWindow
 
@@ -41,8 +41,11 @@ class WindowDriver:
     def until(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
 
+    def start(self, coroutine):
+        return asyncio.ensure_future(coroutine)
+
     def finish(self, coroutine):
-        task = asyncio.ensure_future(coroutine)
+        task = self.start(coroutine)
         self.until(task.done)
         return task.result()
 
@@ -119,6 +122,13 @@ class WindowDriver:
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
         dialog.accept()
         self.qtbot.wait(5)
+
+
+@pytest.fixture(autouse=True)
+def collected_garbage():
+    """Once a window has been set up, only Qt's loop collects, and most tests do not run it."""
+    yield
+    garbage.collect_if_due()
 
 
 @pytest.fixture(scope="session")

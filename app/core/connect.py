@@ -49,7 +49,7 @@ def open_device(
 ) -> Iterator[Device]:
     """One device with a bus of its own. On `emu://` it is a new emulator, in its factory state."""
     name = PortName.parse(port)
-    address = model.checked_address(address)
+    address = installed().address_of(model, address, options or {})
     with contextlib.ExitStack() as stack:
         if name.scheme == EMULATOR:
             line = EmulatedLine()

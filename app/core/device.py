@@ -15,6 +15,7 @@ from app.link.modbus.client import ModbusClient, direct_carrier
 from app.link.modbus.framing import RTU, TCP
 from app.link.port import MODBUS_TCP
 from app.link.request import Request
+from app.link.settings import Line
 
 T = TypeVar("T")
 
@@ -94,6 +95,11 @@ class Device:
 
     def ask(self, request: Request) -> bytes:
         return self.bus.transact(request, self.job.cancelled)
+
+    def change_line(self, line: Line) -> None:
+        """Follow the device to other line settings. One behind another device is not on our line."""
+        if not installed().routes_taken(self.options):
+            self.bus.change_line(line)
 
     def require(self, capability: Capability) -> None:
         capability.require(emulated=self.emulated)

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from app.core.device import Device, Identity, Job, Reading
-from app.core.files import Source
+from app.core.files import IMAGE_SUFFIX, Source
 from app.core.part import Context, Part
 from app.core.plan import Change
 from app.core.plugin import UNIDENTIFIED, Action
@@ -80,7 +80,8 @@ def read_to_file(device: Device, path: Path, *, overwrite: bool = False) -> None
             )
             raise InputError("\n".join([*map(str, parsed.diagnostics), advice]))
         like = parsed.value
-    content = part.dump(read(device, part, like), previous, context)
+    held, is_image = read(device, part, like), path.suffix.lower() == IMAGE_SUFFIX
+    content = part.image(held, context) if is_image else part.dump(held, previous, context)
     (previous.rewritten(content) if previous else Source.of(path, content)).save()
 
 
@@ -104,8 +105,11 @@ def part_of(path: Path, model_id: str | None = None) -> Part[Any]:
         model_id = model_named_in(Source.load(path))
         if model_id is None:
             raise UsageError(tr("{file} does not name its model. Add --model.", file=path))
-    model = installed().model(model_id) if model_id else installed().model_for(path.name)
-    return model.part_for(path.name)
+    models = [installed().model(model_id)] if model_id else installed().models_for(path.name)
+    parts = [model.part_for(path.name) for model in models]
+    # Several families take images, and each knows its own.
+    knowing = (part for part in parts if len(parts) == 1 or part.check(Source.load(path)).value is not None)
+    return next(knowing, parts[0])
 
 
 def load(part: Part[Any], path: Path, context: Context | None = None) -> Any:

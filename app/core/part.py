@@ -114,6 +114,10 @@ class Part(ABC, Generic[T]):
         """A new device's files, all named `stem`, by suffix. The first is the part's own."""
         return {self.spec.suffixes[0]: ""}
 
+    def image(self, value: T, context: Context) -> bytes:
+        """For a part that takes `.bin` files beside the text that `dump` gives."""
+        return Source.of(Path(), self.dump(value, None, context)).data
+
     def needs(self, value: T) -> Sequence[Capability]:
         """What writing this very value relies on, beyond `spec.writing`: our own bytecode, say."""
         return ()

@@ -19,7 +19,7 @@ class Change:
 
 class Phase(IntEnum):
     CONTENT = 1
-    # Address and line settings. Such a step updates `device.address`, or calls `device.bus.change_line`.
+    # Address and line settings. Such a step updates `device.address`, or calls `device.change_line`.
     LINK = 2
     # Only once the read-back has passed: saving to flash, starting.
     VERIFIED = 3

@@ -9,6 +9,7 @@ from app.core import toml_text
 from app.core.diagnostics import BrokenFile, Diagnostic
 from app.core.files import Source
 from app.core.part import Context, Parsed, Part
+from app.core.registry import installed
 from app.core.schema import plain, validate
 from app.core.settings_part import SettingsPart
 from app.core.site import DeviceEntry, Site
@@ -151,7 +152,11 @@ class Project:
 
     def reached_at(self, device: DeviceEntry, address: int | None, line: Line) -> Snapshot:
         """The content, following a device that a write has moved. A line that others share stays as it is."""
-        content = self.content.with_device_fields(device.name, address=address)
+        ways = {
+            route.option.name: route.ending_at.load()(way, address or 0)
+            for route, way in installed().routes_taken(device.options)
+        }
+        content = self.content.with_device_fields(device.name, address=address, options=device.options | ways)
         connection = content.site.connection(device.connection)
         if len(content.site.devices_on(connection.name)) > 1:
             return content

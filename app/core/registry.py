@@ -37,18 +37,30 @@ class Registry:
     def routes_taken(self, options: Options) -> list[tuple[Route, str]]:
         return [(route, way) for route in self.routes if (way := route.option.of(options))]
 
+    def address_of(self, model: Model, address: int | None, options: Options) -> int | None:
+        """A route names the address itself. Otherwise it is the given one, or the factory's."""
+        for route, way in self.routes_taken(options):
+            if not model.speaks_modbus:
+                raise UsageError(tr("{model} does not speak Modbus.", model=tr(model.title)))
+            address = route.end.load()(way)
+        return model.checked_address(address)
+
     def model(self, model_id: str) -> Model:
         if model := self.models.get(model_id.lower()):
             return model
         known = difflib.get_close_matches(model_id.lower(), self.models) or self.models
         raise UsageError(tr("Unknown model “{model}”. Try: {known}.", model=model_id, known=", ".join(known)))
 
-    def model_for(self, file_name: str) -> Model:
-        """The first model that takes such a file. A plugin lists its default model first."""
-        for model in self.models.values():
-            if any(file_name.lower().endswith(part.suffixes) for part in model.parts):
-                return model
-        raise UsageError(tr("{file}: no model takes a file with this extension.", file=file_name))
+    def models_for(self, file_name: str) -> list[Model]:
+        """Of each plugin, the first model that takes such a file. A plugin lists its default model first."""
+        found: dict[str, Model] = {}
+        for name, plugin in self.plugins.items():
+            for model in plugin.models:
+                if any(file_name.lower().endswith(part.suffixes) for part in model.parts):
+                    found.setdefault(name, model)
+        if not found:
+            raise UsageError(tr("{file}: no model takes a file with this extension.", file=file_name))
+        return list(found.values())
 
     def _add(self, name: str, plugin: object) -> None:
         if not isinstance(plugin, Plugin):

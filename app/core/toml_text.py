@@ -10,7 +10,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT
 
-from app.core.diagnostics import BrokenFile, Diagnostic, KeyPath
+from app.core.diagnostics import BrokenFile, Diagnostic, KeyPath, find_lookalike
 from app.core.files import Source
 from app.i18n import tr
 
@@ -32,6 +32,8 @@ def parse(source: Source) -> dict[str, Any]:
         place = re.search(r" \(at line (\d+), column (\d+)\)$", str(error))
         line, column = map(int, place.groups()) if place else (source.text.rstrip().count("\n") + 1, 1)
         message = tr("This is not valid TOML: {cause}.", cause=str(error).rsplit(" (at ", 1)[0])
+        if lookalike := find_lookalike(source.text.split("\n")[line - 1][column - 1 : column]):
+            message += " " + lookalike[1]
         raise BrokenFile([Diagnostic("SYNTAX", message, source.name, line, column)]) from None
 
 

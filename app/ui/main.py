@@ -13,7 +13,7 @@ from app.core.preferences import Preferences
 from app.core.registry import installed
 from app.folders import RESOURCES
 from app.i18n import language
-from app.ui import theme
+from app.ui import garbage, theme
 from app.ui.dialogs.messages import show_error
 from app.ui.shell.window import MainWindow
 from app.ui.tasks import report, spawn
@@ -37,6 +37,7 @@ def run(project: Path | None, screenshots: Path | None = None) -> int:
 
 
 def set_up(application: QApplication, preferences: Preferences) -> None:
+    garbage.take_over(application)
     application.setApplicationName("Naladka")
     application.setQuitOnLastWindowClosed(False)  # the window shuts its tasks and ports down first
     application.setStyle("Fusion")

@@ -31,6 +31,10 @@ class Emulator(Simulation):
         """A reply's PDU, for a device whose Modbus TCP differs from its RTU. None passes it to the line."""
         return None
 
+    def speaks_at(self) -> int | None:
+        """When it will next speak unasked, if the others on its line must be at that same instant by then."""
+        return None
+
     def power_cycle(self) -> None:
         """Lose whatever the device loses without power."""
 

@@ -36,13 +36,16 @@ class EmulatedLine:
 
     def add(self, model: Model, address: int | None = None, options: Options | None = None) -> Emulator:
         """A new device on the line, or behind another device if `options` name a route."""
-        emulator = model.emulator.load()(model, model.checked_address(address))
+        emulator = model.emulator.load()(model, installed().address_of(model, address, options or {}))
+        self.place(emulator, options or {})
+        return emulator
+
+    def place(self, emulator: Emulator, options: Options) -> None:
         with self.lock:
-            for route, way in installed().routes_taken(options or {})[:1]:
+            for route, way in installed().routes_taken(options)[:1]:
                 self._unwire[emulator] = route.place.load()(self, emulator, way)
             if emulator not in self._unwire:
                 self.wire(emulator)
-        return emulator
 
     def wire(self, emulator: Emulator) -> None:
         emulator.transmit = partial(self._carry, sender=emulator)
@@ -71,10 +74,21 @@ class EmulatedLine:
             for emulator in self.emulators:
                 emulator.power_cycle()
 
+    def quiet_for(self) -> int | None:
+        """Microseconds until an emulator speaks that needs the others in step."""
+        waits = (due - one.now for one in self.emulators if (due := one.speaks_at()) is not None)
+        return min(waits, default=None)
+
     def advance(self, microseconds: int) -> None:
         with self.lock:
-            for emulator in self.emulators:
-                emulator.advance(emulator.now + microseconds)
+            while True:
+                quiet = self.quiet_for()
+                # All come to the last microsecond before the word, and only then is it spoken.
+                step = microseconds if quiet is None else min(microseconds, max(quiet - 1, 1))
+                for emulator in self.emulators:
+                    emulator.advance(emulator.now + step)
+                if not (microseconds := microseconds - step):
+                    break
             for observer in self.observers:
                 observer()
 

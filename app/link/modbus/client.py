@@ -22,6 +22,10 @@ class Call:
     expects_reply: bool = True
     repeatable: bool = False
     secret: bool = False
+    # A vendor's own function that changes nothing, so address 0 needs no word from the user.
+    harmless: bool = False
+    # Its reply may be its own copy, though its function does not say so.
+    mirrored: bool = False
 
 
 # Delivers a call and returns the reply's PDU. A route through another device wraps one in another.
@@ -32,11 +36,16 @@ def direct_carrier(ask: Callable[[Request], bytes], framing: Framing, *, alone: 
     """`alone` is the user's word that no other slave is on the line."""
 
     def carry(call: Call) -> bytes:
-        if call.unit == 0 and call.pdu[0] not in READ_FUNCTIONS and not alone:
+        if call.unit == 0 and not (call.pdu[0] in READ_FUNCTIONS or call.harmless or alone):
             raise Refused(
                 tr("Every slave obeys a write to address 0. Confirm that this device is alone on the line.")
             )
         request = framing.request(call.unit, call.pdu, call.reply_head, call.reply_size)
+        if call.mirrored and not request.echo_probe:
+            probe = Access.read(Table.HR, 0, 1)
+            request = replace(
+                request, echo_probe=framing.request(call.unit, probe.encode(), *probe.reply_shape())
+            )
         find_reply = request.find_reply if call.expects_reply else None
         reply = ask(replace(request, find_reply=find_reply, repeatable=call.repeatable, secret=call.secret))
         return framing.unwrap(reply)[1] if reply else b""

@@ -28,9 +28,10 @@ class RequestReader:
     def _find(self, units: Container[int | None]) -> slice | None:
         data = self._data
         for start in range(len(data) - 3):
-            if data[start] in units and 0 < data[start + 1] < EXCEPTION_FLAG:
-                # A function that we do not know ends where the bytes so far end.
-                size = rtu_size(data[start:], reply=False) or min(len(data) - start, _LONGEST_FRAME)
+            if data[start] in units and data[start + 1] < EXCEPTION_FLAG:
+                # Function 0 is some vendors' empty command. An unknown one ends where the bytes so far end.
+                known = rtu_size(data[start:], reply=False) if data[start + 1] else 4
+                size = known or min(len(data) - start, _LONGEST_FRAME)
                 if found := RTU.frame_at(data, start, size):
                     return found
         return None

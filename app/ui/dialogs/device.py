@@ -69,7 +69,7 @@ class DeviceDialog(FormDialog[DeviceEntry]):
 
     def _check_entry(self, entry: DeviceEntry) -> Sequence[Diagnostic]:
         try:
-            installed().model(entry.model).checked_address(entry.address)
+            installed().address_of(installed().model(entry.model), entry.address, entry.options)
         except UsageError as error:
             return [Diagnostic("VALUE", str(error), key=("address",))]
         return name_check(entry.name, self._taken)

@@ -54,20 +54,22 @@ class Link:
         """Keep an emulator for each device. Those that have not changed keep their state."""
         if self.line is None:
             return
-        wanted = {entry.name: entry for entry in devices if entry.model in installed().models}
-        for name, (was, emulator) in list(self._emulators.items()):
-            now = wanted.get(name)
-            # A write may have moved the emulator to the new address already.
-            is_same = now and (now.model, now.options) == (was.model, was.options)
-            if now and is_same and now.address in (was.address, emulator.address):
-                self._emulators[name] = (now, emulator)
-            else:
-                self.line.remove(self._emulators.pop(name)[1])
-        # A device behind another is wired after it.
-        for entry in sorted(wanted.values(), key=lambda entry: len(installed().routes_taken(entry.options))):
-            if entry.name not in self._emulators:
+        wanted = sorted((entry for entry in devices if entry.model in installed().models), key=_distance)
+        if list(map(_wiring, wanted)) == [_wiring(entry) for entry, _ in self._emulators.values()]:
+            return
+        old, self._emulators = self._emulators, {}
+        with self.line.lock:
+            for _, emulator in reversed(old.values()):
+                self.line.remove(emulator)
+            for entry in wanted:
                 model = installed().model(entry.model)
-                self._emulators[entry.name] = (entry, self.line.add(model, entry.address, entry.options))
+                was, kept = old.get(entry.name, (entry, None))
+                # A write may have moved the emulator to the new address already.
+                if kept and was.model == entry.model and entry.address in (was.address, kept.address):
+                    self.line.place(kept, entry.options)
+                else:
+                    kept = self.line.add(model, entry.address, entry.options)
+                self._emulators[entry.name] = (entry, kept)
 
     def close(self) -> None:
         """The port is released in the background, once the request in hand is over."""
@@ -83,3 +85,12 @@ class Link:
         self.close()
         if self.line:
             self.line.stop()
+
+
+def _distance(entry: DeviceEntry) -> int:
+    """A device behind another is wired after it."""
+    return sum(len(way) for _, way in installed().routes_taken(entry.options))
+
+
+def _wiring(entry: DeviceEntry) -> object:
+    return entry.name, entry.model, entry.address, entry.options

@@ -17,6 +17,7 @@ from app.core.emulation.emulator import Emulator
 from app.core.part import Parsed, Part
 from app.core.plugin import UNIDENTIFIED, Action, Model, Options
 from app.core.project import Project
+from app.core.registry import installed
 from app.core.site import DeviceEntry
 from app.errors import Cancelled, DamagedReply, NaladkaError, NoReply, PortError
 from app.i18n import N_, tr
@@ -90,6 +91,10 @@ class DeviceSession(QObject):
     @property
     def project(self) -> Project:
         return self.workspace.project
+
+    @property
+    def address(self) -> int | None:
+        return installed().address_of(self.model, self.entry.address, self.entry.options)
 
     @property
     def state(self) -> State:
@@ -174,11 +179,7 @@ class DeviceSession(QObject):
             question = tr("“{name}” is a real device.", name=self.entry.name)
             if not await agree(f"{question}\n\n{warning}"):
                 raise Cancelled(tr("Cancelled."))
-        if (
-            self.model.speaks_modbus
-            and self.model.checked_address(self.entry.address) == 0
-            and not self.alone
-        ):
+        if self.model.speaks_modbus and self.address == 0 and not self.alone:
             question = tr("Every slave obeys a write to address 0. The device must be alone on the line.")
             if not self.link.emulated and not await agree(question, tr("It is alone")):
                 raise Cancelled(tr("Cancelled."))
@@ -244,7 +245,7 @@ class DeviceSession(QObject):
         return Device(
             self.model,
             bus,
-            self.model.checked_address(entry.address),
+            self.address,
             entry.name,
             self.link.emulated,
             self.alone,

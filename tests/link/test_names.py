@@ -1,0 +1,73 @@
+import errno
+
+import pytest
+from serial import SerialException
+from serial.tools.list_ports_common import ListPortInfo
+
+from app.errors import PortError, UsageError
+from app.link.adapters import Adapter, locate
+from app.link.port import PortName
+from app.link.serial_port import explain_open_failure
+from app.link.settings import Line
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("9600,8N2", "9600,8N2"),
+        ("115200 7e1", "115200,7E1"),
+        ("19200", "19200,8O2"),
+        ("1200,8-N-1", "1200,8N1"),
+    ],
+)
+def test_line_settings(text, line):
+    assert str(Line(9600, 8, "O", 2).overridden(text)) == line
+
+
+@pytest.mark.parametrize("text", ["", "fast", "9600,9N1", "0", "9600,8X1"])
+def test_bad_line_settings(text):
+    with pytest.raises(UsageError, match="9600,8N2"):
+        Line().overridden(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "is_local"),
+    [
+        ("socket://127.0.0.1:1", True),
+        ("tcp://localhost", True),
+        ("tcp://[::1]:502", True),
+        ("tcp://192.0.2.1", False),
+        ("tcp://127.0.0.1.example.test", False),
+        ("COM12", False),
+        ("/dev/ttyUSB0", False),
+    ],
+)
+def test_what_counts_as_this_computer(text, is_local):
+    assert PortName.parse(text).is_local == is_local
+
+
+@pytest.mark.parametrize("text", [" ", "socket://host", "tcp://host:99999", "://"])
+def test_bad_port_names(text):
+    with pytest.raises(UsageError):
+        PortName.parse(text)
+
+
+def test_an_adapter_is_known_again_under_another_name():
+    info = ListPortInfo("COM7", skip_link_detection=True)
+    info.vid, info.pid, info.serial_number = 0x0403, 0x6001, "A1B2"
+    ours, other = Adapter.of(info), Adapter("COM3", "", "1A86:7523@1-2")
+    assert locate("COM3", "0403:6001:A1B2", [other, ours]) == "COM7"
+    with pytest.raises(PortError, match="not found"):
+        locate("COM3", ours.usb, [other])
+
+
+@pytest.mark.parametrize(
+    ("error", "advice"),
+    [
+        (SerialException(errno.EACCES, ""), "usermod -aG dialout"),
+        (SerialException("could not open port 'COM9': PermissionError(13, …)"), "another program"),
+        (SerialException("could not open port 'COM9': FileNotFoundError(2, …)"), "There is no port"),
+    ],
+)
+def test_an_error_says_what_to_do(error, advice):
+    assert advice in explain_open_failure("COM9", error)
