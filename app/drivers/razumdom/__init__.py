@@ -1,0 +1,158 @@
+"""RazumDom's relay, dimmer and sensor modules, with their scenes."""
+
+from dataclasses import replace
+from pathlib import Path
+
+from app.core.evidence import Capability, Evidence
+from app.core.lazy import Lazy
+from app.core.plugin import Action, Command, Model, Option, PageSpec, PartSpec, Plugin, PortKind
+from app.i18n import N_
+from app.link.settings import Line
+
+HTTP, MQTT = "http", "mqtt"
+
+RESTART = Option("restart", N_("Restart the module afterwards, reconnect and verify"))
+NEW_ADDRESS = Option("new-address", N_("The module's new address"), int, limits=(1, 247), positional=True)
+IMAGE = Option("image", N_("File for the EEPROM image"), Path, "module.eeprom", positional=True)
+POINTS = Option("points", N_("Two points: ADC1 VALUE1 ADC2 VALUE2"), int, positional=True, many=True)
+SCENES_FILE = Option("file", N_("A file of scenes"), Path, positional=True)
+MODEL = Option("model", N_("Model, as “naladka models” lists it"), str)
+
+
+def _documented(title: str) -> Capability:
+    return Capability(title, Evidence.DOCUMENTED)
+
+
+def _action(
+    name: str, title: str, icon: str, *options: Option, warning: str = "", blind: bool = False
+) -> Action:
+    run = f"{__name__}.actions:{name.replace('-', '_')}"
+    return Action(
+        id=name,
+        capability=_documented(title),
+        run=Lazy(run),
+        options=options,
+        warning=warning,
+        icon=icon,
+        blind=blind,
+    )
+
+
+def _page(name: str, title: str, widget: str, part: str = "") -> PageSpec:
+    return PageSpec(name, title, Lazy(f"app.ui.devices.razumdom.{name}:{widget}"), part)
+
+
+_PARTS = (
+    PartSpec(
+        id="settings",
+        title=N_("Settings"),
+        suffixes=(".toml",),
+        code=Lazy(f"{__name__}.settings_part:ModuleSettingsPart"),
+        reading=_documented(N_("Read the module's settings")),
+        writing=_documented(N_("Write the module's settings")),
+        write_options=(RESTART,),
+    ),
+    PartSpec(
+        id="scenes",
+        title=N_("Scenes"),
+        suffixes=(".scn",),
+        code=Lazy(f"{__name__}.program:ScenesPart"),
+        reading=_documented(N_("Read the scenes")),
+        writing=_documented(N_("Write the scenes")),
+    ),
+)
+_ACTIONS = (
+    _action("set-clock", N_("Set the clock from this computer"), "clock-check-outline"),
+    _action(
+        "restart",
+        N_("Restart the module"),
+        "restart",
+        warning=N_("The module will restart, and its outputs will switch."),
+    ),
+    _action(
+        "set-address",
+        N_("Set an unknown address"),
+        "broadcast",
+        NEW_ADDRESS,
+        warning=N_(
+            "Every device obeys a broadcast, so the module must be alone on the line. It will restart."
+        ),
+        blind=True,
+    ),
+)
+_ETHERNET_ACTIONS = (
+    _action(
+        "reset-logins",
+        N_("Reset the web logins"),
+        "lock-reset",
+        warning=N_("The web logins will go back to admin / admin."),
+    ),
+    replace(_action("eeprom", N_("Save the EEPROM image"), "content-save-outline", IMAGE), only_reads=True),
+)
+_ANALOGUE_PAGE = _page("inputs", N_("Analogue inputs"), "InputsPage", "settings")
+_PAGES = (
+    _page("channels", N_("Channels"), "ChannelsPage"),
+    _page("scenes", N_("Scenes"), "ScenesPage", "scenes"),
+    _page("settings", N_("Settings"), "ModuleSettingsPage", "settings"),
+    _ANALOGUE_PAGE,
+    _page("dashboard", N_("Dashboard"), "DashboardPage"),
+    _page("monitor", N_("Monitor"), "ModuleMonitorPage"),
+    _page("about", N_("About the module"), "AboutPage"),
+)
+
+
+def _model(
+    name: str, summary: str, *, analogue: bool = False, ethernet: bool = True, address: int = 34
+) -> Model:
+    """What the model has inside is in `modules.py`."""
+    return Model(
+        id=name,
+        title=name.upper(),
+        summary=summary,
+        line=Line(9600, stop_bits=2),
+        address=address,
+        addresses=range(1, 256),
+        identify=Lazy(f"{__name__}.driver:identify"),
+        status=Lazy(f"{__name__}.actions:status"),
+        emulator=Lazy(f"{__name__}.emulator:ModuleEmulator"),
+        parts=_PARTS,
+        actions=_ACTIONS + _ETHERNET_ACTIONS if ethernet else _ACTIONS,
+        pages=tuple(page for page in _PAGES if analogue or page is not _ANALOGUE_PAGE),
+    )
+
+
+_COMMON_PART = N_("RazumDom module: network settings and scenes")
+
+PLUGIN = Plugin(
+    title=N_("RazumDom"),
+    models=(
+        _model("drm88er", N_("RazumDom module with 8 relays and 8 inputs, Ethernet"), analogue=True),
+        _model("ddl04er", N_("RazumDom dimmer with 4 channels, Ethernet")),
+        _model("ddm84er", _COMMON_PART),
+        _model("dsu44er", _COMMON_PART),
+        _model("dcm40er", N_("RazumDom module with analogue inputs, Ethernet"), analogue=True),
+        _model("dcm200er", _COMMON_PART),
+        _model("ddm845r", N_("RazumDom dimmer with 4 channels and 8 inputs"), analogue=True, ethernet=False),
+        _model("ddl84r", N_("RazumDom PWM dimmer with 4 channels"), analogue=True, ethernet=False, address=1),
+    ),
+    commands=(
+        Command(
+            id="knb",
+            title=N_("Find K, N and B from two points"),
+            run=Lazy(f"{__name__}.actions:knb"),
+            options=(POINTS,),
+        ),
+        Command(
+            id="xref",
+            title=N_("List which scenes read and write each register"),
+            run=Lazy(f"{__name__}.actions:xref"),
+            options=(SCENES_FILE, MODEL),
+        ),
+    ),
+    port_kinds=(
+        PortKind(HTTP, Lazy(f"{__name__}.ports.web:WebPort"), Lazy(f"{__name__}.ports.web_server:WebServer")),
+        PortKind(
+            MQTT, Lazy(f"{__name__}.ports.mqtt:MqttPort"), Lazy(f"{__name__}.ports.mqtt_server:MqttPublisher")
+        ),
+    ),
+)

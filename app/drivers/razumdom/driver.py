@@ -1,0 +1,166 @@
+"""Conversations with a module."""
+
+import contextlib
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from app.core.device import Device, Identity
+from app.drivers.razumdom import HTTP, MQTT, provisional
+from app.drivers.razumdom import protocol as p
+from app.drivers.razumdom.modules import MODULES, module_of
+from app.drivers.razumdom.protocol import Scene
+from app.errors import Cancelled, DamagedReply, LinkError, NoReply, PortError
+from app.i18n import tr
+from app.link.modbus.tables import ExceptionCode, ModbusException, Table
+from app.link.settings import Line
+
+_MODELS_BY_CODE = {
+    **{code: model for model, code in provisional.EMULATOR_CODES.items()},
+    **{module.code: model for model, module in MODULES.items() if module.code is not None},
+}
+_SHORTER_READS = (p.SCENE_SIZE, 10, 4, 1)
+_TOO_LONG = (ExceptionCode.ILLEGAL_ADDRESS, ExceptionCode.ILLEGAL_VALUE)
+# Reading through a gap of this many registers costs no more than a further request.
+_WIDEST_GAP = 10
+_SETTLE_TIME, _BOOT_PATIENCE, _BOOT_POLL = 1.0, 15.0, 0.25
+_FLASH_RETRIES = 3
+
+
+class Reader:
+    """Reads in the fewest requests, and in shorter ones once the module has refused a long one."""
+
+    def __init__(self, device: Device, *, secret: bool = False) -> None:
+        self._device, self._secret = device, secret
+        self._limit = Table.HR.read_limit
+
+    def read(self, table: Table, spans: Iterable[range]) -> dict[int, int]:
+        """A span comes in one request, if the module allows that."""
+        pending = sorted(spans, key=lambda span: span.start)
+        total = len(pending)
+        values: dict[int, int] = {}
+        while pending:
+            block = self._block(pending)
+            try:
+                read = self._device.modbus.read(table, block.start, len(block), secret=self._secret)
+            except ModbusException as error:
+                if error.code not in _TOO_LONG or len(block) == 1:
+                    raise
+                self._limit = next(size for size in _SHORTER_READS if size < len(block))
+                continue
+            values.update(zip(block, read, strict=True))
+            pending = [
+                range(max(span.start, block.stop), span.stop) for span in pending if span.stop > block.stop
+            ]
+            self._device.job.report(total - len(pending), total)
+        return values
+
+    def run(self, table: Table, span: range) -> list[int]:
+        values = self.read(table, [span])
+        return [values[address] for address in span]
+
+    def _block(self, spans: Sequence[range]) -> range:
+        start, stop = spans[0].start, min(spans[0].stop, spans[0].start + self._limit)
+        for span in spans[1:]:
+            if span.start - stop > _WIDEST_GAP or span.stop - start > self._limit:
+                break
+            stop = span.stop
+        return range(start, stop)
+
+
+@dataclass(frozen=True)
+class About:
+    firmware: str
+    code: int
+    serial_number: str
+    hours: int
+    i2c_fault: int
+    clock: datetime | None
+
+
+def identify(device: Device) -> Identity:
+    try:
+        version, revision, debug, code = device.modbus.read(Table.IR, p.VERSION, 4)
+    except ModbusException as error:
+        if error.from_gateway:
+            raise
+        return Identity(None, tr("it gives no module type in IR9003"))
+    model, firmware = _MODELS_BY_CODE.get(code), _firmware(version, revision, debug)
+    title = model.upper() if model else tr("module type {code}", code=code)
+    return Identity(model, tr("{model}, firmware {firmware}", model=title, firmware=firmware))
+
+
+def read_about(device: Device) -> About:
+    values = Reader(device).read(Table.IR, [p.INFORMATION])
+    return About(
+        _firmware(values[p.VERSION], values[p.REVISION], values[p.DEBUG_BUILD]),
+        values[p.TYPE_CODE],
+        " ".join(f"{values[address]:04X}" for address in p.SERIAL_NUMBER),
+        values[p.HOURS],
+        values[p.I2C_FAULT],
+        p.decode_clock([values[address] for address in p.CLOCK]),
+    )
+
+
+def read_scenes(device: Device) -> list[Scene]:
+    spans = [p.scene_registers(number) for number in range(module_of(device.model).scenes)]
+    values = Reader(device).read(Table.HR, spans)
+    return [tuple(values[address] for address in span) for span in spans]
+
+
+def write_scene(device: Device, number: int, scene: Scene) -> None:
+    """In one request, so that it never runs half old and half new."""
+    store(device, p.scene_registers(number).start, scene)
+
+
+def store(device: Device, start: int, values: Sequence[int], *, secret: bool = False) -> None:
+    """For registers that only hold a value, so that a write may be repeated."""
+    device.modbus.write(Table.HR, start, values, repeatable=True, secret=secret)
+
+
+def speaks_full_modbus(device: Device) -> bool:
+    return device.bus.name.scheme not in (HTTP, MQTT)
+
+
+def save_to_flash(device: Device) -> None:
+    """The register counts the saves, which tells whether one whose reply was lost took place."""
+    address = module_of(device.model).save
+    assert address is not None
+    before = device.modbus.read(Table.HR, address)
+    for _ in range(_FLASH_RETRIES):
+        with contextlib.suppress(NoReply, DamagedReply):
+            device.modbus.write(Table.HR, address, [1])
+            return
+        if device.modbus.read(Table.HR, address) != before:
+            return
+    raise NoReply(tr("The module did not confirm that it saved to flash."))
+
+
+def order_restart(device: Device) -> bool:
+    """Returns whether the module confirmed it. It may well restart before it does."""
+    try:
+        device.modbus.write(Table.HR, p.RESTART, [1])
+    except (NoReply, DamagedReply):
+        return False
+    return True
+
+
+def await_module(device: Device, address: int | None, line: Line | None) -> Identity:
+    """Follow a module that is restarting to these settings, and wait until it answers."""
+    device.address = address or device.address
+    if line:
+        device.change_line(line)
+    deadline, pause = time.monotonic() + _BOOT_PATIENCE, 0.0 if device.emulated else _SETTLE_TIME
+    while not device.job.cancelled.wait(pause):
+        try:
+            return identify(device)
+        except (NoReply, DamagedReply, PortError) as error:
+            if time.monotonic() > deadline or device.emulated:
+                raise LinkError(f"{tr('The module has not come back after its restart.')} {error}") from None
+        pause = _BOOT_POLL
+    raise Cancelled(tr("Cancelled."))
+
+
+def _firmware(version: int, revision: int, debug: int) -> str:
+    return f"{version}.{revision:02}" + (" debug" if debug else "")

@@ -1,0 +1,267 @@
+"""A module: its registers on Modbus, its peripherals and its scenes, on simulated time."""
+
+import contextlib
+import ipaddress
+import re
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+from app.core.emulation.emulator import ModbusEmulator
+from app.core.plugin import Model
+from app.core.simulation import Look, Signal, Value
+from app.core.units import SECOND
+from app.drivers.razumdom import protocol as p
+from app.drivers.razumdom import provisional
+from app.drivers.razumdom.hardware.clock import Clock
+from app.drivers.razumdom.hardware.dimmer import Channels
+from app.drivers.razumdom.hardware.inputs import Inputs
+from app.drivers.razumdom.hardware.master import Master
+from app.drivers.razumdom.hardware.memory import Memory, Peripheral
+from app.drivers.razumdom.language.machine import STEP_TIME, Machine
+from app.drivers.razumdom.modules import module_of
+from app.drivers.razumdom.protocol import Kind, Register, Scene
+from app.drivers.razumdom.registers import register_map
+from app.drivers.razumdom.settings import ModuleSettings, from_registers, schema_of, slots_of, to_registers
+from app.errors import UsageError
+from app.i18n import tr
+from app.link.modbus.tables import ExceptionCode, ModbusException, Table
+
+ADC_TOP = 40950
+
+_LOGINS = {"login1": "admin", "password1": "admin", "login2": "user", "password2": "admin"}
+_FACTORY = {"ip": "192.168.1.200", "mask": "255.255.255.0", "allowed": ["192.168.1.255"], **_LOGINS}
+_FIRMWARE = {p.VERSION: 2, p.REVISION: 4}
+_SCENES_ON = 1
+
+
+class ModuleEmulator(ModbusEmulator):
+    def __init__(self, model: Model, address: int | None) -> None:
+        super().__init__(model, address)
+        module = self.module = module_of(model)
+        memory = self.memory = Memory(module)
+        # Some modules refuse long reads.
+        self.longest_read = Table.HR.read_limit
+        # The user's names for registers, in lower case, for `get` and `set`.
+        self.names: Mapping[str, Register] = {}
+        self.inputs = Inputs(memory)
+        self._channels = Channels(memory, module.dimmer) if module.dimmer else None
+        self._peripherals: list[Peripheral] = [Clock(memory), *filter(None, [self._channels])]
+        if module.has_master:
+            self._peripherals.append(Master(memory, self._ask, lambda: round(self.line.byte_time * SECOND)))
+            memory.hooks[Register(Kind.HR, p.RESET_LOGINS)] = lambda value: self._store_settings(_LOGINS)
+        if module.save is not None:
+            memory.hooks[Register(Kind.HR, module.save)] = self._save
+        memory.hooks[Register(Kind.HR, p.RESTART)] = self._order_restart
+        self.machine = Machine(memory)
+        self._stored = {r.number for r, entry in register_map(module).items() if entry.is_stored}
+        self._heard: bytes | None = None
+        self._must_restart = False
+        self._saves = 0
+        inputs = [{"k": 1, "n": 1, "b": 0}] * module.analogue
+        self._store_settings(
+            {**provisional.FACTORY_GUESSES, **_FACTORY, "address": address, "inputs": inputs}
+        )
+        memory.information.update(_FIRMWARE)
+        memory.information[p.TYPE_CODE] = module.code or p.signed(provisional.EMULATOR_CODES[model.id])
+        memory.information.update(zip(p.SERIAL_NUMBER, (0x454D, 0x5500, 0, 0, 0, address or 0), strict=True))
+        self.load((), None)
+
+    def load(self, scenes: Sequence[Scene], settings: ModuleSettings | None) -> None:
+        """As if these had been written long ago, and the module had this moment finished starting."""
+        for address, value in (to_registers(settings) if settings else {}).items():
+            self.memory.holding[address] = p.signed(value)
+        for number, scene in enumerate(scenes):
+            registers = p.scene_registers(number)
+            self.memory.holding[registers.start : registers.stop] = map(p.signed, scene)
+        self._flash = list(self.memory.holding)
+        self.power_cycle()
+        self._booted_at = self.memory.time
+
+    def power_cycle(self) -> None:
+        memory = self.memory
+        kept = list(memory.holding) if self.module.save is None else self._flash
+        for cells in (memory.coils, memory.holding, memory.variables, memory.timers):
+            cells[:] = [0] * len(cells)
+        for address in self._stored:
+            memory.holding[address] = kept[address]
+        if self.module.save is not None:
+            memory.holding[self.module.save] = self._saves
+        for peripheral in self._peripherals:
+            peripheral.power_on()
+        self.inputs.refresh()
+        self.machine.reset()
+        memory.scene_changes += 1
+        self._must_restart, self._booted_at = False, memory.time + provisional.BOOT_TIME
+        # What takes effect only now.
+        self._started_with = list(memory.holding[: p.FIRST_SCENE])
+        self.address = memory.holding[p.ADDRESS] & 0xFF
+        self.line = p.LINES.get(memory.holding[p.LINE], self.model.line)
+
+    @property
+    def settings(self) -> ModuleSettings:
+        holding = self.memory.holding
+        registers = {at: holding[at] & 0xFFFF for slot in slots_of(self.module) for at in slot.registers}
+        return from_registers(self.module, registers)
+
+    def admits(self, host: str, clients: int) -> bool:
+        """A client on this computer counts as one in the module's own subnet."""
+        if not self.module.has_ethernet:
+            return True
+        own, first = (self.module.settings[key] for key in ("ip", "allowed"))
+        allowed = [
+            p.decode_ip(self._started_with[at : at + 2])
+            for at in range(first, first + 2 * p.ALLOWED_COUNT, 2)
+        ]
+        own_ip = self._started_with[own : own + 2]
+        subnets = [p.decode_ip(own_ip).rpartition(".")[0] + ".255"] if any(own_ip) else allowed
+        with contextlib.suppress(ValueError):
+            if ipaddress.ip_address(host).is_loopback and any(
+                s.endswith(".255") and s in allowed for s in subnets
+            ):
+                return True
+        return p.is_allowed(host, allowed)
+
+    def receive(self, data: bytes) -> bytes:
+        if self._heard is not None:
+            self._heard += data
+            return b""
+        return super().receive(data)
+
+    def read(self, table: Table, start: int, count: int) -> list[int]:
+        if count > self.longest_read and not table.holds_bits:
+            raise ModbusException(ExceptionCode.ILLEGAL_VALUE)
+        numbers = range(start, start + count)
+        if table is Table.HR and start in p.EEPROM_IMAGE:
+            # The real layout is not published. Ours is the stored registers, each at its own address.
+            cells = (number - p.EEPROM_IMAGE.start for number in numbers)
+            return [self.memory.holding[cell] & 0xFFFF if cell in self._stored else 0 for cell in cells]
+        return [self.memory.reader(p.KINDS[table], number)() & 0xFFFF for number in numbers]
+
+    def write(self, table: Table, start: int, values: Sequence[int]) -> None:
+        first_scene = self.memory.scene(0)
+        for number, value in enumerate(values, start):
+            self.memory.writer(p.KINDS[table], number)(p.signed(value))
+        if self._must_restart:
+            self.power_cycle()
+        elif first_scene != self.memory.scene(0) and (first_scene[0] or self.memory.scene(0)[0]):
+            # Otherwise a new program would go on from wherever the old one happened to be.
+            self.machine.pc = 0
+            self.machine.state.stack.clear()
+
+    def advance(self, time: int) -> None:
+        if not self.machine.halted:
+            self._run(self.memory.time + time - self.now)
+        self.now = time
+
+    def next_event(self) -> int:
+        """Scenes answer a peripheral within a pass, so the pass after each event is watched too."""
+        time = self.memory.time
+        deadlines = (due for due in self.machine.state.deadlines.values() if due > time)
+        due = min([*deadlines, *(peripheral.next_event() for peripheral in self._peripherals)])
+        return self.now + due - time + 2 * self.module.scenes * STEP_TIME
+
+    def step(self) -> None:
+        """Run one scene, and stay halted."""
+        self.machine.resume()
+        start = max(self.memory.time, self._booted_at)
+        self._run(start - start % STEP_TIME + STEP_TIME)
+        self.machine.halted = True
+
+    @cached_property
+    def signals(self) -> Sequence[Signal]:
+        module = self.module
+        outputs, flags = tr("Module outputs"), [n for n in range(p.COILS) if n not in module.outputs]
+        signals = [Signal(f"COIL{n}", str(index), group=outputs) for index, n in enumerate(module.outputs, 1)]
+        if module.dimmer:
+            numbers = range(1, len(module.outputs) + 1)
+            signals += [
+                Signal(f"OUT{n}", f"OUT{n}", Look.NUMBER, tr("Power to the loads"), unit="%") for n in numbers
+            ]
+        inputs = module.inputs if module.is_mapped else range(1, 9)
+        signals += [Signal(f"DI{n}", str(n), Look.SWITCH, tr("Discrete inputs")) for n in inputs]
+        signals += [
+            Signal(f"IR{n}", f"IR{n}", Look.SLIDER, tr("ADC counts"), (0, ADC_TOP), 10)
+            for n in module.raw_inputs
+        ]
+        signals += [Signal(f"COIL{n}", str(n), group=tr("Flag coils")) for n in flags]
+        return [*signals, Signal("DI0", tr("Button on the board"), Look.BUTTON, tr("Module board"))]
+
+    def get(self, name: str) -> Value:
+        output = re.fullmatch("OUT([1-4])", name.upper())
+        if output and self._channels and name.lower() not in self.names:
+            return self._channels.output(int(output[1]) - 1)
+        return self.memory.reader(*self.register(name))()
+
+    def set(self, name: str, value: Value) -> None:
+        register = self.register(name)
+        word = word_of(name, value)
+        if register in self.inputs:
+            self.inputs.apply(register, word)
+        elif register.kind is Kind.IR and register.number in p.INFORMATION:
+            self.memory.information[register.number] = word
+        else:
+            self.memory.writer(*register)(word)
+
+    def register(self, name: str) -> Register:
+        register = self.names.get(name.lower()) or Register.parse(name)
+        if register is None:
+            raise self.unknown(name)
+        last = {Kind.COIL: p.COILS, Kind.DI: p.DISCRETE_INPUTS, Kind.TIMER: len(p.TIMERS)}.get(
+            register.kind, 0x10000
+        )
+        if register.number >= last:
+            raise self.unknown(name)
+        return register.origin
+
+    def _run(self, until: int) -> None:
+        memory, machine = self.memory, self.machine
+        logic = self.module.settings.get("logic")
+        while not machine.halted:
+            if self._must_restart:
+                self.power_cycle()
+            peripheral = min(self._peripherals, key=lambda item: item.next_event())
+            due = peripheral.next_event()
+            # A peripheral acts just before the scene of the same microsecond.
+            stop = min(due - 1, until)
+            memory.time = max(memory.time, min(stop, self._booted_at))
+            if (logic is None or memory.holding[logic] == _SCENES_ON) and not machine.run(stop):
+                continue
+            memory.time = stop
+            if due > until:
+                return
+            memory.time = due
+            peripheral.act()
+            memory.time = due - 1
+
+    def _ask(self, frame: bytes) -> bytes:
+        self._heard = b""
+        try:
+            self.transmit(frame)
+            return self._heard
+        finally:
+            self._heard = None
+
+    def _order_restart(self, value: int) -> None:
+        self._must_restart = True
+        self.memory.changes += 1
+        self.machine.interrupt()
+
+    def _save(self, value: int) -> None:
+        if value == 1 and self.module.save is not None:
+            self._saves = p.signed(self._saves + 1)
+            self.memory.hold(self.module.save, self._saves)
+            self._flash = list(self.memory.holding)
+
+    def _store_settings(self, data: Mapping[str, object]) -> None:
+        schema = schema_of(self.module)
+        settings = schema.model_validate(
+            {key: value for key, value in data.items() if key in schema.model_fields}
+        )
+        for address, value in to_registers(settings).items():
+            self.memory.hold(address, p.signed(value))
+
+
+def word_of(name: str, value: Value) -> int:
+    if isinstance(value, str) or value != int(value) or not -0x8000 <= value <= 0xFFFF:
+        raise UsageError(tr("{name} takes whole numbers -32768…65535.", name=name))
+    return p.signed(int(value))

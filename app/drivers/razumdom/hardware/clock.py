@@ -1,0 +1,67 @@
+"""The countdown timers, the calendar clock and the hour meter."""
+
+import calendar
+from datetime import datetime
+from functools import partial
+
+from app.core.units import HOUR, MILLISECOND, SECOND
+from app.drivers.razumdom import protocol as p
+from app.drivers.razumdom.hardware.memory import Memory, Peripheral
+from app.drivers.razumdom.protocol import Kind, Register
+
+TICK = 100 * MILLISECOND
+DAY, WEEKDAY, MONTH, YEAR, HOURS, MINUTES, SECONDS = p.CLOCK
+
+# There is no battery.
+_AT_POWER_ON = datetime(2000, 1, 1)
+
+
+class Clock(Peripheral):
+    def __init__(self, memory: Memory) -> None:
+        self._memory = memory
+        self._started = self._due = 0
+        for address, field in zip(p.SET_CLOCK, p.CLOCK, strict=True):
+            memory.hooks[Register(Kind.HR, address)] = partial(self._set, address, field)
+
+    def power_on(self) -> None:
+        self._memory.information.update(zip(p.CLOCK, p.encode_clock(_AT_POWER_ON), strict=True))
+        self._started = self._memory.time
+        self._due = self._started + TICK
+
+    def next_event(self) -> int:
+        return self._due
+
+    def act(self) -> None:
+        timers, information = self._memory.timers, self._memory.information
+        if any(timers):
+            timers[:] = [value and p.signed(value - 1) for value in timers]
+        elapsed = self._due - self._started
+        if elapsed % SECOND == 0:
+            self._count_second()
+        if elapsed % HOUR == 0:
+            information[p.HOURS] = p.signed(information[p.HOURS] + 1)
+        self._due += TICK
+
+    def _set(self, address: int, field: int, value: int) -> None:
+        self._memory.hold(address, value)
+        if self._memory.information[field] != value:
+            self._memory.information[field] = value
+            self._memory.changes += 1
+
+    def _count_second(self) -> None:
+        """Field by field, since a master may set them one at a time, through dates that do not exist."""
+        now = self._memory.information
+        if not (
+            self._carries(SECONDS, 0, 59) and self._carries(MINUTES, 0, 59) and self._carries(HOURS, 0, 23)
+        ):
+            return
+        self._carries(WEEKDAY, 1, 7)
+        days = calendar.monthrange(2000 + now[YEAR] % 400, (now[MONTH] - 1) % 12 + 1)[1]
+        if self._carries(DAY, 1, days) and self._carries(MONTH, 1, 12):
+            self._carries(YEAR, 0, 118)
+
+    def _carries(self, field: int, first: int, last: int) -> bool:
+        now = self._memory.information
+        is_last = now[field] >= last
+        now[field] = first if is_last else now[field] + 1
+        return is_last

@@ -1,0 +1,109 @@
+"""A dimmer's channels: levels, the coils that mirror them, run modes and ramps."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import partial
+
+from app.core.units import MILLISECOND
+from app.drivers.razumdom.hardware.memory import NEVER, Memory, Peripheral
+from app.drivers.razumdom.modules import FULL_LEVEL, Dimmer
+from app.drivers.razumdom.protocol import Kind, Register, signed
+
+
+class RunMode(IntEnum):
+    NORMAL = 0
+    UP = 1
+    DOWN = 2
+    TO_AND_FRO = 3
+
+
+@dataclass
+class _Channel:
+    # The output left this level at this time, on its way to the register's.
+    ramp_from: int = 0
+    ramp_since: int = 0
+    direction: int = 1
+    due: int = NEVER
+
+
+class Channels(Peripheral):
+    def __init__(self, memory: Memory, dimmer: Dimmer) -> None:
+        self._memory, self._dimmer = memory, dimmer
+        self._channels = [_Channel() for _ in dimmer.levels]
+        for index, (coil, level) in enumerate(zip(memory.module.outputs, dimmer.levels, strict=True)):
+            memory.hooks[Register(Kind.COIL, coil)] = partial(self._switch, index)
+            memory.hooks[Register(Kind.HR, level)] = partial(self._set_level, index)
+        for index, address in enumerate(dimmer.run_modes):
+            memory.hooks[Register(Kind.HR, address)] = partial(self._set_mode, index)
+
+    def power_on(self) -> None:
+        self._channels = [_Channel() for _ in self._channels]
+        self._memory.holding[self._dimmer.master] = 100
+
+    def next_event(self) -> int:
+        return min(channel.due for channel in self._channels)
+
+    def act(self) -> None:
+        for index, channel in enumerate(self._channels):
+            if channel.due <= self._memory.time:
+                self._set_level(index, self._level(index) + channel.direction)
+                self._schedule(index)
+
+    def output(self, index: int) -> float:
+        """What the load gets, in per cent."""
+        master = min(max(self._memory.holding[self._dimmer.master], 0), 100)
+        share = master * min(self._ramped(index) / self._full, 1)
+        return round(100 - share if self._setting("polarity") else share, 1)
+
+    @property
+    def _full(self) -> int:
+        return self._setting("full_scale") or FULL_LEVEL
+
+    def _setting(self, key: str) -> int:
+        address = self._memory.module.settings.get(key)
+        return 0 if address is None else self._memory.holding[address] & 0xFFFF
+
+    def _level(self, index: int) -> int:
+        return self._memory.holding[self._dimmer.levels[index]] & 0xFFFF
+
+    def _ramped(self, index: int) -> int:
+        channel, level, step_time = (
+            self._channels[index],
+            self._level(index),
+            self._setting(f"ramp{index + 1}"),
+        )
+        if not step_time:
+            return level
+        steps = (self._memory.time - channel.ramp_since) // (step_time * MILLISECOND)
+        return min(max(level, channel.ramp_from - steps), channel.ramp_from + steps)
+
+    def _switch(self, index: int, value: int) -> None:
+        self._set_level(index, self._full if value else 0)
+
+    def _set_level(self, index: int, value: int) -> None:
+        level = min(value & 0xFFFF if self._full > 0x7FFF else max(value, 0), self._full)
+        if level == self._level(index):
+            return
+        memory, channel = self._memory, self._channels[index]
+        channel.ramp_from, channel.ramp_since = self._ramped(index), memory.time
+        memory.hold(self._dimmer.levels[index], signed(level))
+        memory.coils[memory.module.outputs[index]] = int(level > 0)
+        if channel.due == NEVER:
+            self._schedule(index)
+
+    def _set_mode(self, index: int, mode: int) -> None:
+        if self._memory.hold(self._dimmer.run_modes[index], mode):
+            self._channels[index].direction = -1 if mode == RunMode.DOWN else 1
+            self._schedule(index)
+
+    def _schedule(self, index: int) -> None:
+        channel, modes = self._channels[index], self._dimmer.run_modes
+        mode = self._memory.holding[modes[index]] if modes else RunMode.NORMAL
+        at_the_end = self._level(index) == (self._full if channel.direction > 0 else 0)
+        if at_the_end and mode == RunMode.TO_AND_FRO:
+            channel.direction = -channel.direction
+        elif at_the_end or mode not in (RunMode.UP, RunMode.DOWN, RunMode.TO_AND_FRO):
+            channel.due = NEVER
+            return
+        channel.due = self._memory.time + max(self._setting("run_ramp"), 1) * MILLISECOND
+        self._memory.on_reschedule()

@@ -1,0 +1,143 @@
+"""What can be wrong with one scene by itself, in one model."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from app.drivers.razumdom import protocol as p
+from app.drivers.razumdom.language import operations
+from app.drivers.razumdom.language.fields import Choice, Field, Number, Operand
+from app.drivers.razumdom.language.scene_types import MATH, PTRW, RTC, type_of
+from app.drivers.razumdom.modules import Module
+from app.drivers.razumdom.protocol import Kind, Register, Scene
+from app.drivers.razumdom.registers import Section, entry_for
+from app.drivers.razumdom.settings import LINK_KEYS
+from app.i18n import tr
+
+MONTHLY = 1
+
+
+class Problem(NamedTuple):
+    """`key` is the field that it concerns, if any."""
+
+    code: str
+    message: str
+    key: str = ""
+    is_error: bool = False
+
+
+def problems(scene: Scene, module: Module) -> Iterator[Problem]:
+    kind = type_of(scene)
+    if scene[0] > module.last_type:
+        message = tr(
+            "This model has scene types 0…{last}, and this is {code}.", last=module.last_type, code=scene[0]
+        )
+        yield Problem("TYPE", message, is_error=True)
+        return
+    for key, item in kind.used(scene).items():
+        if not is_available(item, scene, module):
+            if any(scene[at] for at in item.registers):
+                message = tr("In this model the scene has no “{field}”.", field=tr(item.title))
+                yield Problem("MODEL", message, key, is_error=True)
+        elif found := _field_problem(item, scene, module):
+            yield found._replace(key=key)
+    yield from _type_problems(scene)
+
+
+def is_available(item: Field, scene: Scene, module: Module) -> bool:
+    return item.at <= module.last_register.get(scene[0], p.SCENE_SIZE)
+
+
+def legal_kinds(item: Operand, module: Module) -> tuple[Kind, ...]:
+    if item.kind_at is None or module.has_call_operand:
+        return item.kinds
+    return tuple(kind for kind in item.kinds if kind is not Kind.CALL)
+
+
+def _field_problem(item: Field, scene: Scene, module: Module) -> Problem | None:
+    if isinstance(item, Operand):
+        return _operand_problem(item, scene, module)
+    if isinstance(item, Number):
+        return _outside(item, item.value(scene), *item.limits)
+    assert isinstance(item, Choice)
+    values = [*item.words, *item.labels]
+    return _outside(item, scene[item.at], min(values), max(values))
+
+
+def _outside(item: Field, value: int, low: int, high: int) -> Problem | None:
+    if low <= value <= high:
+        return None
+    cause = tr("{value} is outside {low}…{high}.", value=value, low=low, high=high)
+    return Problem("RANGE", f"{tr(item.title)}: {cause}")
+
+
+def _operand_problem(item: Operand, scene: Scene, module: Module) -> Problem | None:
+    kind, legal = item.selector(scene), legal_kinds(item, module)
+    if item.writes and kind in (Kind.CONST, Kind.DI):
+        return _read_only()
+    if kind in item.kinds and kind not in legal:
+        return Problem("MODEL", tr("In this model CALL can only be a scene of its own."), is_error=True)
+    if kind not in legal:
+        kinds = ", ".join(dict.fromkeys(kind.plain.name for kind in legal))
+        return Problem(
+            "OPERAND", tr("For “{field}” the manual allows: {kinds}.", field=tr(item.title), kinds=kinds)
+        )
+    if item.jumps(scene):
+        return _outside(item, item.number(scene), 0, module.scenes - 1)
+    register = item.register(scene)
+    return _register_problem(register, module, is_written=item.writes) if register else None
+
+
+def _read_only() -> Problem:
+    return Problem("TARGET", tr("A constant or a discrete input cannot take a result."), is_error=True)
+
+
+def _register_problem(register: Register, module: Module, *, is_written: bool) -> Problem | None:
+    entry = entry_for(module, register)
+    if entry is None:
+        may_exist = {Kind.HR: p.FIRST_SCENE, Kind.DI: p.DISCRETE_INPUTS}.get(register.kind, 0)
+        if not module.is_mapped and register.number < may_exist:
+            return None
+        return Problem(
+            "REGISTER", tr("This model has no {register}.", register=register) + _range_of(register, module)
+        )
+    if not is_written:
+        return None
+    if register.origin.kind is Kind.IR and entry.section is not Section.VARIABLES:
+        return Problem(
+            "INPUT", tr("The module keeps {register} up to date, so this is overwritten.", register=register)
+        )
+    if entry.section is Section.COMMANDS or (entry.slot and entry.slot.key in LINK_KEYS):
+        name = entry.name(register.number)
+        return Problem("ACTS", f"{register} ({name}). {tr(entry.effect)}".strip())
+    return None
+
+
+def _range_of(register: Register, module: Module) -> str:
+    numbers = {
+        Kind.COIL: range(p.COILS),
+        Kind.DI: module.inputs,
+        Kind.IR: range(len(p.VARIABLES_WINDOW)),
+        Kind.TIMER: range(len(p.TIMERS)),
+    }.get(register.kind)
+    if not numbers:
+        return ""
+    return " " + tr("It has {first}…{last}.", first=Register(register.kind, numbers[0]), last=numbers[-1])
+
+
+def _type_problems(scene: Scene) -> Iterator[Problem]:
+    kind = type_of(scene)
+    if kind is PTRW and scene[kind.fields["array"].at] == Kind.DI:
+        yield _read_only()._replace(key="array")
+    if kind is RTC and scene[kind.fields["repeat"].at] == MONTHLY:
+        day = kind.fields["day"]
+        if found := _outside(day, scene[day.at], 1, 31):
+            yield found._replace(key="day")
+    if kind is MATH:
+        operation, divisor = scene[kind.fields["op"].at], kind.fields["b"]
+        if operation == operations.GARBLED:
+            message = tr(
+                "The manuals garble this operation. It is encoded right, but its simulation is a guess."
+            )
+            yield Problem("GUESS", message, "op")
+        if operation in operations.DIVISIONS and not any(scene[at] for at in divisor.registers):
+            yield Problem("ZERO", tr("This divides by zero."), "b")

@@ -1,0 +1,175 @@
+"""A module's whole table of scenes with the user's names, labels and comments, and the edits on it."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
+
+from app.core.diagnostics import printable
+from app.drivers.razumdom.language.fields import Operand
+from app.drivers.razumdom.language.notation import NAME_PATTERN, reserved_words
+from app.drivers.razumdom.language.scene_types import type_of
+from app.drivers.razumdom.modules import Module
+from app.drivers.razumdom.protocol import BLANK, Kind, Register, Scene, scene_at, scene_registers
+from app.errors import InputError
+from app.i18n import tr
+
+
+@dataclass(frozen=True)
+class Remarks:
+    # Whole lines of comment. None is an empty line.
+    above: tuple[str | None, ...] = ()
+    beside: str = ""
+
+
+@dataclass(frozen=True)
+class Row:
+    scene: Scene = BLANK
+    label: str = ""
+    remarks: Remarks = Remarks()
+    # Where the text has it. 0 if it does not.
+    line: int = 0
+    column: int = 1
+    columns: Mapping[str, int] = field(default_factory=dict)
+    is_raw: bool = False
+
+    @property
+    def is_unused(self) -> bool:
+        return self.scene == BLANK and not (self.label or self.remarks.beside or any(self.remarks.above))
+
+
+@dataclass(frozen=True)
+class Name:
+    text: str
+    register: Register
+    remarks: Remarks = Remarks()
+    line: int = 0
+
+
+@dataclass(frozen=True)
+class Listing:
+    """It has a row for each scene of the module."""
+
+    module: Module
+    rows: tuple[Row, ...]
+    names: tuple[Name, ...] = ()
+    head: tuple[str, ...] = ()
+    tail: tuple[str, ...] = ()
+    # Whether each scene's line begins with its number.
+    is_numbered: bool = True
+    file: str = ""
+
+    @classmethod
+    def of(cls, module: Module, scenes: Sequence[Scene] = ()) -> Self:
+        return cls(module, (*map(Row, scenes), *[Row()] * (module.scenes - len(scenes))))
+
+    @cached_property
+    def scenes(self) -> tuple[Scene, ...]:
+        return tuple(row.scene for row in self.rows)
+
+    @cached_property
+    def name_of(self) -> Mapping[Register, str]:
+        return {name.register: name.text for name in reversed(self.names)}
+
+    @property
+    def labels(self) -> dict[str, int]:
+        return {row.label.lower(): number for number, row in enumerate(self.rows) if row.label}
+
+    def holding(self, scenes: Sequence[Scene]) -> Self:
+        """Other scenes under the same names and labels. A changed scene loses its comments."""
+        rows = (
+            row if row.scene == scene else Row(scene, row.label)
+            for row, scene in zip(self.rows, scenes, strict=True)
+        )
+        return replace(self, rows=tuple(rows))
+
+    def with_row(self, number: int, row: Row) -> Self:
+        return replace(self, rows=(*self.rows[:number], row, *self.rows[number + 1 :]))
+
+    def with_scene(self, number: int, scene: Scene) -> Self:
+        return self.with_row(number, replace(self.rows[number], scene=scene))
+
+    def with_comment(self, number: int, text: str) -> Self:
+        row = self.rows[number]
+        return self.with_row(
+            number, replace(row, remarks=replace(row.remarks, beside=" ".join(text.split())))
+        )
+
+    def with_label(self, number: int, text: str) -> Self:
+        if label := text.strip():
+            require_free(label, self.labels.get(label.lower(), number) != number)
+        return self.with_row(number, replace(self.rows[number], label=label))
+
+    def with_name(self, register: Register, text: str) -> Self:
+        """An empty text takes the register's name away."""
+        old = next((name for name in self.names if name.register == register), None)
+        others = [name for name in self.names if name is not old]
+        if text := text.strip():
+            require_free(text, any(name.text.lower() == text.lower() for name in others))
+            new = replace(old, text=text) if old else Name(text, register)
+            others.insert(self.names.index(old) if old else len(others), new)
+        return replace(self, names=tuple(others))
+
+    def inserted(self, at: int, rows: Sequence[Row]) -> Self:
+        """The room comes from the last unused rows of the table."""
+        spare = [number for number in range(at, len(self.rows)) if self.rows[number].is_unused]
+        if len(spare) < len(rows):
+            raise InputError(tr("There is no room: the module has {count} scenes.", count=len(self.rows)))
+        dropped = spare[len(spare) - len(rows) :]
+        return self._arranged(
+            [*range(at), *rows, *(n for n in range(at, len(self.rows)) if n not in dropped)]
+        )
+
+    def deleted(self, start: int, stop: int) -> Self:
+        return self._arranged([*range(start), *range(stop, len(self.rows)), *[Row()] * (stop - start)])
+
+    def moved(self, start: int, stop: int, to: int) -> Self:
+        """`to` is where the first of the rows ends up."""
+        others = [*range(start), *range(stop, len(self.rows))]
+        return self._arranged([*others[:to], *range(start, stop), *others[to:]])
+
+    def _arranged(self, order: Sequence[int | Row]) -> Self:
+        """Each item is an old row's number or a new row. Jumps, and references to scenes' data, follow."""
+        places = {item: number for number, item in enumerate(order) if isinstance(item, int)}
+        count = len(self.rows)
+
+        def jump(target: int) -> int:
+            # With no label, 0 means the start of the pass, whichever scene is there.
+            if target >= count or (target == 0 and not self.rows[0].label):
+                return target
+            return next((places[old] for old in range(target, count) if old in places), 0)
+
+        def follow(register: Register) -> Register:
+            place = scene_at(register.number, count) if register.kind is Kind.HR else None
+            if place and place[0] in places:
+                return Register(Kind.HR, scene_registers(places[place[0]])[place[1]])
+            return register
+
+        rows = (self.rows[item] if isinstance(item, int) else item for item in order)
+        return replace(
+            self,
+            rows=tuple(replace(row, scene=_redirected(row.scene, jump, follow)) for row in rows),
+            names=tuple(replace(name, register=follow(name.register)) for name in self.names),
+        )
+
+
+def require_free(word: str, is_taken: bool) -> None:
+    """Raises `InputError` unless it can be a name or a label."""
+    shown = printable(word)
+    if not re.fullmatch(NAME_PATTERN, word):
+        raise InputError(tr("“{name}” must be one word of letters, digits and _.", name=shown))
+    if word.upper() in reserved_words() or Register.parse(word):
+        raise InputError(tr("“{name}” is a word of the scene language.", name=shown))
+    if is_taken:
+        raise InputError(tr("The name “{name}” is taken.", name=shown))
+
+
+def _redirected(scene: Scene, jump: Callable[[int], int], follow: Callable[[Register], Register]) -> Scene:
+    registers = list(scene)
+    for item in type_of(scene).used(scene).values():
+        if isinstance(item, Operand) and item.jumps(scene):
+            registers[item.at] = jump(scene[item.at])
+        elif isinstance(item, Operand) and (register := item.register(scene)):
+            registers[item.at] = follow(register).number - item.offset
+    return tuple(registers)

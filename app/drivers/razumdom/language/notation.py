@@ -1,0 +1,322 @@
+"""Reading one scene in the manual's notation, by trying each form of each type."""
+
+import functools
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from app.core.diagnostics import find_lookalike, latinised, printable
+from app.core.units import MILLISECOND, format_duration, parse_duration, parse_integer
+from app.drivers.razumdom import provisional
+from app.drivers.razumdom.language.fields import (
+    JUMPS,
+    SOURCES,
+    Choice,
+    Delay,
+    Field,
+    Form,
+    Number,
+    Operand,
+    Period,
+    SceneType,
+)
+from app.drivers.razumdom.language.scene_types import MB_IN, SYNONYMS, TYPES
+from app.drivers.razumdom.modules import Module
+from app.drivers.razumdom.protocol import REGISTER_PATTERN, SCENE_SIZE, Kind, Register, Scene, scene_of
+from app.errors import InputError
+from app.i18n import tr
+
+RAW = "RAW"
+TENTH = 100 * MILLISECOND
+NAME_PATTERN = r"[^\W\d]\w*"
+
+_NAME = re.compile(NAME_PATTERN)
+_SPACE = re.compile(r"\s*")
+_INTEGER = re.compile(r"(?:[-−+]\s*)?(?:0x[0-9a-f]{1,32}|0b[01]{1,64}|[0-9]{1,32})", re.IGNORECASE)
+_TIME = re.compile(r"([0-9]{1,9}(?:[.,][0-9]{1,6})?)\s*(dsec|ms|мс|sec|сек|s|с)\b", re.IGNORECASE)
+_CONST = re.compile(r"(?:CONST(?![^\W\d])\s*)?", re.IGNORECASE)
+_JUMP = re.compile(r"(GOTO|CALL)(?![^\W\d])\s*", re.IGNORECASE)
+_PIECE = re.compile(r"\{\w+\}|\w+|->|[&|<]=|\+\+|\S")
+# The manual is free with these, so any of them, or none, will do for any other.
+_SEPARATORS = ",;:"
+# It also lists every register that MB IN fills: “IR31,32”.
+_FURTHER_RESULTS = re.compile(r"(?:,[0-9]{1,5}){1,15}")
+
+
+class Misspelt(InputError):
+    """`column` counts from 0. The form with the greatest `progress` is the one that was meant."""
+
+    def __init__(self, message: str, column: int, progress: int | None = None, expected: str = "") -> None:
+        super().__init__(message)
+        self.column, self.expected = column, expected
+        self.progress = column if progress is None else progress
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Names and labels are in lower case."""
+
+    module: Module
+    names: Mapping[str, Register] = field(default_factory=dict)
+    labels: Mapping[str, int] = field(default_factory=dict)
+
+
+class Understood(NamedTuple):
+    scene: Scene
+    is_raw: bool
+    # Where each field begins, by its key.
+    columns: Mapping[str, int]
+    caveats: list[tuple[int, str]]
+
+
+def read_scene(text: str, scope: Scope) -> Understood:
+    """`text` has no spaces at its ends."""
+    first = _NAME.match(text)
+    word = first[0].upper() if first else ""
+    if word == RAW:
+        return _read_raw(text, len(RAW))
+    if word.lower() not in scope.names:
+        word = word.rstrip("0123456789")  # “GOTO5”
+    failures: list[tuple[Misspelt, SceneType]] = []
+    for kind, form in _forms_by_word().get(word, []) + _forms_by_word()[""]:
+        try:
+            return _Attempt(text, scope, kind, form).run()
+        except Misspelt as failure:
+            failures.append((failure, kind))
+    raise _explained(text, failures)
+
+
+@functools.cache
+def reserved_words() -> frozenset[str]:
+    """What cannot be a name or a label, in upper case."""
+    choices = [item for kind in TYPES for key, item in kind.fields.items() if key == "op"]
+    words = {
+        word for item in choices if isinstance(item, Choice) for all_ in item.words.values() for word in all_
+    }
+    words |= {*_forms_by_word(), *(kind.name for kind in Kind), RAW}
+    return frozenset(words | {"NAME", "THEN", "ELSE", "ALWAYS", "TO", "SELECT", "CO"})
+
+
+class _Attempt:
+    def __init__(self, text: str, scope: Scope, kind: SceneType, form: Form) -> None:
+        self._text, self._scope, self._kind, self._form = text, scope, kind, form
+        self._at = self._start = 0
+        self._registers = {0: kind.code}
+        self._columns: dict[str, int] = {}
+        self._caveats = [(0, tr(form.caveat))] if form.caveat else []
+
+    def run(self) -> Understood:
+        for piece, pattern in _pieces(self._form):
+            self._take(_SPACE)
+            self._start = self._at
+            if pattern is None:
+                self._columns.setdefault(piece, self._at)
+                self._field(piece, self._kind.fields[piece])
+            elif not self._take(pattern):
+                raise self._lacks(f"“{piece}”")
+        if self._kind is MB_IN:
+            self._take(_FURTHER_RESULTS)
+        self._take(_SPACE)
+        if self._text[self._at :] not in ("", ";"):
+            raise self._lacks(tr("the end of the scene"))
+        for key, values in self._form.conditions.items():
+            self._registers.setdefault(self._kind.fields[key].at, next(iter(values)))
+        scene = scene_of(*(self._registers.get(at, 0) for at in range(SCENE_SIZE)))
+        return Understood(scene, False, self._columns, self._caveats)
+
+    def _field(self, key: str, item: Field) -> None:
+        if isinstance(item, Choice):
+            for value, pattern in _choices(self._kind, self._form, key):
+                if self._take(pattern):
+                    return self._put(item.at, value)
+            raise self._lacks(f"“{tr(item.title)}”")
+        if isinstance(item, Operand):
+            kind, number = self._operand(key, item)
+            if item.kind_at is not None:
+                self._put(item.kind_at, kind.value)
+            return self._put(item.at, self._within(number, -0x8000 * (kind is Kind.CONST), item.offset))
+        assert isinstance(item, Number)
+        return self._put(item.at, self._within(self._number(item), -0x8000))
+
+    def _number(self, item: Number) -> int:
+        if isinstance(item, Period | Delay) and (time := self._take(_TIME)):
+            return self._count_of(time, item)
+        if not isinstance(item, Period) and (found := self._take(_INTEGER)):
+            return parse_integer(found[0])
+        if not isinstance(item, Period) and self._register():
+            raise self._wrong(
+                tr("“{field}” can only be a constant in this type of scene.", field=tr(item.title))
+            )
+        raise self._lacks(tr("a time such as 0.5s") if isinstance(item, Period) else tr("a number"))
+
+    def _count_of(self, time: re.Match[str], item: Number) -> int:
+        is_tenths = time[2].lower() == "dsec"
+        length = parse_duration(time[1], TENTH) if is_tenths else parse_duration(time[0])
+        unit = TENTH if isinstance(item, Period) else self._scope.module.trigger_unit
+        if unit is None:
+            unit = provisional.TRIGGER_UNIT
+            caveat = tr(
+                "No manual gives this model's unit of delay. Taking it as 10 ms, the module gets t={count}.",
+                count=length // unit,
+            )
+            self._caveats.append((self._start, caveat))
+        if length % unit:
+            raise self._wrong(
+                tr("{value} is not a multiple of {step}.", value=time[0], step=format_duration(unit))
+            )
+        return length // unit
+
+    def _operand(self, key: str, item: Operand) -> tuple[Kind, int]:
+        kinds = item.kinds if item.kind_at is None else self._form.conditions.get(key, SOURCES)
+        allowed = {Kind(kind).plain: Kind(kind) for kind in kinds}
+        if not allowed.keys().isdisjoint(JUMPS):
+            return self._jump(item)
+        if (item.bare or Kind.CONST in allowed) and self._take(_CONST) and (found := self._take(_INTEGER)):
+            return item.kinds[0] if item.bare else Kind.CONST, parse_integer(found[0])
+        if (register := self._register()) is None:
+            raise self._unknown_name() or self._lacks(tr("an operand"))
+        if register.kind not in allowed:
+            names = ", ".join(kind.name for kind in allowed)
+            raise self._wrong(
+                tr("“{field}” can only be of this kind: {kinds}.", field=tr(item.title), kinds=names)
+            )
+        return allowed[register.kind], register.number
+
+    def _jump(self, item: Operand) -> tuple[Kind, int]:
+        kind = item.kinds[0]
+        if not item.bare:
+            if not (word := self._take(_JUMP)):
+                raise self._lacks("“GOTO”")
+            kind, self._start = Kind[word[1].upper()], self._at
+        if found := self._take(_INTEGER):
+            return kind, parse_integer(found[0])
+        if not (label := self._take(_NAME)):
+            raise self._lacks(tr("a scene's number or label"))
+        if label[0].lower() not in self._scope.labels:
+            raise self._wrong(tr("There is no label “{label}”.", label=printable(label[0])))
+        return kind, self._scope.labels[label[0].lower()]
+
+    def _register(self) -> Register | None:
+        if (name := _NAME.match(self._text, self._at)) and name[0].lower() in self._scope.names:
+            self._at = name.end()
+            return self._scope.names[name[0].lower()]
+        found = self._take(REGISTER_PATTERN)
+        return Register.parse(found[0]) if found else None
+
+    def _unknown_name(self) -> Misspelt | None:
+        name = _NAME.match(self._text, self._at)
+        if not name or name[0].upper() in reserved_words():
+            return None
+        message = tr("“{name}” is neither a register nor a name from a NAME line.", name=printable(name[0]))
+        return Misspelt(message, self._at)
+
+    def _within(self, number: int, lowest: int, offset: int = 0) -> int:
+        low, high = lowest + offset, 0xFFFF + offset
+        if not low <= number <= high:
+            raise self._wrong(tr("{value} is outside {low}…{high}.", value=number, low=low, high=high))
+        return number - offset & 0xFFFF
+
+    def _put(self, at: int, value: int) -> None:
+        if self._registers.setdefault(at, value) != value:
+            raise self._wrong(
+                tr("This must match the earlier operand: the scene has only R{at} for both.", at=at)
+            )
+
+    def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
+        if found := pattern.match(self._text, self._at):
+            self._at = found.end()
+        return found
+
+    def _lacks(self, expected: str) -> Misspelt:
+        return Misspelt("", self._at, expected=expected)
+
+    def _wrong(self, message: str) -> Misspelt:
+        # It outranks a form that merely stops at the next piece.
+        following = _SPACE.match(self._text, self._at)
+        return Misspelt(message, self._start, following.end() if following else self._at)
+
+
+def _read_raw(text: str, start: int) -> Understood:
+    values = []
+    for count, found in enumerate(re.compile(r"[^\s,;]+").finditer(text, start)):
+        column = found.start()
+        if count == SCENE_SIZE:
+            raise Misspelt(tr("A scene has only 13 registers."), column)
+        try:
+            values.append(parse_integer(found[0]))
+        except InputError as error:
+            raise Misspelt(str(error), column) from None
+        if not -0x8000 <= values[-1] <= 0xFFFF:
+            message = tr("{value} is outside {low}…{high}.", value=values[-1], low=-0x8000, high=0xFFFF)
+            raise Misspelt(message, column)
+    return Understood(scene_of(*values), True, {}, [])
+
+
+def _explained(text: str, failures: list[tuple[Misspelt, SceneType]]) -> Misspelt:
+    furthest = max(failure.progress for failure, _ in failures)
+    closest = [(failure, kind) for failure, kind in failures if failure.progress == furthest]
+    failure, kind = next((item for item in closest if str(item[0])), closest[0])
+    word = _NAME.match(text, failure.column)
+    if word and latinised(word[0]).isascii() and (lookalike := find_lookalike(word[0])):
+        return Misspelt(lookalike[1], failure.column + lookalike[0])
+    if not text[:furthest].strip() and not (word and text[word.end() :].lstrip().startswith("=")):
+        shown = printable(text.split()[0], 20)
+        known = ", ".join(kind.name for kind in TYPES)
+        return Misspelt(
+            tr("“{word}” begins no scene. The types are: {known}.", word=shown, known=known), furthest
+        )
+    if str(failure):
+        return failure
+    expected = " / ".join(dict.fromkeys(item.expected for item, _ in closest))
+    message = tr("Expected here: {expected}. For example: {example}", expected=expected, example=kind.example)
+    return Misspelt(message, furthest)
+
+
+def _spelling(word: str) -> str:
+    pattern = r"\s+".join(map(re.escape, word.split()))
+    if word[-1].isdigit() or word in ("++", "--"):  # “5--3” subtracts
+        return pattern + "(?![0-9])"
+    return pattern + (r"(?![^\W\d])" if word[-1].isalpha() else "")
+
+
+@functools.cache
+def _pieces(form: Form) -> list[tuple[str, re.Pattern[str] | None]]:
+    """Each word with its pattern, and each field's key with None."""
+    pieces: list[tuple[str, re.Pattern[str] | None]] = []
+    for piece in _PIECE.findall(form.text):
+        if piece[0] == "{":
+            pieces.append((piece[1:-1], None))
+        elif piece in _SEPARATORS:
+            pieces.append((piece, re.compile(f"[{_SEPARATORS}]?")))
+        else:
+            words = (piece, *SYNONYMS.get(piece, ()))
+            # A word that may be left out must not eat the head of a name that stands in its place.
+            tail = r"(?!\w)" if "" in words else ""
+            patterns = (_spelling(word) + tail if word else "" for word in words)
+            pieces.append((piece, re.compile("|".join(patterns), re.IGNORECASE)))
+    return pieces
+
+
+@functools.cache
+def _choices(kind: SceneType, form: Form, key: str) -> list[tuple[int, re.Pattern[str]]]:
+    """The longest spellings come first, so that “>=” is not taken for “>”."""
+    item = kind.fields[key]
+    assert isinstance(item, Choice)
+    spellings = [
+        (word, value) for value in form.conditions.get(key, item.words) for word in item.words[value]
+    ]
+    spellings.sort(key=lambda pair: -len(pair[0]))
+    return [(value, re.compile(_spelling(word), re.IGNORECASE)) for word, value in spellings]
+
+
+@functools.cache
+def _forms_by_word() -> dict[str, list[tuple[SceneType, Form]]]:
+    """Under the empty word are the forms that may begin with an operand."""
+    forms: dict[str, list[tuple[SceneType, Form]]] = {}
+    for kind in TYPES:
+        for form in kind.forms:
+            first = _PIECE.findall(form.text)[0]
+            for word in ("",) if first[0] == "{" else (first, *SYNONYMS.get(first, ())):
+                forms.setdefault(word.upper(), []).append((kind, form))
+    return forms

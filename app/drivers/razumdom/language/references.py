@@ -1,0 +1,90 @@
+"""Which registers a scene reads and writes, and where it may go next."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from app.drivers.razumdom.language import operations
+from app.drivers.razumdom.language import scene_types as t
+from app.drivers.razumdom.language.fields import Operand
+from app.drivers.razumdom.language.listing import Listing
+from app.drivers.razumdom.protocol import REGISTER_KINDS, Kind, Register, Scene
+from app.drivers.razumdom.registers import name_of
+from app.i18n import tr
+
+_ON_EVERY_PASS = (t.MATH, t.FLOAT, t.PTRW, t.PTRR, t.SEL, t.FOR, t.GOTO, t.CALL)
+_MOST_RESULTS = 16
+
+
+class Access(NamedTuple):
+    key: str
+    register: Register
+    reads: bool
+    writes: bool
+
+
+@dataclass
+class Users:
+    readers: list[int] = field(default_factory=list)
+    writers: list[int] = field(default_factory=list)
+
+
+def accesses(scene: Scene) -> Iterator[Access]:
+    """An array's cell is known only where its pointer is a constant."""
+    kind = t.type_of(scene)
+    for key, item in kind.used(scene).items():
+        if isinstance(item, Operand) and (register := item.register(scene)):
+            operation = operations.MATH.get(scene[kind.fields["op"].at]) if kind is t.MATH else None
+            yield Access(key, register, item.reads or bool(operation and key in operation.takes), item.writes)
+            count = scene[kind.fields["count"].at] if kind is t.MB_IN else 1
+            for offset in range(1, min(count, _MOST_RESULTS)):
+                yield Access(key, Register(register.kind, register.number + offset), False, True)
+    if kind in (t.PTRW, t.PTRR):
+        array, pointer = scene[kind.fields["array"].at], kind.fields["pointer"]
+        if array in REGISTER_KINDS and pointer.selector(scene) == Kind.CONST:
+            yield Access("pointer", Register(Kind(array), scene[pointer.at]), kind is t.PTRR, kind is t.PTRW)
+
+
+def cross_reference(scenes: Sequence[Scene]) -> dict[Register, Users]:
+    found: dict[Register, Users] = {}
+    for number, scene in enumerate(scenes):
+        for access in accesses(scene):
+            users = found.setdefault(access.register.origin, Users())
+            for applies, numbers in ((access.reads, users.readers), (access.writes, users.writers)):
+                if applies and number not in numbers[-1:]:
+                    numbers.append(number)
+    return dict(sorted(found.items()))
+
+
+def reference_table(listing: Listing) -> tuple[list[str], list[list[str]]]:
+    """The cross-reference as a header and rows of text. Names that no scene uses are in it too."""
+    used = dict.fromkeys(listing.name_of, Users()) | cross_reference(listing.scenes)
+    rows = [
+        [
+            str(register),
+            listing.name_of.get(register, ""),
+            name_of(listing.module, register),
+            *(", ".join(map(str, numbers)) for numbers in (users.writers, users.readers)),
+        ]
+        for register, users in sorted(used.items())
+    ]
+    return [
+        tr("Module register"),
+        tr("Name"),
+        tr("Meaning"),
+        tr("Scenes that write it"),
+        tr("Scenes that read it"),
+    ], rows
+
+
+def acts_on_every_pass(scene: Scene) -> bool:
+    kind = t.type_of(scene)
+    return kind in _ON_EVERY_PASS or (kind is t.IF and scene[kind.fields["mode"].at] % 2 == 1)
+
+
+def jump_of(scene: Scene, count: int) -> tuple[Kind, int] | None:
+    """A jump past the last scene goes to 0."""
+    for item in t.type_of(scene).used(scene).values():
+        if isinstance(item, Operand) and item.jumps(scene):
+            return Kind(item.selector(scene)), scene[item.at] if scene[item.at] < count else 0
+    return None

@@ -1,0 +1,144 @@
+"""What each model has, and at which registers. Everything else in the family is driven by this table."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+
+from app.core.plugin import Model
+from app.core.units import MILLISECOND
+
+FULL_LEVEL = 1023
+FIRST_RAW, FIRST_SCALED = 1, 11
+VARIABLES = range(82, 93)
+
+
+@dataclass(frozen=True)
+class Dimmer:
+    """Holding registers, with one for each channel in a range."""
+
+    levels: range
+    master: int
+    run_modes: range = range(0)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Module:
+    # What IR9003 says. None where no manual tells.
+    code: int | None
+    # By key: the first holding register of each setting. Analogue coefficients are apart.
+    settings: Mapping[str, int]
+    outputs: range = range(0)
+    inputs: range = range(0)
+    analogue: int = 0
+    first_coefficient: int = 0
+    dimmer: Dimmer | None = None
+    # False where only the part that all models share is known, so that other registers may exist.
+    is_mapped: bool = True
+    scenes: int = 128
+    last_type: int = 24
+    has_call_operand: bool = True
+    # By scene type: its last register, where that differs from the main manual.
+    last_register: Mapping[int, int] = field(default_factory=dict)
+    # Microseconds in a unit of the TRG delay, where a manual states it.
+    trigger_unit: int | None = None
+    # Writing 1 here saves to flash. Other models save each write at once.
+    save: int | None = None
+    recalibrate: int | None = None
+    clear_counters: int | None = None
+
+    @property
+    def has_ethernet(self) -> bool:
+        return "ip" in self.settings
+
+    @property
+    def has_master(self) -> bool:
+        return "mode" in self.settings
+
+    @property
+    def raw_inputs(self) -> range:
+        return range(FIRST_RAW, FIRST_RAW + self.analogue)
+
+    @property
+    def scaled_inputs(self) -> range:
+        return range(FIRST_SCALED, FIRST_SCALED + self.analogue)
+
+    def coefficients(self, index: int) -> range:
+        """K, N and B of an analogue input, counted from 0."""
+        first = self.first_coefficient + 3 * index
+        return range(first, first + 3)
+
+
+def _ramps(first: int) -> dict[str, int]:
+    return {f"ramp{channel + 1}": first + channel for channel in range(4)}
+
+
+_SERIAL = {"address": 0, "line": 1}
+_COMMON = {
+    **_SERIAL,
+    "mode": 2908,
+    "ip": 2,
+    "mask": 4,
+    "gateway": 6,
+    "allowed": 8,
+    "login1": 5560,
+    "password1": 5600,
+    "login2": 5640,
+    "password2": 5680,
+    "clock_correction": 76,
+    **{f"hr{address}": address for address in VARIABLES},
+}
+_UNMAPPED = Module(code=None, settings=_COMMON, is_mapped=False)
+_SENSOR = Module(code=30, settings={**_COMMON, "averaging": 75}, analogue=8, first_coefficient=40)
+
+MODULES = {
+    "drm88er": replace(_SENSOR, code=None, outputs=range(1, 9), inputs=range(1, 9)),
+    "ddl04er": Module(
+        code=34,
+        settings={**_COMMON, "averaging": 75, "polarity": 28, "period": 29, "run_ramp": 39},
+        outputs=range(1, 5),
+        dimmer=Dimmer(range(30, 34), 34, range(35, 39)),
+    ),
+    "ddm84er": _UNMAPPED,
+    "dsu44er": _UNMAPPED,
+    "dcm40er": _SENSOR,
+    "dcm200er": _UNMAPPED,
+    "ddm845r": Module(
+        code=12,
+        settings={
+            **_SERIAL,
+            "load": 30,
+            "polarity": 31,
+            "period": 32,
+            "run_ramp": 33,
+            **_ramps(34),
+            "logic": 2691,
+        },
+        outputs=range(4),
+        inputs=range(1, 9),
+        analogue=8,
+        first_coefficient=46,
+        dimmer=Dimmer(range(40, 44), 44, range(26, 30)),
+        last_type=21,
+        trigger_unit=MILLISECOND,
+        recalibrate=72,
+    ),
+    "ddl84r": Module(
+        code=8,
+        settings={**_SERIAL, "discrete": 3, **_ramps(10), "frequency": 14, "full_scale": 15},
+        outputs=range(1, 5),
+        inputs=range(1, 13),
+        analogue=4,
+        first_coefficient=40,
+        dimmer=Dimmer(range(5, 9), 9),
+        scenes=78,
+        last_type=20,
+        has_call_operand=False,
+        last_register={7: 9, 14: 5},
+        save=92,
+        recalibrate=72,
+        clear_counters=2860,
+    ),
+}
+
+
+def module_of(model: Model) -> Module:
+    return MODULES[model.id]

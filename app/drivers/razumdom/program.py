@@ -1,0 +1,143 @@
+"""The table of scenes as a part: a `.scn` file, and its safe write."""
+
+import contextlib
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+
+from app.core.debugger import Debugger
+from app.core.device import Device
+from app.core.diagnostics import BrokenFile
+from app.core.document import Block, Grid, Heading
+from app.core.emulation.emulator import Emulator
+from app.core.files import Source
+from app.core.part import Context, Parsed, Part
+from app.core.plan import Change, Plan, Step
+from app.core.plugin import Model, PartSpec
+from app.core.schema import validate
+from app.drivers.razumdom import driver, flash
+from app.drivers.razumdom.emulator import ModuleEmulator
+from app.drivers.razumdom.language import checks, parser
+from app.drivers.razumdom.language.debugger import SceneDebugger
+from app.drivers.razumdom.language.listing import Listing
+from app.drivers.razumdom.language.references import reference_table
+from app.drivers.razumdom.language.scene_types import GOTO
+from app.drivers.razumdom.language.spelling import Speller, render
+from app.drivers.razumdom.language.words import SceneLanguage
+from app.drivers.razumdom.modules import module_of
+from app.drivers.razumdom.protocol import BLANK, MASTER_MODE, Scene, scene_of
+from app.drivers.razumdom.settings import schema_of
+from app.i18n import tr
+from app.link.modbus.tables import Table
+
+PARKED = scene_of(GOTO.code, 0)
+
+# It touches no output, so it is safe in any model.
+_STARTER = """\
+NAME Seconds = IR20
+
+00: TIM 0 = 10 TO CALL count
+01: GOTO 0
+02: count: MATH Seconds++
+03: RETURN
+"""
+_STARTER_WITHOUT_CALL = _STARTER.replace("CALL", "GOTO").replace("RETURN", "GOTO 0")
+
+
+class ScenesPart(Part[Listing]):
+    language = SceneLanguage()
+
+    def __init__(self, model: Model, spec: PartSpec) -> None:
+        super().__init__(model, spec)
+        self.module = module_of(model)
+
+    def parse(self, source: Source, context: Context) -> Parsed[Listing]:
+        listing, findings = parser.parse(source, self.module)
+        is_whole = not any(finding.is_error for finding in findings)
+        findings += checks.check_scenes(listing)
+        findings += checks.check_program(listing, context.settings) if is_whole else []
+        return Parsed(
+            listing if is_whole else None, sorted(findings, key=lambda item: (item.line, item.column))
+        )
+
+    def dump(self, value: Listing, previous: Source | None, context: Context) -> str:
+        old = self.check(previous) if previous else None
+        if previous and old and old.value and old.ok and old.value.scenes == value.scenes:
+            return previous.text
+        return render(old.value.holding(value.scenes) if old and old.value else value)
+
+    def image(self, value: Listing, context: Context) -> bytes:
+        """Names and comments are no part of what a module holds."""
+        return b"".join(word.to_bytes(2) for scene in value.scenes for word in scene)
+
+    def starter(self, stem: str) -> Mapping[str, str]:
+        return {".scn": _STARTER if self.module.has_call_operand else _STARTER_WITHOUT_CALL}
+
+    def example(self) -> Listing:
+        return self.check(Source.of(Path("example.scn"), self.starter("")[".scn"])).require()
+
+    def read(self, device: Device, like: Listing | None) -> Listing:
+        return Listing.of(self.module, driver.read_scenes(device))
+
+    def changes(self, held: Listing, wanted: Listing) -> list[Change]:
+        spell = Speller(self.module, wanted).scene
+        return [
+            Change(_title(number), spell(held.scenes[number]), spell(wanted.scenes[number]))
+            for number in _differing(held, wanted)
+        ]
+
+    def plan(self, device: Device, held: Listing, wanted: Listing) -> Plan:
+        changed = _differing(held, wanted)
+        steps = [_step(number, wanted.scenes[number]) for number in changed]
+        effects = [tr("The scene takes effect at once, and may switch outputs.")] if changed else []
+        if len(changed) > 1:
+            park = Step(tr("Pause the scenes"), partial(driver.write_scene, number=0, scene=PARKED))
+            steps = [park] if held.scenes[0] != PARKED else []
+            steps += [_step(number, wanted.scenes[number]) for number in changed if number]
+            steps += [_step(0, wanted.scenes[0])] if wanted.scenes[0] != PARKED else []
+            effects = [
+                tr(
+                    "The logic pauses during the write: scene 0 holds GOTO 0, and is written last. "
+                    "Then the new scenes run, and may switch outputs."
+                )
+            ]
+        if steps and not driver.speaks_full_modbus(device):
+            return Plan(steps, effects, tr("Scenes must be written whole. Connect over Modbus RTU or TCP."))
+        needs_master = steps and self.module.has_master and checks.scenes_needing_master(wanted.scenes)
+        if needs_master and device.modbus.read(Table.HR, MASTER_MODE) != [1]:
+            effects.append(
+                tr("The module's RS-485 mode is “slave only”, so its MB scenes will send nothing.")
+            )
+        return flash.with_saving(Plan(steps, effects), self, wanted)
+
+    def summary(self, value: Listing) -> str:
+        used = sum(scene != BLANK for scene in value.scenes)
+        return tr("Scenes used: {used} of {count}.", used=used, count=len(value.rows))
+
+    def simulate(self, value: Listing, context: Context) -> ModuleEmulator:
+        emulator, settings = ModuleEmulator(self.model, self.model.address), None
+        with contextlib.suppress(BrokenFile):
+            settings = validate(schema_of(self.module), context.settings)
+        emulator.load(value.scenes, settings)
+        emulator.names = {name.text.lower(): name.register for name in value.names}
+        return emulator
+
+    def debugger(self, value: Listing, emulator: Emulator) -> Debugger:
+        assert isinstance(emulator, ModuleEmulator)
+        return SceneDebugger(value, emulator)
+
+    def illustrate(self, value: Listing, context: Context) -> Sequence[Block]:
+        header, rows = reference_table(value)
+        return [Heading(tr("Use of registers"), 4), Grid(header, rows)] if rows else []
+
+
+def _differing(held: Listing, wanted: Listing) -> list[int]:
+    return [number for number, scene in enumerate(wanted.scenes) if scene != held.scenes[number]]
+
+
+def _title(number: int) -> str:
+    return tr("Scene {number}", number=number)
+
+
+def _step(number: int, scene: Scene) -> Step:
+    return Step(_title(number), partial(driver.write_scene, number=number, scene=scene))

@@ -1,0 +1,285 @@
+"""The settings of all models. Each model takes those that its `Module` lists.
+
+Every field is optional, and one that is left out stays as the module has it: the manuals give few factory
+values, and a file about one setting must not move the module to another address.
+"""
+
+import functools
+import ipaddress
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar, Literal
+
+from pydantic import create_model, field_validator
+
+from app.core.diagnostics import Diagnostic, Severity, printable
+from app.core.schema import Settings, setting
+from app.drivers.razumdom import codecs
+from app.drivers.razumdom.codecs import DHCP, Codec
+from app.drivers.razumdom.modules import VARIABLES, Module
+from app.drivers.razumdom.protocol import ALLOWED_COUNT, LINES, LOGIN_LENGTH, NO_ADDRESS
+from app.i18n import N_, tr
+
+WORD = (-0x8000, 0x7FFF)
+# These take effect at the next restart.
+LINK_KEYS = ("address", "line", "ip", "mask", "gateway", "allowed")
+DIMMER_KEYS = (
+    *("load", "polarity", "period", "frequency", "full_scale"),
+    *("run_ramp", "ramp1", "ramp2", "ramp3", "ramp4"),
+)
+PASSWORD_KEYS = ("password1", "password2")
+LOGIN_KEYS = ("login1", "login2", *PASSWORD_KEYS)
+
+
+@dataclass(frozen=True)
+class Item:
+    title: str
+    kind: Any
+    codec: Codec
+    details: Mapping[str, Any]
+
+
+def _number(title: str, low: int, high: int, **details: Any) -> Item:
+    return Item(title, int, codecs.Number(low, high), {"limits": (low, high), **details})
+
+
+def _choice(title: str, labels: Mapping[str, str], **details: Any) -> Item:
+    kind = Literal[tuple(labels)]  # type: ignore[valid-type]
+    return Item(title, kind, codecs.Choice(dict(enumerate(labels))), {"labels": labels, **details})
+
+
+def _ip(title: str, codec: Codec, **details: Any) -> Item:
+    return Item(title, str, codec, {"own": True, **details})
+
+
+def _text(title: str, **details: Any) -> Item:
+    return Item(title, str, codecs.Text(), details)
+
+
+def _ramp(title: str) -> Item:
+    return _number(title, 0, 0xFFFF, unit=N_("ms"), help=N_("The time that each step of the level takes."))
+
+
+_LINES = {word: str(line) for word, line in LINES.items()}
+
+ITEMS = {
+    "address": _number(N_("Modbus address"), 1, 255, own=True),
+    "line": Item(
+        N_("Speed and format"), Literal[tuple(_LINES.values())], codecs.Choice(_LINES), {"own": True}
+    ),
+    "mode": _choice(
+        N_("RS-485 mode"),
+        {"slave": N_("slave only"), "master": N_("master and slave")},
+        help=N_("The MB scenes need the master mode."),
+    ),
+    "ip": _ip(N_("IPv4 address"), codecs.OwnIp()),
+    "mask": _ip(N_("IPv4 mask"), codecs.Ip()),
+    "gateway": _ip(N_("IPv4 gateway"), codecs.Ip()),
+    "allowed": Item(
+        N_("Allowed addresses"),
+        tuple[str, ...],
+        codecs.IpList(),
+        {
+            "count": (0, ALLOWED_COUNT),
+            "help": N_("Only these may use Modbus TCP. One that ends in 255 stands for its whole subnet."),
+        },
+    ),
+    "login1": _text(N_("Login 1")),
+    "password1": _text(N_("Password 1"), secret=True),
+    "login2": _text(N_("Login 2")),
+    "password2": _text(N_("Password 2"), secret=True),
+    "logic": _choice(
+        N_("Built-in logic"),
+        {
+            "off": N_("switched off"),
+            "scenes": N_("scenes"),
+            "buttons": N_("buttons"),
+            "switches": N_("switches"),
+        },
+    ),
+    "averaging": _number(N_("ADC averaging"), 0, 250),
+    "discrete": _number(
+        N_("Discrete mode of the inputs"),
+        0,
+        15,
+        hexadecimal=True,
+        help=N_("Bits 0…3 make analogue inputs 1…4 discrete."),
+    ),
+    "clock_correction": _number(
+        N_("Clock correction"), -100, 100, own=True, help=N_("It is added to the millisecond counter.")
+    ),
+    "load": _choice(
+        N_("Kind of load"),
+        {"relay": N_("relay or DC"), "capacitive": N_("capacitive"), "inductive": N_("inductive")},
+    ),
+    "polarity": _choice(N_("Inversion of the outputs"), {"normal": N_("direct"), "inverted": N_("inverse")}),
+    "period": _number(N_("Output period"), 50, 0xFFFF, unit=N_("µs")),
+    "frequency": _number(N_("PWM frequency"), 1, 4000, unit=N_("Hz")),
+    "full_scale": _number(N_("Full level"), 100, 0xFFFF),
+    "run_ramp": _number(
+        N_("Ramp of the run modes"),
+        0,
+        1000,
+        unit=N_("ms"),
+        help=N_("The time that each step of the level takes."),
+    ),
+    "ramp1": _ramp(N_("Ramp of channel 1")),
+    "ramp2": _ramp(N_("Ramp of channel 2")),
+    "ramp3": _ramp(N_("Ramp of channel 3")),
+    "ramp4": _ramp(N_("Ramp of channel 4")),
+    **{f"hr{address}": _number(f"HR{address}", *WORD) for address in VARIABLES},
+}
+
+
+class Coefficients(Settings):
+    """The scaled value is raw × K / N + B."""
+
+    k: int | None = setting("K", None, limits=WORD, help=N_("The raw value is multiplied by this."))
+    n: int | None = setting("N", None, limits=WORD, help=N_("The product is divided by this."))
+    b: int | None = setting("B", None, limits=WORD, help=N_("This is added last."))
+
+
+class RawRegister(Settings):
+    address: int = setting(N_("Address"), limits=(0, 0xFFFF))
+    value: int = setting(N_("Value"), limits=(0, 0xFFFF))
+
+
+class ModuleSettings(Settings):
+    module: ClassVar[Module]
+
+    # What a module held that fits no field, so that its backup can be written back. A field outranks it.
+    raw: tuple[RawRegister, ...] | None = setting(
+        N_("Registers outside their range"), None, hidden=True, own=True
+    )
+
+    @field_validator("ip", "mask", "gateway", check_fields=False)
+    @classmethod
+    def _is_an_address(cls, text: str | None, info: Any) -> str | None:
+        if text and info.field_name == "ip" and text.strip().lower() in (DHCP, NO_ADDRESS):
+            return DHCP
+        return None if text is None else _address(text)
+
+    @field_validator("allowed", check_fields=False)
+    @classmethod
+    def _are_addresses(cls, texts: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        return None if texts is None else codecs.trimmed([_address(text) for text in texts])
+
+    @field_validator(*LOGIN_KEYS, check_fields=False)
+    @classmethod
+    def _fits_a_login(cls, text: str | None) -> str | None:
+        if text and not codecs.fits_a_login(text):
+            raise ValueError(
+                tr("Up to {length} Latin letters, digits and signs fit here.", length=LOGIN_LENGTH)
+            )
+        return text
+
+    @field_validator("raw")
+    @classmethod
+    def _are_settings(cls, registers: tuple[RawRegister, ...] | None) -> tuple[RawRegister, ...] | None:
+        known = {address for slot in slots_of(cls.module) for address in slot.registers}
+        for register in registers or ():
+            if register.address not in known:
+                raise ValueError(tr("HR{address} is not a setting of this model.", address=register.address))
+        return registers
+
+    def check(self) -> Iterator[Diagnostic]:
+        values = vars(self)
+        if values.get("allowed") == ():
+            yield _warning(tr("With an empty list, nobody may use Modbus TCP."), "allowed")
+        if (values.get("address") or 0) > 247:
+            yield _warning(tr("Many masters cannot reach an address above 247."), "address")
+        if mask := values.get("mask"):
+            host_bits = ~int(ipaddress.IPv4Address(mask)) & 0xFFFFFFFF
+            if host_bits & (host_bits + 1):
+                yield _warning(tr("A mask is ones followed by zeros, such as 255.255.255.0."), "mask")
+        for index, coefficients in enumerate(values.get("inputs", ())):
+            if coefficients.n == 0:
+                yield _warning(tr("This divides by zero."), "inputs", index, "n")
+
+
+@dataclass(frozen=True)
+class Slot:
+    """Where one value lies: in the settings, and in the module."""
+
+    path: tuple[str] | tuple[str, int, str]
+    registers: range
+    codec: Codec
+
+    @property
+    def key(self) -> str:
+        return self.path[0]
+
+    @property
+    def title(self) -> str:
+        if len(self.path) == 1:
+            return tr(ITEMS[self.key].title)
+        return f"{tr('Analogue input')} {self.path[1] + 1} / {self.path[2].upper()}"
+
+    def value(self, settings: ModuleSettings) -> Any:
+        held = getattr(settings, self.key)
+        return held if len(self.path) == 1 else getattr(held[self.path[1]], self.path[2])
+
+
+@functools.cache
+def slots_of(module: Module) -> tuple[Slot, ...]:
+    slots = [
+        Slot((key,), range(module.settings[key], module.settings[key] + item.codec.size), item.codec)
+        for key, item in ITEMS.items()
+        if key in module.settings
+    ]
+    slots += [
+        Slot(("inputs", index, letter), range(address, address + 1), codecs.Number(*WORD))
+        for index in range(module.analogue)
+        for letter, address in zip(Coefficients.model_fields, module.coefficients(index), strict=True)
+    ]
+    return tuple(slots)
+
+
+@functools.cache
+def schema_of(module: Module) -> type[ModuleSettings]:
+    fields: dict[str, Any] = {
+        key: (item.kind | None, setting(item.title, None, **item.details))
+        for key, item in ITEMS.items()
+        if key in module.settings
+    }
+    if count := module.analogue:
+        inputs = setting(N_("Analogue input"), (Coefficients(),) * count, count=(count, count), own=True)
+        fields["inputs"] = (tuple[Coefficients, ...], inputs)
+    schema = create_model("ModuleSettings", __base__=ModuleSettings, **fields)
+    schema.module = module
+    return schema
+
+
+def to_registers(settings: ModuleSettings) -> dict[int, int]:
+    """The registers that these settings speak of."""
+    registers = {register.address: register.value for register in settings.raw or ()}
+    for slot in slots_of(settings.module):
+        if (value := slot.value(settings)) is not None:
+            registers.update(zip(slot.registers, slot.codec.encode(value), strict=True))
+    return registers
+
+
+def from_registers(module: Module, registers: Mapping[int, int]) -> ModuleSettings:
+    data: dict[str, Any] = {"inputs": [{} for _ in range(module.analogue)]} if module.analogue else {}
+    for slot in (slot for slot in slots_of(module) if slot.registers.start in registers):
+        value = slot.codec.decode([registers[address] for address in slot.registers])
+        if len(slot.path) == 3:
+            data[slot.key][slot.path[1]][slot.path[2]] = value
+        elif value is not None:
+            data[slot.key] = value
+        elif slot.key not in PASSWORD_KEYS:
+            data.setdefault("raw", []).extend(
+                {"address": at, "value": registers[at]} for at in slot.registers
+            )
+    return schema_of(module).model_validate(data)
+
+
+def _address(text: str) -> str:
+    try:
+        return str(ipaddress.IPv4Address(text.strip()))
+    except ValueError:
+        raise ValueError(tr("“{text}” is not four numbers 0…255 with dots.", text=printable(text))) from None
+
+
+def _warning(message: str, *key: str | int) -> Diagnostic:
+    return Diagnostic("VALUE", message, severity=Severity.WARNING, key=key)

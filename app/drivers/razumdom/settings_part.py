@@ -1,0 +1,185 @@
+"""A module's settings as a part, and their safe write."""
+
+import itertools
+import socket
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+
+from app.core.connect import open_bus
+from app.core.device import Device
+from app.core.plan import Change, Phase, Plan, Step
+from app.core.plugin import WITH_PASSWORDS, Model, PartSpec
+from app.core.schema import fields_of
+from app.core.settings_part import SettingsPart
+from app.drivers.razumdom import HTTP, RESTART, driver, flash
+from app.drivers.razumdom import protocol as p
+from app.drivers.razumdom.codecs import DHCP
+from app.drivers.razumdom.modules import module_of
+from app.drivers.razumdom.settings import (
+    DIMMER_KEYS,
+    LINK_KEYS,
+    LOGIN_KEYS,
+    PASSWORD_KEYS,
+    ModuleSettings,
+    Slot,
+    from_registers,
+    schema_of,
+    slots_of,
+    to_registers,
+)
+from app.errors import LinkError
+from app.i18n import tr
+from app.link.modbus.tables import Table
+from app.link.port import MODBUS_TCP, PortName
+from app.link.settings import Line
+
+_EXAMPLE = {"clock_correction": -3, "hr82": 220, "hr84": -1, "ramp1": 7, "ramp3": 20, "login2": "service"}
+
+
+class ModuleSettingsPart(SettingsPart[ModuleSettings]):
+    def __init__(self, model: Model, spec: PartSpec) -> None:
+        super().__init__(model, spec)
+        self.module = module_of(model)
+        self.schema = schema_of(self.module)
+
+    def example(self) -> ModuleSettings:
+        return self.schema.model_validate({k: v for k, v in _EXAMPLE.items() if k in self.module.settings})
+
+    def read(self, device: Device, like: ModuleSettings | None) -> ModuleSettings:
+        """A password is read only to be kept or compared."""
+        keeps_passwords = WITH_PASSWORDS.of(device.options)
+        slots = [
+            slot
+            for slot in slots_of(self.module)
+            if slot.key not in PASSWORD_KEYS or keeps_passwords or (like and slot.value(like) is not None)
+        ]
+        registers: dict[int, int] = {}
+        for is_secret in (False, True):
+            spans = [slot.registers for slot in slots if (slot.key in PASSWORD_KEYS) == is_secret]
+            registers |= driver.Reader(device, secret=is_secret).read(Table.HR, spans)
+        return from_registers(self.module, registers)
+
+    def listens_at(self, value: ModuleSettings) -> tuple[int | None, Line | None]:
+        address, line = (vars(value)[key] for key in ("address", "line"))
+        return address, line and self.model.line.overridden(line)
+
+    def changes(self, held: ModuleSettings, wanted: ModuleSettings) -> list[Change]:
+        return [
+            Change(slot.title, self._show(slot, held), self._show(slot, wanted))
+            for slot, _ in self._differing(held, wanted)
+        ]
+
+    def plan(self, device: Device, held: ModuleSettings, wanted: ModuleSettings) -> Plan:
+        differing = list(self._differing(held, wanted))
+        keys = {slot.key for slot, _ in differing}
+        steps = _steps([item for item in differing if item[0].key not in LINK_KEYS], Phase.CONTENT)
+        steps += _steps([item for item in differing if item[0].key in LINK_KEYS], Phase.LINK)
+        plan = flash.with_saving(Plan(steps, list(_effects(device, keys, wanted))), self, wanted)
+        if device.bus.name.scheme == HTTP and keys & set(LOGIN_KEYS):
+            return replace(
+                plan, blocker=tr("A login cannot be changed over HTTP. Connect over Modbus RTU or TCP.")
+            )
+        if not RESTART.of(device.options):
+            return plan
+        restart = Step(
+            tr("Restart, reconnect and verify"), partial(self._restart, held, wanted), Phase.VERIFIED
+        )
+        return replace(plan, steps=[*plan.steps, restart])
+
+    def _differing(
+        self, held: ModuleSettings, wanted: ModuleSettings
+    ) -> Iterator[tuple[Slot, dict[int, int]]]:
+        """Each setting that differs, with the registers to write for it."""
+        old, new = to_registers(held), to_registers(wanted)
+        for slot in slots_of(self.module):
+            given = {at: new[at] for at in slot.registers if at in new}
+            if changed := {at: value for at, value in given.items() if old.get(at) != value}:
+                # A text ends at its first zero, and what the module holds beyond that is not known.
+                yield slot, given if slot.key in LOGIN_KEYS else changed
+
+    def _show(self, slot: Slot, settings: ModuleSettings) -> str:
+        value = slot.value(settings)
+        if value is None:
+            raw = to_registers(settings)
+            return " ".join(f"0x{raw[at]:04X}" for at in slot.registers if at in raw) or "—"
+        spec = next(spec for spec in fields_of(self.schema) if spec.key == slot.key)
+        return (str(value) if spec.nested else spec.show(value)) or "—"
+
+    def _restart(self, held: ModuleSettings, wanted: ModuleSettings, device: Device) -> None:
+        now = vars(from_registers(self.module, to_registers(held) | to_registers(wanted)))
+        name, line = device.bus.name, now["line"] and device.bus.settings.line.overridden(now["line"])
+        is_confirmed = driver.order_restart(device)
+        moves = name.scheme in (MODBUS_TCP, HTTP) and vars(held).get("ip") == name.host != now["ip"]
+        if moves and now["ip"] == DHCP:
+            return
+        if moves:
+            moved = replace(name, text=name.text.replace(name.host, now["ip"]), host=now["ip"])
+            with closing(open_bus(moved, device.bus.settings, self.model, traffic=device.bus.traffic)) as bus:
+                there = replace(device, bus=bus)
+                driver.await_module(there, now["address"], None)
+                flash.require_held(there, self, wanted)
+            device.address = there.address
+            return
+        before = device.address, device.bus.settings.line
+        driver.await_module(device, now["address"], line)
+        if not is_confirmed and before == (device.address, device.bus.settings.line):
+            raise LinkError(tr("The module did not confirm the restart. Restart it again."))
+        flash.require_held(device, self, wanted)
+
+
+def _steps(differing: Sequence[tuple[Slot, dict[int, int]]], phase: Phase) -> list[Step]:
+    """Only neighbours share a request: a register in a gap may act when it is written."""
+    cells = sorted(
+        (at, value, slot.title, slot.key) for slot, values in differing for at, value in values.items()
+    )
+    steps = []
+    for _, group in itertools.groupby(enumerate(cells), lambda item: item[1][0] - item[0]):
+        addresses, values, titles, keys = zip(*(cell for _, cell in group), strict=True)
+        write = partial(driver.store, start=addresses[0], values=values, secret=keys[0] in PASSWORD_KEYS)
+        steps.append(Step(", ".join(dict.fromkeys(titles)), write, phase))
+    return steps
+
+
+def _effects(device: Device, keys: set[str], wanted: ModuleSettings) -> Iterator[str]:
+    values = vars(wanted)
+    if keys & {*DIMMER_KEYS, "logic"}:
+        yield tr("The outputs follow the new settings at once.")
+    if RESTART.of(device.options):
+        yield tr(
+            "The module then restarts, and its outputs switch. Naladka follows it and compares once more."
+        )
+    elif keys & set(LINK_KEYS):
+        yield tr(
+            "The address, line and network settings take effect at the next restart. --restart does it now."
+        )
+    if "ip" in keys and values["ip"] == DHCP:
+        yield tr("With DHCP, only the DHCP server can tell the module's new address. Verify it there.")
+    elif "ip" in keys:
+        yield tr("After the restart, a connection over Ethernet must use the new IP address.")
+    if "allowed" in keys and values["allowed"] is not None:
+        yield _lockout_warning(device.bus.name, values["allowed"])
+    if keys & set(PASSWORD_KEYS) and not WITH_PASSWORDS.of(device.options):
+        yield tr("The backup holds no passwords, so writing it back will not bring the old one back.")
+
+
+def _lockout_warning(port: PortName, allowed: Sequence[str]) -> str:
+    own = _own_address(port)
+    if own and not p.is_allowed(own, allowed):
+        return tr(
+            "This computer ({address}) is not in the list, and will be locked out of Modbus TCP.", address=own
+        )
+    return tr("Any computer that is not in the list will be locked out of Modbus TCP.")
+
+
+def _own_address(port: PortName) -> str | None:
+    """This computer's address on the way to the module. Connecting a UDP socket sends nothing."""
+    if port.scheme not in (MODBUS_TCP, HTTP):
+        return None
+    try:
+        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+            probe.connect((port.host, port.number or 80))
+            return str(probe.getsockname()[0])
+    except OSError:
+        return None
