@@ -1,0 +1,47 @@
+"""The family's commands that need no device."""
+
+from app.core.operations import load
+from app.core.part import Context
+from app.core.plugin import Options
+from app.drivers.mlk import FOLDER, FORGET, PLUGIN, PROGRAM_FILE, provisional, vendor
+from app.drivers.mlk.language import listing
+from app.drivers.mlk.program import Program
+from app.errors import InputError
+from app.i18n import tr
+
+
+def st_listing(given: Options) -> str:
+    program = _program(given)
+    return listing.listing(program.build) if program.build else disassemble(program.data)
+
+
+def st_map(given: Options) -> str:
+    build = _program(given).build
+    if build is None:
+        raise InputError(tr("An image has no names. Give the program's source."))
+    grid = listing.memory_map(build)
+    rows = [grid.header, *grid.rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+
+
+def vendor_tools(given: Options) -> str:
+    if FOLDER.of(given) or FORGET.of(given):
+        vendor.choose_folder(FOLDER.of(given))
+    if folder := vendor.chosen_folder():
+        return tr("Build also runs the vendor's tools in {folder}.", folder=folder)
+    return tr("The vendor's tools are not set, so Build makes an image for the emulator only.")
+
+
+def disassemble(data: bytes) -> str:
+    try:
+        return listing.disassemble(provisional.unpack_image(data))
+    except provisional.Unrunnable:
+        raise InputError(
+            tr("This is no sound image of Naladka's, and the vendor's code is not documented.")
+        ) from None
+
+
+def _program(given: Options) -> Program:
+    program: Program = load(PLUGIN.models[0].part("program"), PROGRAM_FILE.of(given), Context(given))
+    return program

@@ -1,0 +1,180 @@
+"""The standard function blocks, as IEC 61131-3 defines them."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from struct import Struct
+from typing import Any
+
+from app.core.units import MILLISECOND
+from app.drivers.mlk.language import datatypes as t
+from app.drivers.mlk.language.datatypes import BOOL, DataType
+from app.drivers.mlk.provisional import Op
+from app.i18n import N_
+
+NEVER = 1 << 63
+
+
+class Clock:
+    """What depends on time, kept apart so that the memory of a program that waits stays the same."""
+
+    def __init__(self) -> None:
+        # By address: the outputs that are counting, as they were at their block's last call.
+        self.moving: dict[int, int] = {}
+        # Until this time, in microseconds, the code that has run since it was set would run the same again.
+        self.calm_until = NEVER
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """An instance is its inputs, outputs and `hidden` members in a row.
+
+    `step` maps them all to the new outputs and hidden members. A block with a `clocked` output gets the time
+    first, and also returns that output's value if it is counting, and when it next needs a call.
+    """
+
+    name: str
+    op: Op
+    help: str
+    inputs: Mapping[str, DataType]
+    outputs: Mapping[str, DataType]
+    step: Callable[..., tuple[Any, ...]]
+    hidden: Mapping[str, DataType] = field(default_factory=dict)
+    type: DataType = BOOL
+    clocked: str = ""
+
+    @cached_property
+    def members(self) -> dict[str, DataType]:
+        return {**self.inputs, **self.outputs, **self.hidden}
+
+    @cached_property
+    def offsets(self) -> dict[str, int]:
+        sizes = [kind.size for kind in self.members.values()]
+        return {name: sum(sizes[:index]) for index, name in enumerate(self.members)}
+
+    @property
+    def signature(self) -> str:
+        return f"{self.name}({', '.join(self.inputs)}) → {', '.join(self.outputs)}"
+
+    def bound(self, memory: bytearray, clock: Clock) -> Callable[[int, int], None]:
+        """A function of an instance's address and the time, which calls that instance."""
+        layouts = [kind.layout for kind in self.members.values()]
+        read = Struct("<" + "".join(layouts)).unpack_from
+        write = Struct("<" + "".join(layouts[len(self.inputs) :])).pack_into
+        step, outputs_at = self.step, self.offsets[next(iter(self.outputs))]
+        if not self.clocked:
+            return lambda at, now: write(memory, at + outputs_at, *step(*read(memory, at)))
+        clocked_at, moving = self.offsets[self.clocked], clock.moving
+
+        def call(at: int, now: int) -> None:
+            state, count, due = step(now, *read(memory, at))
+            write(memory, at + outputs_at, *state)
+            if count is None:
+                moving.pop(at + clocked_at, None)
+            else:
+                moving[at + clocked_at] = count
+                if due < clock.calm_until:
+                    clock.calm_until = due
+
+        return call
+
+
+Timed = tuple[tuple[int, ...], int | None, int]
+
+
+def _timer(
+    op: Op, now: int, on: int, preset: int, _: int, elapsed: int, was: int, runs: int, start: int
+) -> Timed:
+    if runs and now >= start + preset * MILLISECOND:
+        runs, elapsed = 0, max(preset, 0)
+    begins = (was and not on) if op is Op.TOF else (on and not was and not runs)
+    if begins:
+        runs, elapsed, start = preset > 0, 0, now
+    if op is Op.TON:
+        runs, elapsed = (runs, elapsed) if on else (0, 0)
+        output = int(on and not runs)
+    elif op is Op.TOF:
+        runs, elapsed = (0, 0) if on else (runs, elapsed)
+        output = on or runs
+    else:
+        output, elapsed = runs, elapsed if on else 0
+    count = (now - start) // MILLISECOND if runs else None
+    return (output, elapsed, on, runs, start), count, start + preset * MILLISECOND
+
+
+def _real_time(now: int, on: int, preset: int, was: int, _: int, origin: int, start: int) -> Timed:
+    if on and not was:
+        origin, start = preset, now
+    count = t.date_and_time(t.since_epoch(origin) + (now - start) // MILLISECOND) if on else None
+    return (on, 0, origin, start), count, NEVER
+
+
+def _counters(kind: DataType) -> Iterator[Block]:
+    low, high = kind.limits
+
+    def both(up: int, down: int, reset: int, load: int, preset: int, *state: int) -> tuple[int, ...]:
+        _, _, value, was_up, was_down = state
+        change = (up > was_up) - (down > was_down)
+        value = 0 if reset else preset if load else min(max(value + change, low), high)
+        return value >= preset, value <= 0, value, up, down
+
+    def upward(up: int, reset: int, preset: int, _: int, value: int, was: int) -> tuple[int, ...]:
+        value = 0 if reset else min(value + (up > was), high)
+        return value >= preset, value, up
+
+    def downward(down: int, load: int, preset: int, _: int, value: int, was: int) -> tuple[int, ...]:
+        value = preset if load else max(value - (down > was), low)
+        return value <= 0, value, down
+
+    forms: tuple[tuple[Op, str, str, str, str, Callable[..., tuple[int, ...]]], ...] = (
+        (Op.CTU, N_("Counts rising edges up. Q is CV >= PV."), "CU R", "Q", "_CU", upward),
+        (Op.CTD, N_("Counts rising edges down from PV. Q is CV <= 0."), "CD LD", "Q", "_CD", downward),
+        (Op.CTUD, N_("Counts rising edges up and down."), "CU CD R LD", "QU QD", "_CU _CD", both),
+    )
+    for op, text, inputs, outputs, hidden, step in forms:
+        name = op.name if kind is t.INT else f"{op.name}_{kind.name}"
+        yield Block(
+            name,
+            op,
+            text,
+            _bits(inputs) | {"PV": kind},
+            _bits(outputs) | {"CV": kind},
+            step,
+            _bits(hidden),
+            kind,
+        )
+
+
+def _bits(names: str) -> dict[str, DataType]:
+    return dict.fromkeys(names.split(), BOOL)
+
+
+def _all() -> Iterator[Block]:
+    text = N_("A latch in which setting wins.")
+    yield Block("SR", Op.SR, text, _bits("S1 R"), _bits("Q1"), lambda s, r, q: (s or (q and not r),))
+    text = N_("A latch in which resetting wins.")
+    yield Block("RS", Op.RS, text, _bits("S R1"), _bits("Q1"), lambda s, r, q: (not r and (s or q),))
+    edge, text = (_bits("CLK"), _bits("Q")), N_("Q is true for one call after CLK rises.")
+    yield Block("R_TRIG", Op.R_TRIG, text, *edge, lambda on, _, m: (on and not m, on), _bits("_M"))
+    text = N_("Q is true for one call after CLK falls, and at a first call with CLK false.")
+    yield Block("F_TRIG", Op.F_TRIG, text, *edge, lambda on, _, m: (not on and not m, not on), _bits("_M"))
+    for kind in (t.INT, t.DINT, t.LINT, t.WORD, t.DWORD, t.LWORD):
+        yield from _counters(kind)
+    timers = {
+        Op.TON: N_("Q goes on once IN has been on for PT."),
+        Op.TOF: N_("Q goes off once IN has been off for PT."),
+        Op.TP: N_("A rising IN gives a pulse of length PT."),
+    }
+    for op, text in timers.items():
+        inputs, outputs = {"IN": BOOL, "PT": t.TIME}, {"Q": BOOL, "ET": t.TIME}
+        hidden = _bits("_IN _RUNS") | {"_START": t.LINT}
+        yield Block(op.name, op, text, inputs, outputs, partial(_timer, op), hidden, clocked="ET")
+    text = N_("A clock that starts from PDT when IN rises, and runs while IN is on.")
+    inputs, outputs = {"IN": BOOL, "PDT": t.DT}, {"Q": BOOL, "CDT": t.DT}
+    yield Block(
+        "RTC", Op.RTC, text, inputs, outputs, _real_time, {"_PDT": t.DT, "_START": t.LINT}, clocked="CDT"
+    )
+
+
+BLOCKS = {block.name: block for block in _all()}
+BY_OPCODE = {(block.op, block.type): block for block in BLOCKS.values()}

@@ -1,0 +1,32 @@
+"""The stages in order: syntax, types, three-address code, accumulator code, linking."""
+
+from app.core.files import Source
+from app.core.part import Context, Parsed
+from app.drivers.mlk.language import accumulators, checker, linker, three_address
+from app.drivers.mlk.language.findings import Findings
+from app.drivers.mlk.language.linker import Build
+from app.drivers.mlk.language.units import Units
+from app.drivers.mlk.settings import Setup
+
+
+def compile_program(source: Source, context: Context) -> Parsed[Build]:
+    """`source` is either file of the program's pair."""
+    findings = Findings()
+    build = _build(source, context, findings)
+    return Parsed(None if findings.errors else build, findings.in_order())
+
+
+def _build(source: Source, context: Context, findings: Findings) -> Build | None:
+    setup, units = Setup.of(context.options), Units(source.path.parent, context, findings)
+    program = units.program(source)
+    if program is None:
+        return None
+    usage = checker.check(program, units, setup.input_bytes, repeat_as_iec=setup.repeat == "iec")
+    if findings.errors:
+        return None
+    quads = {unit: three_address.lower(unit, units.reserve) for unit in units.loaded}
+    if findings.errors:
+        return None
+    build = Build(units.loaded, quads, usage.mentions, units.variables_size)
+    linker.link(build, {unit: accumulators.allocate(code) for unit, code in quads.items()}, findings)
+    return build

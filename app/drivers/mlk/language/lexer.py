@@ -1,0 +1,153 @@
+"""From text to tokens. A malformed one is reported and still takes its place, so that parsing goes on."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from app.core.diagnostics import find_lookalike, latinised, printable
+from app.drivers.mlk.language import addresses, numerals, times
+from app.drivers.mlk.language import datatypes as t
+from app.drivers.mlk.language.findings import Findings, Malformed, Position
+from app.drivers.mlk.language.numerals import Literal
+from app.drivers.mlk.language.syntax import Kind, Section
+from app.i18n import N_, tr
+
+# The kinds of token. A keyword's or a sign's kind is its own text.
+NAME, LITERAL, RANGE, ADDRESS, END = "name", "literal", "range", "address", "end"
+
+STATEMENT_WORDS = (
+    *("IF", "THEN", "ELSIF", "ELIF", "ELSE", "END_IF", "CASE", "OF", "END_CASE", "FOR", "TO", "BY", "DO"),
+    *("END_FOR", "WHILE", "END_WHILE", "REPEAT", "UNTIL", "END_REPEAT", "EXIT", "RETURN"),
+)
+QUALIFIERS = ("CONSTANT", "RETAIN", "NON_RETAIN")
+UNIT_ENDS = tuple(f"END_{kind}" for kind in Kind)
+KEYWORDS = (*STATEMENT_WORDS, *Kind, *UNIT_ENDS, *Section, *QUALIFIERS, "AT", "END_VAR")
+
+_LONGEST_NAME = 40
+_KEYWORD_KINDS = {word: str(word) for word in KEYWORDS} | {"ELIF": "ELSIF"}
+_TRUTHS = {"TRUE": Literal(t.BOOL, 1), "FALSE": Literal(t.BOOL, 0)}
+_NUMBER = r"(?:(?:\w++\#[+-]?)++|[0-9])\w*+(?:\.(?!\.)\w*+(?:(?<=E)[+-]\w*+)?)*+"
+_TOKEN = re.compile(
+    rf"""[^\S\n]*+(?:
+      (?P<name>[^\W0-9]\w*+(?!\#))
+    | (?P<newline>\n)
+    | (?P<comment>//[^\n]*|\(\*(?s:.*?)(?:\*\)|\Z))
+    | (?P<sign>:=|=>|<=|>=|<>|\*\*|\|\||&&|\^\^|(?:\+\+|--)(?![ \t]*(?:\w|\((?!\*)))|[-+*/%&|^~!=<>(),;:.])
+    | (?P<string>(?:W?STRING\#)?(?:'(?:\$.|[^'\n])*+'?|"(?:\$.|[^"\n])*+"?))
+    | (?P<moment>(?:{"|".join(times.MOMENT_PREFIXES)})\#[\w.:—]*+(?:-(?![A-Z(\s])[\w.:—]*+)*+)
+    | (?P<duration>T(?:IME)?\#[+-]?[\w.]*)
+    | (?P<range>{_NUMBER}[ \t]*\.\.[ \t]*[+-]?[\w\#]*)
+    | (?P<number>{_NUMBER})
+    | (?P<end>\Z)
+    | (?P<stray>[^\w\s;()]+|.)
+    )""",
+    re.VERBOSE | re.IGNORECASE,
+)
+_ADDRESS = re.compile(r"%[\w.]*")
+_READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "number": (LITERAL, numerals.number),
+    "string": (LITERAL, numerals.string),
+    "moment": (LITERAL, times.moment),
+    "duration": (LITERAL, times.duration),
+    "range": (RANGE, numerals.subrange),
+    "address": (ADDRESS, addresses.address),
+}
+
+
+class Token(NamedTuple):
+    """A malformed literal, range or address has no `value`."""
+
+    kind: str
+    text: str
+    at: Position
+    value: Any = None
+
+
+class Lexer:
+    def __init__(self, text: str, file: str, findings: Findings) -> None:
+        self.tokens: list[Token] = []
+        # By line. The one after a declaration describes it.
+        self.comments: dict[int, str] = {}
+        self._findings = findings
+        self._scan(text, file)
+
+    def _scan(self, text: str, file: str) -> None:
+        tokens, line, line_start, offset, group = self.tokens, 1, 0, 0, ""
+        while group != END:
+            found = _TOKEN.match(text, offset)
+            assert found and found.lastgroup
+            group, start, offset = found.lastgroup, found.start(found.lastgroup), found.end()
+            if group == "newline":
+                line, line_start = line + 1, offset
+                continue
+            word, at = found[group], Position(file, line, start - line_start + 1)
+            if word == "%" and not (tokens and tokens[-1].kind in (NAME, LITERAL, ADDRESS, ")")):
+                found = _ADDRESS.match(text, start)
+                assert found
+                group, word, offset = "address", found[0], found.end()
+            if group == "sign":
+                tokens.append(Token(word, word, at))
+            elif group == "name":
+                tokens.append(self._word(word, at))
+            elif group == "comment":
+                self._comment(word, at)
+                if "\n" in word:
+                    line, line_start = line + word.count("\n"), start + word.rindex("\n") + 1
+            else:
+                tokens.append(Token(END, "", at) if group == END else self._value(group, word, at))
+
+    def _word(self, word: str, at: Position) -> Token:
+        upper = word.upper()
+        if upper in _KEYWORD_KINDS:
+            return Token(_KEYWORD_KINDS[upper], word, at)
+        if upper in _TRUTHS:
+            return Token(LITERAL, word, at, _TRUTHS[upper])
+        if not word.isascii():
+            meant = self._foreign(word, at)
+            return self._word(meant, at) if meant.isascii() else Token(NAME, word, at)
+        try:
+            _check_name(word)
+        except Malformed as error:
+            self._findings.error(error.code, at, str(error))
+        return Token(NAME, word, at)
+
+    def _foreign(self, word: str, at: Position) -> str:
+        """Reports a letter that is not Latin. Returns the word as it was probably meant."""
+        meant = latinised(word)
+        if meant.isascii() and (lookalike := find_lookalike(word)):
+            self._findings.error("LOOKALIKE", at._replace(column=at.column + lookalike[0]), lookalike[1])
+        else:
+            message = tr(
+                "“{text}”: a name has only Latin letters, digits and underscores.", text=printable(word)
+            )
+            self._findings.error("NAME_WRONG", at, message)
+        return meant
+
+    def _comment(self, text: str, at: Position) -> None:
+        if text.startswith("(*") and not text[2:].endswith("*)"):
+            self._findings.error("COMMENT_NOT_CLOSED", at, tr("This comment has no closing *)."))
+        self.comments[at.line] = " ".join(text[2:].removesuffix("*)").split())
+
+    def _value(self, group: str, word: str, at: Position) -> Token:
+        if group == "stray":
+            message = tr("“{text}” has no meaning in this language.", text=printable(word))
+            self._findings.error("SYNTAX", at, message)
+            return Token(LITERAL, word, at)
+        kind, read = _READERS[group]
+        try:
+            value = read(word)
+        except Malformed as error:
+            lookalike = None if group == "string" else find_lookalike(word)
+            self._findings.error(error.code, at, f"{error} {lookalike[1]}" if lookalike else str(error))
+            return Token(kind, word, at)
+        if group == "moment" and value.type is not t.TOD and not re.search("#20[0-9][0-9]-", word):
+            self._findings.warn("CENTURY_LOST", at, tr("The controller keeps a date without its century."))
+        return Token(kind, word, at, value)
+
+
+def _check_name(word: str) -> None:
+    if len(word) > _LONGEST_NAME:
+        raise Malformed("NAME_TOO_MACH_CHARS", N_("A name has up to 40 characters."))
+    if "__" in word:
+        raise Malformed("NAME_TRAILING_UNDERLINES", N_("Two underscores may not stand together."))
+    numerals.check_underscores(word)

@@ -1,0 +1,162 @@
+"""Runs an image. Its clock is its count of instructions, so it stands still while the program does."""
+
+import struct
+from collections.abc import Container
+from typing import Any, NamedTuple
+
+from app.drivers.mlk.language import datatypes as t
+from app.drivers.mlk.language.blocks import NEVER, Clock
+from app.drivers.mlk.language.translator import STEP, Run, Translator
+from app.drivers.mlk.provisional import ENTRY, VARIABLES_AT, Cell, Image
+from app.i18n import N_
+
+# How many instructions to watch for a repeat, at first and at most.
+_SHORTEST_WATCH, _LONGEST_WATCH = 64, 1 << 17
+# Watching costs time, so after a failure the program runs this many times as long unwatched.
+_REST = 3
+
+
+class Fault(NamedTuple):
+    code: str
+    message: str
+    address: int
+
+
+class Memory:
+    """The bytes that direct addresses name, and after them the running program's variables."""
+
+    def __init__(self) -> None:
+        self.data = bytearray(VARIABLES_AT)
+        self.clock = Clock()
+        self.forced: dict[Cell, Any] = {}
+
+    def get(self, cell: Cell) -> Any:
+        if cell.type is t.BOOL:
+            return self.data[cell.address] >> cell.bit & 1
+        return self.clock.moving.get(cell.address, cell.type.unpack(self.data, cell.address))
+
+    def put(self, cell: Cell, value: Any) -> None:
+        address, kind, bit = cell
+        if kind is t.BOOL:
+            self.data[address] = self.data[address] & ~(1 << bit) | value << bit
+        else:
+            self.data[address : address + kind.size] = kind.pack(value)
+
+    def hold_forced(self) -> None:
+        for cell, value in self.forced.items():
+            self.put(cell, value)
+
+
+class Machine:
+    def __init__(self, image: Image, memory: Memory) -> None:
+        self.image, self.memory = image, memory
+        self.steps = 0
+        # The return address and the caller's CX of each call in progress.
+        self.calls: list[tuple[int, int]] = []
+        self._stack: list[Any] = []
+        self._translator = Translator(image.code, memory.data, self._stack, self.calls, memory.clock)
+        self._runs: dict[int, Run] = {}
+        self._singles: dict[int, Run] = {}
+        self._translated_for: tuple[frozenset[int], bool] = (frozenset(), False)
+        self.restart({})
+
+    def retained(self) -> dict[Cell, Any]:
+        return {preset.cell: self.memory.get(preset.cell) for preset in self.image.presets if preset.retained}
+
+    def restart(self, retained: dict[Cell, Any]) -> None:
+        self.pc, self.frame = ENTRY, VARIABLES_AT
+        self.fault: Fault | None = None
+        # Nothing has run yet, so a breakpoint on the first instruction is still to be met.
+        self.is_fresh = True
+        # For how many more instructions the program is known to do nothing new.
+        self.idle_for = 0
+        self._accumulators: tuple[Any, Any] = (0, 0)
+        self.calls.clear()
+        self._stack.clear()
+        self.memory.clock.moving.clear()
+        self.memory.data[VARIABLES_AT:] = bytes(self.image.variables_size)
+        initial = {cell: value for cell, value, _ in self.image.presets if value is not None}
+        for cell, value in (initial | retained).items():
+            self.memory.put(cell, value)
+        self.memory.hold_forced()
+
+    def step(self) -> None:
+        self._prepare(self._translated_for[0])
+        self._execute(self.steps + 1, ())
+
+    def run(self, count: int, stops: frozenset[int] = frozenset()) -> bool:
+        """Execute `count` instructions. Returns False at a fault, or on coming to one of `stops`.
+
+        When the whole state comes round again, the same pass would follow until a timer is due. Such passes
+        are counted rather than executed, all but the last, which brings the timers' outputs up to date.
+        """
+        self._prepare(stops)
+        end, watch, clock = self.steps + count, _SHORTEST_WATCH, self.memory.clock
+        self.idle_for = 0
+        while self.steps < end:
+            if self.pc not in self._translator.starts:  # only such an address is sure to be noticed again
+                if not self._execute(self.steps + 1, stops):
+                    return False
+                continue
+            start, state = self.steps, self._state(copied=True)
+            clock.calm_until = NEVER
+            if not self._execute(min(end, start + watch), stops, state):
+                return False
+            period, calm = self.steps - start, clock.calm_until // STEP
+            if calm - self.steps > period and self._state() == state:
+                self.steps += max(0, (min(end, calm) - self.steps) // period - 1) * period
+                watch, rest, self.idle_for = max(2 * period, _SHORTEST_WATCH), 2 * period, max(0, calm - end)
+            else:
+                watch, rest, self.idle_for = min(2 * watch, _LONGEST_WATCH), _REST * watch, 0
+            if not self._execute(min(end, self.steps + rest), stops):
+                return False
+        return True
+
+    def _state(self, *, copied: bool = False) -> tuple[Any, ...]:
+        parts = (self._stack, self.calls, self.memory.data)
+        return self.pc, self.frame, self._accumulators, *(part.copy() if copied else part for part in parts)
+
+    def _prepare(self, stops: frozenset[int]) -> None:
+        if self._translated_for != (stops, bool(self.memory.forced)):
+            self._translated_for = stops, bool(self.memory.forced)
+            self._runs, self._singles = {}, {}
+
+    def _execute(self, end: int, stops: Container[int], watched: tuple[Any, ...] | None = None) -> bool:
+        """Up to step `end`, or until the `watched` state comes again."""
+        pc, frame, steps, (a, b) = self.pc, self.frame, self.steps, self._accumulators
+        runs, anchor, last = self._runs, watched[0] if watched else None, pc
+        self.is_fresh = False
+        try:
+            while steps < end:
+                last = pc
+                execute, length, last = runs.get(pc) or self._translate(pc, runs)
+                if steps + length > end:
+                    execute, length, last = self._singles.get(pc) or self._translate(pc, self._singles)
+                pc, a, b, frame = execute(a, b, frame, steps * STEP)
+                steps += length
+                if pc in stops:
+                    return False
+                if pc == anchor and watched == (pc, frame, (a, b), self._stack, self.calls, self.memory.data):
+                    break
+        except (ArithmeticError, ValueError, LookupError, TypeError, AttributeError, struct.error) as error:
+            pc, steps = last, steps + sum(pc <= address < last for address in self.image.code)
+            self.fault = Fault(*_cause_of(error), last)
+            return False
+        finally:
+            self.pc, self.frame, self.steps, self._accumulators = pc, frame, steps, (a, b)
+        return True
+
+    def _translate(self, address: int, cache: dict[int, Run]) -> Run:
+        stops, is_forcing = self._translated_for
+        after_store = self.memory.hold_forced if is_forcing else None
+        single = cache is self._singles or address not in self._translator.starts
+        cache[address] = self._translator.translate(address, stops, after_store, single=single)
+        return cache[address]
+
+
+def _cause_of(error: Exception) -> tuple[str, str]:
+    if isinstance(error, ZeroDivisionError):
+        return "DIVISION_BY_ZERO", N_("The program divided by zero.")
+    if isinstance(error, ValueError | OverflowError):
+        return "BAD_ARGUMENT", N_("A function got an argument for which it has no result.")
+    return "BAD_INSTRUCTION", N_("The program came to an instruction that makes no sense.")

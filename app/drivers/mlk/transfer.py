@@ -1,0 +1,97 @@
+"""Comparing two images, and the plan that turns one into the other."""
+
+import zlib
+from functools import partial
+
+from app.core.device import Device
+from app.core.plan import Change, Phase, Plan, Step
+from app.drivers.mlk import THEN_START, ByteOrder, actions, driver, protocol, provisional
+from app.drivers.mlk.protocol import DEBUG, ERASED, SCLP, SCLP_AT_POWER_ON, Mode
+from app.drivers.mlk.settings import Setup
+from app.i18n import N_, tr
+
+_ORDERS = {ByteOrder.LOW: N_("low byte first"), ByteOrder.HIGH: N_("high byte first")}
+
+
+def changes(held: bytes, wanted: bytes, setup: Setup) -> list[Change]:
+    """What lies beyond the wanted image does not count."""
+    if held.startswith(wanted):
+        return []
+    differing = [at for at, byte in enumerate(wanted) if held[at : at + 1] != bytes((byte,))]
+    at = differing[0] // 2
+    old, new = (protocol.to_registers(data[2 * at : 2 * at + 2], setup.order) for data in (held, wanted))
+    subject = tr(
+        "First difference, at register 0x{register:04X} (byte {offset} of the file)",
+        register=setup.start + at,
+        offset=differing[0],
+    )
+    found = [
+        Change(subject, f"0x{old[0]:04X}" if old else "—", f"0x{new[0]:04X}"),
+        Change(
+            tr("Image, with {count} bytes that differ", count=len(differing)),
+            describe(held),
+            describe(wanted),
+        ),
+    ]
+    if protocol.swapped(held).startswith(wanted):
+        other = next(order for order in ByteOrder if order is not setup.order)
+        subject = tr("It matches in the other byte order (--byte-order {order})", order=other)
+        found.append(Change(subject, tr(_ORDERS[other]), tr(_ORDERS[setup.order])))
+    return found
+
+
+def describe(image: bytes) -> str:
+    if not image.strip(ERASED):
+        return tr("erased")
+    text = tr("{size} bytes, CRC-32 {checksum:08X}", size=len(image), checksum=zlib.crc32(image))
+    return f"{text} ({tr('for the emulator only')})" if provisional.is_ours(image) else text
+
+
+def plan(device: Device, held: bytes, wanted: bytes) -> Plan:
+    setup = Setup.of(device.options)
+    if blocker := driver.boot_loader_blocker(device) or _misfit(wanted, setup):
+        return Plan(blocker=blocker)
+    steps, effects = _blocks(held, wanted, setup), list[str]()
+    starts = THEN_START.of(device.options)
+    if steps:
+        steps.insert(0, Step(tr("Halt the logic"), driver.halt))
+        effects.append(
+            tr(
+                "The image goes to register 0x{start:04X}, in blocks of {block} registers, {order}.",
+                start=setup.start,
+                block=setup.write_block,
+                order=tr(_ORDERS[setup.order]),
+            )
+        )
+        if Mode.of(driver.read_register(device, SCLP)) is Mode.RUNNING:
+            effects.append(tr("The logic will halt, and the relays will stay as they are."))
+        if Mode.of(driver.read_register(device, SCLP_AT_POWER_ON)) is Mode.RUNNING:
+            effects.append(
+                tr("The controller may start by itself at power-on, so keep the power on until the end.")
+            )
+        if not starts:
+            effects.append(tr("The program is left stopped. Start it afterwards, or add --start."))
+    if starts:
+        steps.append(Step(tr("Start"), driver.start, Phase.VERIFIED))
+        effects.append(tr("After the read-back, the program is started: 209 goes to SCLP and to 0x1600."))
+    return Plan(
+        steps, [*effects, actions.breakpoint_note(driver.read_register(device, DEBUG))] if steps else ()
+    )
+
+
+def _misfit(wanted: bytes, setup: Setup) -> str:
+    limit = min(setup.capacity, setup.size or setup.capacity)
+    if len(wanted) > limit:
+        return tr("The image takes {size} bytes, and only {limit} fit.", size=len(wanted), limit=limit)
+    return ""
+
+
+def _blocks(held: bytes, wanted: bytes, setup: Setup) -> list[Step]:
+    steps = []
+    for at in range(0, len(wanted), 2 * setup.write_block):
+        data = wanted[at : at + 2 * setup.write_block]
+        if not held.startswith(data, at):
+            register, values = setup.start + at // 2, protocol.to_registers(data, setup.order)
+            title = f"0x{register:04X}…0x{register + len(values) - 1:04X}"
+            steps.append(Step(title, partial(driver.write_block, register=register, values=values)))
+    return steps
