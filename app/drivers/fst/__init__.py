@@ -1,0 +1,222 @@
+"""The ФСТ-03х gas analysers, their relay block (БРР) and their storage block (БН)."""
+
+from pathlib import Path
+
+from app.core.evidence import Capability, Evidence
+from app.core.lazy import Lazy
+from app.core.plugin import Action, Command, Model, Option, PageSpec, PartSpec, Plugin
+from app.i18n import N_
+from app.link.settings import Line
+
+CHANNEL = Option("channel", N_("Channel, or 0 for the whole device"), int, 0, (0, 8))
+RELAY = Option("number", N_("Relay number"), int, 1, (1, 10), positional=True)
+RELAYS = Option("relays", N_("Relays to turn on, such as 1,3-5 or none"), str, positional=True)
+CSV_FILE = Option("file", N_("CSV file to append to"), Path, "archive.csv", positional=True)
+STORE = Option("store", N_("The archive's SQLite file"), Path)
+LAST = Option("last", N_("How many of the newest records"), int, 20, (1, 1_000_000))
+TIME = Option("time", N_("Time, such as 2025-03-01 12:00, if not the computer's"), str)
+SUMMER_TIME = Option("summer-time", N_("Automatic summer time: 1 on, 0 off"), int, limits=(0, 1))
+START = Option("start", N_("First byte's address"), int, 0, (0, 0xFFFF_FFFF), positional=True)
+SIZE = Option("size", N_("Number of bytes"), int, 256, (1, 0x10_0000), positional=True, optional=True)
+
+KEPT_STORE = Option("store", STORE.title, Path, positional=True)
+NEW_CSV = Option("file", N_("CSV file to make"), Path, positional=True)
+SINCE = Option("since", N_("From this time, such as 2025-03-01 12:00"), str)
+UNTIL = Option("until", N_("Up to this time"), str)
+SENDER = Option("address", N_("Only from this address"), int, limits=(0, 15))
+
+_USE_THE_SHEET = N_("Make an entry sheet (“naladka sheet FILE”), and type it into the vendor's program.")
+BLIND = N_("No gas is measured, and no alarm is given, until it has started again.")
+SWITCHES = N_("Whatever is wired to the relays will switch.")
+
+
+def _documented(title: str) -> Capability:
+    return Capability(title, Evidence.DOCUMENTED)
+
+
+def _action(
+    name: str,
+    capability: Capability,
+    code: str,
+    icon: str,
+    *options: Option,
+    warning: str = "",
+    only_reads: bool = False,
+) -> Action:
+    run = f"{__name__}.{code}:{name.replace('-', '_')}"
+    return Action(
+        id=name,
+        capability=capability,
+        run=Lazy(run),
+        options=options,
+        warning=warning,
+        icon=icon,
+        only_reads=only_reads,
+    )
+
+
+def _page(name: str, title: str, widget: str, part: str = "") -> PageSpec:
+    return PageSpec(name, title, Lazy(f"app.ui.devices.fst.{widget}"), part)
+
+
+def _settings(code: str, reading: Capability, writing: Capability) -> PartSpec:
+    return PartSpec(
+        id="settings",
+        title=N_("Settings"),
+        suffixes=(".toml",),
+        code=Lazy(f"{__name__}.{code}"),
+        reading=reading,
+        writing=writing,
+    )
+
+
+def _model(
+    name: str,
+    title: str,
+    summary: str,
+    *,
+    emulator: str,
+    status: str,
+    actions: tuple[Action, ...],
+    pages: tuple[PageSpec, ...],
+    parts: tuple[PartSpec, ...] = (),
+    addresses: range = range(1, 16),
+) -> Model:
+    return Model(
+        id=name,
+        title=title,
+        summary=summary,
+        line=Line(9600),
+        fixed_line=True,
+        dialect=Lazy(f"{__name__}.protocol:DIALECT"),
+        address=addresses[0],
+        addresses=addresses,
+        identify=Lazy(f"{__name__}.driver:identify"),
+        emulator=Lazy(f"{__name__}.emulator.{emulator}"),
+        status=Lazy(f"{__name__}.{status}"),
+        parts=parts,
+        actions=actions,
+        pages=pages,
+    )
+
+
+def _analyser(name: str, title: str) -> Model:
+    return _model(
+        name,
+        title,
+        N_("Gas analyser with 8 channels"),
+        emulator="analyser:AnalyserEmulator",
+        status="actions:analyser_status",
+        parts=(
+            _settings(
+                "part:AnalyserPart",
+                Capability(N_("Read an analyser's settings"), Evidence.PROVISIONAL, _USE_THE_SHEET),
+                Capability(N_("Write an analyser's settings"), Evidence.PROVISIONAL, _USE_THE_SHEET),
+            ),
+        ),
+        actions=(_action("reinit", _REINITIALISING, "actions", "restart", CHANNEL, warning=BLIND),),
+        # A page of settings is named after the key that it edits, so that a finding opens it.
+        pages=(
+            _page("panel", N_("Gas panel"), "panel:GasPanelPage"),
+            _page("channels", N_("Channels"), "channels:ChannelsPage", "settings"),
+            _page("activators", N_("Activators"), "activators:ActivatorsPage", "settings"),
+            _page("actuators", N_("Actuators"), "actuators:ActuatorsPage", "settings"),
+            _page("relay_activators", N_("Relay blocks"), "activators:ActivatorsPage", "settings"),
+            _page("rs", N_("RS and passwords"), "channels:LinkPage", "settings"),
+            _page("matrix", N_("Cause and effect"), "matrix:MatrixPage", "settings"),
+            _page("timing", N_("Trial run"), "timing:TimingPage", "settings"),
+        ),
+    )
+
+
+_REINITIALISING = _documented(N_("Reinitialise"))
+DRAINING = Capability(
+    N_("Drain the archive"),
+    Evidence.INFERRED,
+    N_("A record's time is taken high byte first, with the year counted from 2000."),
+)
+PEEKING = Capability(
+    N_("Look without draining"), Evidence.INFERRED, N_("The memory is taken for a ring that starts at 0.")
+)
+_SETTING_THE_CLOCK = Capability(
+    N_("Set the block's clock"), Evidence.INFERRED, N_("The eighth byte, which the manual omits, is 00.")
+)
+
+FST03V = _analyser("fst03v", N_("FST-03V"))
+FST03M = _analyser("fst03m", N_("FST-03m"))
+
+RELAY_BLOCK = _model(
+    "brr",
+    N_("BRR relay block"),
+    N_("10 more relays for FST-03x analysers"),
+    emulator="relay_block:RelayBlockEmulator",
+    status="actions:relay_block_status",
+    actions=(
+        _action("relay-on", _documented(N_("Turn a relay on")), "actions", "flash", RELAY, warning=SWITCHES),
+        _action(
+            "relay-off", _documented(N_("Turn a relay off")), "actions", "flash-off", RELAY, warning=SWITCHES
+        ),
+        _action(
+            "relays", _documented(N_("Set all relays")), "actions", "dip-switch", RELAYS, warning=SWITCHES
+        ),
+        _action("reinit", _REINITIALISING, "actions", "restart", warning=SWITCHES),
+    ),
+    pages=(_page("relays", N_("Relays"), "relays:RelaysPage"),),
+)
+
+STORAGE_BLOCK = _model(
+    "bn",
+    N_("BN storage block"),
+    N_("Archive and gateway for FST-03x analysers"),
+    emulator="storage_block:StorageBlockEmulator",
+    status="storage.actions:status",
+    addresses=range(1),
+    parts=(
+        _settings(
+            "storage.settings:StoragePart",
+            _documented(N_("Read the block's configuration")),
+            _documented(N_("Write the block's configuration")),
+        ),
+    ),
+    actions=(
+        _action("archive", DRAINING, "storage.actions", "database-arrow-down", CSV_FILE, STORE),
+        _action("archive-peek", PEEKING, "storage.actions", "eye-outline", LAST, only_reads=True),
+        _action(
+            "archive-memory",
+            _documented(N_("Read raw memory")),
+            "storage.actions",
+            "memory",
+            START,
+            SIZE,
+            only_reads=True,
+        ),
+        _action(
+            "set-clock",
+            _SETTING_THE_CLOCK,
+            "storage.actions",
+            "clock-outline",
+            TIME,
+            SUMMER_TIME,
+            warning=N_("New records will carry the new time."),
+        ),
+    ),
+    pages=(
+        _page("archive", N_("Archive"), "archive:ArchivePage"),
+        _page("block", N_("State and configuration"), "storage:StoragePage", "settings"),
+    ),
+)
+
+ANALYSERS = (FST03V.id, FST03M.id)
+
+PLUGIN = Plugin(
+    title=N_("FST-03x"),
+    models=(FST03V, FST03M, RELAY_BLOCK, STORAGE_BLOCK),
+    commands=(
+        Command(
+            id="archive-export",
+            title=N_("Export a drained archive to CSV"),
+            run=Lazy(f"{__name__}.storage.actions:archive_export"),
+            options=(KEPT_STORE, NEW_CSV, SINCE, UNTIL, SENDER),
+        ),
+    ),
+)

@@ -1,0 +1,167 @@
+"""Conversations with an analyser and with a relay block, and the way that all three devices are asked."""
+
+from collections.abc import Callable, Container
+from dataclasses import replace
+from weakref import WeakKeyDictionary
+
+from app.core.device import Device, Identity
+from app.core.registry import installed
+from app.drivers.fst import STORAGE_BLOCK, protocol, provisional
+from app.drivers.fst.numbers import mask_of
+from app.drivers.fst.protocol import ANALYSER_STATUS, COMPUTER, DIALECT, MODEL_CODES, REFUSAL, Code, Packet
+from app.drivers.fst.provisional import HEAD, IMAGE_SIZE, MOST_READ, SECRETS_FROM
+from app.drivers.fst.status import OLD_WORD_SIZE, WORD_SIZE, AnalyserStatus, RelayStatus
+from app.errors import DamagedReply, DeviceError, NoReply
+from app.i18n import tr
+from app.link.bus import Bus
+from app.link.request import Request
+
+Fits = Callable[[bytes], bool]
+
+_LONGEST_PAUSE = 2550  # ms
+
+# By address: whether the device has answered a bare request, or one that ends with 00.
+_takes_bare: WeakKeyDictionary[Bus, dict[int, bool]] = WeakKeyDictionary()
+
+
+def sized(*sizes: int) -> Fits:
+    return lambda data: len(data) in sizes
+
+
+def ask(
+    device: Device,
+    code: Code,
+    data: bytes = b"",
+    *,
+    fits: Fits,
+    answers: Container[int] = (),
+    attempts: int | None = None,
+    secret: bool = False,
+) -> Packet:
+    """The reply has the request's own code, unless `answers` names others.
+
+    The manual does not say whether a checksum follows no data. Until a device has answered, each
+    attempt that meets silence is followed by one in the other form.
+    """
+    packet = Packet(COMPUTER, device.address or COMPUTER, code, data)
+    request = _request(packet, answers or (code,), fits)
+    request = replace(request, secret=secret, extra_time=_reply_pause(device))
+    if data and packet.receiver == COMPUTER:  # the storage block's reply may be the request's very copy
+        probe = _request(Packet(COMPUTER, COMPUTER, Code.STORAGE_STATE), (Code.STORAGE_STATE,), sized(1))
+        request = replace(request, echo_probe=probe)
+    forms = _takes_bare.setdefault(device.bus, {})
+    known = forms.get(packet.receiver)
+    bare, left = bool(known), attempts or device.bus.settings.retries + 1
+    while True:
+        try:
+            reply = Packet.of(device.ask(replace(request, frame=packet.frame(bare=bare))))
+        except (NoReply, DamagedReply) as error:
+            if not (left := left - 1):
+                forms.pop(packet.receiver, None)
+                raise
+            bare ^= known is None and isinstance(error, NoReply)
+        else:
+            if not data:
+                forms[packet.receiver] = bare
+            return reply
+
+
+def identify(device: Device) -> Identity:
+    """No device of the family tells its firmware."""
+    if not device.address:
+        ask(device, Code.STORAGE_STATE, fits=sized(1))
+        return Identity(STORAGE_BLOCK.id, tr(STORAGE_BLOCK.title))
+    (kind,) = ask(device, Code.LINK_CHECK, fits=sized(1)).data
+    for model, code in MODEL_CODES.items():
+        if code == kind:
+            return Identity(model, tr(installed().model(model).title))
+    return Identity(None, tr("a device of type 0x{code:02X}", code=kind))
+
+
+def ask_status(device: Device, attempts: int | None = None) -> Packet:
+    """Of an analyser or of a relay block: the reply's code tells which."""
+    answers = (*ANALYSER_STATUS, Code.RELAY_STATUS)
+    return ask(device, Code.STATUS, fits=sized(WORD_SIZE, OLD_WORD_SIZE), answers=answers, attempts=attempts)
+
+
+def read_analyser(device: Device) -> AnalyserStatus:
+    try:
+        reply = ask(device, Code.STATUS, fits=sized(WORD_SIZE), answers=ANALYSER_STATUS)
+    except NoReply as error:
+        hint = tr("A storage block passes the status on only if it is configured to.")
+        raise NoReply(f"{error} {hint}") from None
+    return AnalyserStatus.decode(reply.data, device.model.id)
+
+
+def read_relays(device: Device) -> RelayStatus:
+    return RelayStatus.decode(
+        ask(device, Code.STATUS, fits=sized(WORD_SIZE), answers=(Code.RELAY_STATUS,)).data
+    )
+
+
+def reinitialise(device: Device, channel: int) -> None:
+    """Sent once: a repeat would blind a channel that has begun to start."""
+    data = bytes([channel])
+    if ask(device, Code.REINITIALISE, data, fits=(data, REFUSAL).__contains__, attempts=1).data == REFUSAL:
+        raise DeviceError(tr("The device refuses: control over RS is forbidden in its settings."), REFUSAL[0])
+
+
+def switch_relay(device: Device, number: int, on: bool) -> RelayStatus:
+    data = bytes([number])
+    reply = ask(device, Code.RELAY_ON if on else Code.RELAY_OFF, data, fits=(data, REFUSAL).__contains__)
+    if reply.data == REFUSAL:
+        raise DeviceError(tr("The block has no relay {number}.", number=number), REFUSAL[0])
+    return _followed(device, lambda status: (number in status.on) == on)
+
+
+def set_relays(device: Device, numbers: frozenset[int]) -> RelayStatus:
+    data = mask_of(numbers).to_bytes(2, "little")
+    ask(device, Code.ALL_RELAYS, data, fits=data.__eq__)
+    return _followed(device, lambda status: status.on == numbers)
+
+
+def read_image(device: Device) -> bytes:
+    image = b""
+    for offset in device.job.each(range(0, IMAGE_SIZE, MOST_READ)):
+        size = min(MOST_READ, IMAGE_SIZE - offset)
+        head = HEAD.pack(provisional.READ, offset)
+        image += _program(device, head, bytes([size]), size, secret=offset + size > SECRETS_FROM)
+    return image
+
+
+def write_image(device: Device, offset: int, data: bytes) -> None:
+    _program(device, HEAD.pack(provisional.WRITE, offset), data, 0, secret=offset >= SECRETS_FROM)
+
+
+def _program(device: Device, head: bytes, rest: bytes, size: int, *, secret: bool) -> bytes:
+    device.require(device.model.parts[0].writing)
+
+    def fits(data: bytes) -> bool:
+        return data == REFUSAL or (data.startswith(head) and len(data) == len(head) + size)
+
+    reply = ask(device, Code.PROGRAMMING, head + rest, fits=fits, secret=secret).data
+    if reply == REFUSAL:
+        raise DeviceError(tr("The device refuses to be programmed over RS."), REFUSAL[0])
+    return reply[len(head) :]
+
+
+def _followed(device: Device, is_as_told: Callable[[RelayStatus], bool]) -> RelayStatus:
+    status = read_relays(device)
+    if not is_as_told(status):
+        raise DeviceError(tr("The relays did not follow. An analyser may have switched them back."), 0)
+    return status
+
+
+def _request(packet: Packet, answers: Container[int], fits: Fits) -> Request:
+    finder = protocol.reply_finder(packet, answers, fits)
+    return Request(
+        packet.frame(), DIALECT, finder, looks_damaged=protocol.holds_damage, address=packet.receiver
+    )
+
+
+def _reply_pause(device: Device) -> float:
+    """Seconds that the project says an analyser waits before it answers."""
+    match device.settings:
+        case {"rs": {"reply_pause": int(pause)}} if 0 < pause <= _LONGEST_PAUSE:
+            return pause / 1000
+    return 0.0

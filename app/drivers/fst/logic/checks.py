@@ -1,0 +1,157 @@
+"""The gaps in an analyser's logic. What cannot work is an error, and what may be meant is a warning."""
+
+from collections.abc import Iterator, Sequence
+
+from app.core.diagnostics import BrokenFile, Diagnostic, KeyPath, Severity
+from app.core.schema import validate
+from app.core.site import DeviceEntry
+from app.drivers.fst import ANALYSERS, RELAY_BLOCK
+from app.drivers.fst.logic.causes import EVENTS, enabled_channels, masker, outputs, starting_channels
+from app.drivers.fst.numbers import spell_numbers
+from app.drivers.fst.sensors import OFF
+from app.drivers.fst.sentences import relay_title
+from app.drivers.fst.settings import CAUSES, Activator, Analyser, Cause
+from app.i18n import tr
+
+
+def findings(settings: Analyser) -> Iterator[Diagnostic]:
+    for check in (_levels, _unheeded_events, _activators, _priorities, _relay_activators):
+        yield from check(settings)
+
+
+def findings_among(settings: Analyser, neighbours: Sequence[DeviceEntry]) -> Iterator[Diagnostic]:
+    """What only the other devices on the line can show."""
+    blocks = {
+        RELAY_BLOCK.checked_address(entry.address) for entry in neighbours if entry.model == RELAY_BLOCK.id
+    }
+    rivals = {
+        activator.target: entry.name
+        for entry, other in (analysers_among(neighbours) if settings.relay_activators else ())
+        for activator in other.relay_activators
+    }
+    for index, activator in enumerate(settings.relay_activators):
+        if activator.target and activator.block not in blocks:
+            message = tr("This line has no relay block at address {address}.", address=activator.block)
+            yield _warning("NO-BLOCK", message, "relay_activators", index, "block")
+        if activator.target and activator.target in rivals:
+            message = tr(
+                "{relay}: “{name}” drives it too, and either can turn it off under the other.",
+                relay=relay_title(activator),
+                name=rivals[activator.target],
+            )
+            yield _warning("RELAY-TWICE", message, "relay_activators", index, "relay")
+
+
+def analysers_among(entries: Sequence[DeviceEntry]) -> Iterator[tuple[DeviceEntry, Analyser]]:
+    """Those whose settings can be understood."""
+    for entry in entries:
+        try:
+            if entry.model in ANALYSERS:
+                yield entry, validate(Analyser, entry.settings)
+        except BrokenFile:
+            continue
+
+
+def _warning(code: str, message: str, *key: str | int) -> Diagnostic:
+    return Diagnostic(code, message, severity=Severity.WARNING, key=key)
+
+
+def _levels(settings: Analyser) -> Iterator[Diagnostic]:
+    for index, channel in enumerate(settings.channels):
+        sensor = channel.kind
+        if not sensor.is_known:
+            if sensor is not OFF:
+                message = tr("This sensor type is reserved, so the channel is off.")
+                yield _warning("SENSOR", message, "channels", index, "sensor")
+            continue
+        for cause in (Cause.THRESHOLD1, Cause.THRESHOLD2):
+            on, off = channel.levels(cause)
+            key = ("channels", index, f"{cause}_off")
+            if off >= on:
+                message = tr(
+                    "The off level, {off}, must be below the on level, {on}.",
+                    off=sensor.show(off),
+                    on=sensor.show(on),
+                )
+                yield Diagnostic("OFF-LEVEL", message, key=key)
+            elif not off:
+                yield _warning(
+                    "OFF-LEVEL", tr("No concentration is below 0, so this alarm never clears."), *key
+                )
+        if channel.threshold2_on < channel.threshold1_on:
+            yield _warning(
+                "ORDER", tr("Threshold 2 is below threshold 1."), "channels", index, "threshold2_on"
+            )
+
+
+def _unheeded_events(settings: Analyser) -> Iterator[Diagnostic]:
+    claims = [claim for output in outputs(settings) for claim in output.claims]
+    heeded = {(number, claim.activator.cause) for claim in claims for number in claim.channels}
+    for number in enabled_channels(settings):
+        if events := [tr(CAUSES[cause]) for cause in EVENTS if (number, cause) not in heeded]:
+            message = tr(
+                "Channel {number} drives nothing on: {events}.", number=number, events=", ".join(events)
+            )
+            yield _warning("NO-EFFECT", message, "channels", number - 1, "sensor")
+
+
+def _activators(settings: Analyser) -> Iterator[Diagnostic]:
+    used = {
+        item.activator for actuator in settings.actuators.by_key().values() for item in actuator.priorities
+    }
+    for index, activator in enumerate(settings.activators):
+        if activator.cause is not Cause.NONE:
+            yield from _activator(activator, settings, ("activators", index))
+            if index + 1 not in used:
+                message = tr("Activator {number} is in no actuator's priorities.", number=index + 1)
+                yield _warning("UNUSED", message, "activators", index)
+
+
+def _activator(activator: Activator, settings: Analyser, key: KeyPath) -> Iterator[Diagnostic]:
+    if activator.cause is Cause.NONE:
+        yield _warning("NEVER", tr("It can never start: it has no start condition."), *key, "cause")
+    elif not starting_channels(activator, settings):
+        if enabled_channels(settings).keys() & activator.channels:
+            message = tr("It can never start: none of its channels measures {gas}.", gas=activator.gas)
+            yield _warning("NEVER", message, *key, "gas")
+        else:
+            yield _warning("NEVER", tr("It can never start: none of its channels is on."), *key, "channels")
+    for name in ("on_time", "off_time"):
+        if activator.pulsing and not activator.time(name):
+            yield Diagnostic("PULSE", tr("A pulse cannot have a time of zero."), key=(*key, name))
+
+
+def _priorities(settings: Analyser) -> Iterator[Diagnostic]:
+    channels = enabled_channels(settings)
+    for output in outputs(settings):
+        for rank, claim in enumerate(() if output.target else output.claims):
+            key = ("actuators", output.name.lower(), "priorities", rank)
+            maskers = [masker(output, rank, number, channels[number]) for number in claim.channels]
+            if claim.activator.cause is Cause.NONE:
+                message = tr("Activator {number} has no start condition.", number=claim.number)
+                yield _warning("NEVER", f"{output.title}: {message}", *key)
+            elif maskers and all(maskers):
+                message = tr(
+                    "Activator {number} is masked: whenever it runs, so does a higher one ({higher}).",
+                    number=claim.number,
+                    higher=spell_numbers(higher.number for higher in maskers if higher),
+                )
+                yield _warning("MASKED", f"{output.title}: {message}", *key)
+
+
+def _relay_activators(settings: Analyser) -> Iterator[Diagnostic]:
+    first: dict[tuple[int, int], int] = {}
+    for index, activator in enumerate(settings.relay_activators):
+        key = ("relay_activators", index)
+        if activator.target:
+            yield from _activator(activator, settings, key)
+            if (owner := first.setdefault(activator.target, index)) != index:
+                message = tr(
+                    "{relay}: relay-block activator {number} drives it already.",
+                    relay=relay_title(activator),
+                    number=owner + 1,
+                )
+                yield Diagnostic("RELAY-TWICE", message, key=(*key, "relay"))
+        elif activator.cause is not Cause.NONE:
+            message = tr("It drives nothing until it has both a block and a relay.")
+            yield _warning("NO-BLOCK", message, *key, "relay" if activator.block else "block")

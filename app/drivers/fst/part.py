@@ -1,0 +1,142 @@
+"""An analyser's settings between a file, the device, the simulation and paper."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from app.core.device import Device
+from app.core.diagnostics import Diagnostic
+from app.core.document import Block, Document, Grid, Heading, Paragraph
+from app.core.part import Context
+from app.core.plan import Change, Phase, Plan, Step
+from app.core.settings_part import SettingsPart
+from app.core.site import DeviceEntry
+from app.drivers.fst import driver, menu, provisional
+from app.drivers.fst.logic import causes, checks, timing
+from app.drivers.fst.logic.machine import Machine
+from app.drivers.fst.sentences import relay_title, sentence
+from app.drivers.fst.settings import Analyser, Cause
+from app.drivers.fst.template import example_channel, example_settings
+from app.errors import DamagedReply, NoReply
+from app.i18n import N_, tr
+
+MATRIX_LEGEND = N_("A cell names the activators, highest first. One in brackets is masked by a higher one.")
+
+
+class AnalyserPart(SettingsPart[Analyser]):
+    schema = Analyser
+
+    def example(self) -> Analyser:
+        settings = example_settings()
+        return settings.model_copy(
+            update={"channels": (*settings.channels, *map(example_channel, ("Cl2", "NH3")))}
+        )
+
+    def check_among(self, value: Analyser, neighbours: Sequence[DeviceEntry]) -> Iterable[Diagnostic]:
+        return checks.findings_among(value, neighbours)
+
+    def listens_at(self, value: Analyser) -> tuple[int | None, None]:
+        return value.rs.address, None
+
+    def read(self, device: Device, like: Analyser | None) -> Analyser:
+        settings = provisional.from_image(driver.read_image(device))
+        if settings is None:
+            raise DamagedReply(tr("The device's settings hold a value that the manual forbids."))
+        return settings
+
+    def changes(self, held: Analyser, wanted: Analyser) -> list[Change]:
+        return [] if held == wanted else menu.changes(held, wanted)
+
+    def plan(self, device: Device, held: Analyser, wanted: Analyser) -> Plan:
+        wanted = _completed(wanted, held)
+        old, new = provisional.to_image(held), provisional.to_image(wanted)
+        if old == new:
+            return Plan()
+        image, steps = driver.read_image(device), []
+        for slot in provisional.SLOTS:
+            if slot.of(old) == slot.of(new):
+                continue
+            title = tr(slot.table.title) + (f" {slot.number}" if slot.table.count > 1 else "")
+            if slot.table is provisional.RS:
+                steps.append(Step(title, partial(_write_rs, slot, new, wanted.rs.address), Phase.LINK))
+            else:
+                steps.append(
+                    Step(title, partial(driver.write_image, offset=slot.offset, data=slot.merged(image, new)))
+                )
+        return Plan(steps, _effects(held, wanted), _blocker(device, held, wanted))
+
+    def summary(self, value: Analyser) -> str:
+        return tr(
+            "Channels on: {channels}. Activators: {activators}. Relays of relay blocks: {relays}.",
+            channels=len(causes.enabled_channels(value)),
+            activators=sum(activator.cause is not Cause.NONE for activator in value.activators),
+            relays=sum(activator.target is not None for activator in value.relay_activators),
+        )
+
+    def simulate(self, value: Analyser, context: Context) -> Machine:
+        return Machine(value)
+
+    def sheet(self, value: Analyser, earlier: Analyser | None) -> Document:
+        return menu.sheet(tr(self.model.title), value, earlier)
+
+    def illustrate(self, value: Analyser, context: Context) -> Sequence[Block]:
+        outputs, rows = causes.matrix(value)
+        if not rows:
+            return ()
+        words = [
+            (str(n), sentence(a)) for n, a in enumerate(value.activators, 1) if a.cause is not Cause.NONE
+        ]
+        words += [(relay_title(a), sentence(a)) for a in value.relay_activators if a.target]
+        cells = [[row.title, *(" ".join(map(str, effects)) for effects in row.effects)] for row in rows]
+        first = rows[0].number
+        return [
+            Heading(tr("Activators"), 3),
+            Grid((), words),
+            Heading(tr("Cause and effect"), 3),
+            Paragraph(tr(MATRIX_LEGEND)),
+            Grid(["", *(output.title for output in outputs)], cells),
+            Heading(f"{tr('Trial run')}: {tr('Channel')} {first}", 3),
+            timing.trial(value, *timing.usual_trial(value, first)),
+        ]
+
+
+def _completed(wanted: Analyser, held: Analyser) -> Analyser:
+    """With the device's own address and passwords wherever they are left open."""
+    rs = wanted.rs.model_copy(update={"address": wanted.rs.address or held.rs.address})
+    passwords = held.passwords.model_copy(update=wanted.passwords.model_dump(exclude_none=True))
+    return wanted.model_copy(update={"rs": rs, "passwords": passwords})
+
+
+def _effects(held: Analyser, wanted: Analyser) -> list[str]:
+    effects = [tr("The activators start afresh, so a latched alarm is released.")]
+    if not wanted.rs.remote_programming:
+        effects.append(tr("Programming over RS will be forbidden. Only the keypad can allow it again."))
+    if wanted.rs.reply_pause > held.rs.reply_pause:
+        effects.append(tr("The device will answer later. Outside a project, lengthen the timeout to match."))
+    return effects
+
+
+def _blocker(device: Device, held: Analyser, wanted: Analyser) -> str:
+    if not held.rs.remote_programming:
+        return tr("Programming over RS is forbidden in this device. Allow it at the keypad.")
+    if wanted.rs.address != held.rs.address and _answers(replace(device, address=wanted.rs.address)):
+        return tr("Another device answers at address {address}.", address=wanted.rs.address)
+    return ""
+
+
+def _answers(device: Device) -> bool:
+    try:
+        driver.identify(device)
+    except (NoReply, DamagedReply):
+        return False
+    return True
+
+
+def _write_rs(slot: provisional.Slot, image: bytes, address: int | None, device: Device) -> None:
+    try:
+        driver.write_image(device, slot.offset, slot.of(image))
+    except (NoReply, DamagedReply):
+        # If only the reply was lost, the device has moved, and could not hear the repeats.
+        if address == device.address or not _answers(replace(device, address=address)):
+            raise
+    device.address = address

@@ -1,0 +1,1 @@
+"""The storage block (БН), and the archive that is drained from it."""

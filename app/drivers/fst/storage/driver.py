@@ -1,0 +1,94 @@
+"""Conversations with a storage block."""
+
+import contextlib
+from datetime import timedelta
+
+from app.core.device import Device
+from app.drivers.fst.driver import ask, sized
+from app.drivers.fst.protocol import RECORD_SIZES, Code
+from app.drivers.fst.status import Trouble, troubles
+from app.drivers.fst.storage import protocol
+from app.drivers.fst.storage.protocol import MEMORY_REQUEST, MEMORY_STATE, Clock, MemoryState, Record
+from app.errors import DamagedReply, DeviceError, NoReply
+from app.i18n import tr
+
+# The length byte cannot say 256, so we never ask for so much.
+_MOST_READ = 255
+# The manual repeats for ever. We give up at last, since a later drain takes up where this one stopped.
+_DRAINING_ATTEMPTS = 12
+_CLOCK_TOLERANCE = timedelta(seconds=10)
+
+
+def read_errors(device: Device) -> tuple[Trouble, ...]:
+    return troubles(ask(device, Code.STORAGE_STATE, fits=sized(1)).data[0], protocol.ERRORS)
+
+
+def read_configuration(device: Device) -> int:
+    return ask(device, Code.CONFIGURATION, fits=sized(1)).data[0]
+
+
+def write_configuration(device: Device, word: int) -> None:
+    _set(device, Code.CONFIGURATION, bytes([word]))
+
+
+def read_clock(device: Device) -> Clock:
+    return Clock.decode(ask(device, Code.CLOCK, fits=sized(7, 8)).data)
+
+
+def write_clock(device: Device, clock: Clock) -> Clock:
+    """Returns what the clock shows afterwards."""
+    _set(device, Code.CLOCK, clock.encode())
+    now = read_clock(device)
+    slack = _CLOCK_TOLERANCE + 4 * device.bus.settings.retries * timedelta(
+        seconds=device.bus.settings.reply_timeout
+    )
+    if (
+        not (now.time and clock.time and abs(now.time - clock.time) <= slack)
+        or now.summer_time != clock.summer_time
+    ):
+        raise DeviceError(tr("The block's clock did not take the new time."), 0)
+    return now
+
+
+def read_memory_state(device: Device) -> MemoryState:
+    reply = ask(device, Code.ASK_MEMORY_STATE, fits=sized(MEMORY_STATE.size), answers=(Code.MEMORY_STATE,))
+    return MemoryState.decode(reply.data)
+
+
+def read_memory(device: Device, *spans: range) -> bytes:
+    pieces = [span[start : start + _MOST_READ] for span in spans for start in range(0, len(span), _MOST_READ)]
+    data = bytearray()
+    for piece in device.job.each(pieces):
+        request = MEMORY_REQUEST.pack(len(piece) - 1, piece.start)
+        data += ask(device, Code.READ_MEMORY, request, fits=sized(len(piece)), answers=(Code.MEMORY,)).data
+    return bytes(data)
+
+
+def peek(device: Device, last: int) -> list[Record]:
+    """The newest records that wait in the memory. The read pointer stays where it is."""
+    state = read_memory_state(device)
+    if state.record_size not in RECORD_SIZES:
+        return []
+    spans = state.spans(last)
+    if any(span.stop > 1 << 32 for span in spans):
+        raise DamagedReply(tr("The block's memory state makes no sense."))
+    return protocol.split_records(read_memory(device, *spans), state.record_size)
+
+
+def next_block(device: Device) -> list[Record]:
+    """The same block comes again until it is acknowledged."""
+    data = ask(
+        device, Code.NEXT_BLOCK, fits=protocol.is_block, answers=(Code.BLOCK,), attempts=_DRAINING_ATTEMPTS
+    ).data
+    return protocol.split_records(data[1:], (len(data) - 1) // data[0]) if data[0] else []
+
+
+def acknowledge(device: Device) -> None:
+    """Moves the read pointer for good. A repeat moves nothing."""
+    ask(device, Code.ACKNOWLEDGE, fits=sized(0), answers=(Code.ACKNOWLEDGED,), attempts=_DRAINING_ATTEMPTS)
+
+
+def _set(device: Device, code: Code, data: bytes) -> None:
+    """The manual does not say what answers a setting, if anything does. The caller reads it back."""
+    with contextlib.suppress(NoReply, DamagedReply):
+        ask(device, code, data, fits=lambda reply: len(reply) <= len(data))
