@@ -17,6 +17,15 @@ from app.errors import LinkError, Refused, UsageError
 from app.i18n import N_, tr
 from app.link.modbus.tables import ModbusException, Table
 
+ABOUT_TITLES = {
+    "type": N_("Module type"),
+    "firmware": N_("Firmware version"),
+    "serial": N_("Module serial number"),
+    "hours": N_("Hours in service"),
+    "i2c_fault": N_("I2C bus"),
+    "clock": N_("Module clock"),
+}
+
 _CLOCK_TOLERANCE = timedelta(seconds=5)
 _GROUP_TITLES = {
     "outputs": N_("Module outputs"),
@@ -46,13 +55,18 @@ def status(device: Device) -> list[Reading]:
 def about_readings(about: driver.About) -> list[Reading]:
     fault, clock = about.i2c_fault, about.clock
     health = tr("error {code}: the module needs repair", code=fault) if fault else tr("no errors")
+    values = {
+        "type": about.code,
+        "firmware": about.firmware,
+        "serial": about.serial_number,
+        "hours": about.hours,
+        "i2c_fault": fault,
+        "clock": clock and clock.isoformat(),
+    }
+    texts = {"i2c_fault": health, "clock": str(clock or "—")}
     return [
-        Reading("type", tr("Module type"), about.code, str(about.code)),
-        Reading("firmware", tr("Firmware version"), about.firmware, about.firmware),
-        Reading("serial", tr("Module serial number"), about.serial_number, about.serial_number),
-        Reading("hours", tr("Hours in service"), about.hours, str(about.hours)),
-        Reading("i2c_fault", tr("I2C bus"), fault, health),
-        Reading("clock", tr("Module clock"), clock and clock.isoformat(), str(clock or "—")),
+        Reading(key, tr(ABOUT_TITLES[key]), value, texts.get(key, str(value)))
+        for key, value in values.items()
     ]
 
 

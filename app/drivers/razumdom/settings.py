@@ -112,7 +112,9 @@ ITEMS = {
         N_("Kind of load"),
         {"relay": N_("relay or DC"), "capacitive": N_("capacitive"), "inductive": N_("inductive")},
     ),
-    "polarity": _choice(N_("Inversion of the outputs"), {"normal": N_("direct"), "inverted": N_("inverse")}),
+    "polarity": _choice(
+        N_("Inversion of the outputs"), {"normal": N_("not inverted"), "inverted": N_("inverted outputs")}
+    ),
     "period": _number(N_("Output period"), 50, 0xFFFF, unit=N_("µs")),
     "frequency": _number(N_("PWM frequency"), 1, 4000, unit=N_("Hz")),
     "full_scale": _number(N_("Full level"), 100, 0xFFFF),

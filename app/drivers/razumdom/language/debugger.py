@@ -1,13 +1,13 @@
 """The emulator's run, in terms of the `.scn` text. While it is halted, the module's time stands still too."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from app.core.debugger import Debugger, Task, Variable
 from app.core.language import Place
 from app.core.simulation import Value
 from app.drivers.razumdom.emulator import ModuleEmulator, word_of
 from app.drivers.razumdom.language.listing import Listing
-from app.drivers.razumdom.language.references import accesses, cross_reference
+from app.drivers.razumdom.language.references import Operands, cross_reference
 from app.drivers.razumdom.protocol import Kind, Register, scene_at
 from app.i18n import tr
 
@@ -20,6 +20,7 @@ class SceneDebugger(Debugger):
         # Scenes that keep data in the table change it as they run.
         written = (register for register, users in used.items() if users.writers and register.kind is Kind.HR)
         self._changing = {place[0] for r in written if (place := scene_at(r.number, len(listing.rows)))}
+        self._operands = Operands(listing)
         self._last_check: tuple[int, bool] | None = None
 
     @property
@@ -77,11 +78,8 @@ class SceneDebugger(Debugger):
             self._emulator.set(str(register), value)
 
     def notes(self) -> Mapping[Place, str]:
-        return {
-            Place(self._listing.file, row.line): live_values(self._listing, number, self._read)
-            for number, row in enumerate(self._listing.rows)
-            if row.line and row.scene[0]
-        }
+        lines = ((self._place(number), text) for number, text in self._operands.values(self._read).items())
+        return {place: text for place, text in lines if place}
 
     def _read(self, register: Register) -> int:
         return self._emulator.memory.reader(*register)()
@@ -96,10 +94,3 @@ class SceneDebugger(Debugger):
             if self._place(self._machine.pc):
                 return
             self._emulator.step()
-
-
-def live_values(listing: Listing, number: int, read: Callable[[Register], int | None]) -> str:
-    """A scene's operands as they are now."""
-    registers = dict.fromkeys(access.register for access in accesses(listing.scenes[number]))
-    values = ((listing.name_of.get(register, register), read(register)) for register in registers)
-    return "  ".join(f"{name}={'?' if value is None else value}" for name, value in values)

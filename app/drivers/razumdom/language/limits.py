@@ -84,14 +84,14 @@ def _operand_problem(item: Operand, scene: Scene, module: Module) -> Problem | N
     if item.jumps(scene):
         return _outside(item, item.number(scene), 0, module.scenes - 1)
     register = item.register(scene)
-    return _register_problem(register, module, is_written=item.writes) if register else None
+    return register_problem(register, module, is_written=item.writes) if register else None
 
 
 def _read_only() -> Problem:
     return Problem("TARGET", tr("A constant or a discrete input cannot take a result."), is_error=True)
 
 
-def _register_problem(register: Register, module: Module, *, is_written: bool) -> Problem | None:
+def register_problem(register: Register, module: Module, *, is_written: bool) -> Problem | None:
     entry = entry_for(module, register)
     if entry is None:
         may_exist = {Kind.HR: p.FIRST_SCENE, Kind.DI: p.DISCRETE_INPUTS}.get(register.kind, 0)

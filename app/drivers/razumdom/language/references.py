@@ -1,6 +1,6 @@
 """Which registers a scene reads and writes, and where it may go next."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -43,6 +43,27 @@ def accesses(scene: Scene) -> Iterator[Access]:
         array, pointer = scene[kind.fields["array"].at], kind.fields["pointer"]
         if array in REGISTER_KINDS and pointer.selector(scene) == Kind.CONST:
             yield Access("pointer", Register(Kind(array), scene[pointer.at]), kind is t.PTRR, kind is t.PTRW)
+
+
+class Operands:
+    """The registers of each scene, for showing their live values beside it."""
+
+    def __init__(self, listing: Listing) -> None:
+        used = ([access.register for access in accesses(scene)] for scene in listing.scenes)
+        self._titles = {
+            number: {register: listing.name_of.get(register, str(register)) for register in registers}
+            for number, registers in enumerate(used)
+            if registers
+        }
+        self.registers = {register for titles in self._titles.values() for register in titles}
+
+    def values(self, read: Callable[[Register], int | None]) -> dict[int, str]:
+        """By the scene's number."""
+        now = {register: "?" if (value := read(register)) is None else value for register in self.registers}
+        return {
+            number: "  ".join(f"{title}={now[register]}" for register, title in titles.items())
+            for number, titles in self._titles.items()
+        }
 
 
 def cross_reference(scenes: Sequence[Scene]) -> dict[Register, Users]:

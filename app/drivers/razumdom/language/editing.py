@@ -1,0 +1,94 @@
+"""What a form may offer for a scene, and the scene after each choice."""
+
+from collections.abc import Iterable
+
+from app.drivers.razumdom.language import limits
+from app.drivers.razumdom.language.fields import Choice, Field, Operand
+from app.drivers.razumdom.language.listing import Listing
+from app.drivers.razumdom.language.scene_types import PTRW, type_of
+from app.drivers.razumdom.modules import Module
+from app.drivers.razumdom.protocol import DISCRETE_INPUTS, Kind, Register, Scene, scene_of
+from app.drivers.razumdom.registers import Section, register_map
+
+# The sections that are too long to list, or that a scene has no business in.
+_NOT_LISTED = (Section.SCENES, Section.LOGINS, Section.COMMANDS, Section.VARIABLES)
+_LISTED_VARIABLES = range(20, 40)
+
+
+def fields_of(scene: Scene, module: Module) -> dict[str, Field]:
+    used = type_of(scene).used(scene)
+    return {key: item for key, item in used.items() if limits.is_available(item, scene, module)}
+
+
+def fresh_scene(listing: Listing, fresh: Scene) -> Scene:
+    """A new scene, whose operands the model has."""
+    scene = fresh
+    for item in fields_of(fresh, listing.module).values():
+        if isinstance(item, Operand):
+            kind = Kind(item.selector(scene))
+            usable = (k for k in (kind, *item.kinds) if k is Kind.CONST or offered_numbers(item, k, listing))
+            scene = with_kind(listing, scene, item, next(usable, kind))
+    return scene
+
+
+def with_register(scene: Scene, at: int, value: int) -> Scene:
+    """Registers that the change leaves unused are cleared, so that the scene keeps its notation."""
+    changed = scene_of(*scene[:at], value, *scene[at + 1 :])
+    kept = {0, *(place for item in type_of(changed).used(changed).values() for place in item.registers)}
+    return tuple(word if place in kept else 0 for place, word in enumerate(changed))
+
+
+def with_kind(listing: Listing, scene: Scene, item: Operand, kind: Kind) -> Scene:
+    """The number stays if it makes sense for the new kind."""
+    if item.kind_at is not None:
+        scene = with_register(scene, item.kind_at, kind.value)
+    numbers = offered_numbers(item, kind, listing)
+    if numbers and item.number(scene) not in numbers:
+        scene = with_register(scene, item.at, numbers[0] - item.offset)
+    return scene
+
+
+def offered_choices(scene: Scene, item: Choice) -> list[int]:
+    values: Iterable[int] = item.words or item.labels
+    if type_of(scene) is PTRW:
+        values = (value for value in values if value != Kind.DI)
+    return [value for value in values if _has_a_form(with_register(scene, item.at, value))]
+
+
+def offered_kinds(scene: Scene, item: Operand, listing: Listing) -> list[Kind]:
+    return [
+        kind
+        for kind in limits.legal_kinds(item, listing.module)
+        if (kind is Kind.CONST or offered_numbers(item, kind, listing))
+        and (item.kind_at is None or _has_a_form(with_register(scene, item.kind_at, kind.value)))
+    ]
+
+
+def offered_numbers(item: Operand, kind: Kind, listing: Listing) -> list[int]:
+    """The user's named registers come first. HR and IR are too many to list them all."""
+    module = listing.module
+    if kind in (Kind.GOTO, Kind.CALL):
+        return list(range(module.scenes))
+    known = register_map(module)
+    listed = [
+        register
+        for register, entry in sorted(known.items())
+        if register.kind is kind.plain and entry.section not in _NOT_LISTED
+    ]
+    listed.sort(key=lambda register: known[register].section is not Section.CHANNELS)
+    if kind is Kind.IR:
+        listed += [Register(kind, number) for number in _LISTED_VARIABLES]
+    if kind is Kind.DI and not module.is_mapped:
+        listed += [Register(kind, number) for number in range(DISCRETE_INPUTS)]
+    named = [register for register in listing.name_of if register.kind is kind.plain]
+    return [
+        register.number
+        for register in dict.fromkeys([*named, *listed])
+        if register.number >= item.offset
+        and not limits.register_problem(register, module, is_written=item.writes)
+    ]
+
+
+def _has_a_form(scene: Scene) -> bool:
+    kind = type_of(scene)
+    return any(kind.fits(form, scene) for form in kind.forms)

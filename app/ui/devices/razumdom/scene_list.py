@@ -1,0 +1,196 @@
+"""The list of scenes beside the form for the chosen one, and the commands that rearrange them."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, Qt, Signal
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QSplitter, QTableView, QWidget
+
+from app.core.diagnostics import BrokenFile, Diagnostic
+from app.core.files import Source
+from app.drivers.razumdom.language import parser
+from app.drivers.razumdom.language.listing import Listing, Row
+from app.drivers.razumdom.language.notation import Scope, read_scene
+from app.drivers.razumdom.language.spelling import Speller, render_rows
+from app.drivers.razumdom.modules import Module
+from app.drivers.razumdom.protocol import BLANK
+from app.i18n import tr
+from app.ui.devices.razumdom.scene_form import SceneForm
+from app.ui.tasks import slot
+from app.ui.theme import Tone
+from app.ui.widgets.basics import action, column, compact, holder, row, tip, tool
+from app.ui.widgets.rows import ROOT, Index, Role
+
+LABEL, SCENE, LIVE, COMMENT = range(4)
+
+_Key = QKeySequence.StandardKey
+
+
+class SceneModel(QAbstractTableModel):
+    # A function that makes the new listing. It may raise `InputError`.
+    edited = Signal(object)
+
+    def __init__(self, module: Module) -> None:
+        super().__init__()
+        self.findings: Mapping[int, Sequence[Diagnostic]] = {}
+        self.live: Mapping[int, str] = {}
+        self.halted_at: int | None = None
+        self._header = (tr("Scene label"), tr("Scene text"), tr("Live operands"), tr("Comment"))
+        self.set_listing(Listing.of(module))
+
+    def set_listing(self, listing: Listing) -> None:
+        self.listing, speller = listing, Speller(listing.module, listing)
+        self._texts = [speller.scene(scene) for scene in listing.scenes]
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self.listing.rows)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(self._header)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if role != Role.DisplayRole:
+            return None
+        return self._header[section] if orientation == Qt.Orientation.Horizontal else str(section)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = super().flags(index)
+        return flags if index.column() == LIVE else flags | Qt.ItemFlag.ItemIsEditable
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        at, position = index.row(), index.column()
+        item, findings = self.listing.rows[at], self.findings.get(at, ())
+        if role == Role.BackgroundRole and at == self.halted_at:
+            return Tone.GOOD.wash(60)
+        if role == Role.BackgroundRole and findings:
+            return (Tone.ERROR if any(finding.is_error for finding in findings) else Tone.WARNING).wash(60)
+        if role == Role.ForegroundRole:
+            is_muted = position == COMMENT or item.scene == BLANK
+            return (Tone.TEAL if position == LIVE else Tone.MUTED if is_muted else Tone.TEXT).color
+        text = (item.label, self._texts[at], self.live.get(at, ""), item.remarks.beside)[position]
+        if role == Role.ToolTipRole:
+            return tip("\n".join([text, *(finding.message for finding in findings)]).strip())
+        return text if role in (Role.DisplayRole, Role.EditRole) else None
+
+    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
+        listing, at = self.listing, index.row()
+        edit = {LABEL: listing.with_label, SCENE: self._with_text, COMMENT: listing.with_comment}[
+            index.column()
+        ]
+        if value != self.data(index, Role.EditRole):
+            self.edited.emit(lambda: edit(at, value))
+        return True
+
+    def _with_text(self, at: int, text: str) -> Listing:
+        listing = self.listing
+        scope = Scope(
+            listing.module, {name.text.lower(): name.register for name in listing.names}, listing.labels
+        )
+        return listing.with_scene(at, read_scene(text.strip() or "NOP", scope).scene)
+
+
+class SceneList(QWidget):
+    edited = Signal(object)  # the new `Listing`
+
+    def __init__(self, module: Module) -> None:
+        super().__init__()
+        self.model, self.form = SceneModel(module), SceneForm(module)
+        self.model.edited.connect(self._change)
+        self.form.edited.connect(
+            lambda scene: self.edited.emit(self.model.listing.with_scene(self._current, scene))
+        )
+        table = self.table = QTableView()
+        table.setModel(self.model)
+        table.setAccessibleName(tr("Scenes"))
+        compact(table)
+        table.setSelectionMode(QAbstractItemView.SelectionMode.ContiguousSelection)
+        table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+        for position, letters in ((LABEL, 7), (SCENE, 46), (LIVE, 24), (COMMENT, 20)):
+            table.setColumnWidth(position, self.fontMetrics().horizontalAdvance("0" * letters))
+        table.setColumnHidden(LIVE, True)
+        table.selectionModel().currentRowChanged.connect(self._show_form)
+        self.insert = action(table, tr("Insert a scene"), self._insert, "table-row-plus-before", "Ins")
+        self.delete = action(table, tr("Delete the scenes"), self._delete, "table-row-remove", _Key.Delete)
+        self.up = action(table, tr("Move up"), lambda: self._move(-1), "arrow-up", "Alt+Up")
+        self.down = action(table, tr("Move down"), lambda: self._move(1), "arrow-down", "Alt+Down")
+        self.copy = action(table, tr("Copy"), self._copy, "content-copy", _Key.Copy)
+        self.paste = action(table, tr("Paste"), self._paste, "content-paste", _Key.Paste)
+        self.tools = holder(row(*map(tool, table.actions())))
+        splitter = QSplitter()
+        splitter.addWidget(table)
+        splitter.addWidget(self.form)
+        splitter.setStretchFactor(0, 1)
+        splitter.setSizes([700, 340])
+        self.setLayout(column(splitter))
+        self.select(0, 1)
+
+    def show_listing(self, listing: Listing, findings: Sequence[Diagnostic]) -> None:
+        by_scene: dict[int, list[Diagnostic]] = {}
+        for finding in (finding for finding in findings if finding.key):
+            by_scene.setdefault(int(finding.key[0]), []).append(finding)
+        self.model.findings = by_scene
+        self.model.set_listing(listing)
+        self.table.viewport().update()
+        self._show_form()
+
+    def show_live(self, live: Mapping[int, str], halted_at: int | None) -> None:
+        if (live, halted_at) != (self.model.live, self.model.halted_at):
+            self.model.live, self.model.halted_at = live, halted_at
+            self.table.setColumnHidden(LIVE, not live)
+            self.table.viewport().update()
+
+    def select(self, start: int, stop: int) -> None:
+        selection, index = self.table.selectionModel(), self.model.index
+        selection.setCurrentIndex(index(start, SCENE), QItemSelectionModel.SelectionFlag.NoUpdate)
+        rows = QItemSelection(index(start, LABEL), index(stop - 1, COMMENT))
+        selection.select(rows, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+
+    @property
+    def _current(self) -> int:
+        return max(self.table.currentIndex().row(), 0)
+
+    def _span(self) -> tuple[int, int]:
+        rows = [index.row() for index in self.table.selectedIndexes()] or [self._current]
+        return min(rows), max(rows) + 1
+
+    def _show_form(self) -> None:
+        self.form.show_scene(self.model.listing, self._current, self.model.findings.get(self._current, ()))
+
+    def _change(self, make: Callable[[], Listing]) -> None:
+        slot(lambda: self.edited.emit(make()))()
+
+    def _insert(self) -> None:
+        start = self._span()[0]
+        self.edited.emit(self.model.listing.inserted(start, [Row()]))
+        self.select(start, start + 1)
+
+    def _delete(self) -> None:
+        start, stop = self._span()
+        self.edited.emit(self.model.listing.deleted(start, stop))
+        self.select(start, start + 1)
+
+    def _move(self, by: int) -> None:
+        start, stop = self._span()
+        if start + by >= 0 and stop + by <= self.model.rowCount():
+            self.edited.emit(self.model.listing.moved(start, stop, start + by))
+            self.select(start + by, stop + by)
+
+    def _copy(self) -> None:
+        listing = self.model.listing
+        QApplication.clipboard().setText(render_rows(listing, listing.rows[slice(*self._span())]))
+
+    def _paste(self) -> None:
+        """The jumps in it are taken to mean this program's scenes."""
+        start, listing = self._span()[0], self.model.listing
+        source = Source.of(Path(tr("pasted text")), QApplication.clipboard().text())
+        pasted, findings = parser.parse(source, listing.module)
+        if errors := [finding for finding in findings if finding.is_error]:
+            raise BrokenFile(errors)
+        if rows := [replace(item, label="") for item in pasted.rows if item.line]:
+            self.edited.emit(listing.inserted(start, rows))
+            self.select(start, start + len(rows))
