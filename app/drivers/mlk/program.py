@@ -21,6 +21,7 @@ from app.drivers.mlk.language import listing
 from app.drivers.mlk.language.compiler import compile_program
 from app.drivers.mlk.language.debugger import SourceDebugger
 from app.drivers.mlk.language.linker import Build
+from app.drivers.mlk.language.syntax import Kind
 from app.drivers.mlk.language.words import StructuredText
 from app.drivers.mlk.protocol import IMAGE_SIZE, SCLP_AT_POWER_ON, STARTED
 from app.drivers.mlk.settings import Setup
@@ -176,6 +177,14 @@ class ProgramPart(Part[Program]):
 
     def _meant(self, held: Program, wanted: Program) -> bytes:
         return self.for_hardware(wanted) if held.is_from_hardware else wanted.data
+
+
+def new_unit(name: str, kind: Kind) -> dict[str, str]:
+    """The files of a block or a function that does next to nothing, by suffix."""
+    inputs = "VAR_INPUT\n    IN : BOOL;\nEND_VAR\n"
+    if kind is Kind.FUNCTION:
+        return {".h": f"{kind} {name} : BOOL\n{inputs}", ".cst": f"{name} := IN;\n"}
+    return {".h": f"{kind} {name}\n{inputs}VAR_OUTPUT\n    Q : BOOL;\nEND_VAR\n", ".cst": "Q := IN;\n"}
 
 
 def _parse_image(source: Source) -> Parsed[Program]:

@@ -10,7 +10,7 @@ from app.drivers.mlk.protocol import DEBUG, ERASED, SCLP, SCLP_AT_POWER_ON, Mode
 from app.drivers.mlk.settings import Setup
 from app.i18n import N_, tr
 
-_ORDERS = {ByteOrder.LOW: N_("low byte first"), ByteOrder.HIGH: N_("high byte first")}
+ORDER_TITLES = {ByteOrder.LOW: N_("low byte first"), ByteOrder.HIGH: N_("high byte first")}
 
 
 def changes(held: bytes, wanted: bytes, setup: Setup) -> list[Change]:
@@ -36,7 +36,7 @@ def changes(held: bytes, wanted: bytes, setup: Setup) -> list[Change]:
     if protocol.swapped(held).startswith(wanted):
         other = next(order for order in ByteOrder if order is not setup.order)
         subject = tr("It matches in the other byte order (--byte-order {order})", order=other)
-        found.append(Change(subject, tr(_ORDERS[other]), tr(_ORDERS[setup.order])))
+        found.append(Change(subject, tr(ORDER_TITLES[other]), tr(ORDER_TITLES[setup.order])))
     return found
 
 
@@ -60,7 +60,7 @@ def plan(device: Device, held: bytes, wanted: bytes) -> Plan:
                 "The image goes to register 0x{start:04X}, in blocks of {block} registers, {order}.",
                 start=setup.start,
                 block=setup.write_block,
-                order=tr(_ORDERS[setup.order]),
+                order=tr(ORDER_TITLES[setup.order]),
             )
         )
         if Mode.of(driver.read_register(device, SCLP)) is Mode.RUNNING:

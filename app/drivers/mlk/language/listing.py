@@ -74,7 +74,11 @@ def memory_map(build: Build) -> Grid:
         )
         for variable in shown
     ]
-    return Grid((tr("Name"), tr("Type"), tr("Address"), tr("Register"), tr("At start"), tr("Comment")), rows)
+    return Grid(map_header(), rows)
+
+
+def map_header() -> tuple[str, ...]:
+    return tr("Name"), tr("Type"), tr("Address"), tr("Register"), tr("At start"), tr("Comment")
 
 
 def public(variables: Sequence[Variable]) -> list[Variable]:
