@@ -113,12 +113,13 @@ class _ImageReader:
 
     def to_the_end(self, least: int) -> bytes:
         capacity = self._setup.capacity
-        try:
-            while len(self.data) < capacity and not self._has_ended():
+        while self._block and len(self.data) < capacity and not self._has_ended():
+            try:
                 self.extend_to(min(len(self.data) + 2 * self._block, capacity), capacity)
-        except ModbusException as error:
-            if error.code != ExceptionCode.ILLEGAL_ADDRESS:  # that one is the end of its memory
-                raise
+            except ModbusException as error:
+                if error.code != ExceptionCode.ILLEGAL_ADDRESS:
+                    raise
+                self._block //= 2  # its memory ends within this block
         used = len(self.data.rstrip(ERASED))
         return self.data[: max(least, provisional.stated_size(self.data) or used + used % 2)]
 

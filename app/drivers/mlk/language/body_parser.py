@@ -66,8 +66,9 @@ class _BodyParser(Parser):
                         found.append(self._compound[first.kind](self.take()))
                     self._close(first)
                 else:
-                    found.append(self._simple())
+                    statement = self._simple()
                     self.end_line()
+                    found.append(statement)
             except Lost:
                 if self.token is first:
                     self.take()

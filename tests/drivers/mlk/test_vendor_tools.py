@@ -1,0 +1,112 @@
+"""Build with stand-ins for CompilerST and LinkerIec611."""
+
+import json
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.bench import SOCKET
+from tests.drivers.mlk.programs import save
+
+pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins are scripts")
+
+STAND_IN = r"""
+import json, pathlib, sys
+tool, arguments = pathlib.Path(sys.argv[0]), sys.argv[1:]
+with tool.with_name("calls").open("a") as log:
+    print(json.dumps([tool.stem, *arguments]), file=log)
+if tool.stem == "LinkerIec611":
+    pathlib.Path(arguments[1], arguments[4] + ".bin").write_bytes(b"vendor's code!")
+    sys.exit()
+unit = pathlib.Path(arguments[4])
+text = b"" if unit.parent.name == "FB" else unit.with_suffix(".cst").read_bytes()
+if b"complain" in text:
+    sys.stdout.buffer.write("Compiling...\r\nError: Wrong address: ошибка\r\n".encode("cp866"))
+elif b"note" in text:
+    tool.with_name("_default_err").write_text("cannot open a file")
+elif b"crash" in text:
+    sys.exit(5)
+else:
+    pathlib.Path(arguments[1], unit.name + ".obj").write_text("object")
+"""
+DELAY = ("FUNCTION_BLOCK Delay VAR t : TP; END_VAR", "t();")
+
+
+@pytest.fixture
+def tools(tmp_path, naladka):
+    folder = tmp_path / "tools & more"
+    (folder / "Standart" / "FB").mkdir(parents=True)
+    for name in ("CompilerST.exe", "LinkerIec611.exe"):
+        (folder / name).write_text(f"#!{sys.executable} -S{STAND_IN}", "utf-8")
+        (folder / name).chmod(0o755)
+    assert naladka("vendor-tools", folder).code == 0
+    return folder
+
+
+def project(folder, delay=DELAY):
+    return save(folder, **{"Gas; 1": ("PROGRAM P VAR d : Delay; END_VAR", "d();"), "Delay": delay})
+
+
+def test_the_manuals_command_lines_in_dependency_order(tools, naladka, tmp_path):
+    assert naladka("build", project(tmp_path), "--model", "mlk11").code == 0
+    calls = [json.loads(line) for line in (tools / "calls").read_text().splitlines()]
+    copy, library = Path(calls[0][1]), f"{tools}/Standart/"
+    compiling = ["CompilerST", f"{copy}/", f"{copy}/outp", library, "MLK11"]
+    linking = [
+        "LinkerIec611",
+        f"{copy}/outp",
+        f"{copy}/bin",
+        library,
+        "MLK11",
+        "Gas; 1",
+        r"\iw",
+        r"\pdo",
+        r"\mfs",
+    ]
+    assert calls == [
+        [*compiling, f"{library}FB/TP"],
+        [*compiling, f"{copy}/Delay"],
+        [*compiling, f"{copy}/Gas; 1", r"\rp"],
+        [*linking, "Gas; 1.obj", "Delay.obj", "TP.obj"],
+    ]
+    assert (tmp_path / "Gas; 1.vendor.bin").read_bytes() == b"vendor's code!"
+
+
+@pytest.mark.parametrize(
+    ("word", "said"),
+    [
+        ("complain", "Error: Wrong address: ошибка"),
+        ("note", "cannot open a file"),
+        ("crash", "exit code is 5"),
+    ],
+)
+def test_their_errors_are_shown(tools, naladka, tmp_path, word, said):
+    outcome = naladka("build", project(tmp_path, (DELAY[0], f"t(); // {word}")))
+    assert outcome.code == 1
+    assert outcome.err.startswith(f"{tmp_path / 'Delay.cst'}:1:1: error VENDOR: CompilerST: ")
+    assert said in outcome.err
+    assert "Linker" not in (tools / "calls").read_text()
+
+
+def test_hardware_gets_the_vendors_build_only_while_it_is_current(tools, naladka, tmp_path, bench):
+    rig, source = bench("mlk10"), project(tmp_path)
+    link = ("--model", "mlk10", "--port", rig.serve(SOCKET))
+    assert naladka("write", source, "--yes", *link).code == 4
+    naladka("build", source)
+    assert naladka("write", source, "--yes", *link).code == naladka("verify", source, *link).code == 0
+    assert rig.emulator.flash.startswith(b"vendor's code!")
+    project(tmp_path, (DELAY[0], "t(IN := TRUE);"))
+    assert naladka("write", source, "--yes", *link).code == 4
+    assert naladka("build", source).code == naladka("write", source, "--yes", *link).code == 0
+    (tmp_path / "Gas; 1.vendor.bin").write_bytes(b"someone else's")
+    assert naladka("write", source, "--yes", *link).code == naladka("build", source).code == 4
+
+
+def test_choosing_the_folder(tools, naladka, tmp_path):
+    assert "has no CompilerST.exe" in naladka("vendor-tools", tmp_path).err
+    assert str(tools) in naladka("vendor-tools").out
+    (tools / "CompilerST.exe").chmod(0o644)
+    assert "cannot be run" in naladka("build", project(tmp_path)).err
+    assert "not set" in naladka("vendor-tools", "--forget").out
+    assert naladka("build", project(tmp_path)).code == 0
