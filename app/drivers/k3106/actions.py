@@ -1,0 +1,69 @@
+"""The controller's own commands, as the window and the command line offer them."""
+
+from app.core import html
+from app.core.device import Device, Reading
+from app.core.files import write_atomically
+from app.drivers.k3106 import KEYS, REPORT, driver
+from app.drivers.k3106.provisional import Service, State
+from app.drivers.k3106.terminal import walk
+from app.drivers.k3106.terminal.keypad import Keypad, parse_keys
+from app.i18n import N_, tr
+
+STATE_TITLES = {
+    State.EMPTY: N_("no program is loaded"),
+    State.RUNNING: N_("the program is running"),
+    State.STOPPED: N_("the program is stopped"),
+    State.FAULT: N_("a fault has stopped the program"),
+    State.DEFAULTS: N_("started with the def switch on, so the program does not run"),
+}
+
+
+def status(device: Device) -> list[Reading]:
+    identifier = driver.read_identifier(device).hex(" ").upper()
+    readings = [Reading("identifier", tr("Identifier in hex"), identifier, identifier)]
+    if not device.emulated:
+        return readings
+    state, size, _ = driver.read_status(device)
+    return [
+        *readings,
+        Reading("state", tr("Execution"), state.name.lower(), tr(STATE_TITLES[state])),
+        Reading("program_size", tr("Program size in bytes"), size, str(size)),
+    ]
+
+
+def start(device: Device) -> str:
+    return _command(device, Service.START)
+
+
+def stop(device: Device) -> str:
+    return _command(device, Service.STOP)
+
+
+def ping(device: Device) -> str:
+    data = driver.ping(device)
+    return (
+        tr("It answers: {reply}", reply=driver.text_and_hex(data))
+        if data
+        else tr("It answers, with no data.")
+    )
+
+
+def terminal(device: Device) -> str:
+    presses = parse_keys(KEYS.of(device.options))
+    keypad = Keypad(device)
+    return "\n".join(keypad.press(*press) for press in presses) or keypad.look()
+
+
+def menu(device: Device) -> str:
+    path = REPORT.of(device.options)
+    write_atomically(path, html.render(walk.report(device)).encode())
+    return tr("Saved {file}.", file=path)
+
+
+def state_line(state: State) -> str:
+    return tr("State: {state}.", state=tr(STATE_TITLES[state]))
+
+
+def _command(device: Device, command: Service) -> str:
+    driver.service(device, command)
+    return state_line(driver.read_status(device).state)

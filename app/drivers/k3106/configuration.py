@@ -1,0 +1,84 @@
+"""The ports' settings as a part: their safe write, and the sheet for entering them by hand."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import partial
+
+from app.core.device import Device
+from app.core.diagnostics import Diagnostic
+from app.core.document import Document
+from app.core.plan import Change, Phase, Plan, Step
+from app.core.settings_part import SettingsPart
+from app.drivers.k3106 import PATH, driver
+from app.drivers.k3106.protocol import DIRECT_UNITS
+from app.drivers.k3106.provisional import State
+from app.drivers.k3106.settings import Configuration, Mode, clashing_masters
+from app.drivers.k3106.sheet import entry_sheet, link_warnings
+from app.errors import DamagedReply, NoReply
+from app.i18n import tr
+from app.link.port import MODBUS_TCP
+
+
+class ConfigurationPart(SettingsPart[Configuration]):
+    schema = Configuration
+
+    def example(self) -> Configuration:
+        return Configuration().changed(
+            lan2={"transit2": "10-13 2A"}, serial2={"speed": 57600, **Mode.MASTER.addresses}
+        )
+
+    def read(self, device: Device, like: Configuration | None) -> Configuration:
+        return driver.read_settings(device)
+
+    def changes(self, held: Configuration, wanted: Configuration) -> list[Change]:
+        return [
+            replace(change, old=change.old or "—", new=change.new or "—")
+            for change in super().changes(held, wanted.completed_from(held))
+        ]
+
+    def plan(self, device: Device, held: Configuration, wanted: Configuration) -> Plan:
+        wanted = wanted.completed_from(held)
+        if wanted == held:
+            return Plan()
+        title = tr("Write the port settings")
+        if driver.read_status(device).state is State.DEFAULTS:
+            effect = tr("The settings take effect after a restart with the def switch off.")
+            return Plan([Step(title, partial(driver.write_settings, configuration=wanted))], [effect])
+        effects = link_warnings(held, wanted)
+        for number, port in wanted.serials.items():
+            if port.mode is not held.serials[number].mode:
+                effects.append(tr("Serial port {port} becomes {mode}.", port=number, mode=port.mode.value))
+        if (address := _address_under(device, wanted)) != device.address:
+            effects.append(tr("The controller will answer at address {address}.", address=address))
+        return Plan([Step(title, partial(_write_and_follow, held=held, wanted=wanted), Phase.LINK)], effects)
+
+    def clashes(self, devices: Mapping[str, Configuration]) -> Iterator[tuple[str, Diagnostic]]:
+        return clashing_masters(devices)
+
+    def sheet(self, value: Configuration, earlier: Configuration | None) -> Document:
+        return entry_sheet(value, earlier)
+
+
+def _address_under(device: Device, wanted: Configuration) -> int:
+    address = device.address or 0
+    if device.bus.name.scheme != MODBUS_TCP or PATH.of(device.options):
+        return wanted.reached_at(address)
+    return address if address in DIRECT_UNITS else wanted.lan1.modbus_id
+
+
+def _write_and_follow(device: Device, held: Configuration, wanted: Configuration) -> None:
+    old_address, old_line, address = device.address, device.bus.settings.line, _address_under(device, wanted)
+    is_on_port_1 = device.bus.name.scheme != MODBUS_TCP and old_line.speed == held.serial1.speed
+    line = replace(old_line, speed=wanted.serial1.speed) if is_on_port_1 else old_line
+    # Silence may mean that only the reply was lost and the controller has moved, so look for it there.
+    with contextlib.suppress(NoReply, DamagedReply):
+        driver.write_settings(device, wanted)
+    device.address = address
+    device.change_line(line)
+    try:
+        driver.read_status(device)
+    except (NoReply, DamagedReply):
+        device.address = old_address
+        device.change_line(old_line)
+        raise

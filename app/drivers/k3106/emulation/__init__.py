@@ -1,0 +1,1 @@
+"""The parts of the emulated controller around its machine: ports, transit, the service protocol, the menu."""

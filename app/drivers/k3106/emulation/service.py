@@ -1,0 +1,63 @@
+"""The controller's side of the service protocol."""
+
+import struct
+from typing import TYPE_CHECKING
+
+from app.drivers.k3106 import provisional
+from app.drivers.k3106.provisional import BLOCK, OFFSET, SEAL, STATUS, Service
+from app.errors import InputError
+from app.link.modbus.tables import ExceptionCode, ModbusException
+
+if TYPE_CHECKING:
+    from app.drivers.k3106.emulator import Controller
+
+_LOADING = (Service.BEGIN, Service.WRITE_BLOCK, Service.COMMIT)
+
+
+class ServicePort:
+    """A new program is put together in a draft, so a load that is cut short leaves the old one whole."""
+
+    def __init__(self, controller: "Controller") -> None:
+        self._controller = controller
+        self._draft = bytearray()
+
+    def serve(self, data: bytes, *, may_load: bool) -> bytes:
+        try:
+            command = Service(int.from_bytes(data[:1]))
+            if command in _LOADING and not may_load:
+                raise ModbusException(ExceptionCode.ILLEGAL_FUNCTION)
+            return command.reply_head + self._obey(command, data[1:])
+        except (ValueError, struct.error, InputError):
+            raise ModbusException(ExceptionCode.ILLEGAL_VALUE) from None
+
+    def _obey(self, command: Service, data: bytes) -> bytes:
+        controller = self._controller
+        match command:
+            case Service.STATUS:
+                return STATUS.pack(controller.state, *provisional.seal(controller.code))
+            case Service.READ_SETTINGS:
+                return provisional.encode_settings(controller.stored)
+            case Service.WRITE_SETTINGS:
+                controller.configure(provisional.decode_settings(data))
+            case Service.READ_BLOCK:
+                (offset,) = OFFSET.unpack(data)
+                return controller.code[offset : offset + BLOCK]
+            case Service.BEGIN:
+                self._draft = bytearray(controller.code)
+            case Service.WRITE_BLOCK:
+                (offset,), block = OFFSET.unpack_from(data), data[OFFSET.size :]
+                self._draft = self._draft.ljust(offset, b"\0")
+                self._draft[offset : offset + len(block)] = block
+            case Service.COMMIT:
+                self._commit(SEAL.unpack(data))
+            case Service.START | Service.STOP:
+                controller.is_stopped = command is Service.STOP
+        return b""
+
+    def _commit(self, seal: tuple[int, ...]) -> None:
+        code = bytes(self._draft[: seal[0]])
+        if provisional.seal(self._controller.code) == seal:
+            return  # the request is repeated
+        if provisional.seal(code) != seal:
+            raise ModbusException(ExceptionCode.DEVICE_FAILURE)
+        self._controller.load(provisional.decode(code))

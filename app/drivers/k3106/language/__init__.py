@@ -1,0 +1,1 @@
+"""The controller's assembly language: assembler, checks, disassembler, and the machine that runs it."""

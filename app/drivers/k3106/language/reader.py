@@ -1,0 +1,266 @@
+"""From files to a list of labels, definitions and instructions, with the includes taken in."""
+
+import difflib
+import os
+import re
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from app.core.diagnostics import BrokenFile, Diagnostic, latinised, printable
+from app.core.files import LARGEST_FILE, Source
+from app.core.part import Context
+from app.drivers.k3106.language import expressions
+from app.drivers.k3106.language.expressions import NAME, Expression, Name
+from app.drivers.k3106.language.findings import Findings, Mistake, Spot
+from app.drivers.k3106.language.instructions import BY_NAME, INSTRUCTIONS, MISPRINTS, Instruction
+from app.drivers.k3106.language.operands import LARGEST_PROGRAM
+from app.errors import InputError
+from app.folders import RESOURCES
+from app.i18n import tr
+
+STANDARD_INCLUDE = "k3106.inc"
+END = "end"
+
+_DEEPEST_INCLUDE = 32
+# Small files that each include the next one twice would otherwise unfold without end.
+_LEAST_COST_OF_REPEAT = 4096
+
+_CODE = re.compile(r'(?:[^";]+|"[^"]*"?)*')
+_OPERAND = re.compile(r'(?:[^",]+|"[^"]*"?)*')
+_WORD = re.compile(rf"\s*({NAME})(\s*:)?")
+_DIRECTIVE = re.compile(r"\s*(#\s*(\w*))\s*")
+_NO_OPERANDS = [END, *(instruction.name for instruction in INSTRUCTIONS if not instruction.operands)]
+
+
+class Label(NamedTuple):
+    name: Name
+    # How many instructions come before it.
+    position: int
+    # It is alone on its line with no colon, as a misspelt `return` would be.
+    is_doubtful: bool
+
+
+class Definition(NamedTuple):
+    name: Name
+    # None, here and in operands, is what could not be parsed. It has been reported.
+    value: Expression | None
+
+
+class Line(NamedTuple):
+    instruction: Instruction
+    operands: list[Expression | None]
+    spot: Spot
+
+
+@dataclass
+class Text:
+    lines: list[Line] = field(default_factory=list)
+    labels: list[Label] = field(default_factory=list)
+    definitions: list[Definition] = field(default_factory=list)
+    sources: dict[str, Source] = field(default_factory=dict)
+    # Whether the program includes k3106.inc, and whether that is a file of the user's.
+    includes_standard: bool = False
+    has_own_standard: bool = False
+
+
+def read(source: Source, context: Context, findings: Findings) -> Text:
+    reader = _Reader(context, findings)
+    if not reader.read(source, source.text):
+        last_line = source.text.rstrip().count("\n") + 1
+        findings.error("END", tr("The program must finish with “end”."), Spot(source.name, last_line))
+    if not reader.text.includes_standard:
+        message = tr("The vendor's compiler needs “#include k3106.inc” in every program.")
+        findings.warn("INCLUDE", message, Spot(source.name, 1))
+    return reader.text
+
+
+@cache
+def standard_definitions() -> list[Definition]:
+    """The names of our own k3106.inc."""
+    reader = _Reader(Context(), Findings())
+    source = Source.load(RESOURCES / "k3106" / STANDARD_INCLUDE)
+    reader.read(source, source.text)
+    return reader.text.definitions
+
+
+def resembled_word(label: str) -> str:
+    """The lone keyword that a label may be a misspelling of."""
+    close = difflib.get_close_matches(latinised(label[:40]).lower(), _NO_OPERANDS, 1, 0.8)
+    return close[0] if close else ""
+
+
+class _Reader:
+    def __init__(self, context: Context, findings: Findings) -> None:
+        self.text = Text()
+        self._context = context
+        self._findings = findings
+        self._open: list[Path] = []
+        self._repeated = 0
+
+    def read(self, source: Source, text: str) -> bool:
+        """Returns whether the file has an `end`."""
+        file, rows = source.name, text.split("\n")
+        self.text.sources[file] = source
+        self._open.append(source.path)
+        has_ended = False
+        for number, row in enumerate(rows, 1):
+            code = _match(_CODE, row).group().rstrip()
+            if not code:
+                continue
+            if has_ended:
+                self._findings.warn("END", tr("Nothing after “end” is assembled."), Spot(file, number))
+                break
+            try:
+                has_ended = self._take(code, Spot(file, number))
+            except Mistake as mistake:
+                self._findings.add(mistake.finding)
+        self._open.pop()
+        return has_ended
+
+    def _take(self, code: str, spot: Spot) -> bool:
+        if directive := _DIRECTIVE.match(code):
+            self._directive(directive, spot)
+            return False
+        word = _word_at(code, 0, spot)
+        if word[2] or _is_label(word[1], code[word.end() :]):
+            if _is_keyword(word[1]):
+                message = tr("{name} is an instruction, so it cannot be a label.", name=word[1])
+                raise Mistake("NAME", message, spot.at(word.start(1)))
+            is_alone = word.end() == len(code)
+            name = Name(word[1], spot.at(word.start(1)))
+            self.text.labels.append(Label(name, len(self.text.lines), is_alone and not word[2]))
+            if is_alone:
+                return False
+            word = _word_at(code, word.end(), spot)
+        if word[1].lower() == END:
+            return True
+        instruction = self._instruction(word[1], spot.at(word.start(1)))
+        self._add_line(instruction, word, spot)
+        return False
+
+    def _instruction(self, word: str, spot: Spot) -> Instruction:
+        if meant := MISPRINTS.get(word.lower()):
+            message = tr(
+                "{word} is a misprint in the manual, and is taken as {name}.",
+                word=word,
+                name=BY_NAME[meant].name,
+            )
+            self._findings.warn("MISPRINT", message, spot)
+        if instruction := BY_NAME.get(meant or word.lower()):
+            return instruction
+        message = tr("There is no instruction “{word}”.", word=printable(word))
+        known = [END, *(instruction.name for instruction in INSTRUCTIONS)]
+        raise Mistake("INSTRUCTION", self._findings.with_suggestion(message, word, known), spot)
+
+    def _add_line(self, instruction: Instruction, word: re.Match[str], spot: Spot) -> None:
+        code, position = word.string, word.end(1)
+        operands: list[Expression | None] = []
+        while position < len(code) + bool(operands):  # after a last comma there is an empty one
+            piece = _match(_OPERAND, code, position)
+            operands.append(self._expression(piece[0], spot.at(position)))
+            position = piece.end() + 1
+        here = spot.at(word.start(1))
+        if len(self.text.lines) == LARGEST_PROGRAM:  # no use reading on
+            message = tr("The program has more instructions than there are addresses, which end at 0x4FFF.")
+            raise BrokenFile([Diagnostic("SIZE", message, *here)])
+        if len(operands) == len(instruction.operands):
+            self.text.lines.append(Line(instruction, operands, here))
+        elif None not in operands:
+            message = tr(
+                "Operands: {given} given, {needed} needed. Write: {syntax}",
+                given=len(operands),
+                needed=len(instruction.operands),
+                syntax=instruction.syntax,
+            )
+            raise Mistake("OPERANDS", message, here)
+
+    def _expression(self, text: str, spot: Spot) -> Expression | None:
+        try:
+            return expressions.parse(text, spot, self._findings)
+        except Mistake as mistake:
+            self._findings.add(mistake.finding)
+            return None
+
+    def _directive(self, found: re.Match[str], spot: Spot) -> None:
+        code, rest = found.string, found.end()
+        if found[2].lower() == "include":
+            self._include(code[rest:].strip("\"<>'"), spot.at(rest))
+        elif found[2].lower() == "define":
+            word = _word_at(code, rest, spot)
+            value = self._expression(code[word.end(1) :], spot.at(word.end(1)))
+            self.text.definitions.append(Definition(Name(word[1], spot.at(word.start(1))), value))
+        else:
+            message = tr("There is no directive “{word}”.", word=printable(found[1]))
+            message = self._findings.with_suggestion(message, found[1], ("#include", "#define"))
+            raise Mistake("DIRECTIVE", message, spot.at(found.start(1)))
+
+    def _include(self, name: str, spot: Spot) -> None:
+        source = self._find(name, spot)
+        if re.split(r"[\\/]", name)[-1].lower() == STANDARD_INCLUDE:
+            self.text.includes_standard = True
+            self.text.has_own_standard |= source is not None
+            if source is None:
+                return
+        if source is None:
+            raise Mistake("INCLUDE", tr("There is no file “{name}” to include.", name=printable(name)), spot)
+        if source.path in self._open:
+            chain = [*self._open[self._open.index(source.path) :], source.path]
+            message = tr("A file includes itself: {chain}.", chain=" → ".join(path.name for path in chain))
+            raise Mistake("INCLUDE", message, spot)
+        if len(self._open) > _DEEPEST_INCLUDE:
+            raise Mistake("LIMIT", tr("Includes are nested more than 32 deep."), spot)
+        if source.name in self.text.sources:
+            self._repeated += max(len(source.data), _LEAST_COST_OF_REPEAT)
+            if self._repeated > LARGEST_FILE:
+                raise Mistake("LIMIT", tr("The same files are included too many times."), spot)
+        try:
+            text = source.text
+        except BrokenFile as error:
+            self._findings.add(error.diagnostics[0])
+        else:
+            self.read(source, text)
+
+    def _find(self, name: str, spot: Spot) -> Source | None:
+        """Beside the file that asks for it, or else beside the main one."""
+        for folder in dict.fromkeys((self._open[-1].parent, self._open[0].parent)):
+            try:
+                if source := self._context.find(folder, name):
+                    return Source(Path(os.path.normpath(source.path)), source.data)
+            except InputError as error:
+                raise Mistake("INCLUDE", str(error), spot) from None
+        return None
+
+
+def _match(pattern: re.Pattern[str], text: str, position: int = 0) -> re.Match[str]:
+    found = pattern.match(text, position)
+    assert found  # the pattern takes an empty text too
+    return found
+
+
+def _word_at(code: str, position: int, spot: Spot) -> re.Match[str]:
+    if word := _WORD.match(code, position):
+        return word
+    rest = code[position:].lstrip()
+    message = tr("A name is expected here, not “{text}”.", text=printable(rest, 20))
+    raise Mistake("SYNTAX", message, spot.at(len(code) - len(rest)))
+
+
+def _is_keyword(word: str) -> bool:
+    return (key := word.lower()) == END or key in BY_NAME or key in MISPRINTS
+
+
+def _is_label(word: str, rest: str) -> bool:
+    """A leading word with no colon may also be a misspelt instruction, which what follows gives away."""
+    if _is_keyword(word):
+        return False
+    second = _WORD.match(rest)
+    if second and _is_keyword(second[1]):
+        return True
+    if not rest:
+        return latinised(word).lower() not in _NO_OPERANDS
+    if second is None or _is_keyword(latinised(word)):
+        return False
+    after = rest[second.end() :]
+    return bool(re.match(r'\s+[\w"]', after) or (not after and resembled_word(second[1])))

@@ -1,0 +1,252 @@
+"""The two LAN ports and the two serial ports, in the order of the vendor's form."""
+
+import itertools
+import re
+from collections.abc import Collection, Iterator, Mapping
+from enum import Enum
+from typing import Any, Literal, Self, get_args
+
+from pydantic import field_validator
+
+from app.core.diagnostics import Diagnostic, KeyPath, Severity, find_lookalike, printable
+from app.core.schema import Settings, setting
+from app.core.units import SECOND
+from app.drivers.k3106.protocol import parse_ip
+from app.errors import InputError
+from app.i18n import N_, tr
+
+Speed = Literal[
+    1200, 2400, 4800, 7200, 9600, 14400, 19200, 28800, 38400, 57600, 76800, 115200, 153600, 230400, 307200
+]
+SPEEDS: tuple[int, ...] = get_args(Speed)
+PORTS = (1, 2)
+
+_BITS_IN_BYTE = 10
+_HEX_ID = "(?:0x)?([0-9a-f]{1,2})h?"
+
+
+class Mode(Enum):
+    MASTER = "Master"
+    SLAVE = "Slave"
+    MULTI_MASTER = "Multi Master"
+
+    @classmethod
+    def of(cls, master_address: int, max_master: int) -> "Mode":
+        if master_address > max_master:
+            return cls.SLAVE
+        return cls.MULTI_MASTER if max_master else cls.MASTER
+
+    @property
+    def addresses(self) -> dict[str, int]:
+        """Values that put a port into this mode."""
+        own, highest = {Mode.MASTER: (0, 0), Mode.SLAVE: (1, 0), Mode.MULTI_MASTER: (1, 2)}[self]
+        return {"master_address": own, "max_master": highest}
+
+
+def parse_ids(text: str) -> frozenset[int]:
+    """Hex IDs and ranges, as typed or pasted: `01-05, 0A 1f`."""
+    ids: set[int] = set()
+    for word in re.sub(r"\s*(?:[-–—…]|\.\.)\s*", "-", re.sub(r"[\s,;]+", " ", text)).split():
+        found = re.fullmatch(f"{_HEX_ID}(?:-{_HEX_ID})?", word.lower())
+        span = range(int(found[1], 16), int(found[2] or found[1], 16) + 1) if found else None
+        if not span:
+            cause = tr("“{text}” is not a hex ID like 0A, or a range like 01-1F.", text=printable(word))
+            raise ValueError(f"{cause} {lookalike[1]}" if (lookalike := find_lookalike(word)) else cause)
+        ids.update(span)
+    return frozenset(ids)
+
+
+def spell_ids(ids: Collection[int]) -> str:
+    groups = itertools.groupby(enumerate(sorted(ids)), lambda item: item[1] - item[0])
+    runs = ([unit for _, unit in group] for _, group in groups)
+    return " ".join(f"{run[0]:02X}" + (f"-{run[-1]:02X}" if run[1:] else "") for run in runs)
+
+
+def _byte(title: str, default: int, help: str) -> Any:
+    return setting(title, default, limits=(0, 0xFF), hexadecimal=True, help=help, own=True)
+
+
+def _time(title: str, default: int, help: str) -> Any:
+    return setting(title, default, limits=(0, 0xFF), unit=N_("byte times"), help=help)
+
+
+def _ip(default: str) -> Any:
+    return setting(N_("IP address"), default, own=True)
+
+
+def _transit_table(title: str) -> Any:
+    text = N_("Hex IDs of the devices on this serial port, for the Modbus TCP gateway: 01-05 0A 1F.")
+    return setting(title, "", help=text)
+
+
+def _transit_port(default: int) -> Any:
+    text = N_("The port to which a transit request that comes in here is passed on.")
+    return setting(N_("Port for function 0x6D"), default, help=text)
+
+
+class Lan(Settings):
+    ip: str = _ip("192.168.10.1")
+    mask: str = setting(N_("Subnet mask"), "255.255.255.0")
+    mac: str = setting(N_("MAC address"), "", help=N_("Leave it empty to keep the device's own."), own=True)
+    modbus_id: int = _byte(N_("Modbus TCP ID"), 1, N_("The controller's own address on this LAN port."))
+    transit1: str = _transit_table(N_("Transit table, port 1"))
+    transit2: str = _transit_table(N_("Transit table, port 2"))
+
+    @field_validator("ip", "mask")
+    @classmethod
+    def _is_dotted(cls, text: str) -> str:
+        try:
+            return str(parse_ip(text))
+        except InputError as error:
+            raise ValueError(str(error)) from None
+
+    @field_validator("mac")
+    @classmethod
+    def _is_six_bytes(cls, text: str) -> str:
+        digits = re.sub(r"[\s:.-]", "", text)
+        if not re.fullmatch("(?:[0-9A-Fa-f]{12})?", digits):
+            raise ValueError(tr("A MAC address is six hex bytes, like 02:00:00:31:06:01."))
+        return bytes.fromhex(digits).hex(":").upper()
+
+    @field_validator("transit1", "transit2")
+    @classmethod
+    def _lists_ids(cls, text: str) -> str:
+        return spell_ids(parse_ids(text))
+
+    def transit_ids(self, port: int) -> frozenset[int]:
+        return parse_ids(self.transit1 if port == 1 else self.transit2)
+
+
+class SecondLan(Lan):
+    ip: str = _ip("192.168.10.2")
+
+
+class Serial(Settings):
+    speed: Speed = setting(N_("Speed"), 9600, unit=N_("bit/s"), own=True)
+    slave_address: int = _byte(N_("Slave address"), 0, N_("The port answers at 0 too, as from the factory."))
+    master_address: int = _byte(
+        N_("Master address"), 1, N_("Its place in a multi-master network. Above the maximum, it is a slave.")
+    )
+    max_master: int = _byte(
+        N_("Maximum master address"), 0, N_("How many masters share the line. 0 for a lone master.")
+    )
+    reply_delay: int = _time(N_("Delay before replying"), 4, N_("How long a slave waits before it answers."))
+    reply_timeout: int = _time(N_("Wait for a reply"), 100, N_("How long a master waits for an answer."))
+    takeover_time: int = _time(
+        N_("Line takeover timeout"), 200, N_("A master that is silent this long loses its turn.")
+    )
+    sync_time: int = _time(
+        N_("Start-up synchronisation"), 255, N_("How long it listens for other masters after power-on.")
+    )
+    transit_port: Literal[1, 2] = _transit_port(2)
+
+    @property
+    def mode(self) -> Mode:
+        return Mode.of(self.master_address, self.max_master)
+
+    @property
+    def turn(self) -> int:
+        """Its place among the masters, whether they are numbered from 0 or from 1."""
+        return self.master_address % self.max_master if self.max_master else 0
+
+    def duration(self, byte_times: float) -> int:
+        return duration(byte_times, self.speed)
+
+
+class SecondSerial(Serial):
+    transit_port: Literal[1, 2] = _transit_port(1)
+
+
+def duration(byte_times: float, speed: int) -> int:
+    """In microseconds."""
+    return round(byte_times * _BITS_IN_BYTE * SECOND / speed)
+
+
+class Configuration(Settings):
+    lan1: Lan = setting("LAN 1", Lan())
+    lan2: SecondLan = setting("LAN 2", SecondLan())
+    serial1: Serial = setting(N_("Serial port 1"), Serial())
+    serial2: SecondSerial = setting(N_("Serial port 2"), SecondSerial())
+
+    @property
+    def lans(self) -> Mapping[int, Lan]:
+        return {1: self.lan1, 2: self.lan2}
+
+    @property
+    def serials(self) -> Mapping[int, Serial]:
+        return {1: self.serial1, 2: self.serial2}
+
+    def changed(self, **sections: Mapping[str, Any]) -> Self:
+        data = self.model_dump()
+        return self.model_validate(data | {key: data[key] | dict(new) for key, new in sections.items()})
+
+    def completed_from(self, held: "Configuration") -> Self:
+        """With the MAC addresses that are to stay as they are."""
+        macs = {f"lan{n}": {"mac": lan.mac or held.lans[n].mac} for n, lan in self.lans.items()}
+        return self.changed(**macs)
+
+    def reached_at(self, address: int) -> int:
+        """Where an emulator that was at `address` on its line answers under these settings.
+
+        The line is serial port 1. It stands for LAN 1 where only that would explain the address.
+        """
+        if address == self.lan1.modbus_id or self.serial1.mode is Mode.MASTER:
+            return self.lan1.modbus_id
+        return self.serial1.slave_address
+
+    def check(self) -> Iterator[Diagnostic]:
+        for number, lan in self.lans.items():
+            yield from self._check_transit(lan, f"lan{number}")
+            yield from _check_addresses(lan, f"lan{number}")
+        if self.lan1.ip == self.lan2.ip:
+            yield _warning("IP", tr("Both LAN ports have this IP address."), ("lan2", "ip"))
+        for number, port in self.serials.items():
+            if port.mode is Mode.MULTI_MASTER and port.takeover_time <= port.reply_timeout:
+                message = tr("Make it longer than the wait for a reply, or masters will talk at once.")
+                yield _warning("TAKEOVER", message, (f"serial{number}", "takeover_time"))
+
+    def _check_transit(self, lan: Lan, section: str) -> Iterator[Diagnostic]:
+        if both := lan.transit_ids(1) & lan.transit_ids(2):
+            message = tr("These IDs are on both ports: {ids}.", ids=spell_ids(both))
+            yield Diagnostic("TRANSIT", message, key=(section, "transit2"))
+        for number, port in self.serials.items():
+            ids, key = lan.transit_ids(number), (section, f"transit{number}")
+            if lan.modbus_id in ids:
+                message = tr(
+                    "{id:02X} is the controller's own ID, so it is never passed on.", id=lan.modbus_id
+                )
+                yield Diagnostic("TRANSIT", message, key=key)
+            if ids and port.mode is Mode.SLAVE:
+                message = tr("Serial port {port} is a slave, so transit to it is blocked.", port=number)
+                yield Diagnostic("TRANSIT", message, key=key)
+
+
+def clashing_masters(devices: Mapping[str, Configuration]) -> Iterator[tuple[str, Diagnostic]]:
+    """A project does not say which ports share a line. Those with one speed and one maximum may."""
+    first: dict[tuple[int, int, int], tuple[str, int]] = {}
+    for name, configuration in devices.items():
+        for number, port in configuration.serials.items():
+            if port.mode is not Mode.MULTI_MASTER:
+                continue
+            other, other_port = first.setdefault((port.speed, port.max_master, port.turn), (name, number))
+            if other != name:
+                message = tr(
+                    "Port {port} of “{name}” has this master address too. On one line they would clash.",
+                    port=other_port,
+                    name=other,
+                )
+                yield name, _warning("MASTER", message, (f"serial{number}", "master_address"))
+
+
+def _check_addresses(lan: Lan, section: str) -> Iterator[Diagnostic]:
+    hosts = int(parse_ip(lan.mask)) ^ 0xFFFFFFFF
+    if hosts & hosts + 1:
+        yield Diagnostic("MASK", tr("A mask is a run of ones and then zeros."), key=(section, "mask"))
+    elif hosts > 1 and int(parse_ip(lan.ip)) & hosts in (0, hosts):
+        yield Diagnostic("IP", tr("This is the subnet's own or broadcast address."), key=(section, "ip"))
+    if lan.mac and int(lan.mac[:2], 16) & 1:
+        yield _warning("MAC", tr("An odd first byte makes it a multicast address."), (section, "mac"))
+
+
+def _warning(code: str, message: str, key: KeyPath) -> Diagnostic:
+    return Diagnostic(code, message, severity=Severity.WARNING, key=key)

@@ -1,0 +1,103 @@
+"""The settings on paper, in the order in which K310x_Config and the terminal ask for them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from app.core.document import Block, Document, Grid, Heading, Paragraph
+from app.core.schema import FieldSpec, fields_of
+from app.core.units import MILLISECOND, format_number
+from app.drivers.k3106.settings import PORTS, Configuration, Lan, Serial, duration
+from app.drivers.k3106.terminal import menus
+from app.i18n import tr
+
+TIMES = ("reply_delay", "reply_timeout", "takeover_time", "sync_time")
+
+_LAN_FORM = ("ip", "mask", "mac", "modbus_id")
+_SERIAL_FORM = (
+    *("slave_address", "reply_delay", "sync_time"),
+    *("master_address", "reply_timeout", "transit_port"),
+    *("speed", "max_master", "takeover_time"),
+)
+_TICK = "☐"
+
+
+def milliseconds(byte_times: int, speed: int) -> str:
+    return f"{format_number(round(duration(byte_times, speed) / MILLISECOND, 1))} {tr('ms')}"
+
+
+def link_warnings(held: Configuration, wanted: Configuration) -> list[str]:
+    return [
+        tr(
+            "LAN {port} moves from {old} to {new}. A link to the old address drops with no confirmation: "
+            "restart the controller, and reconnect to {new}.",
+            port=number,
+            old=held.lans[number].ip,
+            new=lan.ip,
+        )
+        for number, lan in wanted.lans.items()
+        if lan.ip != held.lans[number].ip
+    ]
+
+
+def entry_sheet(wanted: Configuration, earlier: Configuration | None) -> Document:
+    form, terminal = list(_form(wanted, earlier)), list(_terminal(wanted, earlier))
+    blocks: list[Block] = [Paragraph(text) for text in link_warnings(earlier or Configuration(), wanted)]
+    if form:
+        blocks += [Heading(tr("In K310x_Config, on the tab «Настройка»")), *form]
+    if terminal:
+        note = tr("Values are in hex. End each menu with «Применить и выйти». It has no transit table.")
+        blocks += [Heading(tr("Or in the terminal")), Paragraph(note), *terminal]
+    return Document(tr("K-3106: entry sheet"), blocks or [Paragraph(tr("No differences."))])
+
+
+def _form(wanted: Configuration, earlier: Configuration | None) -> Iterator[Block]:
+    for section in fields_of(Configuration):
+        port, old = getattr(wanted, section.key), getattr(earlier, section.key, None)
+        specs = {spec.key: spec for spec in fields_of(type(port))}
+        keys = _to_enter(port, old, _LAN_FORM if isinstance(port, Lan) else _SERIAL_FORM)
+        rows = [(specs[key].title, _shown(port, specs[key])) for key in keys]
+        if isinstance(port, Lan):
+            yield from _section(section.title, [*rows, *_transit_rows(port, old)])
+        else:
+            yield from _section(f"{section.title} ({port.mode.value})", rows)
+
+
+def _terminal(wanted: Configuration, earlier: Configuration | None) -> Iterator[Block]:
+    for menu in menus.SUBMENUS:
+        if menu.section:
+            port, old = getattr(wanted, menu.section), getattr(earlier, menu.section, None)
+            keys = _to_enter(port, old, list(menu.parameters))
+            rows = [(menu.parameters[key], menus.spell(key, getattr(port, key))) for key in keys]
+            yield from _section(menu.title, rows)
+
+
+def _to_enter(port: Lan | Serial, old: Lan | Serial | None, keys: Sequence[str]) -> list[str]:
+    """An empty MAC address is one that stays as it is."""
+    return [key for key in keys if getattr(port, key) not in ("", getattr(old, key, None))]
+
+
+def _transit_rows(lan: Lan, old: Lan | None) -> Iterator[tuple[str, str]]:
+    """The vendor's form takes one ID at a time, so there are no ranges here."""
+    before = {port: old.transit_ids(port) if old else frozenset() for port in PORTS}
+    for port in PORTS:
+        if gone := before[port] - lan.transit_ids(port):
+            yield (
+                tr("Transit table: remove from port {port}", port=port),
+                bytes(sorted(gone)).hex(" ").upper(),
+            )
+    for port in PORTS:
+        if new := lan.transit_ids(port) - before[port]:
+            yield tr("Transit table: add to port {port}", port=port), bytes(sorted(new)).hex(" ").upper()
+
+
+def _shown(port: Lan | Serial, spec: FieldSpec) -> str:
+    value: Any = getattr(port, spec.key)
+    if isinstance(port, Serial) and spec.key in TIMES:
+        return f"{value} (0x{value:02X}), {milliseconds(value, port.speed)}"
+    return f"{value} (0x{value:02X})" if spec.hexadecimal else spec.show(value)
+
+
+def _section(title: str, rows: Sequence[tuple[str, str]]) -> Iterator[Block]:
+    if rows:
+        yield Heading(title, 3)
+        yield Grid((tr("Setting"), tr("Value"), ""), [(*row, _TICK) for row in rows])

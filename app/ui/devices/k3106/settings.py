@@ -1,0 +1,102 @@
+"""The four ports, as the vendor's tab has them."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QGridLayout, QWidget
+
+from app.core.schema import fields_of
+from app.drivers.k3106 import PATH
+from app.drivers.k3106.protocol import DIRECT_UNITS
+from app.drivers.k3106.settings import SPEEDS, Configuration, Mode, SecondSerial, Serial
+from app.drivers.k3106.sheet import TIMES, link_warnings, milliseconds
+from app.i18n import tr
+from app.link.port import MODBUS_TCP, MODBUS_TCP_PORT, PortName
+from app.ui.pages.settings import SettingsPage
+from app.ui.theme import Tone
+from app.ui.widgets.basics import Label, button, column, holder, row, scrolled
+from app.ui.widgets.fields import Choices, Field
+from app.ui.widgets.form import Form
+
+
+class SerialForm(Form):
+    """The mode is no setting of its own: it follows the two master addresses, and they follow it."""
+
+    def __init__(self, schema: type[Serial]) -> None:
+        specs = fields_of(schema)
+        self._defaults = {spec.key: spec.default for spec in specs}
+        self._times = {spec.key: Field(spec) for spec in specs if spec.key in TIMES}
+        self.mode = Choices()
+        self.mode.setAccessibleName(tr("Port mode"))
+        self.mode.addItems([mode.value for mode in Mode])
+        super().__init__(specs, custom=self._times)
+        self.mode.activated.connect(self._choose_mode)
+        self.rows.insertRow(0, Label(tr("Port mode")), holder(row(self.mode, None)))
+
+    def set_value(self, value: Any) -> None:
+        super().set_value(value)
+        port = self._defaults | self.value
+        mode = self._mode_of(port)
+        self.mode.setCurrentIndex(list(Mode).index(mode) if mode else -1)
+        for key, field in self._times.items():
+            is_sound = isinstance(port[key], int) and port["speed"] in SPEEDS
+            span = f" = {milliseconds(port[key], port['speed'])}" if is_sound else " (0…255)"
+            field.hint.say(tr("byte times") + span, Tone.MUTED)
+
+    @staticmethod
+    def _mode_of(port: dict[str, Any]) -> Mode | None:
+        addresses = port["master_address"], port["max_master"]
+        return Mode.of(*addresses) if all(isinstance(address, int) for address in addresses) else None
+
+    def _choose_mode(self, index: int) -> None:
+        mode = list(Mode)[index]
+        if mode is not self._mode_of(self._defaults | self.value):
+            self.edited.emit(self.value | mode.addresses, ("mode", index))
+
+
+class SetupPage(SettingsPage):
+    def build(self) -> QWidget:
+        self.serials = {"serial1": SerialForm(Serial), "serial2": SerialForm(SecondSerial)}
+        self.forms = {key: self.form(key, custom=self.serials) for key in Configuration.model_fields}
+        grid = QGridLayout()
+        for index, form in enumerate(self.forms.values()):
+            grid.addLayout(column(form, None), *divmod(index, 2))
+            grid.setColumnStretch(index % 2, 1)
+        self.notice = Label(wrap=True)
+        self.follow = button("", self._follow, "lan-connect")
+        bar = row(self.sheet_button(), self.follow, margin=6)
+        bar.addWidget(self.notice, 1)
+        return holder(column(bar, scrolled(holder(column(grid, None, margin=6)))))
+
+    def show_check(self) -> None:
+        super().show_check()
+        self.show_state()
+
+    def show_state(self) -> None:
+        wanted, held = self.session.parsed(self.spec.part).value, self.session.held.get(self.spec.part)
+        new_ip = self._moved_to()
+        self.follow.setVisible(bool(new_ip))
+        self.follow.setText(tr("Reconnect to {ip}", ip=new_ip))
+        if new_ip:
+            text = tr("The link drops once the controller has its new IP address. Restart it, and reconnect.")
+            self.notice.say(text, Tone.WARNING)
+        elif wanted and held and (warnings := link_warnings(held, wanted)):
+            self.notice.say(" ".join(warnings), Tone.WARNING)
+        else:
+            self.notice.say(tr("A real controller takes its settings by hand, from the sheet."), Tone.MUTED)
+
+    def _moved_to(self) -> str:
+        """LAN 1's address, if the connection goes straight to this controller but to neither of its own."""
+        wanted, entry = self.session.parsed(self.spec.part).value, self.session.entry
+        port = PortName.parse(self.session.link.connection.port)
+        if wanted is None or port.scheme != MODBUS_TCP or PATH.of(entry.options):
+            return ""
+        is_direct = entry.address in (None, *DIRECT_UNITS, wanted.lan1.modbus_id)
+        return wanted.lan1.ip if is_direct and port.host not in (wanted.lan1.ip, wanted.lan2.ip) else ""
+
+    def _follow(self) -> None:
+        """Only the project changes. The user connects when the controller is ready."""
+        connection, content = self.session.link.connection, self.session.project.content
+        number = PortName.parse(connection.port).number
+        port = f"{MODBUS_TCP}://{self._moved_to()}" + ("" if number == MODBUS_TCP_PORT else f":{number}")
+        site = content.site.with_connection(connection.model_copy(update={"port": port}), connection.name)
+        self.session.workspace.edit(self.follow.text(), content.with_site(site))
