@@ -47,6 +47,8 @@ class Sighting:
     status: AnalyserStatus
     heard_at: float
     is_stale: bool = False
+    # The event log has its silence.
+    is_missed: bool = False
     gaps: deque[float] = field(default_factory=lambda: deque(maxlen=3))
     trends: dict[tuple[int, Sensor], Trace] = field(default_factory=dict)
 
@@ -119,12 +121,15 @@ class LineWatch:
         for address in device.job.each(ADDRESSES):
             self._ask(device, address, _BOTH_FORMS)
 
-    def _lose(self, address: int) -> None:
+    def _lose(self, address: int, *, is_news: bool = True) -> None:
+        """Silence is no news when it is we who have stopped asking."""
         with self._lock:
-            if (sighting := self._analysers.get(address)) and not sighting.is_stale:
+            if sighting := self._analysers.get(address):
                 sighting.is_stale = True
                 self._add_to_trends(sighting, {})
-                self._log(address, tr("its status has stopped coming"))
+                if is_news and not sighting.is_missed:
+                    sighting.is_missed = True
+                    self._log(address, tr("its status has stopped coming"))
 
     def sightings(self) -> dict[int, Sighting]:
         with self._lock:
@@ -144,7 +149,7 @@ class LineWatch:
             for address, sighting in self._analysers.items():
                 period = min(sighting.gaps, default=0)
                 if everything or self.clock() - sighting.heard_at > max(_FRESH_FOR, period * _PERIODS_MISSED):
-                    self._lose(address)
+                    self._lose(address, is_news=bool(period) and not everything)
 
     def _is_fresh(self, address: int) -> bool:
         return address in self._analysers and not self._analysers[address].is_stale
@@ -156,14 +161,17 @@ class LineWatch:
             packet.data, self.models.get(address, model) if packet.code == Code.STATUS else model
         )
         known = self._analysers.get(address)
-        if known and known.is_stale:
+        if known and known.is_missed:
             self._log(address, tr("its status is coming again"))
         for text in _events(known.status if known else None, status):
             self._log(address, text)
         sighting = self._analysers.setdefault(address, Sighting(status, now))
         if known and not asked and now - known.heard_at <= _LONGEST_PERIOD + 1:
             sighting.gaps.append(now - known.heard_at)
-        sighting.status, sighting.heard_at, sighting.is_stale = status, now, False
+        sighting.status, sighting.heard_at = status, now
+        sighting.is_stale = sighting.is_missed = False
+        fitted = {(channel.number, channel.sensor) for channel in status.channels}
+        sighting.trends = {key: trace for key, trace in sighting.trends.items() if key in fitted}
         self._ask_at[address] = now + _ASK_AFTER
         self._add_to_trends(
             sighting, {(c.number, c.sensor): c.value for c in status.channels if c.value is not None}

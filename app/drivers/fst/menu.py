@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 
 from app.core.document import Block, Document, Grid, Heading, Paragraph
 from app.core.plan import Change
-from app.core.schema import fields_of
+from app.core.schema import FieldSpec, fields_of
 from app.core.units import format_duration
 from app.drivers.fst import codec
 from app.drivers.fst.numbers import spell_numbers
@@ -26,7 +27,7 @@ from app.drivers.fst.settings import (
     Rs,
     padded,
 )
-from app.i18n import tr
+from app.i18n import language, tr
 
 _HIDDEN = "••••"
 
@@ -75,8 +76,8 @@ def items(settings: Analyser) -> list[Item]:
 
 def activator_items(number: int, activator: Activator) -> list[Item]:
     numbers = codec.encode_activator(activator)
-    specs = {spec.key: spec for spec in fields_of(Activator)}
-    manner = tr("pulsing") if activator.pulsing else tr("steady")
+    specs = _activator_specs(language())
+    manner = tr("pulsing") if activator.pulsing else tr("hold steadily")
     units = (format_duration(codec.unit_of(numbers[3], keys[0])) for keys in codec.UNIT_GROUPS)
     texts = [
         (tr("Channel mask"), spell_numbers(activator.channels)),
@@ -92,6 +93,15 @@ def activator_items(number: int, activator: Activator) -> list[Item]:
     return _numbered(
         f"6.{number}", group, codec.encode_relay_activator(activator), texts, sentence(activator)
     )
+
+
+def rest_state(actuator: Actuator) -> str:
+    return tr("on at rest") if actuator.rest_on else tr("off at rest")
+
+
+def ranking(actuator: Actuator) -> list[str]:
+    kept = f", {tr('kept over power loss')}"
+    return [f"{tr('Activator')} {item.activator}{kept * item.keep}" for item in actuator.priorities]
 
 
 def differing(old: Analyser, new: Analyser) -> list[tuple[Item, Item]]:
@@ -130,6 +140,12 @@ def sheet(model_title: str, settings: Analyser, earlier: Analyser | None) -> Doc
     return Document(tr("{model}: entry sheet", model=model_title), blocks)
 
 
+@cache
+def _activator_specs(language: str) -> dict[str, FieldSpec]:
+    """Their texts are translated, so each language has its own."""
+    return {spec.key: spec for spec in fields_of(Activator)}
+
+
 def _numbered(
     menu: str, group: str, values: Sequence[int | None], texts: Sequence[tuple[str, str]], summary: str = ""
 ) -> list[Item]:
@@ -155,16 +171,12 @@ def _rs(rs: Rs) -> list[Item]:
 
 
 def _priorities(actuator: Actuator) -> list[tuple[str, str]]:
-    rest = tr("on at rest") if actuator.rest_on else tr("off at rest")
-    meanings = [
-        f"{tr('Activator')} {priority.activator}"
-        + (f", {tr('kept over power loss')}" if priority.keep else "")
-        for priority in actuator.priorities
-    ]
+    count = len(actuator.priorities)
+    meanings = enumerate(padded(ranking(actuator), PRIORITY_COUNT, "—"), 1)
     return [
-        (tr("Properties"), tr("{rest}; activators: {count}", rest=rest, count=len(meanings))),
-        *(
-            (f"{tr('Priority')} {number:02}", meaning)
-            for number, meaning in enumerate(padded(meanings, PRIORITY_COUNT, "—"), 1)
+        (
+            tr("Actuator's properties"),
+            tr("{rest}; activators: {count}", rest=rest_state(actuator), count=count),
         ),
+        *((f"{tr('Priority')} {number:02}", meaning) for number, meaning in meanings),
     ]

@@ -9,13 +9,15 @@ from app.core.diagnostics import Diagnostic
 from app.core.document import Block, Document, Grid, Heading, Paragraph
 from app.core.part import Context
 from app.core.plan import Change, Phase, Plan, Step
+from app.core.plugin import WITH_PASSWORDS
+from app.core.schema import fields_of, flatten
 from app.core.settings_part import SettingsPart
 from app.core.site import DeviceEntry
 from app.drivers.fst import driver, menu, provisional
 from app.drivers.fst.logic import causes, checks, timing
 from app.drivers.fst.logic.machine import Machine
 from app.drivers.fst.sentences import relay_title, sentence
-from app.drivers.fst.settings import Analyser, Cause
+from app.drivers.fst.settings import ACTUATORS, LEVELS, Analyser, Cause, Channel, Passwords
 from app.drivers.fst.template import example_channel, example_settings
 from app.errors import DamagedReply, NoReply
 from app.i18n import N_, tr
@@ -42,7 +44,9 @@ class AnalyserPart(SettingsPart[Analyser]):
         settings = provisional.from_image(driver.read_image(device))
         if settings is None:
             raise DamagedReply(tr("The device's settings hold a value that the manual forbids."))
-        return settings
+        if WITH_PASSWORDS.of(device.options) or (like and like.passwords != Passwords()):
+            return settings
+        return settings.model_copy(update={"passwords": Passwords()})
 
     def changes(self, held: Analyser, wanted: Analyser) -> list[Change]:
         return [] if held == wanted else menu.changes(held, wanted)
@@ -63,7 +67,7 @@ class AnalyserPart(SettingsPart[Analyser]):
                 steps.append(
                     Step(title, partial(driver.write_image, offset=slot.offset, data=slot.merged(image, new)))
                 )
-        return Plan(steps, _effects(held, wanted), _blocker(device, held, wanted))
+        return Plan(steps, _effects(device, held, wanted), _blocker(device, held, wanted))
 
     def summary(self, value: Analyser) -> str:
         return tr(
@@ -78,6 +82,23 @@ class AnalyserPart(SettingsPart[Analyser]):
 
     def sheet(self, value: Analyser, earlier: Analyser | None) -> Document:
         return menu.sheet(tr(self.model.title), value, earlier)
+
+    def tabulate(self, value: Analyser) -> Sequence[Block]:
+        """The activators are left to `illustrate`, which has them in words."""
+        specs = fields_of(Channel)
+        channels = [
+            [str(number), channel.sensor, *(channel.kind.show(getattr(channel, key)) for key in LEVELS)]
+            for number, channel in causes.enabled_channels(value).items()
+        ]
+        actuators = [
+            (tr(ACTUATORS[key]), menu.rest_state(actuator), "; ".join(menu.ranking(actuator)) or "—")
+            for key, actuator in value.actuators.by_key().items()
+        ]
+        return [
+            Grid([tr("Channel"), *(spec.title for spec in specs)], channels),
+            Grid((tr("Actuator"), tr("State"), tr("Priorities")), actuators),
+            Grid((), [(title, spec.show(setting)) for title, spec, setting in flatten(value.rs)]),
+        ]
 
     def illustrate(self, value: Analyser, context: Context) -> Sequence[Block]:
         outputs, rows = causes.matrix(value)
@@ -107,8 +128,10 @@ def _completed(wanted: Analyser, held: Analyser) -> Analyser:
     return wanted.model_copy(update={"rs": rs, "passwords": passwords})
 
 
-def _effects(held: Analyser, wanted: Analyser) -> list[str]:
+def _effects(device: Device, held: Analyser, wanted: Analyser) -> list[str]:
     effects = [tr("The activators start afresh, so a latched alarm is released.")]
+    if wanted.passwords != held.passwords and not WITH_PASSWORDS.of(device.options):
+        effects.append(tr("The backup has no passwords, so it cannot bring the old ones back."))
     if not wanted.rs.remote_programming:
         effects.append(tr("Programming over RS will be forbidden. Only the keypad can allow it again."))
     if wanted.rs.reply_pause > held.rs.reply_pause:

@@ -55,7 +55,7 @@ class Sensor:
         return f"{value:.{self.decimals}f}".replace(".", point) + f" {tr(self.unit)}".rstrip()
 
 
-OFF = Sensor(0, "off", N_("switched off"))
+OFF = Sensor(0, "off", N_("channel off"))
 KNOWN = (
     Sensor(0x01, "CH4", N_("CH4, methane"), _BY_VOLUME, 2, 999, (0.44, 0.88), cut_off=5),
     Sensor(0x02, "C3H8", N_("C3H8, propane"), _BY_VOLUME, 2, 999, (0.17, 0.34), cut_off=2),

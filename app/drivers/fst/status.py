@@ -83,7 +83,7 @@ def in_words(found: tuple[Trouble, ...]) -> str:
 
 
 class State(Enum):
-    OFF = N_("switched off")
+    OFF = N_("channel off")
     INITIALISING = N_("initialising")
     MEASURING = N_("normal")
     FAULT = N_("fault")

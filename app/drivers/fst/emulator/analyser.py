@@ -31,6 +31,7 @@ class AnalyserEmulator(Station):
         self.image = provisional.to_image(settings)
         self.machine = Machine(settings)
         self._status_code = Code.STATUS_M if model is FST03M else Code.STATUS
+        self._speaks_at: int | None = None
         self._restart()
 
     @property
@@ -66,18 +67,18 @@ class AnalyserEmulator(Station):
         self._restart()
 
     def advance(self, time: int) -> None:
-        self._speak()
-        while self.now < time:
-            self.now = min(self.speaks_at() or time, time)
+        while self._speaks_at is not None and self._speaks_at <= time:
+            self.now = self._speaks_at
             self.machine.advance(self.now)
             self._speak()
+        self.now = time
+        self.machine.advance(time)
 
     def next_event(self) -> int | None:
-        return min(filter(None, (self.speaks_at(), self.machine.next_event())), default=None)
+        return min(filter(None, (self._speaks_at, self.machine.next_event())), default=None)
 
     def speaks_at(self) -> int | None:
-        times = [self._status_at, *self._again_at.values(), *(time for time, _ in self._delayed)]
-        return min(filter(None, [*times, self.machine.next_event() if self._relays else None]), default=None)
+        return self._speaks_at
 
     def serve(self, packet: Packet) -> bytes:
         if not self.machine.powered:
@@ -99,6 +100,7 @@ class AnalyserEmulator(Station):
         if self._rs.interface == "RS232" or not self._rs.reply_pause:
             return reply
         self._delayed.append((self.now + self._rs.reply_pause * MILLISECOND, reply))
+        self._speaks_at = self.now
         return b""
 
     @property
@@ -108,6 +110,7 @@ class AnalyserEmulator(Station):
     def _restart(self) -> None:
         period = self._rs.status_period * SECOND
         self._status_at = self.now + period if period and self.machine.powered else None
+        self._speaks_at = self.now
         self._delayed: list[tuple[int, bytes]] = []
         # By block and relay: the state that the block has confirmed, and when to ask a silent one again.
         self._confirmed: dict[tuple[int, int], bool] = {}
@@ -116,6 +119,7 @@ class AnalyserEmulator(Station):
         self._has_bad_activators = any(finding.code == "PULSE" for finding in self.machine.settings.check())
 
     def _speak(self) -> None:
+        self._speaks_at = None
         if not self.machine.powered:
             return
         address = self.address or 0
@@ -135,6 +139,9 @@ class AnalyserEmulator(Station):
         if self._status_at is not None and self._status_at <= self.now:
             self._status_at += self._rs.status_period * SECOND
             self.transmit(Packet(address, COMPUTER, self._status_code, self._status_word()).frame())
+        times = [self._status_at, *self._again_at.values(), *(time for time, _ in self._delayed)]
+        times += [self.machine.next_event()] if self._relays else []
+        self._speaks_at = min(filter(None, times), default=None)
 
     def _status_word(self) -> bytes:
         errors = BAD_ACTIVATORS * self._has_bad_activators | NO_RELAY_BLOCK * bool(self._again_at)
@@ -144,6 +151,7 @@ class AnalyserEmulator(Station):
         if not self._rs.remote_control:
             return REFUSAL
         self.machine.reinitialise(channel)
+        self._speaks_at = self.now
         if not channel:
             self._restart()
         return bytes([channel])

@@ -11,7 +11,7 @@ from app.drivers.fst.sensors import CHANNELS
 from app.drivers.fst.settings import Analyser, Cause
 from app.drivers.fst.status import LARGEST_COUNT, ChannelStatus, State
 from app.errors import UsageError
-from app.i18n import tr
+from app.i18n import N_, tr
 
 HOLDER = ".BY"
 # The manual gives no time.
@@ -22,6 +22,7 @@ _INPUTS = {
     f"{kind}{n}": most for kind, most in (("CH", 100_000), ("FAULT", 0xFF), ("CAL", 1)) for n in CHANNELS
 }
 _KEYS = ("RESET", "UNLOCK", "PASSWORD")
+_LEDS = {"LED1": N_("THRESHOLD 1"), "LED2": N_("THRESHOLD 2"), "LEDFAULT": N_("FAULT")}
 _SLIDER_REACH = 3  # times the higher threshold
 
 
@@ -196,7 +197,7 @@ class Machine(Simulation):
             self.reinitialise(0)  # the only way out
 
     def _make_signals(self) -> list[Signal]:
-        gas, faults, keys = tr("Concentrations"), tr("Channel faults"), tr("Keys")
+        gas, faults, keys = tr("Concentrations"), tr("Channel faults"), tr("Outputs and keys")
         signals = []
         for number, channel in self._channels.items():
             sensor = channel.kind
@@ -207,7 +208,7 @@ class Machine(Simulation):
                 Signal(f"CH{number}", title, Look.SLIDER, gas, limits, sensor.step, tr(sensor.unit))
             )
         signals += [
-            Signal(name, output.title, group=tr("Outputs"), alarm=name.startswith("LED"))
+            Signal(name, tr(_LEDS.get(name, "")) or output.title, group=keys, alarm=name in _LEDS)
             for name, output in self.outputs.items()
             if not output.target
         ]

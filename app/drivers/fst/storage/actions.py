@@ -133,8 +133,8 @@ def describe(record: Record) -> str:
 
 
 def _usual_store(device: Device, csv_path: Path) -> Path:
-    if device.project:
-        return store.store_of(Path(device.project).parent, device.name, emulated=device.emulated)
+    if device.folder:
+        return store.store_of(device.folder, device.name, emulated=device.emulated)
     return csv_path.parent / (csv_path.stem + store.SUFFIX)
 
 

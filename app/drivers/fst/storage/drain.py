@@ -62,7 +62,6 @@ def drain(device: Device, store: Store, on_stored: Callable[[], None] = lambda: 
         device.job.report(stored, max(total, stored) if total else 0)
         driver.acknowledge(device)
         last, last_at, is_first = block, at, False
-    store.commit(last_block=0, last_block_at=None)
     return Drained(stored, damaged, overflowed)
 
 

@@ -63,8 +63,7 @@ class Appender:
                 piece = piece[len(written) :]
             else:
                 file.seek(max(size - 1, 0))
-                if file.read(1) != b"\n":
-                    size += file.write(b"\r\n")
+                size += file.write({b"\n": b"", b"\r": b"\n"}.get(file.read(1), b"\r\n"))  # end the last line
                 store.commit(appending=numbers[-1], appending_at=size)
             file.write(piece)
             file.flush()

@@ -172,10 +172,6 @@ class Store:
         return [Peaks(_EPOCH + time * _SECOND, list(map(_level, levels))) for time, *levels in rows if time]
 
 
-def marks_of(record: Record) -> Mark:
-    return Mark(_row(record)[2])
-
-
 def _seconds(time: datetime) -> int:
     return (time - _EPOCH) // _SECOND
 

@@ -1,0 +1,189 @@
+"""Menu 5: each actuator's rest state, and its activators in the order of priority."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QMenu, QToolButton, QWidget
+
+from app.core.diagnostics import Diagnostic
+from app.drivers.fst.settings import ACTIVATOR_COUNT, ACTUATORS, PRIORITY_COUNT, Activator, Actuator, Cause
+from app.i18n import tr
+from app.ui import theme
+from app.ui.devices.fst.activators import described
+from app.ui.devices.fst.fields import Problems, items_of, spec_of, tone_of, understood
+from app.ui.pages.settings import SettingsPage
+from app.ui.theme import Tone
+from app.ui.widgets.basics import Label, action, caption, column, row, tip, tool
+from app.ui.widgets.fields import Editor
+from app.ui.widgets.form import findings_under
+
+_NUMBER = Qt.ItemDataRole.UserRole
+_LONGEST_MENU_LINE = 110
+
+
+def _table(value: Any) -> dict[str, Any]:
+    return dict(value) if isinstance(value, Mapping) else {}
+
+
+class ActuatorsEditor(Editor):
+    """It edits the whole settings."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._settings: dict[str, Any] = {}
+        self._findings: Sequence[Diagnostic] = ()
+        self.actuators = QListWidget()
+        self.actuators.setAccessibleName(tr("Actuators"))
+        self.actuators.setMaximumWidth(260)
+        self.actuators.setSpacing(2)
+        self.actuators.addItems([""] * len(ACTUATORS))
+        self.actuators.setCurrentRow(0)
+        self.actuators.currentRowChanged.connect(self._show_actuator)
+
+        rest = spec_of(Actuator, "rest_on")
+        self.rest_on = QCheckBox(rest.title)
+        self.rest_on.setToolTip(tip(rest.help))
+        self.rest_on.clicked.connect(lambda on: self._put(rest_on=on))
+        self.priorities = QListWidget()
+        self.priorities.setAccessibleName(tr("Priorities"))
+        self.priorities.setWordWrap(True)
+        self.priorities.setSpacing(2)
+        self.priorities.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.priorities.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self.priorities.setDragDropMode(QListWidget.DragDropMode.InternalMove)
+        # A drop is still using the items when it reports the move, so they are taken a moment later.
+        self.priorities.model().rowsMoved.connect(lambda: QTimer.singleShot(0, self, self._take_list))
+        self.priorities.itemChanged.connect(self._take_list)
+        self.priorities.currentRowChanged.connect(self._show_buttons)
+        self.problems = Problems()
+
+        self.menu = QMenu(self)
+        self.menu.aboutToShow.connect(self._fill_menu)
+        self.add = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup, autoRaise=True)
+        self.add.setText(tr("Add"))
+        self.add.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.add.setMenu(self.menu)
+        theme.set_icon(self.add, "plus")
+        action(self.priorities, tr("Add"), self.add.showMenu, keys="Ins")
+        self.remove = action(self.priorities, tr("Remove"), self._remove, "minus", "Del")
+        self.up = action(self.priorities, tr("Move up"), partial(self._move, -1), "arrow-up", "Alt+Up")
+        self.down = action(self.priorities, tr("Move down"), partial(self._move, 1), "arrow-down", "Alt+Down")
+        hint = tr("The top one has the highest priority: drag to reorder. A tick keeps it over a power loss.")
+        bar = row(self.add, *map(tool, (self.remove, self.up, self.down)), None)
+        right = column(self.rest_on, self.priorities, bar, self.problems, Label(hint, Tone.MUTED, wrap=True))
+        self.setLayout(row(self.actuators, right, margin=4))
+
+    def set_value(self, value: Any) -> None:
+        self._settings = value
+        for index, (key, title) in enumerate(ACTUATORS.items()):
+            numbers = ", ".join(str(item.get("activator", 1)) for item in self._priorities(key))
+            self.actuators.item(index).setText(f"{tr(title)}  ← {numbers}" if numbers else tr(title))
+        self._show_actuator()
+
+    def show_findings(self, findings: Sequence[Diagnostic]) -> None:
+        self._findings = findings_under("actuators", findings)
+        for index, key in enumerate(ACTUATORS):
+            self.actuators.item(index).setForeground(tone_of(findings_under(key, self._findings)).color)
+        self._show_actuator()
+
+    def reveal(self, key: Sequence[str | int]) -> None:
+        match key:
+            case ("actuators", str(name), *rest) if name in ACTUATORS:
+                self.actuators.setCurrentRow(list(ACTUATORS).index(name))
+                self.priorities.setCurrentRow(next((step for step in rest if isinstance(step, int)), 0))
+                self.priorities.setFocus()
+
+    @property
+    def _key(self) -> str:
+        return list(ACTUATORS)[self.actuators.currentRow()]
+
+    def _actuator(self, key: str) -> dict[str, Any]:
+        return _table(_table(self._settings.get("actuators")).get(key))
+
+    def _priorities(self, key: str) -> list[dict[str, Any]]:
+        return items_of(self._actuator(key).get("priorities"))
+
+    def _activators(self) -> dict[int, Activator | None]:
+        items = items_of(self._settings.get("activators"), ACTIVATOR_COUNT)[:ACTIVATOR_COUNT]
+        return {number: understood(Activator, item) for number, item in enumerate(items, 1)}
+
+    def _show_actuator(self) -> None:
+        findings, activators = findings_under(self._key, self._findings), self._activators()
+        shown, priorities = self.priorities, self._priorities(self._key)
+        self.rest_on.setChecked(self._actuator(self._key).get("rest_on") is True)
+        shown.blockSignals(True)
+        while shown.count() > len(priorities):
+            shown.takeItem(shown.count() - 1)
+        for index, priority in enumerate(priorities):
+            item, number = shown.item(index) or QListWidgetItem(shown), priority.get("activator", 1)
+            is_kept = priority.get("keep") is True
+            text = described(number, activators.get(number) if isinstance(number, int) else None)
+            item.setText(text + (f" ({tr('kept over power loss')})" if is_kept else ""))
+            item.setData(_NUMBER, number)
+            item.setCheckState(Qt.CheckState.Checked if is_kept else Qt.CheckState.Unchecked)
+            item.setForeground(tone_of(findings_under(index, findings_under("priorities", findings))).color)
+        shown.blockSignals(False)
+        self.problems.show_findings(findings)
+        self._show_buttons()
+
+    def _show_buttons(self) -> None:
+        at, count = self.priorities.currentRow(), self.priorities.count()
+        self.add.setEnabled(count < PRIORITY_COUNT)
+        self.remove.setEnabled(at >= 0)
+        self.up.setEnabled(at > 0)
+        self.down.setEnabled(0 <= at < count - 1)
+
+    def _fill_menu(self) -> None:
+        self.menu.clear()
+        taken = [item.get("activator", 1) for item in self._priorities(self._key)]
+        for number, activator in self._activators().items():
+            if (
+                number not in taken
+                and len(taken) < PRIORITY_COUNT
+                and not (activator and activator.cause is Cause.NONE)
+            ):
+                text = described(number, activator)
+                text = text[:_LONGEST_MENU_LINE] + "…" * (len(text) > _LONGEST_MENU_LINE)
+                self.menu.addAction(caption(text), partial(self._add, number))
+        if self.menu.isEmpty():
+            self.menu.addAction(tr("No other activator is set up")).setEnabled(False)
+
+    def _add(self, number: int) -> None:
+        self._put(priorities=[*self._priorities(self._key), {"activator": number}])
+        self.priorities.setCurrentRow(self.priorities.count() - 1)
+
+    def _remove(self) -> None:
+        items, at = self._priorities(self._key), self.priorities.currentRow()
+        self._put(priorities=items[:at] + items[at + 1 :])
+
+    def _move(self, by: int) -> None:
+        items, at = self._priorities(self._key), self.priorities.currentRow()
+        items.insert(at + by, items.pop(at))
+        self._put(priorities=items)
+        self.priorities.setCurrentRow(at + by)
+
+    def _take_list(self) -> None:
+        items = map(self.priorities.item, range(self.priorities.count()))
+        self._put(
+            priorities=[
+                {"activator": item.data(_NUMBER), "keep": item.checkState() == Qt.CheckState.Checked}
+                for item in items
+            ]
+        )
+
+    def _put(self, **fields: Any) -> None:
+        actuators = {
+            **_table(self._settings.get("actuators")),
+            self._key: {**self._actuator(self._key), **fields},
+        }
+        # A path of its own, so that undo takes each move alone.
+        self.edited.emit({**self._settings, "actuators": actuators}, (object(),))
+
+
+class ActuatorsPage(SettingsPage):
+    def build(self) -> QWidget:
+        self.actuators = ActuatorsEditor()
+        self.bind(self.actuators)
+        return self.actuators

@@ -1,0 +1,138 @@
+"""Menus 1 and 2, the channels and their thresholds, and menus 3 and 7, the port and the passwords."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
+
+from app.core.diagnostics import Diagnostic
+from app.core.schema import fields_of, plain
+from app.drivers.fst.sensors import BY_KEY, CHANNELS, OFF
+from app.drivers.fst.settings import Channel
+from app.drivers.fst.template import example_channel, example_logic
+from app.i18n import tr
+from app.ui.devices.fst.fields import Problems, items_of, tone_of, without_blank_tail
+from app.ui.dialogs.messages import agree
+from app.ui.pages.settings import SettingsPage
+from app.ui.theme import Tone
+from app.ui.widgets.basics import Label, button, column, holder, row, scrolled, tip
+from app.ui.widgets.fields import Choices, Editor, typed_value
+from app.ui.widgets.form import findings_under
+
+_LEVEL_WIDTH = 96
+
+
+class ChannelsEditor(Editor):
+    """A row a channel. It edits the whole settings."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._sensor, *self._levels = fields_of(Channel)
+        self._keys = list(self._sensor.choices or ())
+        self._settings: dict[str, Any] = {}
+        self.sensors: list[Choices] = []
+        self.levels: dict[tuple[int, str], QLineEdit] = {}
+        self._units: list[Label] = []
+        self.problems = Problems()
+        grid = QGridLayout()
+        for position, spec in enumerate((self._sensor, *self._levels), 1):
+            title = Label(spec.title, wrap=True)
+            title.setToolTip(tip(spec.help))
+            grid.addWidget(title, 0, position)
+        for index, number in enumerate(CHANNELS):
+            for position, widget in enumerate([Label(str(number), bold=True), *self._make_row(index)]):
+                grid.addWidget(widget, number, position)
+        grid.setColumnStretch(grid.columnCount() - 1, 1)
+        grid.setVerticalSpacing(4)
+        self.setLayout(column(grid, self.problems))
+
+    def set_value(self, value: Any) -> None:
+        self._settings = value
+        for index, item in enumerate(self._items()[: len(CHANNELS)]):
+            key = str(item.get("sensor", OFF.key))
+            sensor = BY_KEY.get(key, OFF)
+            self.sensors[index].setCurrentIndex(self._keys.index(key) if key in self._keys else -1)
+            self._units[index].setText(
+                f"0…{sensor.show(sensor.value(sensor.limit))}" if sensor.is_known else ""
+            )
+            for spec in self._levels:
+                field, level = self.levels[index, spec.key], item.get(spec.key, 0)
+                field.setEnabled(sensor.is_known or bool(level) or field.hasFocus())
+                if not field.text() or typed_value(spec, field.text()) != level:
+                    field.setText(spec.spell(level))
+
+    def show_findings(self, findings: Sequence[Diagnostic]) -> None:
+        own = [finding for finding in findings_under("channels", findings) if finding.key]
+        for key, field in self.levels.items():
+            here = [finding for finding in own if finding.key == key]
+            field.setStyleSheet(f"border: 2px solid {tone_of(here).color.name()}" if here else "")
+        self.problems.show_findings(own, [f"{tr('Channel')} {int(finding.key[0]) + 1}" for finding in own])
+
+    def reveal(self, key: Sequence[str | int]) -> None:
+        match key:
+            case ("channels", int(index), str(name)) if index < len(CHANNELS):
+                self.levels.get((index, name), self.sensors[index]).setFocus()
+
+    def _make_row(self, index: int) -> list[QWidget]:
+        channel, sensor = f"{tr('Channel')} {index + 1}", Choices()
+        sensor.addItems(list((self._sensor.choices or {}).values()))
+        sensor.setAccessibleName(f"{channel}: {self._sensor.title}")
+        sensor.activated.connect(partial(self._choose_sensor, index))
+        self.sensors.append(sensor)
+        for spec in self._levels:
+            field = self.levels[index, spec.key] = QLineEdit()
+            field.setFixedWidth(_LEVEL_WIDTH)
+            field.setAccessibleName(f"{channel}: {spec.title}")
+            field.textEdited.connect(
+                lambda text, spec=spec: self._type(index, spec.key, typed_value(spec, text))
+            )
+        self._units.append(Label(tone=Tone.MUTED))
+        return [sensor, *(self.levels[index, spec.key] for spec in self._levels), self._units[index]]
+
+    def _items(self) -> list[dict[str, Any]]:
+        return items_of(self._settings.get("channels"), len(CHANNELS))
+
+    def _choose_sensor(self, index: int, choice: int) -> None:
+        """The old levels are in another gas's units, so they cannot stay."""
+        key = self._keys[choice]
+        if key != self._items()[index].get("sensor", OFF.key):
+            self._put(index, {} if key == OFF.key else plain(example_channel(key)), "sensor")
+
+    def _type(self, index: int, key: str, value: Any) -> None:
+        self._put(index, {**self._items()[index], key: value}, key)
+
+    def _put(self, index: int, item: dict[str, Any], key: str) -> None:
+        items = self._items()
+        items[index] = item
+        self.edited.emit({**self._settings, "channels": without_blank_tail(items)}, ("channels", index, key))
+
+
+class ChannelsPage(SettingsPage):
+    def build(self) -> QWidget:
+        self.channels = ChannelsEditor()
+        self.bind(self.channels)
+        self.example = button(tr("Fill in example logic"), self._fill_in, "auto-fix")
+        hint = tr("Choosing a sensor fills in example levels. Replace them with those of the site's design.")
+        bar = row(self.sheet_button(), self.example)
+        bar.addWidget(Label(hint, Tone.MUTED, wrap=True), 1)
+        return scrolled(holder(column(bar, self.channels, None, margin=8)))
+
+    async def _fill_in(self) -> None:
+        question = tr(
+            "The activators and the priorities will be replaced by an example. "
+            "It is not the factory's logic: check it against the site's design."
+        )
+        if await agree(question, tr("Replace")):
+            logic = plain(example_logic())
+            settings = {
+                **self.session.entry.settings,
+                **{key: logic[key] for key in ("activators", "actuators")},
+            }
+            self.session.edit(tr("Fill in example logic"), settings=settings)
+
+
+class LinkPage(SettingsPage):
+    def build(self) -> QWidget:
+        left, right = self.form("rs"), self.form("passwords")
+        return scrolled(holder(column(row(column(left, None), column(right, None)), None, margin=8)))

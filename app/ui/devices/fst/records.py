@@ -1,0 +1,84 @@
+"""Records as a table. However many there are, only those in view are fetched."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, Qt
+
+from app.drivers.fst.sensors import CHANNELS
+from app.drivers.fst.status import AnalyserStatus, ChannelStatus, State
+from app.drivers.fst.storage.actions import remarks_on, spell_time
+from app.drivers.fst.storage.protocol import Record
+from app.errors import InputError
+from app.i18n import tr
+from app.ui.devices.fst.cells import Cell, channel_tone
+from app.ui.theme import Tone
+from app.ui.widgets.rows import ROOT, Index, Role
+
+_PAGE = 64
+_PAGES_KEPT = 16
+
+Fetch = Callable[[Sequence[int]], list[Record]]
+
+
+class RecordsModel(QAbstractTableModel):
+    """The newest comes first."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._header = [tr("Time"), tr("Address"), *(f"{tr('Channel')} {n}" for n in CHANNELS), tr("Remarks")]
+        self.show_records((), lambda numbers: [])
+
+    def show_records(self, numbers: Sequence[int], fetch: Fetch) -> None:
+        self.beginResetModel()
+        self.numbers, self._fetch = numbers, fetch
+        self._page = lru_cache(_PAGES_KEPT)(self._load)
+        self.endResetModel()
+
+    def rowCount(self, parent: Index = ROOT) -> int:
+        return len(self.numbers)
+
+    def columnCount(self, parent: Index = ROOT) -> int:
+        return len(self._header)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        return (
+            self._header[section]
+            if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
+            else None
+        )
+
+    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        page, at = divmod(len(self.numbers) - 1 - index.row(), _PAGE)
+        rows = self._page(page)
+        return rows[at][index.column()].data(role) if at < len(rows) else None
+
+    def _load(self, page: int) -> list[list[Cell]]:
+        try:
+            return list(map(_cells, self._fetch(self.numbers[page * _PAGE : (page + 1) * _PAGE])))
+        except InputError as error:  # the file has gone, and painting is no place for a message box
+            return [[Cell("?", Tone.ERROR, str(error))] * len(self._header)] * _PAGE
+
+
+def _cells(record: Record) -> list[Cell]:
+    status, remarks = record.status, "; ".join(remarks_on(record))
+    channels = status.channels if isinstance(status, AnalyserStatus) else ()
+    is_amiss = status is None or status.errors or record.is_damaged
+    return [
+        Cell(spell_time(record.time), Tone.ERROR if record.is_damaged else None, record.raw.hex(" ").upper()),
+        Cell(str(record.address)),
+        *([_cell(channel, record.is_damaged) for channel in channels] or [Cell()] * len(CHANNELS)),
+        Cell(remarks, Tone.ERROR if is_amiss else None, remarks),
+    ]
+
+
+def _cell(channel: ChannelStatus, is_doubtful: bool) -> Cell:
+    if not channel.is_active:
+        return Cell()
+    details = f"{channel.reading}: {channel.condition}"
+    text = channel.reading if channel.state is State.MEASURING else tr(channel.state.value)
+    if is_doubtful:
+        return Cell(f"({text})", None, details, faded=True)
+    tone = channel_tone(channel)
+    return Cell(text, None if tone is Tone.GOOD else tone, details)
