@@ -90,7 +90,7 @@ class ControllerEmulator(ModbusEmulator):
         retained = machine.retained() if machine else {}
         kept = {at: self._register(at) for at in (setup.analog, setup.inputs, SCLP_AT_POWER_ON)}
         self.memory.data[: 2 * SETPOINTS] = bytes(2 * SETPOINTS)
-        plate = Nameplate("emulator", "emulator", f"MLK {self.model.id[3:]}").encode()
+        plate = Nameplate("emu-1", "emu-1", f"MLK {self.model.id[3:]}").encode()
         self.memory.data[2 * IDENTITY : 2 * IDENTITY + len(plate)] = plate
         for register, value in (kept | {SCLP: kept[SCLP_AT_POWER_ON]}).items():
             self.memory.put(Cell(2 * register, WORD), value)
@@ -129,7 +129,7 @@ class ControllerEmulator(ModbusEmulator):
 
         return [
             Signal(RUNNING_LAMP, tr("WORK"), group=tr("Controller")),
-            Signal(FAULT_LAMP, tr("FAULT"), group=tr("Controller"), alarm=True),
+            Signal(FAULT_LAMP, tr("FAILURE"), group=tr("Controller"), alarm=True),
             *bits(setup.inputs, terminals.inputs, Look.SWITCH, tr("Discrete inputs")),
             *bits(setup.relays, terminals.relays, Look.LAMP, tr("Relays")),
             Signal(

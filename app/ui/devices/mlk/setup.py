@@ -39,18 +39,8 @@ class SetupPage(Page):
         super().__init__(session, spec)
         transfer = [
             _field(START_ADDRESS, tr("Start address"), hexadecimal=True),
-            _field(
-                SIZE,
-                tr("Data size"),
-                unit=tr("bytes"),
-                help=tr("Leave it empty to read up to the program's end."),
-            ),
-            _field(
-                BLOCK,
-                tr("Transfer block"),
-                unit=tr("registers"),
-                help=tr("If it is empty, 32 are written and 125 read at a time."),
-            ),
+            _field(SIZE, tr("Data size"), unit=tr("bytes")),
+            _field(BLOCK, tr("Transfer block"), unit=tr("registers")),
             _choice(BYTE_ORDER, tr("Byte order"), ORDER_TITLES),
         ]
         terminals = [
@@ -70,7 +60,15 @@ class SetupPage(Page):
             "A real controller runs only what the vendor's compiler has built. "
             "After Build has run it, Write and Verify use its image for this source."
         )
-        left = column(group(tr("Image transfer"), self.forms[0]), group(tr("Language"), self.forms[2]), None)
+        defaults = tr(
+            "With no size, reading goes on to the program's end. "
+            "With no block, 32 registers are written and 125 read at a time."
+        )
+        left = column(
+            group(tr("Image transfer"), self.forms[0], Label(defaults, Tone.MUTED, wrap=True)),
+            group(tr("Language"), self.forms[2]),
+            None,
+        )
         right = column(
             group(tr("Terminals"), self.forms[1]),
             group(

@@ -31,7 +31,7 @@ class VariablesPage(Page):
         self._items: list[QTreeWidgetItem] = []
         self._poller = Poller(())
         self.filter = QLineEdit(placeholderText=tr("Filter by name or comment"), clearButtonEnabled=True)
-        self.filter.setMaximumWidth(300)
+        self.filter.setFixedWidth(270)
         self.filter.textChanged.connect(self._apply_filter)
         self.table = TextList(
             tr("Name"), tr("Value"), tr("Type"), tr("Address"), tr("Register"), tr("Comment")
