@@ -8,12 +8,15 @@ import locale
 import os
 import struct
 import zlib
+from collections.abc import Iterator
+from contextvars import ContextVar
 
 from app.folders import RESOURCES, home
 
 LANGUAGES = {"en": "English", "ru": "Русский"}
 
 _preferred = ""
+_spoken = ContextVar("spoken", default="")
 
 
 def prefer_language(code: str) -> None:
@@ -22,8 +25,18 @@ def prefer_language(code: str) -> None:
     _preferred = code
 
 
+@contextlib.contextmanager
+def speaking(code: str) -> Iterator[None]:
+    """Another language for this thread alone, as for a report."""
+    token = _spoken.set(code)
+    try:
+        yield
+    finally:
+        _spoken.reset(token)
+
+
 def language() -> str:
-    for code in (os.environ.get("NALADKA_LANG", "").lower(), _preferred):
+    for code in (_spoken.get(), os.environ.get("NALADKA_LANG", "").lower(), _preferred):
         if code in LANGUAGES:
             return code
     return _system_language()

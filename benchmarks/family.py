@@ -1,7 +1,10 @@
 """What a family brings to the benchmark. Each module of `benchmarks/families` has one, named `FAMILY`."""
 
+import pkgutil
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+
+from benchmarks import families as package
 
 # Texts by file name. The first is the one to build.
 Files = Mapping[str, str]
@@ -28,3 +31,8 @@ class Family:
     busy: Files | None = None
     # A program that fills this share of the device's memory.
     filling: Callable[[float], Files] | None = None
+
+
+def families() -> list[Family]:
+    names = (module.name for module in pkgutil.iter_modules(package.__path__))
+    return [pkgutil.resolve_name(f"{package.__name__}.{name}:FAMILY") for name in names]

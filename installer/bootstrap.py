@@ -1,5 +1,6 @@
-"""Make an environment for Naladka and run it: python installer/bootstrap.py demo|run|test|lint [ARGUMENT]...
+"""Make an environment for Naladka and run it: python installer/bootstrap.py COMMAND [ARGUMENT]...
 
+The commands are demo, run, test, lint, bench and package.
 It needs nothing but Python. With a `wheels` folder beside `installer`, it needs no network either.
 """
 
@@ -27,6 +28,8 @@ COMMANDS = {
     "demo": ("", [["-m", "app", "demo"]]),
     "run": ("", [["-m", "app"]]),
     "test": ("test", [["-c", _QT_CHECK], ["-m", "pytest", "-n", "auto"]]),
+    "bench": ("test", [["-m", "benchmarks"]]),
+    "package": ("package", [["-m", "installer.package"]]),
     "lint": (
         "lint",
         [

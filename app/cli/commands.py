@@ -10,8 +10,7 @@ from app.core.plugin import UNIDENTIFIED, WITH_PASSWORDS, Action, Command, Optio
 from app.core.registry import Registry
 from app.i18n import N_, tr
 
-OPEN = "open"
-GROUPS = {"regs": N_("Read and write Modbus registers")}
+GROUPS = {"regs": N_("Read and write Modbus registers"), "site": N_("Work on every device of a project")}
 
 
 @dataclass(frozen=True)
@@ -35,71 +34,90 @@ def _built_in(registry: Registry) -> Iterator[Entry]:
     target = _target(registry)
     parsing = [option for part in parts for option in part.parse_options]
     reading = [UNIDENTIFIED, *parsing, *(option for part in parts for option in part.read_options)]
-    writing = [*reading, *(option for part in parts for option in part.write_options)]
-    file = o.FILE_OR_PROJECT
-
-    def entry(name: str, title: str, handler: str, *options: Option) -> Entry:
-        # The handler's module is imported only if this command is the one that runs.
-        code: Lazy[Callable[[Options], int | None]] = Lazy(f"app.cli.{handler}")
-        return Entry(name, tr(title), _distinct(options), lambda given: code.load()(given))
-
-    yield entry(OPEN, N_("Open the window (the default)"), "window:open_window", o.PROJECT_TO_OPEN)
-    yield entry("demo", N_("Open the demo site, on emulators"), "window:demo", o.SCREENSHOTS)
-    yield entry("models", N_("List the models"), "offline:models")
-    yield entry("status", N_("Show a device's identity and state"), "devices:status", *target, o.JSON)
-    yield entry(
-        "read",
-        N_("Read a device into a file"),
-        "devices:read",
-        *(file, *target, o.OVERWRITE, WITH_PASSWORDS, *reading),
-    )
-    yield entry(
-        "write",
-        N_("Back up, show the plan, write and read back"),
-        "devices:write",
-        *(file, *target, o.YES, o.DRY_RUN, WITH_PASSWORDS, *writing),
-    )
-    yield entry("verify", N_("Compare a device with a file"), "devices:verify", file, *target, *reading)
-    yield entry("regs read", N_("Read registers"), "registers:read", o.TABLE, o.START, o.COUNT, *target)
-    yield entry(
-        "regs write",
-        N_("Write registers, then read them back"),
-        "registers:write",
-        *(o.TABLE, o.START, o.VALUES, *target, o.YES, o.BROADCAST),
-    )
-    yield entry(
-        "scan",
-        N_("Find the devices on a port"),
-        "line:scan",
-        o.PORT,
-        o.LINE,
-        o.TIMEOUT,
-        o.MODEL,
-        o.JSON,
+    writing = [
         o.YES,
-    )
-    yield entry("build", N_("Check a file and build it"), "offline:build", o.FILE, o.MODEL, o.OUT, *parsing)
-    yield entry(
-        "sim",
-        N_("Run a file on simulated time"),
-        "offline:sim",
-        *(o.FILE, o.MODEL, o.DURATION, o.SET, o.SHOW, o.EXPECT, *parsing),
-    )
-    yield entry(
-        "sheet",
-        N_("Make an entry sheet for typing in by hand"),
-        "offline:sheet",
-        o.FILE,
-        o.MODEL,
-        o.SINCE,
-        o.OUT,
-    )
-    yield entry(
-        "emulate",
-        N_("Serve an emulator to other programs"),
-        "line:emulate",
-        *(o.EMULATED_MODEL, o.LISTEN, o.ADDRESS, o.FAULT),
-    )
+        o.DRY_RUN,
+        WITH_PASSWORDS,
+        *reading,
+        *(option for p in parts for option in p.write_options),
+    ]
+    file, site = [o.FILE_OR_PROJECT, *target], [o.SITE, o.JSON, o.EMULATED]
+    # By name: the handler, the title, and the options.
+    table: dict[str, tuple[str, str, list[Option]]] = {
+        "open": ("window:open_window", N_("Open the window (the default)"), [o.PROJECT_TO_OPEN]),
+        "demo": ("window:demo", N_("Open the demo site, on emulators"), [o.SCREENSHOTS]),
+        "models": ("offline:models", N_("List the models"), []),
+        "status": ("devices:status", N_("Show a device's identity and state"), [*target, o.JSON]),
+        "read": (
+            "devices:read",
+            N_("Read a device into a file"),
+            [*file, o.OVERWRITE, WITH_PASSWORDS, *reading],
+        ),
+        "write": ("devices:write", N_("Back up, show the plan, write and read back"), [*file, *writing]),
+        "verify": ("devices:verify", N_("Compare a device with a file"), [*file, *reading]),
+        "regs read": ("registers:read", N_("Read registers"), [o.TABLE, o.START, o.COUNT, *target]),
+        "regs write": (
+            "registers:write",
+            N_("Write registers, then read them back"),
+            [o.TABLE, o.START, o.VALUES, *target, o.YES, o.BROADCAST],
+        ),
+        "regs list": ("registers:read_list", N_("Read the registers of a list"), [o.REGISTER_LIST, *target]),
+        "scan": (
+            "line:scan",
+            N_("Find the devices on a port"),
+            [o.PORT, o.LINE, o.TIMEOUT, o.MODEL, o.FIRST_ADDRESS, o.LAST_ADDRESS, o.JSON, o.YES],
+        ),
+        "check-line": (
+            "line:check_line",
+            N_("Measure loss, reply times, echo and noise"),
+            [*target, o.READS, o.JSON, o.YES],
+        ),
+        "build": ("offline:build", N_("Check a file and build it"), [o.FILE, o.MODEL, o.OUT, *parsing]),
+        "sim": (
+            "offline:sim",
+            N_("Run a file on simulated time"),
+            [o.FILE, o.MODEL, o.DURATION, o.SET, o.SHOW, o.EXPECT, *parsing],
+        ),
+        "sheet": (
+            "offline:sheet",
+            N_("Make an entry sheet for typing in by hand"),
+            [o.FILE, o.MODEL, o.SINCE, o.OUT],
+        ),
+        "emulate": (
+            "line:emulate",
+            N_("Serve an emulator to other programs"),
+            [o.EMULATED_MODEL, o.LISTEN, o.ADDRESS, o.BESIDE, o.FAULT],
+        ),
+        "site check": ("site:check", N_("Find errors and clashes, with no line"), [o.SITE]),
+        "site backup": (
+            "site:back_up",
+            N_("Back up every device"),
+            [*site, o.ONLY_DEVICES, WITH_PASSWORDS, *reading],
+        ),
+        "site verify": (
+            "site:verify",
+            N_("Compare every device with the project"),
+            [*site, o.ONLY_DEVICES, *reading],
+        ),
+        "site write": ("site:write", N_("Write all that differ"), [*site, o.ONLY_DEVICES, *writing]),
+        "site copy": (
+            "site:copy",
+            N_("Copy settings to other devices"),
+            [o.SITE, o.COPY_FROM, o.COPY_TO, o.WITH_PROGRAMS],
+        ),
+        "site replace": ("site:replace", N_("Replace a dead device"), [*site, o.DEAD_DEVICE, *writing]),
+        "site report": ("site:report", N_("Make the commissioning report"), [o.SITE, o.OUT, o.LANGUAGE]),
+        "journal": ("records:journal", N_("Show the journal of writes"), [o.PROJECT, o.DEVICE, o.JSON]),
+        "tap": (
+            "records:tap",
+            N_("Record another program's traffic"),
+            [o.PORT, o.TAP_LISTEN, o.LINE, o.OUT, o.OVERWRITE, o.DURATION],
+        ),
+        "capture": ("records:capture", N_("Decode a capture"), [o.CAPTURE]),
+        "support": ("records:support", N_("Save a support bundle"), [o.OUT, o.PROJECT]),
+    }
+    for name, (handler, title, options) in table.items():
+        yield Entry(name, tr(title), _distinct(options), partial(_run_handler, handler))
 
 
 def _from_plugins(registry: Registry) -> Iterator[Entry]:
@@ -133,6 +151,12 @@ def _distinct(options: Iterable[Option]) -> tuple[Option, ...]:
     for option in options:
         first.setdefault(option.name, option)
     return tuple(first.values())
+
+
+def _run_handler(handler: str, given: Options) -> int | None:
+    """Its module is imported only if this command is the one that runs."""
+    code: Lazy[Callable[[Options], int | None]] = Lazy(f"app.cli.{handler}")
+    return code.load()(given)
 
 
 def _run_action(name: str, given: Options) -> None:

@@ -7,12 +7,14 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from app.cli.options import DURATION
 from app.core.plugin import Option, Options
-from app.errors import Refused, UsageError
+from app.core.units import parse_duration
+from app.errors import InputError, Refused, UsageError
 from app.i18n import tr
 
 if TYPE_CHECKING:
-    from app.core.device import Job
+    from app.core.device import Job, Reading
 
 T = TypeVar("T")
 
@@ -30,6 +32,20 @@ def print_columns(rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def print_readings(readings: "Sequence[Reading]", *, as_json: bool) -> None:
+    if as_json:
+        print_json({reading.key: reading.value for reading in readings})
+    else:
+        print_columns([(f"{reading.title}:", reading.text) for reading in readings if reading.title])
+
+
+def duration(given: Options) -> int:
+    try:
+        return parse_duration(required(DURATION, given))
+    except InputError as error:
+        raise UsageError(str(error)) from None
 
 
 def required(option: Option, given: Options) -> Any:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from app.cli import options as o
-from app.cli.console import confirm, print_columns, print_json, required, warn
+from app.cli.console import confirm, print_readings, required, warn
 from app.cli.target import Target, work
 from app.core import operations, safe_write
 from app.core.device import Device
@@ -21,10 +21,7 @@ from app.i18n import tr
 def status(given: Options) -> None:
     with Target.of(given).opened() as device:
         readings = work(device, partial(operations.status, device))
-    if o.JSON.of(given):
-        print_json({reading.key: reading.value for reading in readings})
-    else:
-        print_columns([(f"{reading.title}:", reading.text) for reading in readings if reading.title])
+    print_readings(readings, as_json=o.JSON.of(given))
 
 
 def read(given: Options) -> None:

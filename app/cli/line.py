@@ -1,14 +1,16 @@
-"""The commands that work on a whole line: scan and emulate."""
+"""The commands that work on a whole line: scan, check-line and emulate."""
 
 import contextlib
 import signal
 import time
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from app.cli import options as o
-from app.cli.console import confirm, print_json, required, wait, warn
-from app.cli.target import overridden
-from app.core import scan as scanning
+from app.cli.console import confirm, print_json, print_readings, required, wait, warn
+from app.cli.target import Target, overridden, work
 from app.core.connect import open_device
 from app.core.diagnostics import BrokenFile, printable
 from app.core.emulation.faults import Faults
@@ -17,62 +19,92 @@ from app.core.emulation.servers import listen
 from app.core.plugin import Options
 from app.core.registry import installed
 from app.core.schema import validate
+from app.core.survey import line_check
+from app.core.survey import scan as scanning
+from app.core.survey.scan import Answer, Found
 from app.errors import UsageError
 from app.i18n import tr
+from app.link.bus import Bus
 from app.link.settings import PortSettings
-
-_SCAN_TIMEOUT = 0.1
-_LISTEN_FIRST = 0.5
 
 
 def scan(given: Options) -> None:
     chosen = o.MODEL.of(given)
     models = [installed().model(chosen)] if chosen else list(installed().models.values())
     first = max(models, key=lambda model: model.generic)
-    settings = overridden(replace(PortSettings(first.line), reply_timeout=_SCAN_TIMEOUT), given)
-    found = []
+    settings = overridden(replace(PortSettings(first.line), reply_timeout=scanning.TIMEOUT), given)
+    addresses = range(o.FIRST_ADDRESS.of(given), o.LAST_ADDRESS.of(given) + 1)
+    finds: list[Found] = []
 
-    def report(item: scanning.Found) -> None:
-        model, description = item.identity.model, item.identity.description
-        found.append(
-            {"address": item.address, "model": model, "line": str(item.line), "identity": description}
-        )
+    def report(found: Found) -> None:
+        finds.append(found)
         if not o.JSON.of(given):
-            print(
-                "-" if item.address is None else item.address,
-                model or "?",
-                item.line,
-                description,
-                flush=True,
-            )
+            remark = "" if found.answer is Answer.DEVICE else f"{tr(found.answer.value)}: "
+            model, description = found.identity.model or "?", found.identity.description
+            print(found.addresses, model, found.line, remark + description, flush=True)
 
     with open_device(first, required(o.PORT, given), settings) as device:
-        if device.bus.listen(_LISTEN_FIRST):
-            warn(tr("Someone else is talking on this line. A scan would disturb them."))
-            confirm(tr("Scan all the same?"), given)
-        finds = scanning.scan(device.bus, models, device.job, settings.line if o.LINE.of(given) else None)
-        wait(device.job, lambda: device.bus.submit(lambda: list(map(report, finds))))
+        _ask_if_busy(device.bus, given)
+        line = settings.line if o.LINE.of(given) else None
+        found = scanning.scan(device.bus, models, device.job, line, addresses)
+        wait(device.job, lambda: device.bus.submit(lambda: list(map(report, found))))
     if o.JSON.of(given):
-        print_json(found)
-    elif not found:
+        print_json(list(map(_as_json, finds)))
+    elif not finds:
         warn(tr("No device answered."))
+
+
+def check_line(given: Options) -> int:
+    with Target.of(given, installed().generic_model).opened() as device:
+        _ask_if_busy(device.bus, given)
+        report = work(device, partial(line_check.check_line, device, o.READS.of(given)))
+    print_readings(report.readings(), as_json=o.JSON.of(given))
+    if not o.JSON.of(given):
+        print("", *report.advice, sep="\n")
+    return 0 if report.is_sound else 1 if report.times else 3
 
 
 def emulate(given: Options) -> None:
     model = installed().model(o.EMULATED_MODEL.of(given))
     line = EmulatedLine()
     line.add(model, o.ADDRESS.of(given))
+    for neighbour in o.BESIDE.of(given):
+        name, _, address = neighbour.partition("@")
+        line.add(installed().model(name), o.ADDRESS.parse(address) if address else None)
     line.set_faults(_faults(o.FAULT.of(given)))
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with (
-        contextlib.closing(listen(line, required(o.LISTEN, given), model.line)) as server,
-        contextlib.suppress(KeyboardInterrupt),
-    ):
+    with contextlib.closing(listen(line, required(o.LISTEN, given), model.line)) as server:
         line.start()
-        print(f"listening {server.port_name}", flush=True)
-        while True:
-            time.sleep(1)
+        serve_until_stopped(f"listening {server.port_name}", lambda: True)
     line.stop()
+
+
+def serve_until_stopped(greeting: str, go_on: Callable[[], bool]) -> None:
+    """Ctrl-C and a request to terminate are the ordinary ways out."""
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with contextlib.suppress(KeyboardInterrupt):
+            print(greeting, flush=True)
+            while go_on():
+                time.sleep(0.1)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+
+
+def _ask_if_busy(bus: Bus, given: Options) -> None:
+    if not o.YES.of(given) and scanning.is_busy(bus):
+        warn(tr("Someone else is talking on this line. Our requests would disturb them."))
+        confirm(tr("Send all the same?"), given)
+
+
+def _as_json(found: Found) -> dict[str, Any]:
+    return {
+        "address": found.address,
+        **({} if found.last_address is None else {"last_address": found.last_address}),
+        "answer": found.answer.name.lower(),
+        "model": found.identity.model,
+        "line": str(found.line),
+        "identity": found.identity.description,
+    }
 
 
 def _faults(texts: list[str]) -> Faults:

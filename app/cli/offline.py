@@ -3,7 +3,7 @@
 from typing import Any
 
 from app.cli import options as o
-from app.cli.console import print_columns, required, warn
+from app.cli.console import duration, print_columns, warn
 from app.core import html, simulation
 from app.core.files import Source, write_atomically
 from app.core.operations import load, part_of
@@ -11,8 +11,8 @@ from app.core.part import Context, Part
 from app.core.plugin import Options
 from app.core.registry import installed
 from app.core.simulation import Assignment, Value
-from app.core.units import format_duration, parse_duration
-from app.errors import InputError, UsageError
+from app.core.units import format_duration
+from app.errors import UsageError
 from app.i18n import tr
 
 
@@ -38,10 +38,7 @@ def build(given: Options) -> int:
 
 
 def sim(given: Options) -> int:
-    try:
-        duration = parse_duration(required(o.DURATION, given))
-    except InputError as error:
-        raise UsageError(str(error)) from None
+    length = duration(given)
     stimuli, expectations = (
         [Assignment.parse(text) for text in kind.of(given)] for kind in (o.SET, o.EXPECT)
     )
@@ -52,7 +49,7 @@ def sim(given: Options) -> int:
         warn(str(finding))
     for name in o.SHOW.of(given):
         running.get(name)
-    misses = simulation.run(running, duration, stimuli, expectations)
+    misses = simulation.run(running, length, stimuli, expectations)
     for name in o.SHOW.of(given):
         print(f"{name}={_spell(running.get(name))}")
     for miss in misses:

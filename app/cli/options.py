@@ -49,3 +49,22 @@ FAULT = Option("fault", N_("NAME=VALUE: a fault of the line, such as silence=10"
 
 PROJECT_TO_OPEN = Option("project", N_("Project file"), Path, positional=True, optional=True)
 SCREENSHOTS = Option("screenshots", N_("Save a picture of every page in this folder, and exit"), Path)
+
+FIRST_ADDRESS = Option("first", N_("Lowest address to ask"), int, 0, (0, 255))
+LAST_ADDRESS = Option("last", N_("Highest address to ask"), int, 255, (0, 255))
+READS = Option("reads", N_("How many reads to send"), int, 300, (1, 100_000))
+BESIDE = Option("with", N_("MODEL[@ADDRESS]: another emulator on the same line"), str, many=True)
+REGISTER_LIST = Option("file", N_("A list of registers, as CSV"), Path, positional=True)
+
+TAP_LISTEN = Option(
+    "listen", N_("What the other program opens: socket://HOST:PORT, pty or a serial port"), str, ""
+)
+CAPTURE = Option("file", N_("A capture that tap has saved"), Path, positional=True)
+
+SITE = Option("project", N_("Project file"), Path, positional=True)
+ONLY_DEVICES = Option("device", N_("Only this device. It may be repeated"), str, many=True)
+DEAD_DEVICE = Option("name", N_("Name of a device in the project"), str, positional=True)
+COPY_FROM = Option("source", N_("The device to copy from"), str, positional=True)
+COPY_TO = Option("target", N_("The devices to copy to"), str, positional=True, many=True)
+WITH_PROGRAMS = Option("with-programs", N_("Use the same program files too"))
+LANGUAGE = Option("lang", N_("Language: ru or en"), str, "")

@@ -5,14 +5,19 @@ from dataclasses import replace
 from functools import partial
 
 from app.cli import options as o
-from app.cli.console import warn
+from app.cli.console import print_columns, warn
 from app.cli.target import Target, work
+from app.core import journal
 from app.core.diagnostics import printable
+from app.core.files import Source
 from app.core.plugin import Options
+from app.core.registers.csv_list import load_watches
+from app.core.registers.poller import Poller, Span
+from app.core.registers.watch import View
 from app.core.registry import installed
-from app.errors import Refused, UsageError
+from app.errors import LinkError, Refused, UsageError
 from app.i18n import tr
-from app.link.modbus.tables import Table
+from app.link.modbus.tables import Table, describe_exception
 
 
 def read(given: Options) -> None:
@@ -31,7 +36,8 @@ def write(given: Options) -> int:
         client = replace(device.modbus, unit=0) if broadcast else device.modbus
         if client.unit == 0 and not device.alone:
             raise Refused(tr("Every slave obeys a write to address 0. If that is meant, add --yes."))
-        work(device, partial(client.write, table, start, values, expects_reply=not broadcast))
+        with journal.writing(device, tr("Write registers"), plan=[f"{table.label(start)} = {values}"]):
+            work(device, partial(client.write, table, start, values, expects_reply=not broadcast))
         if broadcast:
             warn(tr("Sent. A broadcast gets no reply, so nothing is read back."))
             return 0
@@ -42,9 +48,24 @@ def write(given: Options) -> int:
     return int(held != values)
 
 
+def read_list(given: Options) -> int:
+    watches = View(watches=tuple(load_watches(Source.load(o.REGISTER_LIST.of(given))))).rows()
+    spans = [Span(watch.table, watch.address, watch.size) for watch in watches]
+    with _target(given).opened() as device:
+        sample = work(device, partial(Poller(spans).poll, device.modbus))
+    rows = []
+    for watch, span in zip(watches, spans, strict=True):
+        registers = sample.registers(span)
+        text = (
+            f"{watch.text(registers)} {watch.unit}" if registers else describe_exception(sample.refused[span])
+        )
+        rows.append((watch.table.label(watch.address), watch.name, text))
+    print_columns(rows)
+    return LinkError.exit_code if sample.refused else 0
+
+
 def _target(given: Options) -> Target:
-    generic = next((model.id for model in installed().models.values() if model.generic), None)
-    target = Target.of(given, generic)
+    target = Target.of(given, installed().generic_model)
     if not target.model.speaks_modbus:
         raise UsageError(tr("{model} does not speak Modbus.", model=tr(target.model.title)))
     return target

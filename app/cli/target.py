@@ -71,7 +71,12 @@ class Target:
             emulated=o.EMULATED.of(given),
             options=given,
         ) as device:
-            device.name, device.settings = (entry.name, entry.settings) if entry else ("", {})
+            if self.project and entry:
+                device.name, device.settings, device.project = (
+                    entry.name,
+                    entry.settings,
+                    str(self.project.path),
+                )
             yield device
 
 

@@ -26,7 +26,7 @@ def open_bus(
     name: PortName, settings: PortSettings, model: Model, *, usb: str = "", traffic: TrafficLog | None = None
 ) -> Bus:
     """A bus on anything but `emu://`. `model` tells how to decode what is overheard."""
-    return Bus(name, _opener(name, usb), settings, traffic, _dialect(model, name))
+    return Bus(name, opener(name, usb), settings, traffic, _dialect(model, name))
 
 
 def open_emulated_bus(
@@ -57,22 +57,25 @@ def open_device(
             line.start()
             stack.callback(line.stop)
             bus = open_emulated_bus(line, settings, model)
-        elif emulated and (usb or not name.is_local):
-            raise Refused(
-                tr("--emulated is only for loopback and pseudo-terminals, not for {port}.", port=name)
-            )
         else:
+            if emulated:
+                require_local(name, usb)
             bus = open_bus(name, settings, model, usb=usb)
         stack.callback(bus.close)
         yield Device(model, bus, address, emulated=emulated or name.scheme == EMULATOR, options=options or {})
 
 
-def _opener(name: PortName, usb: str) -> Callable[[PortSettings], Port]:
+def require_local(name: PortName, usb: str) -> None:
+    if usb or not name.is_local:
+        raise Refused(tr("--emulated is only for loopback and pseudo-terminals, not for {port}.", port=name))
+
+
+def opener(name: PortName, usb: str = "") -> Callable[[PortSettings], Port]:
     if name.scheme == SERIAL:
         # Looked up at every opening: plugged in again, the adapter may have another name.
         return lambda now: SerialPort.open(locate(name.text, usb, list_adapters()) if usb else name.text, now)
     if name.scheme in (SOCKET, MODBUS_TCP):
-        return lambda now: SocketPort(name)
+        return lambda now: SocketPort.open(name)
     if kind := installed().port_kinds.get(name.scheme):
         return partial(kind.open.load(), name)
     known = ", ".join(f"{scheme}://" for scheme in (SOCKET, MODBUS_TCP, EMULATOR, *installed().port_kinds))

@@ -3,8 +3,8 @@
 import zlib
 from pathlib import Path
 
-from app.core.files import write_atomically
-from app.core.project import PROJECT_SUFFIX, Project
+from app.core.files import PROJECT_SUFFIX, write_atomically
+from app.core.project import Project
 from app.core.site import Site
 from app.core.snapshot import Snapshot
 from app.folders import RESOURCES, home

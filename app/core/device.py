@@ -1,14 +1,13 @@
 """A driver's handle on one device for the length of one job."""
 
-import threading
-from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import Any
 
 from app.core.evidence import Capability
+from app.core.job import Job as Job
 from app.core.plugin import Model, Options
 from app.core.registry import installed
-from app.errors import Cancelled
 from app.i18n import tr
 from app.link.bus import Bus
 from app.link.modbus.client import ModbusClient, direct_carrier
@@ -16,37 +15,6 @@ from app.link.modbus.framing import RTU, TCP
 from app.link.port import MODBUS_TCP
 from app.link.request import Request
 from app.link.settings import Line
-
-T = TypeVar("T")
-
-
-@dataclass
-class Job:
-    """Progress out, and cancellation in. `on_progress(stage, done, total)` runs on the job's thread."""
-
-    on_progress: Callable[[str, int, int], None] | None = None
-    cancelled: threading.Event = field(default_factory=threading.Event)
-    stage: str = ""
-    done: int = 0
-    total: int = 0
-
-    def begin(self, stage: str) -> None:
-        self.stage = stage
-        self.report(0, 0)
-
-    def report(self, done: int, total: int) -> None:
-        self.done, self.total = done, total
-        if self.on_progress:
-            self.on_progress(self.stage, done, total)
-
-    def each(self, items: Sequence[T]) -> Iterator[T]:
-        """Iterate, reporting progress."""
-        for done, item in enumerate(items):
-            if self.cancelled.is_set():
-                raise Cancelled(tr("Cancelled."))
-            self.report(done, len(items))
-            yield item
-        self.report(len(items), len(items))
 
 
 @dataclass(frozen=True)
@@ -83,10 +51,17 @@ class Device:
     # The project's settings for this device, if it comes from one.
     settings: Options = field(default_factory=dict)
     job: Job = field(default_factory=Job)
+    # The project's file, which tells namesakes apart in the journal and the backups.
+    project: str = ""
 
     @property
     def label(self) -> str:
         return self.name or self.model.id
+
+    @property
+    def folder(self) -> Path | None:
+        """The project's folder, if the device comes from one."""
+        return Path(self.project).parent if self.project else None
 
     @property
     def whereabouts(self) -> str:

@@ -38,3 +38,15 @@ class Capability:
                 operation=tr(self.title),
             )
             raise Refused(f"{reason} {tr(self.note)}".strip())
+
+
+def evidence_title(capability: Capability, title: str = "") -> str:
+    """An action's title, with its level unless that is "documented"."""
+    title = title or tr(capability.title)
+    return (
+        title if capability.evidence is Evidence.DOCUMENTED else f"{title} ({tr(capability.evidence.value)})"
+    )
+
+
+def evidence_help(capability: Capability) -> str:
+    return f"{tr(capability.title)}. {tr(EVIDENCE_HELP[capability.evidence])} {tr(capability.note)}".strip()

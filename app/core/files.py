@@ -16,12 +16,17 @@ from app.i18n import tr
 
 LARGEST_FILE = 4 * 1024 * 1024
 IMAGE_SUFFIX = ".bin"
+PROJECT_SUFFIX = ".naladka"
 
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
 class MissingFile(InputError):
     """There is no such file."""
+
+
+class WouldOverwrite(InputError):
+    """Saving would destroy what someone else wrote, or what we could not read."""
 
 
 @dataclass(frozen=True)
@@ -32,15 +37,15 @@ class Source:
     data: bytes
 
     @classmethod
-    def load(cls, path: Path) -> "Source":
+    def load(cls, path: Path, limit: int = LARGEST_FILE) -> "Source":
         try:
             with path.open("rb") as file:
-                data = file.read(LARGEST_FILE + 1)
+                data = file.read(limit + 1)
         except OSError as error:
             kind = MissingFile if isinstance(error, FileNotFoundError | NotADirectoryError) else InputError
             raise kind(tr("{file} cannot be read: {cause}.", file=path, cause=cause_of(error))) from None
-        if len(data) > LARGEST_FILE:
-            raise InputError(tr("{file} is larger than the limit of 4 MB.", file=path))
+        if len(data) > limit:
+            raise InputError(tr("{file} is larger than the limit of {size} MB.", file=path, size=limit >> 20))
         return cls(path, data)
 
     @classmethod

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
+from app.core import journal
 from app.core.device import Device, Identity, Job, Reading
 from app.core.files import IMAGE_SUFFIX, Source
 from app.core.part import Context, Part
@@ -59,11 +60,7 @@ def status(device: Device) -> list[Reading]:
 
 
 def read(device: Device, part: Part[T], like: T | None = None) -> T:
-    device.require(part.spec.reading)
-    confirm_model(device)
-    with saying_how_far(device.job):
-        device.job.begin(tr("Reading"))
-        return part.read(device, like)
+    return _identify_and_read(device, part, like)[1]
 
 
 def read_to_file(device: Device, path: Path, *, overwrite: bool = False) -> None:
@@ -82,21 +79,45 @@ def read_to_file(device: Device, path: Path, *, overwrite: bool = False) -> None
         like = parsed.value
     held, is_image = read(device, part, like), path.suffix.lower() == IMAGE_SUFFIX
     content = part.image(held, context) if is_image else part.dump(held, previous, context)
+    if isinstance(content, bytes) and not is_image:
+        raise UsageError(tr("The device holds an image, not its source. Read it into a .bin file."))
     (previous.rewritten(content) if previous else Source.of(path, content)).save()
 
 
 def verify(device: Device, part: Part[T], wanted: T) -> list[Change]:
     """The differences, as device → wanted. Empty if there are none."""
-    return part.changes(read(device, part, wanted), wanted)
+    return compare(device, part, wanted)[1]
+
+
+def compare(device: Device, part: Part[T], wanted: T) -> tuple[T, list[Change]]:
+    """What the device holds, and the differences. The journal notes the verdict."""
+    identity, held = _identify_and_read(device, part, wanted)
+    changes = part.changes(held, wanted)
+    note_verdict(device, part, wanted, identity, differs=bool(changes))
+    return held, changes
+
+
+def note_verdict(device: Device, part: Part[T], wanted: T, identity: Identity, *, differs: bool) -> None:
+    journal.note(
+        device,
+        journal.Result.DIFFERS if differs else journal.Result.SAME,
+        tr(part.spec.title),
+        part=part.spec.id,
+        identity=identity.description,
+        digest=part.digest(wanted),
+    )
 
 
 def run_action(device: Device, action: Action) -> str:
     device.require(action.capability)
-    for option in action.options:
-        option.of(device.options)  # a bad value fails before anything is sent
-    confirm_model(device)
-    device.job.begin(tr(action.capability.title))
-    return action.run.load()(device)
+    chosen = {option: option.of(device.options) for option in action.options}  # a bad value fails here
+    plan = [f"{tr(o.title)}: {value}" for o, value in chosen.items() if value is not None and not o.secret]
+    identity, title = "" if action.blind else confirm_model(device).description, tr(action.capability.title)
+    device.job.begin(title)
+    if action.only_reads:
+        return action.run.load()(device)
+    with journal.writing(device, title, plan=plan, identity=identity):
+        return action.run.load()(device)
 
 
 def part_of(path: Path, model_id: str | None = None) -> Part[Any]:
@@ -128,3 +149,11 @@ def saying_how_far(job: Job) -> Iterator[None]:
             )
             error.args = (f"{error}\n{progress}",)
         raise
+
+
+def _identify_and_read(device: Device, part: Part[T], like: T | None) -> tuple[Identity, T]:
+    device.require(part.spec.reading)
+    identity = confirm_model(device)
+    with saying_how_far(device.job):
+        device.job.begin(tr("Reading"))
+        return identity, part.read(device, like)

@@ -1,5 +1,6 @@
 """What a plugin implements for each thing that its devices hold: settings, or a program."""
 
+import hashlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -19,6 +20,7 @@ from app.core.plugin import Model, Options, PartSpec
 from app.core.simulation import Simulation
 from app.errors import UsageError
 from app.i18n import tr
+from app.link.settings import Line
 
 T = TypeVar("T")
 
@@ -118,9 +120,17 @@ class Part(ABC, Generic[T]):
         """For a part that takes `.bin` files beside the text that `dump` gives."""
         return Source.of(Path(), self.dump(value, None, context)).data
 
+    def digest(self, value: T) -> str:
+        """Tells whether the content that was verified is still the project's."""
+        return hashlib.sha256(self.image(value, Context())).hexdigest()[:16]
+
     def needs(self, value: T) -> Sequence[Capability]:
         """What writing this very value relies on, beyond `spec.writing`: our own bytecode, say."""
         return ()
+
+    def listens_at(self, value: T) -> tuple[int | None, Line | None]:
+        """The address and the line settings that this value gives a device, as far as it does."""
+        return None, None
 
     def clashes(self, devices: Mapping[str, T]) -> Iterator[tuple[str, Diagnostic]]:
         """Findings between a project's devices of this model, each with the name of the one it concerns."""

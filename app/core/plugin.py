@@ -46,6 +46,8 @@ class Option:
     optional: bool = False
     many: bool = False
     letter: str = ""
+    # A password, which the journal leaves out.
+    secret: bool = False
 
     def parse(self, text: str) -> Any:
         try:
@@ -96,6 +98,10 @@ class Action:
     options: tuple[Option, ...] = ()
     warning: str = ""
     icon: str = ""
+    # Any other goes into the journal.
+    only_reads: bool = False
+    # It is for a device that does not answer yet, so nothing is identified first.
+    blind: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -147,6 +153,8 @@ class Model:
     # The factory address. None for a device that has its port to itself.
     address: int | None = None
     addresses: range = range(0)
+    # It works at `line` and at nothing else.
+    fixed_line: bool = False
     # It matches any device that speaks its protocol, so a scan tries it last.
     generic: bool = False
     parts: tuple[PartSpec, ...] = ()

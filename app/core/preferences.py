@@ -28,11 +28,13 @@ class Preferences:
         return cls(**{key: stored[key] for key in defaults if type(stored.get(key)) is type(defaults[key])})
 
     def save(self) -> None:
-        import tomlkit
+        """`programs` stay as they are on the disk: `set_program` may have changed them since `load`."""
+        _store({key: value for key, value in asdict(self).items() if key != "programs"})
 
-        from app.core.files import write_atomically
-
-        write_atomically(_path(), tomlkit.dumps(_stored() | asdict(self)).encode())
+    @classmethod
+    def set_program(cls, name: str, path: Path | None) -> None:
+        others = {key: value for key, value in cls.load().programs.items() if key != name}
+        _store({"programs": others | ({name: str(path)} if path else {})})
 
     def remember(self, project: Path) -> None:
         self.recent = list(dict.fromkeys([str(project), *map(str, self.recent)]))[:_MOST_RECENT]
@@ -46,3 +48,11 @@ def _stored() -> dict[str, Any]:
     with contextlib.suppress(OSError, ValueError):
         return tomllib.loads(_path().read_text("utf-8-sig"))
     return {}
+
+
+def _store(changes: dict[str, Any]) -> None:
+    import tomlkit
+
+    from app.core.files import write_atomically
+
+    write_atomically(_path(), tomlkit.dumps(_stored() | changes).encode())

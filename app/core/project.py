@@ -1,13 +1,14 @@
 """The project folder: `NAME.naladka`, and the programs beside it."""
 
 import os
+import threading
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
 from app.core import toml_text
 from app.core.diagnostics import BrokenFile, Diagnostic
-from app.core.files import Source
+from app.core.files import PROJECT_SUFFIX, Source, WouldOverwrite
 from app.core.part import Context, Parsed, Part
 from app.core.registry import installed
 from app.core.schema import plain, validate
@@ -19,12 +20,9 @@ from app.errors import InputError
 from app.i18n import tr
 from app.link.settings import Line
 
-PROJECT_SUFFIX = ".naladka"
 PROJECT_FORMAT = 1
 
-
-class WouldOverwrite(InputError):
-    """Saving would destroy what someone else wrote, or what we could not read."""
+_following = threading.Lock()
 
 
 class Project:
@@ -114,7 +112,10 @@ class Project:
         """What the project wants this part of the device to hold. The files that it took go into `used`."""
         if isinstance(part, SettingsPart):
             parsed = part.validate(device.settings)
-            return Parsed(parsed.value, [replace(item, file=str(self.path)) for item in parsed.diagnostics])
+            findings = list(parsed.diagnostics)
+            if parsed.value is not None:
+                findings += part.check_among(parsed.value, self.content.site.neighbours(device))
+            return Parsed(parsed.value, [replace(item, file=str(self.path)) for item in findings])
         name = device.files.get(part.spec.id)
         if name is None:
             message = tr("The project names no file for “{part}”.", part=tr(part.spec.title))
@@ -161,6 +162,10 @@ class Project:
         if len(content.site.devices_on(connection.name)) > 1:
             return content
         return content.with_site(content.site.with_connection(connection.with_line(line), connection.name))
+
+    def follow(self, device: DeviceEntry, address: int | None, line: Line) -> None:
+        with _following:  # ports run side by side
+            self.content = self.reached_at(device, address, line)
 
     def _load(self, name: str) -> str | bytes | None:
         """One bad program must not keep the whole project shut."""

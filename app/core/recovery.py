@@ -13,7 +13,6 @@ from app.core.schema import validate
 from app.core.site import Site
 from app.core.snapshot import Snapshot
 from app.errors import NaladkaError
-from app.folders import home
 
 
 @dataclass(frozen=True)
@@ -30,10 +29,6 @@ class Draft:
             project.content = project.including(name)  # so that saving knows the file that it replaces
         project.content = Snapshot(self.site or project.content.site, {**project.content.files, **self.files})
         return project
-
-
-def folder() -> Path:
-    return home() / "recovery"
 
 
 def keep(project: Project, slot: Path) -> None:

@@ -34,6 +34,11 @@ class Registry:
     def routes(self) -> list[Route]:
         return [route for plugin in self.plugins.values() for route in plugin.routes]
 
+    @property
+    def generic_model(self) -> str | None:
+        """The model to assume for a device of which only the address is known."""
+        return next((model.id for model in self.models.values() if model.generic), None)
+
     def routes_taken(self, options: Options) -> list[tuple[Route, str]]:
         return [(route, way) for route in self.routes if (way := route.option.of(options))]
 

@@ -4,16 +4,18 @@
 The value has been validated offline before either.
 """
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from app.core import backups
+from app.core import backups, journal
+from app.core.backups import Occasion
 from app.core.device import Device, Identity
 from app.core.evidence import Capability, Evidence
 from app.core.operations import confirm_model, saying_how_far
-from app.core.part import Context, Part
+from app.core.part import Part
 from app.core.plan import Change, Phase, Plan, Step
 from app.errors import InputError, LinkError, NaladkaError, Refused
 from app.i18n import tr
@@ -110,6 +112,23 @@ def replan(device: Device, prepared: PreparedWrite[T]) -> PreparedWrite[T]:
 def commit(device: Device, prepared: PreparedWrite[T]) -> None:
     """Returning means that the read-back passed."""
     _refuse_unless_safe(device, prepared)
+    part, wanted = prepared.part, prepared.wanted
+    with journal.writing(
+        device,
+        tr(part.spec.writing.title),
+        journal.Result.WRITTEN,
+        plan=[*map(str, prepared.changes), *prepared.notes],
+        part=part.spec.id,
+        identity=prepared.identity.description,
+        digest=part.digest(wanted),
+        backup=str(prepared.backup),
+    ):
+        held = _carry_out(device, prepared)
+    with contextlib.suppress(InputError):  # the write has succeeded all the same
+        backups.save(device, part, held, Occasion.AFTER)
+
+
+def _carry_out(device: Device, prepared: PreparedWrite[T]) -> T:
     pending = sorted(prepared.plan.steps, key=lambda step: step.phase)
     done: list[Step] = []
 
@@ -122,12 +141,13 @@ def commit(device: Device, prepared: PreparedWrite[T]) -> None:
     try:
         run(tr("Writing"), [step for step in pending if step.phase is not Phase.VERIFIED])
         device.job.begin(tr("Reading back"))
-        part, wanted = prepared.part, prepared.wanted
-        if differences := part.changes(part.read(device, wanted), wanted):
+        held = prepared.part.read(device, prepared.wanted)
+        if differences := prepared.part.changes(held, prepared.wanted):
             raise Mismatch(differences)
         run(tr("Finishing"), list(pending))
     except NaladkaError as error:
         raise WriteFailed(error, done, pending, prepared.backup) from error
+    return held
 
 
 def _refuse_unless_safe(device: Device, prepared: PreparedWrite[T]) -> None:
@@ -151,9 +171,8 @@ def _capabilities(part: Part[T], wanted: T) -> list[Capability]:
 
 
 def _back_up(device: Device, part: Part[T], held: T) -> Path:
-    content = part.dump(held, None, Context(device.options, device.settings))
     try:
-        return backups.save(device, part.spec, content).path
+        return backups.save(device, part, held, Occasion.BEFORE).path
     except InputError as error:
         raise Refused(f"{error} {tr('Nothing is written without a backup.')}") from error
 

@@ -1,16 +1,19 @@
 """A device's settings as a part. A plugin adds only `schema`, `example`, `read` and `plan`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from app.core import toml_text
 from app.core.diagnostics import BrokenFile, Diagnostic, Severity
+from app.core.document import Block
 from app.core.files import Source
 from app.core.part import Context, Parsed, Part
 from app.core.plan import Change
 from app.core.plugin import WITH_PASSWORDS
 from app.core.schema import S, flatten, plain, validate
+from app.core.settings_tables import tables_of
+from app.core.site import DeviceEntry
 from app.core.versions import require_format
 from app.i18n import tr
 
@@ -31,6 +34,10 @@ class SettingsPart(Part[S]):
             findings = [replace(finding, severity=Severity.WARNING) for finding in findings]
         return Parsed(settings, findings)
 
+    def check_among(self, value: S, neighbours: Sequence[DeviceEntry]) -> Iterable[Diagnostic]:
+        """Findings that depend on the other devices of the same connection in a project."""
+        return ()
+
     def parse(self, source: Source, context: Context) -> Parsed[S]:
         data = toml_text.parse(source)
         require_format(data.pop("format", SETTINGS_FORMAT), SETTINGS_FORMAT, source)
@@ -47,6 +54,10 @@ class SettingsPart(Part[S]):
         if any(finding.is_error for finding in value.check()):
             head["unchecked"] = True  # what a device held can always be written back
         return toml_text.updated(previous, head | plain(value, secrets=WITH_PASSWORDS.of(context.options)))
+
+    def tabulate(self, value: S) -> Sequence[Block]:
+        """The settings as a report lists them."""
+        return list(tables_of(value))
 
     def changes(self, held: S, wanted: S) -> list[Change]:
         old = {title: (spec, value) for title, spec, value in flatten(held)}

@@ -11,7 +11,7 @@ from app.core.diagnostics import Diagnostic
 from app.core.schema import Settings, setting
 from app.errors import UsageError
 from app.i18n import N_, tr
-from app.link.port import EMULATOR_PORT, PortName
+from app.link.port import EMULATOR_PORT, PortName, without_passwords
 from app.link.settings import MAX_SPEED, MIN_SPEED, Line, PortSettings, Rts
 
 _PARITIES = {"N": N_("none"), "E": N_("even"), "O": N_("odd"), "M": N_("mark"), "S": N_("space")}
@@ -78,9 +78,23 @@ class Connection(Named):
     @classmethod
     def _is_a_port(cls, port: str) -> str:
         try:
-            return PortName.parse(port).text
+            PortName.parse(port)
         except UsageError as error:
             raise ValueError(str(error)) from None
+        return port.strip()
+
+    @property
+    def shown_port(self) -> str:
+        return without_passwords(self.port)
+
+    @property
+    def wire(self) -> str:
+        """The same for connections that are one port. Each emulated line is a wire of its own."""
+        return (
+            f"{EMULATOR_PORT}{self.name}"
+            if self.port.lower().startswith(EMULATOR_PORT)
+            else self.shown_port.lower()
+        )
 
     @property
     def line(self) -> Line:
@@ -162,6 +176,9 @@ class Site(Settings):
 
     def devices_on(self, connection: str) -> list[DeviceEntry]:
         return [device for device in self.devices if device.connection == connection]
+
+    def neighbours(self, device: DeviceEntry) -> list[DeviceEntry]:
+        return [other for other in self.devices_on(device.connection) if other.name != device.name]
 
     def with_connection(self, connection: Connection, replacing: str | None = None) -> Self:
         if replacing is None:

@@ -12,6 +12,8 @@ from app.core.schema import plain, without_secrets
 from app.core.settings_part import SettingsPart
 from app.core.site import DeviceEntry, Site
 
+_ALWAYS_STORED = {"name", "port", "speed", "bits", "parity", "stop_bits"}
+
 
 @dataclass(frozen=True)
 class Snapshot:
@@ -57,11 +59,11 @@ class Snapshot:
 
     def storable(self) -> dict[str, Any]:
         """The site as plain data, less the passwords that the user has not asked to keep."""
+        keeping = {device.connection for device in self.site.devices if device.keep_passwords}
         connections = [
-            connection.model_dump(
-                mode="json", include={"name", "port", "speed", "bits", "parity", "stop_bits"}
-            )
+            connection.model_dump(mode="json", include=_ALWAYS_STORED)
             | connection.model_dump(mode="json", exclude_defaults=True)
+            | {"port": connection.port if connection.name in keeping else connection.shown_port}
             for connection in self.site.connections
         ]
         devices = [_storable_device(device) for device in self.site.devices]

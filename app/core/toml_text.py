@@ -2,15 +2,15 @@
 
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT
+from tomlkit.items import AoT, Item
 
-from app.core.diagnostics import BrokenFile, Diagnostic, KeyPath, find_lookalike
+from app.core.diagnostics import BrokenFile, Diagnostic, KeyPath, find_lookalike, spell_key
 from app.core.files import Source
 from app.i18n import tr
 
@@ -19,8 +19,7 @@ _STRING_COMMENT_OR_ODD_SPACE = re.compile(
     r'''("""(?:\\.|[^\\])*?"""|\'\'\'.*?\'\'\'|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#[^\n]*)|[\xa0\u202f\u2007]''',
     re.DOTALL,
 )
-_MARK = "naladka-looks-here"
-_MOST_LOCATED = 20  # each costs a parse of the whole file
+_MARK = "naladka-looks-here-"
 
 
 def parse(source: Source) -> dict[str, Any]:
@@ -39,17 +38,17 @@ def parse(source: Source) -> dict[str, Any]:
 
 def located(findings: Iterable[Diagnostic], source: Source, prefix: KeyPath = ()) -> list[Diagnostic]:
     """The findings with their file and line, and with their key spelled out in the message."""
-    placed = []
-    for count, finding in enumerate(findings):
-        key = (*prefix, *finding.key)
-        line = _line_of(_text(source), key) if count < _MOST_LOCATED else 1
-        message = f"{spell_key(key)}: {finding.message}" if key else finding.message
-        placed.append(replace(finding, file=source.name, line=line, message=message))
-    return placed
-
-
-def spell_key(key: KeyPath) -> str:
-    return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in key).lstrip(".")
+    keyed = [(finding, (*prefix, *finding.key)) for finding in findings]
+    lines = _lines_of(_text(source), [key for _, key in keyed]) if keyed else []
+    return [
+        replace(
+            finding,
+            file=source.name,
+            line=line,
+            message=f"{spell_key(key)}: {finding.message}" if key else finding.message,
+        )
+        for (finding, key), line in zip(keyed, lines, strict=True)
+    ]
 
 
 def updated(previous: Source | None, data: Mapping[str, Any]) -> str:
@@ -104,24 +103,45 @@ def _merge_list(tables: AoT, items: list[dict[str, Any]]) -> None:
         tables.append(table)
 
 
-def _line_of(text: str, key: KeyPath) -> int:
-    """tomlkit keeps no positions, so we put a mark in the value's place and see where it is printed."""
+def _lines_of(text: str, keys: Sequence[KeyPath]) -> list[int]:
+    """tomlkit keeps no positions, so we put marks in the values' places and see where they are printed."""
     try:
-        holder: Any = tomlkit.parse(text)
-        document, step, item = holder, None, holder
-        for wanted in key:
-            if not _holds(item, wanted):
-                break
-            holder, step, item = item, wanted, item[wanted]
-        while isinstance(item, dict | AoT) and item:
-            holder, step = item, next(iter(item)) if isinstance(item, dict) else 0
-            item = holder[step]
-        if step is None or isinstance(item, dict):
-            return 1
-        holder[step] = _MARK
-        return tomlkit.dumps(document).partition(_MARK)[0].count("\n") + 1
+        document = tomlkit.parse(text)
+        places = [_place_of(document, key) for key in keys]
+        marked = {path: (holder, value) for path, holder, value in filter(None, places)}
+        # A mark in the place of a list would wipe out those inside it.
+        holders = {path[:depth] for path in marked for depth in range(len(path))}
+        numbers = {path: number for number, path in enumerate(marked) if path not in holders}
+        for path, number in numbers.items():
+            holder, value = marked[path]
+            swallowed = value.as_string().count("\n") if isinstance(value, Item) else 0
+            holder[path[-1]] = f"{_MARK}{number}-{swallowed}"
+        found, shift = {}, 0
+        for line, printed in enumerate(tomlkit.dumps(document).split("\n"), 1):
+            for mark in re.finditer(rf"{_MARK}(\d+)-(\d+)", printed):
+                found[int(mark[1])] = line + shift
+                shift += int(mark[2])
     except (TOMLKitError, ValueError):
-        return 1
+        return [1] * len(keys)
+    lines: dict[KeyPath, int] = {}
+    for path, number in numbers.items():
+        for depth in range(1, len(path) + 1):
+            lines.setdefault(path[:depth], found.get(number, 1))
+    return [lines.get(place[0], 1) if place else 1 for place in places]
+
+
+def _place_of(document: Any, key: KeyPath) -> tuple[KeyPath, Any, Any] | None:
+    """The path, holder and value of the plain value that is nearest to `key`."""
+    path: KeyPath = ()
+    holder = item = document
+    for step in key:
+        if not _holds(item, step):
+            break
+        path, holder, item = (*path, step), item, item[step]
+    while isinstance(item, dict | AoT) and item:
+        step = next(iter(item)) if isinstance(item, dict) else 0
+        path, holder, item = (*path, step), item, item[step]
+    return (path, holder, item) if path and not isinstance(item, dict) else None
 
 
 def _holds(item: Any, step: str | int) -> bool:

@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from app.errors import PortError, Refused
 from app.i18n import tr
-from app.link.port import Port, PortName
+from app.link.port import EMULATOR, SERIAL, Port, PortName
 from app.link.request import Dialect, Request
 from app.link.settings import Line, PortSettings
 from app.link.traffic import Kind, TrafficLog
@@ -40,6 +40,8 @@ class Bus:
         self.exchanges_allowed = True
         # Called on the worker thread with each sound frame that was no reply to us.
         self.listeners: list[Callable[[bytes], None]] = []
+        # The same for bytes that made no frame.
+        self.noise_listeners: list[Callable[[bytes], None]] = []
         self._open_port = open_port
         self._dialect = dialect
         self._transceiver: Transceiver | None = None
@@ -68,15 +70,24 @@ class Bus:
 
     def listen(self, seconds: float) -> bool:
         """Send nothing for up to `seconds`. Returns whether anyone spoke."""
-        return self._on_worker(lambda: self._opened().overhear(seconds))
+        return self._on_worker(lambda: self._with_port(lambda port: port.overhear(seconds)))
+
+    def settle(self, cancel: threading.Event) -> None:
+        """Wait out the pause that follows a failure, so that the next request can be timed."""
+        self._on_worker(lambda: self._with_port(lambda port: port.wait_for_quiet(cancel)))
 
     def change_line(self, line: Line) -> None:
         def change() -> None:
-            self._drop_port()
+            if self.name.scheme in (SERIAL, EMULATOR):  # a network connection has no line of its own
+                self._drop_port()
             self.settings = replace(self.settings, line=line)
 
         if line != self.settings.line:
             self._on_worker(change)
+
+    def reopen(self) -> None:
+        """Release the port. The next request opens it anew."""
+        self._on_worker(self._drop_port)
 
     def close(self) -> None:
         """Fail the waiting jobs, and release the port once the request in hand is over."""
@@ -94,8 +105,11 @@ class Bus:
             raise Refused(tr("Exchanges are forbidden. Allow them to talk to devices."))
         if self.settings.listen_only:
             raise Refused(tr("{port} is set to listen only, so nothing is sent.", port=self.name))
+        return self._with_port(lambda port: port.transact(request, cancel, self.settings.retries))
+
+    def _with_port(self, use: Callable[[Transceiver], T]) -> T:
         try:
-            return self._opened().transact(request, cancel)
+            return use(self._opened())
         except PortError as error:
             self._fail(error)
             raise
@@ -137,9 +151,9 @@ class Bus:
             if self._transceiver:
                 self._fail(error)
 
-    def _tell_listeners(self, frame: bytes) -> None:
-        for listener in tuple(self.listeners):
-            listener(frame)
+    def _tell_listeners(self, kind: Kind, data: bytes) -> None:
+        for listener in tuple(self.listeners if kind is Kind.HEARD else self.noise_listeners):
+            listener(data)
 
     def _fail(self, error: PortError) -> None:
         self.traffic.add(self.name.text, Kind.FAILURE, note=str(error))

@@ -3,9 +3,9 @@
 import ipaddress
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Protocol
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 from app.errors import UsageError
 from app.i18n import tr
@@ -13,6 +13,11 @@ from app.i18n import tr
 SERIAL, SOCKET, MODBUS_TCP, EMULATOR = "", "socket", "tcp", "emu"
 EMULATOR_PORT = "emu://"
 MODBUS_TCP_PORT = 502
+
+
+def without_passwords(text: str) -> str:
+    """`scheme://user:password@host` becomes `scheme://user@host`, wherever it stands."""
+    return re.sub(r"(://[^/:@\s]*):[^/\n]*@", r"\1@", text)
 
 
 class Port(Protocol):
@@ -34,6 +39,10 @@ class PortName:
     scheme: str = SERIAL
     host: str = ""
     number: int | None = None
+    user: str = ""
+    # It is taken out of `text`, which logs and messages show.
+    password: str | None = field(default=None, repr=False)
+    path: str = ""
 
     def __str__(self) -> str:
         return self.text
@@ -45,8 +54,9 @@ class PortName:
             raise UsageError(tr("The port has no name."))
         if "://" not in text:
             return cls(text)
+        typed, text = text, without_passwords(text)
         try:
-            url = urlsplit(text)
+            url = urlsplit(typed)
             number = url.port
         except ValueError:
             raise UsageError(tr("“{port}” has a bad host or port number.", port=text)) from None
@@ -54,7 +64,8 @@ class PortName:
             raise UsageError(tr("“{port}” is incomplete. Write socket://HOST:PORT.", port=text))
         if url.scheme == MODBUS_TCP and number is None:
             number = MODBUS_TCP_PORT
-        return cls(text, url.scheme, url.hostname or "127.0.0.1", number)
+        login = unquote(url.username or ""), None if url.password is None else unquote(url.password)
+        return cls(text, url.scheme, url.hostname or "127.0.0.1", number, *login, unquote(url.path))
 
     @property
     def is_pseudo_terminal(self) -> bool:

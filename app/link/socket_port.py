@@ -7,14 +7,19 @@ from app.errors import PortError
 from app.i18n import tr
 from app.link.port import PortName
 
-_CONNECT_TIMEOUT = 3.0
+_PATIENCE = 3.0
 
 
 class SocketPort:
-    def __init__(self, name: PortName) -> None:
-        self._name = name
+    def __init__(self, name: PortName, connected: socket.socket) -> None:
+        self._name, self._socket = name, connected
+        connected.settimeout(_PATIENCE)  # a far end that never reads must not hold us for ever
+        connected.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+
+    @classmethod
+    def open(cls, name: PortName) -> "SocketPort":
         try:
-            self._socket = socket.create_connection((name.host, name.number), _CONNECT_TIMEOUT)
+            return cls(name, socket.create_connection((name.host, name.number), _PATIENCE))
         except (OSError, UnicodeError) as error:
             raise PortError(
                 tr(
@@ -23,7 +28,6 @@ class SocketPort:
                     cause=_cause(error),
                 )
             ) from error
-        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def read(self, timeout: float) -> bytes:
         try:
@@ -49,6 +53,16 @@ class SocketPort:
         return PortError(tr("The far end closed the connection to {port}.", port=self._name))
 
 
+def listen_at(name: PortName) -> tuple[socket.socket, str]:
+    """A listening socket, and the name that its clients open. Port 0 picks a free one."""
+    family, host = (socket.AF_INET6, f"[{name.host}]") if ":" in name.host else (socket.AF_INET, name.host)
+    try:
+        listener = socket.create_server((name.host, name.number), family=family)
+    except (OSError, TypeError) as error:
+        raise PortError(tr("Cannot listen at {where}: {cause}.", where=name, cause=_cause(error))) from None
+    return listener, f"{name.scheme}://{host}:{listener.getsockname()[1]}"
+
+
 def _cause(error: Exception) -> str:
     if isinstance(error, ConnectionRefusedError):
         return tr("nothing listens there")
@@ -56,4 +70,4 @@ def _cause(error: Exception) -> str:
         return tr("no answer")
     if isinstance(error, socket.gaierror | UnicodeError):
         return tr("unknown host")
-    return str(error)
+    return getattr(error, "strerror", None) or str(error)

@@ -12,7 +12,7 @@ from app.i18n import N_, tr
 from app.link.request import Dialect
 
 CAPACITY = 20_000
-_LONGEST_ENTRY = 512
+LONGEST_ENTRY = 512
 
 
 class Kind(Enum):
@@ -70,11 +70,19 @@ class TrafficLog:
         dialect: Dialect | None = None,
         request: bytes | None = None,
         note: str = "",
+        at: float | None = None,
     ) -> None:
         with self._lock:
             self._count += 1
-            entry = Entry(self._count, time.time(), port, kind, data[:_LONGEST_ENTRY], dialect, request, note)
+            entry = Entry(
+                self._count, at or time.time(), port, kind, data[:LONGEST_ENTRY], dialect, request, note
+            )
             self._entries.append(entry)
+
+    @property
+    def count(self) -> int:
+        """The number of the latest entry."""
+        return self._count
 
     def since(self, number: int = 0) -> list[Entry]:
         """The entries after entry `number` that are still held, oldest first."""

@@ -27,7 +27,7 @@ class Transceiver:
         settings: PortSettings,
         traffic: TrafficLog,
         dialect: Dialect | None,
-        on_heard: Callable[[bytes], None],
+        on_stray: Callable[[Kind, bytes], None],
     ) -> None:
         self.port = port
         self.echoes: bool | None = False if name.scheme == MODBUS_TCP else None
@@ -35,20 +35,20 @@ class Transceiver:
         self._settings = settings
         self._traffic = traffic
         self._dialect = dialect
-        self._on_heard = on_heard
+        self._on_stray = on_stray
         self._gap = max(3.5 * settings.line.byte_time, _SHORTEST_GAP) if name.scheme == SERIAL else 0.0
         self._stray = b""
         self._last_byte = 0.0
         self._hold_until = 0.0
         self._secret = False
 
-    def transact(self, request: Request, cancel: threading.Event) -> bytes:
+    def transact(self, request: Request, cancel: threading.Event, retries: int) -> bytes:
         """Send a request and return its reply, or nothing if it expects none."""
         if request.echo_probe and request.find_reply and self.echoes is None:
             # Even an unanswered probe shows the echo.
             with contextlib.suppress(NoReply, DamagedReply):
                 self._attempt(request.echo_probe, cancel)
-        for _ in range(self._settings.retries if request.repeatable else 0):
+        for _ in range(retries if request.repeatable else 0):
             with contextlib.suppress(NoReply, DamagedReply):
                 return self._attempt(request, cancel)
         return self._attempt(request, cancel)
@@ -65,14 +65,14 @@ class Transceiver:
         return bool(data)
 
     def _attempt(self, request: Request, cancel: threading.Event) -> bytes:
-        self._wait_for_quiet(cancel)
+        self.wait_for_quiet(cancel)
         self._dialect, self._secret = request.dialect, request.secret
         self._log(Kind.SENT, request.frame, request.dialect)
         self.port.write(request.frame)
         sent_at = perf_counter() + len(request.frame) * self._settings.line.byte_time
         if request.find_reply is None:
             self._hold_until = sent_at + _TURNAROUND
-            self._wait_for_quiet(cancel)
+            self.wait_for_quiet(cancel)
             return b""
         deadline = sent_at + self._settings.reply_timeout + request.extra_time
         try:
@@ -83,7 +83,7 @@ class Transceiver:
             self._traffic.add(self._name.text, Kind.FAILURE, note=str(error))
             raise
 
-    def _wait_for_quiet(self, cancel: threading.Event) -> None:
+    def wait_for_quiet(self, cancel: threading.Event) -> None:
         _check(cancel)
         give_up = max(self._hold_until, perf_counter()) + self._settings.reply_timeout
         while (left := self._hold_until - perf_counter()) > 0:
@@ -187,7 +187,6 @@ class Transceiver:
         while data and self._dialect and (found := self._dialect.find_frame(data)):
             self._log(Kind.NOISE, data[: found.start])
             self._log(Kind.HEARD, data[found], self._dialect)
-            self._on_heard(data[found])
             data = data[found.stop :]
         return data
 
@@ -200,6 +199,8 @@ class Transceiver:
             self._traffic.add(self._name.text, kind, note=tr("hidden: it may hold a password"))
         else:
             self._traffic.add(self._name.text, kind, data, dialect=dialect, request=request)
+        if kind in (Kind.HEARD, Kind.NOISE):
+            self._on_stray(kind, data)
 
 
 def _check(cancel: threading.Event) -> None:

@@ -1,6 +1,7 @@
 """Starting the window, and shutting it down."""
 
 import asyncio
+import importlib
 import sys
 from pathlib import Path
 
@@ -10,13 +11,12 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from app.core.preferences import Preferences
-from app.core.registry import installed
 from app.folders import RESOURCES
 from app.i18n import language
 from app.ui import garbage, theme
 from app.ui.dialogs.messages import show_error
 from app.ui.shell.window import MainWindow
-from app.ui.tasks import report, spawn
+from app.ui.tasks import in_thread, report, spawn
 
 
 def run(project: Path | None, screenshots: Path | None = None) -> int:
@@ -57,8 +57,12 @@ async def _serve(preferences: Preferences, project: Path | None) -> None:
 
 async def _start(window: MainWindow, project: Path | None) -> None:
     await asyncio.sleep(0.02)  # the first paint comes before all that is slow
+    from app.core.registry import installed
+
     theme.load_icons()
     if installed().failures:
         show_error("\n".join(installed().failures))
     if not await window.projects.offer_recovery() and project:
         await window.projects.open(project)
+    # While the user reads the first page, so that the first click does not wait.
+    await in_thread(lambda: importlib.import_module("app.core.sitework.runner"))

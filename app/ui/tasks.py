@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from app.core.crash_log import record_crash
+from app.core.lazy import Lazy
 from app.errors import Cancelled, NaladkaError
 from app.ui.dialogs.messages import show_error
 
@@ -35,6 +36,12 @@ def slot(function: Callable[[], object]) -> Callable[..., None]:
             report(error)
 
     return call
+
+
+def later(path: str) -> Callable[..., Any]:
+    """The function `module:name` of this package, imported at its first call, after the first paint."""
+    code: Lazy[Callable[..., Any]] = Lazy(f"app.ui.{path}")
+    return lambda *arguments, **options: code.load()(*arguments, **options)
 
 
 def in_thread(work: Callable[[], T]) -> Awaitable[T]:

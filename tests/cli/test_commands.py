@@ -146,7 +146,7 @@ def test_exit_codes(naladka, arguments, code, cause):
 
 def test_an_unplugged_adapter_says_how_far_it_got(naladka, bench, tmp_path):
     rig = bench("kp32")
-    with FarEnd(lambda request: None if request == b"CR050\r" else rig.line.exchange(request)) as far:
+    with FarEnd(lambda request: None if len(far.heard) > 52 else rig.line.exchange(request)) as far:
         outcome = naladka("read", tmp_path / "a.kp", "--model", "kp32", "--port", far.port, "--timeout", 2)
     assert outcome.code == 3
     assert "stopped after 50 of 200" in outcome.err

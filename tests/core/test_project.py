@@ -1,8 +1,11 @@
+from pathlib import Path
+
 import pytest
 
 from app.core import recovery
 from app.core.diagnostics import BrokenFile
-from app.core.project import Project, WouldOverwrite
+from app.core.files import Source, WouldOverwrite
+from app.core.project import Project
 from app.core.registry import installed
 from app.core.site import DeviceEntry
 
@@ -109,3 +112,10 @@ def test_unsaved_work_comes_back(path, tmp_path):
     assert restored.content == project.content
     assert restored.modified
     restored.save()
+
+
+def test_every_finding_gets_its_own_line():
+    rows = "".join(f"    {{ address = {n}, value = -1 }},\n" for n in range(40))
+    source = Source.of(Path("a.toml"), f"other = [\n1,\n]\nregisters = [\n{rows}]\nlast = 1\n")
+    findings = installed().model("modbus").part("settings").check(source).diagnostics
+    assert sorted(finding.line for finding in findings) == [1, *range(5, 45), 46]

@@ -245,3 +245,10 @@ def test_closing_the_window_mid_transfer_exits_cleanly(ui, bench, home):
     assert "Traceback" not in done.stderr
     assert "Task was destroyed" not in done.stderr
     assert rig.line.requests < 100
+
+
+def test_the_first_paint_waits_for_no_project_code():
+    code = "import sys, app.cli.main, app.ui.main; print(*sys.modules)"
+    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
+    assert "app.ui.shell.window" in loaded
+    assert not {"pydantic", "pymodbus", "tomlkit", "typer", "pyqtgraph", "qtawesome"} & set(loaded)

@@ -31,6 +31,10 @@ class Emulator(Simulation):
         """A reply's PDU, for a device whose Modbus TCP differs from its RTU. None passes it to the line."""
         return None
 
+    def pass_on(self, data: bytes) -> bytes:
+        """What another device says, on its way to the computer. A gateway may note it, or hold it back."""
+        return data
+
     def speaks_at(self) -> int | None:
         """When it will next speak unasked, if the others on its line must be at that same instant by then."""
         return None

@@ -18,6 +18,8 @@ class Faults(Settings):
         N_("Power losses"), 0, unit="%", limits=_SHARE, help=N_("The power fails as a request arrives.")
     )
     delay: float = setting(N_("Reply delay"), 0, unit=N_("ms"), limits=(0, 60_000))
+    late: float = setting(N_("Late replies"), 0, unit="%", limits=_SHARE)
+    late_by: float = setting(N_("How late they are"), 700, unit=N_("ms"), limits=(0, 60_000))
     echo: bool = setting(N_("The adapter echoes"), False)
     fragments: bool = setting(N_("Replies come in pieces"), False)
     pacing: bool = setting(N_("Bytes take their time on the wire"), False)

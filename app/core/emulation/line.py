@@ -67,7 +67,7 @@ class EmulatedLine:
         """Say something to every emulator. Returns their answers."""
         with self.lock:
             self._catch_up()
-            return b"".join([emulator.receive(data) for emulator in self.emulators])
+            return b"".join([self._passed_on(one.receive(data), one) for one in self.emulators])
 
     def power_cycle(self) -> None:
         with self.lock:
@@ -114,9 +114,16 @@ class EmulatedLine:
             self.advance(round(elapsed * self.speed * SECOND))
 
     def _carry(self, data: bytes, sender: Emulator) -> None:
-        for listener in self.listeners:
-            listener(data)
+        if passed := self._passed_on(data, sender):
+            for listener in self.listeners:
+                listener(passed)
         answers = [(other, other.receive(data)) for other in self.emulators if other is not sender]
         for other, answer in answers:
             if answer:
                 self._carry(answer, other)
+
+    def _passed_on(self, data: bytes, sender: Emulator) -> bytes:
+        for other in self.emulators:
+            if data and other is not sender:
+                data = other.pass_on(data)
+        return data

@@ -76,7 +76,7 @@ class EmulatedPort:
             data = bytes(spoilt)
         if self._happens(faults.noise):
             data = chance.randbytes(chance.randint(1, 4)) + data + chance.randbytes(chance.randint(0, 3))
-        wait += faults.delay / 1000
+        wait += (faults.delay + faults.late_by * self._happens(faults.late)) / 1000
         while data:
             size = _ADAPTER_BATCH if faults.pacing else len(data)
             if faults.fragments:

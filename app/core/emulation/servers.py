@@ -1,10 +1,8 @@
 """An emulated line for other people's software: on TCP, or on a pseudo-terminal."""
 
 import contextlib
-import os
 import select
 import socket
-import sys
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -13,21 +11,18 @@ from typing import Self
 
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.port import EmulatedPort
-from app.core.files import cause_of
 from app.core.plugin import Listener
 from app.core.registry import installed
 from app.errors import PortError, UsageError
 from app.i18n import tr
-from app.link.modbus.framing import RTU, TCP
-from app.link.port import MODBUS_TCP, SOCKET, PortName
+from app.link.modbus.framing import DIRECT_UNITS, RTU, TCP
+from app.link.port import MODBUS_TCP, SOCKET, Port, PortName
+from app.link.pseudo_terminal import PSEUDO_TERMINAL, PseudoTerminal
 from app.link.settings import Line
-
-PSEUDO_TERMINAL = "pty"
+from app.link.socket_port import SocketPort, listen_at
 
 _POLL = 0.02
 _LONGEST_BACKLOG = 1024
-# Over TCP these unit numbers mean "the device at this IP address".
-_DIRECT_UNITS = (0, 255)
 
 
 def listen(line: EmulatedLine, where: str, wire: Line) -> Listener:
@@ -74,17 +69,9 @@ class Server:
             device.model.speaks_modbus for device in self._line.emulators
         ):
             raise UsageError(tr("This model does not speak Modbus TCP. Use socket://HOST:PORT."))
-        family, host = (
-            (socket.AF_INET6, f"[{name.host}]") if ":" in name.host else (socket.AF_INET, name.host)
-        )
-        try:
-            listener = socket.create_server((name.host, name.number), family=family)
-        except OSError as error:
-            raise PortError(
-                tr("Cannot listen at {where}: {cause}.", where=where, cause=cause_of(error))
-            ) from None
+        listener, port_name = listen_at(name)
         self._spawn(partial(self._accept, listener, gateway=name.scheme == MODBUS_TCP))
-        return f"{name.scheme}://{host}:{listener.getsockname()[1]}"
+        return port_name
 
     def _accept(self, listener: socket.socket, *, gateway: bool) -> None:
         with listener:
@@ -105,48 +92,31 @@ class Server:
     def _serve_client(self, client: socket.socket, *, gateway: bool) -> None:
         port = EmulatedPort(self._line, self._wire, _Gateway(self._line).exchange if gateway else None)
         with client, contextlib.closing(port), contextlib.suppress(OSError, PortError):
-            client.settimeout(1.0)  # a client that never reads must not keep us from stopping
-            client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-            self._pump(port, client.fileno(), client.recv, client.sendall)
+            self._pump(port, SocketPort(PortName(""), client))
         self._clients.discard(client)
 
     def _open_terminal(self) -> str:
-        if sys.platform == "win32":
-            raise UsageError(tr("Windows has no pseudo-terminals. Use socket://127.0.0.1:0."))
-        import tty
-
-        near, far = os.openpty()
-        tty.setraw(far)
-        os.set_blocking(near, False)
+        terminal = PseudoTerminal()
 
         def serve() -> None:
-            # Keeping the far end open ourselves lets clients come and go.
-            with contextlib.closing(EmulatedPort(self._line, self._wire)) as port:
+            with (
+                contextlib.closing(terminal),
+                contextlib.closing(EmulatedPort(self._line, self._wire)) as port,
+            ):
                 while not self._stopping.is_set():
-                    with contextlib.suppress(BlockingIOError, PortError):
-                        self._pump(port, near, partial(os.read, near), partial(os.write, near))
-            os.close(near)
-            os.close(far)
+                    with contextlib.suppress(PortError):
+                        self._pump(port, terminal)
 
         self._spawn(serve)
-        return os.ttyname(far)
+        return terminal.name
 
-    def _pump(
-        self,
-        port: EmulatedPort,
-        handle: int,
-        receive: Callable[[int], bytes],
-        send: Callable[[bytes], object],
-    ) -> None:
+    def _pump(self, port: EmulatedPort, client: Port) -> None:
         while not self._stopping.is_set():
             due = port.next_due
-            wait = _POLL if due is None else min(max(due - perf_counter(), 0.0), _POLL)
-            if select.select([handle], [], [], wait)[0]:
-                if not (data := receive(4096)):
-                    return
+            if data := client.read(_POLL if due is None else min(max(due - perf_counter(), 0.0), _POLL)):
                 port.write(data)
             if reply := port.read(0):
-                send(reply)
+                client.write(reply)
 
 
 class _Gateway:
@@ -176,4 +146,4 @@ class _Gateway:
 
     def _address_of(self, unit: int) -> int:
         addresses = [device.address or 0 for device in self._line.emulators if device.model.speaks_modbus]
-        return addresses[0] if unit in _DIRECT_UNITS and addresses and unit not in addresses else unit
+        return addresses[0] if unit in DIRECT_UNITS and addresses and unit not in addresses else unit

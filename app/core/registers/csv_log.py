@@ -28,13 +28,15 @@ class CsvLog:
         self._write(["time", *map(as_text, titles)])
 
     def add(self, time: datetime, sample: Sample) -> None:
-        self._write(
-            [time.isoformat(" ", "milliseconds"), *(self._cell(watch, sample) for watch in self._watches)]
-        )
+        self._write([self._time(time), *(self._cell(watch, sample) for watch in self._watches)])
 
     def close(self) -> None:
         with contextlib.suppress(OSError):
             self._file.close()
+
+    def _time(self, time: datetime) -> str:
+        """Excel takes the fraction of a second only after its own decimal mark."""
+        return time.isoformat(" ", "milliseconds").replace(".", self._decimal_mark)
 
     def _cell(self, watch: Watch, sample: Sample) -> str:
         registers = sample.registers(Span(watch.table, watch.address, watch.size))

@@ -36,6 +36,7 @@ KP32 = Model(
     title=N_("KP32/8"),
     summary=N_("Programmable switch with 32 outputs"),
     line=Line(19200),
+    fixed_line=True,
     dialect=Lazy(f"{__name__}.protocol:DIALECT"),
     identify=Lazy(f"{__name__}.driver:identify"),
     status=Lazy(f"{__name__}.actions:status"),

@@ -42,11 +42,12 @@ def read_status(device: Device) -> Status:
 
 def read_program(device: Device, like: Sequence[Line] | None) -> tuple[Line, ...]:
     """A spoilt digit passes for a sound one, so a line that is not the expected one is read again."""
-    lines = []
-    for number in device.job.each(range(LINES)):
-        expected = protocol.squeezed(str(like[number] if like else BLANK))
-        lines.append(protocol.decode_line(_read_twice(device, number, expected)))
-    return tuple(lines)
+    expected = [protocol.squeezed(str(line)) for line in like or [BLANK] * LINES]
+    first = _read_in_a_row(device)
+    lines = list(first or expected)
+    for number in device.job.each([n for n in range(LINES) if not first or first[n] != expected[n]]):
+        lines[number] = _read_twice(device, number, expected[number], *first[number : number + 1])
+    return tuple(map(protocol.decode_line, lines))
 
 
 def read_outputs(device: Device) -> int:
@@ -103,6 +104,26 @@ def switch_output(device: Device, number: int, on: bool) -> None:
     _write_and_check(device, variable, others | on << bit)
 
 
+def _read_in_a_row(device: Device) -> list[str]:
+    """`CRI` is the shorter command. Reading on to the status proves that the pointer kept in step.
+
+    Returns nothing if it did not.
+    """
+    texts: list[str] = []
+    for variable in device.job.each(range(LINES)):
+        text = _read_next(device, variable) if variable else None
+        texts.append(text or _ask(device, protocol.read_request(variable)))
+    return texts if _read_next(device, protocol.ONE_SHOT) and _read_next(device, protocol.STATUS) else []
+
+
+def _read_next(device: Device, variable: int) -> str | None:
+    try:
+        reply = protocol.text_of(device.ask(protocol.read_next_request(variable)))
+    except (NoReply, DamagedReply):
+        return None
+    return reply if protocol.error_in(reply) is None else None
+
+
 def _require(device: Device, command: Special) -> None:
     mode = Mode.of(read_status(device))
     if not command.is_allowed(mode):
@@ -116,9 +137,9 @@ def _write_and_check(device: Device, variable: int, value: Line | int) -> None:
         raise DamagedReply(tr("Variable {number} does not hold what was written.", number=variable))
 
 
-def _read_twice(device: Device, variable: int, expected: str = "") -> str:
-    """Read until an answer comes a second time. `expected` counts as having come once."""
-    seen = {expected}
+def _read_twice(device: Device, variable: int, *expected: str) -> str:
+    """Read until an answer comes a second time. Each of `expected` counts as having come once."""
+    seen = set(expected)
     for _ in range(_MOST_READINGS):
         answer = _ask(device, protocol.read_request(variable))
         if answer in seen:

@@ -215,8 +215,12 @@ DIALECT = _Dialect()
 
 
 def read_request(variable: int) -> Request:
-    """Addresses are always absolute: after a lost reply nobody knows where `I` and `D` point."""
     return _request(f"CR{variable:03}", Form.of(variable).value, repeatable=variable != EVENT)
+
+
+def read_next_request(variable: int) -> Request:
+    """`variable` is the one that should come. It moves the pointer, so it is never repeated."""
+    return _request("CRI", Form.of(variable).value, repeatable=False)
 
 
 def write_request(variable: int, value: Line | int) -> Request:

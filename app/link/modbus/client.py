@@ -1,5 +1,6 @@
 """A Modbus master for one unit."""
 
+import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
@@ -64,8 +65,9 @@ class ModbusClient:
         _check_span(start, count)
         values: list[int] = []
         for first in range(start, start + count, table.read_limit):
-            access = Access.read(table, first, min(table.read_limit, start + count - first))
-            call = Call(self.unit, access.encode(), *access.reply_shape(), repeatable=True, secret=secret)
+            access, call = _read_call(
+                self.unit, table, first, min(table.read_limit, start + count - first), secret
+            )
             values += access.decode_reply(self._checked(call))
         return values
 
@@ -78,11 +80,15 @@ class ModbusClient:
         repeatable: bool = False,
         expects_reply: bool = True,
         secret: bool = False,
+        as_block: bool = False,
     ) -> None:
+        """A lone value goes by function 5 or 6, unless `as_block`."""
         _check_span(start, len(values))
         _check_values(table, values)
         for offset in range(0, len(values), table.write_limit):
-            access = Access.write(table, start + offset, values[offset : offset + table.write_limit])
+            access = Access.write(
+                table, start + offset, values[offset : offset + table.write_limit], as_block=as_block
+            )
             head, size = access.reply_shape()
             self._checked(Call(self.unit, access.encode(), head, size, expects_reply, repeatable, secret))
 
@@ -101,6 +107,12 @@ class ModbusClient:
         if reply and reply[0] & EXCEPTION_FLAG:
             raise ModbusException(reply[1], "" if call.secret else describe_pdu(call.pdu, None))
         return reply
+
+
+@functools.lru_cache(maxsize=1024)  # a monitor asks the same again and again
+def _read_call(unit: int, table: Table, start: int, count: int, secret: bool) -> tuple[Access, Call]:
+    access = Access.read(table, start, count)
+    return access, Call(unit, access.encode(), *access.reply_shape(), repeatable=True, secret=secret)
 
 
 def _check_span(start: int, count: int) -> None:

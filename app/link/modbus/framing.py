@@ -18,6 +18,9 @@ from app.link.modbus.pdu import (
 from app.link.modbus.tables import Table
 from app.link.request import Dialect, Request
 
+# Over TCP these unit numbers mean "the device at this IP address".
+DIRECT_UNITS = (0, 255)
+
 _MBAP_SIZE = 7
 _RTU_OVERHEAD = 3
 

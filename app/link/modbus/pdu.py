@@ -1,5 +1,6 @@
 """Modbus PDUs (function code and data) to values and back."""
 
+import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -38,8 +39,8 @@ class Access:
         return cls(_READ[table], start, count)
 
     @classmethod
-    def write(cls, table: Table, start: int, values: Sequence[int]) -> "Access":
-        functions = _WRITE_ONE if len(values) == 1 else _WRITE_MANY
+    def write(cls, table: Table, start: int, values: Sequence[int], *, as_block: bool = False) -> "Access":
+        functions = _WRITE_ONE if len(values) == 1 and not as_block else _WRITE_MANY
         return cls(functions[table], start, len(values), tuple(values))
 
     @classmethod
@@ -83,6 +84,8 @@ class Access:
         return bytes((self.function, size)), size + 2
 
     def decode_reply(self, pdu: bytes) -> list[int]:
+        if not self.table.holds_bits and len(pdu) == 2 + 2 * self.count:
+            return list(struct.unpack_from(f">{self.count}H", pdu, 2))  # pymodbus takes them one by one
         return list(_values_of(_REPLIES.decode(pdu))[: self.count])
 
     def __str__(self) -> str:

@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox
 
 from app.core import backups, operations
-from app.core.backups import Backup
+from app.core.backups import Backup, Occasion
 from app.core.part import Part
 from app.errors import NaladkaError
 from app.i18n import tr
@@ -21,12 +21,14 @@ class BackupsDialog(Dialog):
     def __init__(self, session: DeviceSession) -> None:
         super().__init__(f"{tr('Backups')}: {session.entry.name}", QDialogButtonBox.StandardButton.Close)
         self._session = session
-        self._all = [b for b in backups.listed() if b.model == session.model.id and b.part in session.parts]
+        self._all = [
+            b for b in backups.listed(written=True) if b.model == session.model.id and b.part in session.parts
+        ]
         self._shown: list[Backup] = []
         self.chosen: tuple[Part[Any], Any] | None = None
         self.others = QCheckBox(tr("Other devices of this model too"))
         self.others.toggled.connect(self._list)
-        self.list = TextList(tr("Time"), tr("Device"), tr("What"), tr("Port"))
+        self.list = TextList(tr("Time"), tr("Device"), tr("What"), tr("Taken"), tr("Port"))
         self.list.currentItemChanged.connect(self._compare)
         self.summary = Label(wrap=True)
         self.changes = TextList(tr("What"), tr("In the backup"), tr("In the project"))
@@ -39,18 +41,21 @@ class BackupsDialog(Dialog):
 
     def _list(self) -> None:
         name, parts = self._session.entry.name, self._session.parts
-        self._shown = [backup for backup in self._all if self.others.isChecked() or backup.device == name]
+        own = (str(self._session.project.path), name)
+        self._shown = [b for b in self._all if self.others.isChecked() or (b.project, b.device) == own]
         self.list.show_rows(
             (
                 backup.time.strftime("%Y-%m-%d %H:%M:%S"),
                 backup.device,
                 tr(parts[backup.part].spec.title),
+                tr(backup.occasion.value),
                 tr("emulator") if backup.emulated else backup.port,
             )
             for backup in self._shown
         )
         self.list.fit()
-        self.list.setCurrentIndex(self.list.model().index(0, 0))
+        undoing = (at for at, backup in enumerate(self._shown) if backup.occasion is not Occasion.AFTER)
+        self.list.setCurrentIndex(self.list.model().index(next(undoing, 0), 0))
         self._compare()
 
     def _compare(self) -> None:

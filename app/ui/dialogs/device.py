@@ -82,7 +82,7 @@ def new_connection_for(model: Model, site: Site) -> Connection:
 
 def _fields(site: Site, *, is_new: bool) -> list[FieldSpec]:
     specs = {spec.key: spec for spec in fields_of(DeviceEntry)}
-    choices = {item.name: f"{item.name} ({item.port}, {item.line})" for item in site.connections}
+    choices = {item.name: f"{item.name} ({item.shown_port}, {item.line})" for item in site.connections}
     if is_new:
         choices[NEW_CONNECTION] = tr("A new one, with the model's factory settings")
     return [

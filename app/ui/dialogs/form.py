@@ -30,9 +30,36 @@ class Dialog(QDialog):
         self.ok = self.buttons.button(_Button.Ok)
 
 
-class FormDialog(Dialog, Generic[S]):
-    """OK is enabled while the form is valid, and `settings` is then its value."""
+class Validated(Generic[S]):
+    """Keeps `button` enabled while the form is valid, and `settings` is then its value."""
 
+    def __init__(
+        self,
+        form: Form,
+        schema: type[S],
+        button: QWidget,
+        check: Callable[[S], Sequence[Diagnostic]] = lambda settings: (),
+    ) -> None:
+        self.form = form
+        self.settings: S | None = None
+        self._schema, self._button, self._check = schema, button, check
+        form.edited.connect(lambda: self._validate())
+
+    def set_data(self, data: Mapping[str, Any]) -> None:
+        self.form.set_value(data)
+        self._validate()
+
+    def _validate(self) -> None:
+        try:
+            self.settings = validate(self._schema, self.form.value)
+            findings = [*self.settings.check(), *self._check(self.settings)]
+        except BrokenFile as error:
+            findings = list(error.diagnostics)
+        self.form.show_findings(findings)
+        self._button.setEnabled(not any(finding.is_error for finding in findings))
+
+
+class FormDialog(Dialog, Generic[S]):
     def __init__(
         self,
         title: str,
@@ -43,29 +70,17 @@ class FormDialog(Dialog, Generic[S]):
         above: Sequence[QWidget] = (),
     ) -> None:
         super().__init__(title)
-        self.settings: S | None = None
-        self._schema, self._check = schema, check
         self.form = form or Form(schema)
-        self.form.edited.connect(lambda: self.validate())
+        self._fields = Validated(self.form, schema, self.ok, check)
         self.setLayout(column(*above, self.form, None, self.buttons, margin=12))
         self.setMinimumWidth(440)
         self.set_data(data)
 
     def set_data(self, data: Mapping[str, Any]) -> None:
-        self.form.set_value(data)
-        self.validate()
-
-    def validate(self) -> None:
-        try:
-            self.settings = validate(self._schema, self.form.value)
-            findings = [*self.settings.check(), *self._check(self.settings)]
-        except BrokenFile as error:
-            findings = list(error.diagnostics)
-        self.form.show_findings(findings)
-        self.ok.setEnabled(not any(finding.is_error for finding in findings))
+        self._fields.set_data(data)
 
     async def ask(self) -> S | None:
-        return self.settings if await accepted(self) else None
+        return self._fields.settings if await accepted(self) else None
 
 
 class OptionsForm(Form):

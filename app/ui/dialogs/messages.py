@@ -1,7 +1,8 @@
 """Errors, questions and file choosers."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -25,13 +26,16 @@ def main_window() -> QWidget | None:
     return next((window for window in windows if window.isVisible()), None)
 
 
-async def accepted(dialog: QDialog) -> bool:
-    """Show a dialog and wait for it. Its fields can be read until the next `await`."""
+async def accepted(dialog: QDialog, closing: Callable[[], Awaitable[object]] | None = None) -> bool:
+    """Show a dialog and wait for it, then for its own work. Its fields can be read until the next `await`."""
     closed: asyncio.Future[int] = asyncio.get_running_loop().create_future()
     dialog.finished.connect(lambda result: None if closed.done() else closed.set_result(result))
     dialog.open()
     try:
-        return await closed == QDialog.DialogCode.Accepted
+        result = await closed
+        if closing:
+            await closing()
+        return result == QDialog.DialogCode.Accepted
     finally:
         dialog.hide()
         dialog.deleteLater()
@@ -86,6 +90,7 @@ async def file_and_kind_to_save(
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suggestion.suffix)
     dialog.selectFile(suggestion.name)
+    dialog.filterSelected.connect(partial(_take_suffix, dialog))
     if not await accepted(dialog):
         return None, 0
     return Path(dialog.selectedFiles()[0]), dialog.nameFilters().index(dialog.selectedNameFilter())
@@ -96,6 +101,13 @@ async def csv_to_save(title: str, suggestion: Path) -> tuple[Path | None, bool]:
     kinds = ["CSV (*.csv)", f"{tr('CSV for Russian Excel')} (*.csv)"]
     path, kind = await file_and_kind_to_save(title, suggestion, kinds)
     return path, kind == 1
+
+
+def _take_suffix(dialog: QFileDialog, kind: str) -> None:
+    suffix = kind.rpartition("*")[2].rstrip(")")
+    dialog.setDefaultSuffix(suffix)
+    for chosen in dialog.selectedFiles():
+        dialog.selectFile(Path(chosen).stem + suffix)
 
 
 def _file_dialog(title: str, suffixes: Sequence[str], folder: Path | None) -> QFileDialog:

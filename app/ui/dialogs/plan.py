@@ -51,7 +51,7 @@ class PlanDialog(Dialog):
             text = tr(
                 "To a REAL device: {identity}, {port}",
                 identity=prepared.identity.description,
-                port=session.link.connection.port,
+                port=session.link.connection.shown_port,
             )
             target = Label(text, Tone.ERROR, wrap=True, bold=True)
         self.changes = change_list(prepared.changes, tr("In the device"), tr("Will be"))

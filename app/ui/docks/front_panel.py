@@ -1,23 +1,25 @@
 """The emulator's lamps and controls, its clock, and the faults of its line."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QGridLayout, QGroupBox, QPushButton, QSlider, QWidget
 
-from app.core.emulation.emulator import Emulator
-from app.core.emulation.faults import Faults
-from app.core.schema import plain
 from app.core.simulation import Look, Signal, Value
 from app.core.units import SECOND, format_duration, format_number
 from app.i18n import tr
-from app.ui.dialogs.form import FormDialog
-from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, caption, column, group, holder, row, scrolled, tip, tool
 from app.ui.widgets.flow import Flow
 from app.ui.widgets.lamp import Lamp
+
+if TYPE_CHECKING:
+    from app.core.emulation.emulator import Emulator
+    from app.ui.state.session import DeviceSession
 
 _SPEEDS = (0.1, 1, 10, 100)
 _LOOK_EVERY = 100
@@ -32,6 +34,7 @@ class FrontPanel(QWidget):
         super().__init__()
         self._session: DeviceSession | None = None
         self._emulator: Emulator | None = None
+        self._signals: Sequence[Signal] = ()
         self._shows: dict[str, Show] = {}
         self.controls: dict[str, QWidget] = {}
         self.clock = Label()
@@ -64,6 +67,8 @@ class FrontPanel(QWidget):
         if session is None or self.visibleRegion().isEmpty():
             return
         with session.emulator(patient=False) as held:
+            if held and held.signals != self._signals:
+                self._build(held)
             if held:
                 self.clock.say(format_duration(held.now // SECOND * SECOND), Tone.MUTED)
                 for name, show in self._shows.items():
@@ -71,6 +76,7 @@ class FrontPanel(QWidget):
 
     def _build(self, emulator: Emulator | None) -> None:
         self._emulator, self._shows, self.controls = emulator, {}, {}
+        self._signals = emulator.signals if emulator else ()
         self._bar.setVisible(emulator is not None)
         line = self._session.link.line if self._session else None
         if emulator is None or line is None:
@@ -80,7 +86,7 @@ class FrontPanel(QWidget):
         self.speed.setCurrentIndex(_SPEEDS.index(line.speed))
         self.pause.setChecked(line.paused)
         groups: dict[str, list[Signal]] = {}
-        for signal in emulator.signals:
+        for signal in self._signals:
             groups.setdefault(signal.group, []).append(signal)
         self._area.setWidget(holder(column(Flow(*map(self._group, groups, groups.values())), None)))
 
@@ -157,6 +163,10 @@ class FrontPanel(QWidget):
             line.speed, line.paused = _SPEEDS[self.speed.currentIndex()], self.pause.isChecked()
 
     async def _ask_faults(self) -> None:
+        from app.core.emulation.faults import Faults
+        from app.core.schema import plain
+        from app.ui.dialogs.form import FormDialog
+
         line = self._session.link.line if self._session else None
         if line and (faults := await FormDialog(tr("Line faults"), Faults, plain(line.faults)).ask()):
             line.set_faults(faults)

@@ -9,14 +9,15 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QLineEdit, QTableView, QWidget
 
 from app.core.files import write_atomically
+from app.core.recording import capture
 from app.i18n import tr
 from app.link.traffic import Entry, Kind, TrafficLog
 from app.ui import theme
-from app.ui.dialogs.messages import file_to_save
+from app.ui.dialogs.messages import file_to_open, file_to_save
 from app.ui.tasks import in_thread
 from app.ui.theme import Tone
-from app.ui.widgets.basics import action, column, compact, row, tip, tool
-from app.ui.widgets.rows import ROOT, Index, Role
+from app.ui.widgets.basics import Label, action, column, compact, row, tip, tool
+from app.ui.widgets.items import ROOT, Index, Role
 
 _LOOKS = {
     Kind.SENT: ("→", Tone.ACCENT),
@@ -76,7 +77,7 @@ class _Frames(QAbstractTableModel):
 class Traffic(QWidget):
     def __init__(self, log: TrafficLog) -> None:
         super().__init__()
-        self._log = log
+        self._log = self._live = log
         self._first = self._last = 0
         self.frames = _Frames()
         self.table = QTableView()
@@ -95,8 +96,13 @@ class Traffic(QWidget):
         action(self.table, tr("Copy"), self._copy, keys=QKeySequence.StandardKey.Copy)
         clear = action(self, tr("Clear"), self.clear, "broom")
         save = action(self, tr("Save…"), self._save, "content-save-outline")
-        self.bar = row(self.filter, *(tool(item, text=True) for item in (self.pause, clear, save)))
+        self.open = action(self, tr("Open a capture…"), self._choose_capture, "folder-open-outline")
+        self.leave = action(self, tr("Close the capture"), lambda: self._show(self._live, ""), "close")
+        self.source, self._leave = Label(bold=True), tool(self.leave)
+        tools = (tool(item, text=True) for item in (self.pause, clear, save, self.open))
+        self.bar = row(self.source, self._leave, self.filter, *tools)
         self.setLayout(column(self.bar, self.table, margin=2))
+        self._show(log, "")
         timer = QTimer(self, interval=_PULL_EVERY)
         timer.timeout.connect(self._pull_if_seen)
         timer.start()
@@ -108,6 +114,23 @@ class Traffic(QWidget):
 
     def clear(self) -> None:
         self._first = self._last
+        self._start_over()
+
+    async def open_capture(self, path: Path) -> None:
+        from app.core.recording.decoding import decoded
+
+        self._show(await in_thread(lambda: decoded(capture.load(path))), path.name)
+        self.table.scrollToTop()
+
+    async def _choose_capture(self) -> None:
+        if path := await file_to_open(tr("Open a capture…"), [capture.SUFFIX]):
+            await self.open_capture(path)
+
+    def _show(self, log: TrafficLog, name: str) -> None:
+        self._log, self._first, self._last = log, 0, log.count
+        self.source.say(name)
+        for widget in (self.source, self._leave):
+            widget.setVisible(bool(name))
         self._start_over()
 
     def _pull_if_seen(self) -> None:

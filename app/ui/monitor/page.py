@@ -12,8 +12,9 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QSplitter, QToolButton
 
 from app.core.device import Device
 from app.core.diagnostics import BrokenFile
-from app.core.files import safe_name
+from app.core.files import Source, safe_name
 from app.core.plugin import PageSpec
+from app.core.registers.csv_list import load_watches
 from app.core.registers.csv_log import CsvLog
 from app.core.registers.poller import Poller, Sample, Span
 from app.core.registers.watch import Cell, Monitor, View, Watch
@@ -25,12 +26,12 @@ from app.i18n import tr
 from app.link.modbus.pdu import READ_FUNCTIONS, Access
 from app.link.modbus.tables import TABLE_TITLES, ModbusException, Table
 from app.ui.dialogs.form import FormDialog
-from app.ui.dialogs.messages import csv_to_save
+from app.ui.dialogs.messages import csv_to_save, file_to_open
 from app.ui.monitor.pane import Pane
 from app.ui.monitor.raw_request import RawRequest
 from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
-from app.ui.tasks import report, spawn
+from app.ui.tasks import in_thread, report, spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, row, tool
 from app.ui.widgets.chart import TrendChart
@@ -60,6 +61,7 @@ class MonitorPage(Page):
         add = tool(action(self, tr("Add a view"), lambda: None, "table-plus"), text=True)
         add.setMenu(self._views_menu)
         add.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.import_list = action(self, tr("From a CSV list…"), self._import_list, "file-import-outline")
         self.logging = action(self, tr("Log to CSV…"), self._toggle_log, "record-rec")
         self.logging.setCheckable(True)
         options = action(self, tr("Interval and numbering…"), self._ask_options, "tune")
@@ -144,13 +146,13 @@ class MonitorPage(Page):
 
     async def write(self, watch: Watch, text: str) -> None:
         values = watch.registers_for(text)
-        await self.session.permit(self._warning(watch.cells))
 
         def write_and_read(device: Device) -> list[int]:
             device.modbus.write(watch.table, watch.address, values)
             return device.modbus.read(watch.table, watch.address, len(values))
 
-        held = await self.session.run(tr("Writing"), write_and_read)
+        what = str(Access.write(watch.table, watch.address, values))
+        held = await self.session.change(what, write_and_read, self._warning(watch.cells))
         if held != values:
             message = tr(
                 "{name} was written, but it reads back as {value}.",
@@ -164,13 +166,17 @@ class MonitorPage(Page):
         return "\n".join(dict.fromkeys(filter(None, map(self.warning_for, cells))))
 
     async def _send_raw(self, pdu: bytes) -> bytes:
-        if pdu and pdu[0] not in READ_FUNCTIONS:
-            warning = ""
-            with contextlib.suppress(ModbusException):
-                access = Access.decode(pdu)
-                warning = self._warning((access.table, access.start + at) for at in range(access.count))
-            await self.session.permit(f"{tr('It is sent unchecked.')} {warning}".strip())
-        return await self.session.run(tr("Raw request"), lambda device: device.modbus.raw(pdu))
+        def send(device: Device) -> bytes:
+            return device.modbus.raw(pdu)
+
+        if not pdu or pdu[0] in READ_FUNCTIONS:
+            return await self.session.run(tr("Raw request"), send)
+        warning = ""
+        with contextlib.suppress(ModbusException):
+            access = Access.decode(pdu)
+            warning = self._warning((access.table, access.start + at) for at in range(access.count))
+        what = f"{tr('Raw request')}: {pdu.hex(' ').upper()}"
+        return await self.session.change(what, send, f"{tr('It is sent unchecked.')} {warning}".strip())
 
     def _show_monitor(self, monitor: Monitor) -> None:
         self.monitor, self.poll_interval = monitor, monitor.interval / 1000
@@ -231,6 +237,15 @@ class MonitorPage(Page):
         for view in self.offered_views():
             add = partial(self._replace_view, len(self.monitor.views), view)
             self._views_menu.addAction(action(self._views_menu, view.name, add))
+        self._views_menu.addSeparator()
+        self._views_menu.addAction(self.import_list)
+
+    async def _import_list(self) -> None:
+        if path := await file_to_open(
+            tr("From a CSV list…"), [".csv", ".tsv", ".txt"], self.session.project.folder
+        ):
+            watches = await in_thread(lambda: load_watches(Source.load(path)))
+            self._replace_view(len(self.monitor.views), View(name=path.stem, watches=tuple(watches)))
 
     async def _ask_options(self) -> None:
         form = Form(Monitor, ("interval", "first_address"))

@@ -1,17 +1,21 @@
 """A view's table, with the buttons that change what it watches."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractItemModel, Qt, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QStyledItemDelegate, QTableView, QWidget
 
+from app.core.files import safe_name, write_atomically
+from app.core.registers.csv_list import dump_watches
 from app.core.registers.watch import View, Watch
 from app.core.schema import plain
 from app.i18n import tr
 from app.ui.dialogs.form import FormDialog
-from app.ui.monitor.watches import FORMAT, VALUE, Watches
+from app.ui.dialogs.messages import csv_to_save
+from app.ui.monitor.watches import FORMAT, NAME, UNIT, VALUE, Watches
 from app.ui.widgets.basics import action, column, compact, row, tool
 from app.ui.widgets.form import Form
 from app.ui.widgets.rows import Index
@@ -43,8 +47,12 @@ class Pane(QWidget):
         self.table.verticalHeader().hide()
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        for position, letters in enumerate((12, 15, 12, 7)):
+        for position, letters in enumerate((12, 15, 12, 7, 13)):
             self.table.setColumnWidth(position, self.fontMetrics().horizontalAdvance("0" * letters) + 8)
+        header = self.table.horizontalHeader()
+        header.setStretchLastSection(False)
+        header.setMinimumSectionSize(self.table.columnWidth(UNIT))
+        header.setSectionResizeMode(NAME, header.ResizeMode.Stretch)
         self.title = QLineEdit(frame=False, placeholderText=tr("Name"))
         self.title.editingFinished.connect(self._rename)
         self.add = action(self.table, tr("Add registers…"), self._add, "plus", "Ins")
@@ -52,6 +60,7 @@ class Pane(QWidget):
             self.table, tr("Format and scale…"), self._change, "pencil-outline", "Alt+Return"
         )
         self.remove = action(self.table, tr("Remove"), self._remove, "minus", QKeySequence.StandardKey.Delete)
+        self.export = action(self.table, tr("Save the list as CSV…"), self._export)
         self.table.doubleClicked.connect(
             lambda index: self.change.trigger() if index.column() == FORMAT else None
         )
@@ -89,6 +98,14 @@ class Pane(QWidget):
         )
         if watch := await FormDialog(tr("Add registers (addresses from 0)"), Watch, data).ask():
             self.edited.emit(self.view.model_copy(update={"watches": (*self.view.watches, watch)}))
+
+    async def _export(self) -> None:
+        view = self.view
+        path, for_excel = await csv_to_save(
+            tr("Save the list as CSV…"), Path.home() / f"{safe_name(view.name)}.csv"
+        )
+        if path:
+            write_atomically(path, dump_watches(view.watches, russian_excel=for_excel))
 
     async def _change(self) -> None:
         chosen, rows = self._selected(), self.watches.rows

@@ -9,7 +9,8 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from app.core.diagnostics import Diagnostic
-from app.core.evidence import EVIDENCE_HELP, Capability, Evidence
+from app.core.evidence import evidence_help as evidence_help
+from app.core.evidence import evidence_title as evidence_title
 from app.core.plugin import PageSpec
 from app.errors import NaladkaError
 from app.i18n import tr
@@ -19,18 +20,6 @@ from app.ui.tasks import spawn
 from app.ui.widgets.basics import button, tip
 
 _RETRY_AFTER = 1.0
-
-
-def evidence_title(capability: Capability, title: str = "") -> str:
-    """An action's title, with its level unless that is "documented"."""
-    title = title or tr(capability.title)
-    return (
-        title if capability.evidence is Evidence.DOCUMENTED else f"{title} ({tr(capability.evidence.value)})"
-    )
-
-
-def evidence_help(capability: Capability) -> str:
-    return f"{tr(capability.title)}. {tr(EVIDENCE_HELP[capability.evidence])} {tr(capability.note)}".strip()
 
 
 class Page(QWidget):

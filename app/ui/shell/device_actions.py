@@ -1,27 +1,27 @@
 """The toolbar and the Device menu, which act on the chosen device."""
 
+from __future__ import annotations
+
 from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
 
 from app.core.diagnostics import BrokenFile
-from app.core.evidence import Capability, Evidence
-from app.core.part import Part
+from app.core.evidence import Capability, Evidence, evidence_help, evidence_title
 from app.core.plugin import START, PartSpec
-from app.core.settings_part import SettingsPart
 from app.i18n import tr
-from app.ui.dialogs.backups import browse_backups
-from app.ui.pages.page import evidence_help, evidence_title
-from app.ui.shell import site_commands
-from app.ui.state import transfers
-from app.ui.state.session import DeviceSession
+from app.ui.tasks import later
 from app.ui.widgets.basics import action, caption, tip
 
-Transfer = Callable[[DeviceSession, Sequence[Part[Any]]], Awaitable[None]]
+if TYPE_CHECKING:
+    from app.core.part import Part
+    from app.ui.state.session import DeviceSession
+
+Transfer = Callable[["DeviceSession", Sequence["Part[Any]"]], Awaitable[None]]
 
 
 class DeviceActions(QObject):
@@ -36,26 +36,44 @@ class DeviceActions(QObject):
         self.connect_device.setCheckable(True)
         self._transfers: dict[QAction, tuple[str, Transfer, Callable[[PartSpec], Capability]]] = {}
         self.read = self._transfer(
-            window, tr("Read"), transfers.read, "tray-arrow-up", "Ctrl+R", lambda s: s.reading
+            window, tr("Read"), later("state.transfers:read"), "tray-arrow-up", "Ctrl+R", lambda s: s.reading
         )
         self.write = self._transfer(
-            window, tr("Write"), transfers.write, "tray-arrow-down", "F6", lambda s: s.writing
+            window, tr("Write"), later("state.transfers:write"), "tray-arrow-down", "F6", lambda s: s.writing
         )
         self.verify = self._transfer(
-            window, tr("Verify"), transfers.verify, "check-all", "Shift+F6", lambda s: s.reading
+            window,
+            tr("Verify"),
+            later("state.transfers:verify"),
+            "check-all",
+            "Shift+F6",
+            lambda s: s.reading,
         )
         self.build = action(
-            window, tr("Build"), partial(self._on_parts, transfers.build), "hammer-wrench", "F7"
+            window,
+            tr("Build"),
+            partial(self._on_parts, later("state.transfers:build")),
+            "hammer-wrench",
+            "F7",
         )
-        self.run = action(window, tr("Run"), partial(self._on_session, transfers.run), "play", "F5")
+        self.run = action(
+            window, tr("Run"), partial(self._on_session, later("state.transfers:run")), "play", "F5"
+        )
         self.emulator = action(window, tr("Emulator"), self._toggle_emulator, "chip", "Ctrl+E")
         self.emulator.setCheckable(True)
-        self.backups = action(window, tr("Backups…"), partial(self._on_session, browse_backups), "history")
+        self.backups = action(
+            window,
+            tr("Backups…"),
+            partial(self._on_session, later("dialogs.backups:browse_backups")),
+            "history",
+        )
         self.import_file = action(
-            window, tr("Import a file…"), partial(self._on_session, site_commands.import_file)
+            window, tr("Import a file…"), partial(self._on_session, later("shell.site_commands:import_file"))
         )
         self.export = action(
-            window, tr("Export the settings…"), partial(self._on_session, site_commands.export_settings)
+            window,
+            tr("Export the settings…"),
+            partial(self._on_session, later("shell.site_commands:export_settings")),
         )
         self.main = (self.connect_device, self.read, self.write, self.verify, self.build, self.run)
         self._buttons: dict[QAction, QToolButton] = {}
@@ -77,7 +95,10 @@ class DeviceActions(QObject):
             title = evidence_title(own.capability) + ("…" if own.options else "")
             menu.addAction(
                 action(
-                    menu, title, partial(self._on_session, partial(transfers.perform, action=own)), own.icon
+                    menu,
+                    title,
+                    partial(self._on_session, partial(later("state.transfers:perform"), action=own)),
+                    own.icon,
                 )
             )
         menu.addSeparator()
@@ -100,9 +121,7 @@ class DeviceActions(QObject):
         is_idle = session is not None and not session.busy
         for item in (self.read, self.write, self.verify, self.build, self.backups, self.import_file):
             item.setEnabled(is_idle and bool(parts))
-        self.export.setEnabled(
-            bool(session and any(isinstance(p, SettingsPart) for p in session.parts.values()))
-        )
+        self.export.setEnabled(any(spec.suffixes[0] == ".toml" for spec in parts))
         self.run.setEnabled(
             bool(session and is_idle and (session.link.emulated or session.model.action(START)))
         )
@@ -176,5 +195,5 @@ class DeviceActions(QObject):
             link, wanted = session.link, self.emulator.isChecked()
             self.show_state()
             if not wanted and not link.has_hardware:
-                await site_commands.edit_connection(session.workspace, link.connection.name)
+                await later("shell.site_commands:choose_port")(session.workspace, link.connection.name)
             session.workspace.use_emulator(link, wanted)

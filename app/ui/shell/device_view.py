@@ -41,7 +41,7 @@ class Banner(QWidget):
         else:
             self.kind.say(tr("REAL DEVICE") if session.connected else tr("Real device, not connected"))
         details = [entry.name, session.identity.description if session.identity else tr(session.model.title)]
-        details += [] if link.emulated else [connection.port, str(connection.line)]
+        details += [] if link.emulated else [connection.shown_port, str(connection.line)]
         details += [] if entry.address is None else [tr("address {address}", address=entry.address)]
         details += [tr("listening only")] if connection.listen_only else []
         details += [tr("differs from the project")] if session.differs else []

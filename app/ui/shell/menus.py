@@ -1,5 +1,6 @@
 """The window's menus, and the actions in them that concern no single device."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,7 +12,8 @@ from app import __version__
 from app.i18n import LANGUAGES, tr
 from app.ui import theme
 from app.ui.dialogs.messages import show_notice
-from app.ui.shell import site_commands
+from app.ui.shell.site_actions import SiteActions
+from app.ui.tasks import later
 from app.ui.widgets.basics import action
 
 if TYPE_CHECKING:
@@ -36,11 +38,17 @@ class Menus:
         self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         window.histories.canUndoChanged.connect(self.undo.setEnabled)
         window.histories.canRedoChanged.connect(self.redo.setEnabled)
-        self.add_device = action(window, tr("Add a device…"), self._add_device, "plus", "Ctrl+D")
-        self.add_connection = action(window, tr("Add a connection…"), self._add_connection, "serial-port")
-        self.edit_device = action(window, tr("Device properties…"), self._edit_device, "pencil-outline", "F2")
-        self.edit_connection = action(window, tr("Port settings…"), self._edit_connection, "tune", "Shift+F2")
-        self.remove = action(tree, tr("Remove"), self._remove, "delete-outline", _Key.Delete)
+        self.add_device = action(window, tr("Add a device…"), self._on_tree("add_device"), "plus", "Ctrl+D")
+        self.add_connection = action(
+            window, tr("Add a connection…"), self._on_tree("add_connection"), "serial-port"
+        )
+        self.edit_device = action(
+            window, tr("Device properties…"), self._on_tree("edit_device"), "pencil-outline", "F2"
+        )
+        self.edit_connection = action(
+            window, tr("Port settings…"), self._on_tree("edit_connection"), "tune", "Shift+F2"
+        )
+        self.remove = action(tree, tr("Remove"), self._on_tree("remove"), "delete-outline", _Key.Delete)
         self.forbid = action(window, tr("Forbid exchanges"), self._forbid, "cancel")
         self.forbid.setCheckable(True)
         self.site_actions = (
@@ -55,6 +63,7 @@ class Menus:
         tree.itemDoubleClicked.connect(
             lambda: (self.edit_device if tree.device else self.edit_connection).trigger()
         )
+        self.whole_site = SiteActions(window)
         self.undo.setEnabled(False)
         self.redo.setEnabled(False)
         self._build()
@@ -66,6 +75,7 @@ class Menus:
         self.edit_device.setEnabled(self._window.session is not None)
         self.edit_connection.setEnabled(tree.connection is not None)
         self.remove.setEnabled(tree.connection is not None)
+        self.whole_site.show_state()
 
     def recent(self, parent: QMenu) -> list[QAction]:
         paths = [Path(name) for name in self._window.preferences.recent]
@@ -83,10 +93,12 @@ class Menus:
         bar.addMenu(tr("&Edit")).addActions([self.undo, self.redo])
         self.site = bar.addMenu(tr("&Site"))
         self.site.addActions(self.site_actions)
+        self.whole_site.fill_site_menu(self.site)
         self.site.addSeparator()
         self.site.addAction(self.forbid)
         device = bar.addMenu(tr("&Device"))
         device.aboutToShow.connect(partial(window.device_actions.fill_menu, device))
+        bar.addMenu(tr("&Tools")).addActions(self.whole_site.tools)
         view = bar.addMenu(tr("&View"))
         for number, dock in enumerate(window.docks.values(), 1):
             view.addAction(
@@ -101,7 +113,7 @@ class Menus:
         )
         self._choices(view.addMenu("Language / Язык"), "language", {"": tr("As the system"), **LANGUAGES})
         self.help = bar.addMenu(tr("&Help"))
-        self.help.addAction(action(window, tr("About Naladka"), _about))
+        self.help.addActions([self.whole_site.support, action(window, tr("About Naladka"), _about)])
 
     def _list_recent(self) -> None:
         self.recent_menu.clear()
@@ -127,27 +139,8 @@ class Menus:
         if self._window.workspace:
             self._window.workspace.allow_exchanges(not self.forbid.isChecked())
 
-    async def _add_device(self) -> None:
-        if workspace := self._window.workspace:
-            tree = self._window.tree
-            # Beside a chosen device the line may be of another protocol, so only a chosen connection counts.
-            tree.select(await site_commands.add_device(workspace, None if tree.device else tree.connection))
-
-    async def _add_connection(self) -> None:
-        if workspace := self._window.workspace:
-            await site_commands.add_connection(workspace)
-
-    async def _edit_device(self) -> None:
-        if (workspace := self._window.workspace) and (device := self._window.tree.device):
-            self._window.tree.select(await site_commands.edit_device(workspace, device))
-
-    async def _edit_connection(self) -> None:
-        if (workspace := self._window.workspace) and (connection := self._window.tree.connection):
-            await site_commands.edit_connection(workspace, connection)
-
-    def _remove(self) -> None:
-        if (workspace := self._window.workspace) and (connection := self._window.tree.connection):
-            site_commands.remove(workspace, connection, self._window.tree.device)
+    def _on_tree(self, command: str) -> Callable[[], object]:
+        return partial(later(f"shell.site_commands:{command}"), self._window.tree)
 
 
 def _about() -> None:

@@ -1,21 +1,26 @@
 """Opening, saving and recovering projects."""
 
+from __future__ import annotations
+
 import contextlib
 from collections.abc import Awaitable, Callable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
-from app.core.demo import open_demo
+from app.core.files import PROJECT_SUFFIX, WouldOverwrite
 from app.core.preferences import Preferences
-from app.core.project import PROJECT_SUFFIX, Project, WouldOverwrite
 from app.errors import Cancelled, InputError
 from app.i18n import tr
 from app.ui.dialogs.messages import agree, choose, file_to_open, file_to_save
 from app.ui.state import recovery
 from app.ui.state.jobs import Jobs
 from app.ui.tasks import in_thread
+
+if TYPE_CHECKING:
+    from app.core.project import Project
 
 _KEEP_AFTER = 1000
 
@@ -41,6 +46,8 @@ class ProjectCommands(QObject):
         self._slot.keep(self.project)
 
     async def new(self) -> None:
+        from app.core.project import Project
+
         if path := await file_to_save(tr("New project"), Path.home() / f"{tr('Site')}{PROJECT_SUFFIX}"):
             if path.exists():  # a project is too much to lose to a file dialog's "Replace?"
                 raise WouldOverwrite(tr("{file} exists. Open it, or choose another name.", file=path))
@@ -58,10 +65,14 @@ class ProjectCommands(QObject):
             await self.open(path)
 
     async def open(self, path: Path) -> None:
+        from app.core.project import Project
+
         await self.let_go()
         await self._take(await in_thread(partial(Project.open, path)))
 
     async def open_demo(self) -> None:
+        from app.core.demo import open_demo
+
         await self.open((await in_thread(open_demo)).path)
 
     async def save(self) -> None:

@@ -11,18 +11,26 @@ from app.i18n import tr
 from app.ui.dialogs.connection import ask_connection
 from app.ui.dialogs.device import NEW_CONNECTION, DeviceDialog, new_connection_for
 from app.ui.dialogs.messages import file_to_open, file_to_save
+from app.ui.shell.site_tree import SiteTree
 from app.ui.state.session import DeviceSession
 from app.ui.state.workspace import Workspace
 
 
-async def add_connection(workspace: Workspace) -> None:
+async def add_connection(tree: SiteTree) -> None:
+    if (workspace := tree.workspace) is None:
+        return
     taken = {connection.name for connection in workspace.project.content.site.connections}
     if connection := await ask_connection(Connection(name=free_name(tr("Line"), taken)), taken):
         content = workspace.project.content
         workspace.edit(tr("Add a connection"), content.with_site(content.site.with_connection(connection)))
 
 
-async def edit_connection(workspace: Workspace, name: str) -> None:
+async def edit_connection(tree: SiteTree) -> None:
+    if tree.workspace and tree.connection:
+        await choose_port(tree.workspace, tree.connection)
+
+
+async def choose_port(workspace: Workspace, name: str) -> None:
     site = workspace.project.content.site
     taken = {connection.name for connection in site.connections} - {name}
     if connection := await ask_connection(site.connection(name), taken):
@@ -32,12 +40,15 @@ async def edit_connection(workspace: Workspace, name: str) -> None:
         )
 
 
-async def add_device(workspace: Workspace, connection: str | None) -> str:
-    """Returns the new device's name, or nothing."""
+async def add_device(tree: SiteTree) -> None:
+    if (workspace := tree.workspace) is None:
+        return
     project = workspace.project
+    # Beside a chosen device the line may be of another protocol, so only a chosen connection counts.
+    connection = None if tree.device else tree.connection
     entry = await DeviceDialog(project.content.site, None, connection or NEW_CONNECTION).ask()
     if entry is None:
-        return ""
+        return
     content, model = project.content, installed().model(entry.model)
     if entry.connection == NEW_CONNECTION:
         made = new_connection_for(model, content.site)
@@ -46,26 +57,25 @@ async def add_device(workspace: Workspace, connection: str | None) -> str:
     workspace.edit(
         tr("Add a device"), content.with_new_device(entry, model, project.folder), device=entry.name
     )
-    return entry.name
+    tree.select(entry.name)
 
 
-async def edit_device(workspace: Workspace, name: str) -> str:
-    site = workspace.project.content.site
-    entry = await DeviceDialog(site, site.device(name)).ask()
-    if entry is None:
-        return name
-    content = workspace.project.content
-    workspace.edit(
-        tr("Change a device"), content.with_site(content.site.with_device(entry, name)), device=entry.name
-    )
-    return entry.name
+async def edit_device(tree: SiteTree) -> None:
+    if (workspace := tree.workspace) and (name := tree.device):
+        site = workspace.project.content.site
+        if entry := await DeviceDialog(site, site.device(name)).ask():
+            content = workspace.project.content
+            changed = content.with_site(content.site.with_device(entry, name))
+            workspace.edit(tr("Change a device"), changed, device=entry.name)
+            tree.select(entry.name)
 
 
-def remove(workspace: Workspace, connection: str, device: str | None) -> None:
-    content = workspace.project.content
-    site = content.site.without_device(device) if device else content.site.without_connection(connection)
-    workspace.edit(tr("Remove"), content.with_smaller_site(site), device=device or "")
-    workspace.said.emit(tr("“{name}” is removed. Undo brings it back.", name=device or connection))
+def remove(tree: SiteTree) -> None:
+    if (workspace := tree.workspace) and (connection := tree.connection):
+        content, device = workspace.project.content, tree.device
+        site = content.site.without_device(device) if device else content.site.without_connection(connection)
+        workspace.edit(tr("Remove"), content.with_smaller_site(site), device=device or "")
+        workspace.said.emit(tr("“{name}” is removed. Undo brings it back.", name=device or connection))
 
 
 async def import_file(session: DeviceSession) -> None:

@@ -1,14 +1,20 @@
 """Connections and their devices, each with its state."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon, QPainter, QPixmap
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from app.i18n import tr
-from app.ui.state.session import State
-from app.ui.state.workspace import Workspace
+from app.ui.state.link_state import State
 from app.ui.theme import Tone
 from app.ui.widgets.basics import tip
+
+if TYPE_CHECKING:
+    from app.ui.state.workspace import Workspace
 
 STATE_TONES = {
     State.OFFLINE: Tone.MUTED,
@@ -23,7 +29,7 @@ class SiteTree(QTreeWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self._workspace: Workspace | None = None
+        self.workspace: Workspace | None = None
         self._outline: object = None
         self._devices: dict[str, QTreeWidgetItem] = {}
         self._dots: dict[str, QIcon] = {}
@@ -61,12 +67,12 @@ class SiteTree(QTreeWidget):
         )
         if outline == self._outline:
             return
-        device, connection = (self.device, self.connection) if workspace is self._workspace else (None, None)
-        self._workspace, self._outline, self._devices = workspace, outline, {}
+        device, connection = (self.device, self.connection) if workspace is self.workspace else (None, None)
+        self.workspace, self._outline, self._devices = workspace, outline, {}
         self.blockSignals(True)
         self.clear()
         parents = (
-            {item.name: self._connection_item(item.name, item.port) for item in site.connections}
+            {item.name: self._connection_item(item.name, item.shown_port) for item in site.connections}
             if site
             else {}
         )
@@ -87,9 +93,9 @@ class SiteTree(QTreeWidget):
 
     def show_state(self, device: str) -> None:
         item = self._devices.get(device)
-        if item is None or self._workspace is None:
+        if item is None or self.workspace is None:
             return
-        session = self._workspace.sessions.get(device)
+        session = self.workspace.sessions.get(device)
         state = session.state if session else State.OFFLINE
         differs = session and session.differs and state is not State.FAILING
         item.setIcon(0, self._dot(STATE_TONES[state]))

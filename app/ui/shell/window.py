@@ -1,7 +1,13 @@
-"""The main window: it puts the pieces together, and keeps them looking at the same device."""
+"""The main window: it puts the pieces together, and keeps them looking at the same device.
+
+Nothing that it imports at the top may load projects or drivers, since the first paint would wait for them.
+"""
+
+from __future__ import annotations
 
 import asyncio
 import contextlib
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QUndoGroup
@@ -15,7 +21,6 @@ from PySide6.QtWidgets import (
 
 from app.core.diagnostics import Diagnostic
 from app.core.preferences import Preferences
-from app.core.project import Project
 from app.errors import InputError
 from app.i18n import tr
 from app.link.traffic import TrafficLog
@@ -23,17 +28,20 @@ from app.ui.docks.front_panel import FrontPanel
 from app.ui.docks.problems import Problems
 from app.ui.docks.traffic import Traffic
 from app.ui.shell.device_actions import DeviceActions
-from app.ui.shell.device_view import DeviceView
 from app.ui.shell.job_bar import JobBar
 from app.ui.shell.menus import Menus
 from app.ui.shell.project_commands import ProjectCommands
 from app.ui.shell.site_tree import SiteTree
 from app.ui.shell.welcome import Welcome
 from app.ui.state.jobs import Jobs
-from app.ui.state.session import DeviceSession
-from app.ui.state.workspace import Workspace
 from app.ui.tasks import cancel_all, spawn
 from app.ui.widgets.basics import column, holder, row, tool
+
+if TYPE_CHECKING:
+    from app.core.project import Project
+    from app.ui.shell.device_view import DeviceView
+    from app.ui.state.session import DeviceSession
+    from app.ui.state.workspace import Workspace
 
 _Area = Qt.DockWidgetArea
 _MESSAGE_TIME = 20_000
@@ -150,6 +158,7 @@ class MainWindow(QMainWindow):
         for item in self.menus.site_actions:
             self._site_bar.addWidget(tool(item))
         self._site_bar.addStretch()
+        self._site_bar.addWidget(tool(self.menus.whole_site.scan))
         self.job_bar = JobBar(self.jobs)
         self.statusBar().addPermanentWidget(self.job_bar)
         self.statusBar().setMinimumHeight(28)
@@ -163,6 +172,8 @@ class MainWindow(QMainWindow):
         self.resizeDocks([self.docks["problems"]], [_DOCK_HEIGHT], Qt.Orientation.Vertical)
 
     async def present(self, project: Project | None) -> None:
+        from app.ui.state.workspace import Workspace
+
         old, self.workspace = self.workspace, Workspace(project, self.log, self.jobs) if project else None
         if old:
             self.histories.removeStack(old.history)
@@ -209,6 +220,8 @@ class MainWindow(QMainWindow):
     def _show_selection(self) -> None:
         session = self.session
         if session and session not in self.views:
+            from app.ui.shell.device_view import DeviceView
+
             self.views[session] = DeviceView(session)
             self._centre.addWidget(self.views[session])
         self._centre.setCurrentWidget(self.view or self.welcome)
@@ -221,6 +234,7 @@ class MainWindow(QMainWindow):
     def _offer_next_step(self) -> None:
         menus = self.menus
         add = (menus.add_device, tr("Choose a model, and set it up offline or on its emulator."))
+        scan = (menus.whole_site.scan, tr("Find the devices on a line, and take them into a project."))
         if self.workspace is None:
             recent = [(item, "") for item in menus.recent(menus.recent_menu)[:_RECENT_OFFERED]]
             demo = (menus.demo, tr("Every family of devices, on emulators. No hardware is needed."))
@@ -228,14 +242,14 @@ class MainWindow(QMainWindow):
             self.welcome.offer(
                 "Naladka",
                 tr("Configure and program industrial devices."),
-                [demo, new, (menus.open, ""), *recent],
+                [demo, scan, new, (menus.open, ""), *recent],
             )
         elif name := self.tree.connection:
             connection = self.workspace.project.content.site.connection(name)
             port = (menus.edit_connection, tr("The port, the speed and the timeouts."))
-            self.welcome.offer(name, f"{connection.port}, {connection.line}", [add, port])
+            self.welcome.offer(name, f"{connection.shown_port}, {connection.line}", [add, scan, port])
         else:
-            self.welcome.offer(self.workspace.project.name, str(self.workspace.project.path), [add])
+            self.welcome.offer(self.workspace.project.name, str(self.workspace.project.path), [add, scan])
 
     def _reveal(self, device: str, part: str, finding: Diagnostic) -> None:
         self.tree.select(device)

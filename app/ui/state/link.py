@@ -9,6 +9,7 @@ from app.core.emulation.line import EmulatedLine
 from app.core.plugin import Model
 from app.core.registry import installed
 from app.core.site import Connection, DeviceEntry
+from app.core.sitework.runner import nearest_first
 from app.link.bus import Bus
 from app.link.port import EMULATOR, PortName
 from app.link.traffic import TrafficLog
@@ -40,21 +41,26 @@ class Link:
     async def opened(self, model: Model, devices: Sequence[DeviceEntry]) -> Bus:
         await self.closed()  # the port is exclusive
         if self.bus is None and self.emulated:
-            if self.line is None:
-                self.line = EmulatedLine()
-                self.line.start()
-            self.populate(devices)
-            self.bus = open_emulated_bus(self.line, self.connection.port_settings, model, self._traffic)
+            self.bus = open_emulated_bus(
+                self.emulated_line(devices), self.connection.port_settings, model, self._traffic
+            )
         elif self.bus is None:
             name, usb = PortName.parse(self.connection.port), self.connection.usb
             self.bus = open_bus(name, self.connection.port_settings, model, usb=usb, traffic=self._traffic)
         return self.bus
 
+    def emulated_line(self, devices: Sequence[DeviceEntry]) -> EmulatedLine:
+        if self.line is None:
+            self.line = EmulatedLine()
+            self.line.start()
+        self.populate(devices)
+        return self.line
+
     def populate(self, devices: Sequence[DeviceEntry]) -> None:
         """Keep an emulator for each device. Those that have not changed keep their state."""
         if self.line is None:
             return
-        wanted = sorted((entry for entry in devices if entry.model in installed().models), key=_distance)
+        wanted = nearest_first(devices)
         if list(map(_wiring, wanted)) == [_wiring(entry) for entry, _ in self._emulators.values()]:
             return
         old, self._emulators = self._emulators, {}
@@ -85,11 +91,6 @@ class Link:
         self.close()
         if self.line:
             self.line.stop()
-
-
-def _distance(entry: DeviceEntry) -> int:
-    """A device behind another is wired after it."""
-    return sum(len(way) for _, way in installed().routes_taken(entry.options))
 
 
 def _wiring(entry: DeviceEntry) -> object:

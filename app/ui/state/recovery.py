@@ -1,28 +1,36 @@
 """Keeping this window's unsaved work aside, and finding what a crashed window left."""
 
+from __future__ import annotations
+
 import contextlib
 import secrets
 from collections.abc import Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QLockFile
 
-from app.core import recovery
-from app.core.project import Project
 from app.errors import InputError
+from app.folders import home
+
+if TYPE_CHECKING:
+    from app.core.project import Project
+    from app.core.recovery import Draft
 
 
 class Slot:
     """A running window holds its slot's lock, so an unlocked draft is an orphan."""
 
     def __init__(self) -> None:
-        self._path = recovery.folder() / f"{secrets.token_hex(6)}.json"
+        self._path = _folder() / f"{secrets.token_hex(6)}.json"
         self._lock = _lock_of(self._path)
 
     def keep(self, project: Project | None) -> None:
         # A full disk will be reported by the real save.
         with contextlib.suppress(OSError, InputError):
             if project and project.modified:
+                from app.core import recovery
+
                 self._path.parent.mkdir(parents=True, exist_ok=True)
                 if self._lock.isLocked() or self._lock.tryLock(0):
                     recovery.keep(project, self._path)
@@ -31,13 +39,19 @@ class Slot:
                 self._lock.unlock()
 
 
-def orphans() -> Iterator[tuple[Path, recovery.Draft]]:
-    for path in sorted(recovery.folder().glob("*.json")):
+def orphans() -> Iterator[tuple[Path, Draft]]:
+    for path in sorted(_folder().glob("*.json")):
+        from app.core import recovery
+
         lock = _lock_of(path)
         if lock.tryLock(0):
             lock.unlock()
             if draft := recovery.load(path):
                 yield path, draft
+
+
+def _folder() -> Path:
+    return home() / "recovery"
 
 
 def _lock_of(path: Path) -> QLockFile:

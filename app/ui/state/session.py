@@ -2,16 +2,13 @@
 
 import asyncio
 import contextlib
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from enum import Enum
+from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
-from app.core import operations
+from app.core import journal, operations
 from app.core.device import Device, Identity, Job
 from app.core.emulation.emulator import Emulator
 from app.core.part import Parsed, Part
@@ -20,10 +17,12 @@ from app.core.project import Project
 from app.core.registry import installed
 from app.core.site import DeviceEntry
 from app.errors import Cancelled, DamagedReply, NaladkaError, NoReply, PortError
-from app.i18n import N_, tr
+from app.i18n import tr
 from app.link.bus import Bus
 from app.ui.dialogs.messages import agree
+from app.ui.state.check import Check
 from app.ui.state.link import Link
+from app.ui.state.link_state import State as State
 
 if TYPE_CHECKING:
     from app.ui.state.workspace import Workspace
@@ -31,35 +30,6 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 _LOCK_PATIENCE = 0.02
-
-
-class State(Enum):
-    OFFLINE = N_("offline")
-    EMULATOR = N_("emulator")
-    ONLINE = N_("online")
-    FAILING = N_("no link")
-
-
-@dataclass(frozen=True)
-class Check:
-    """A part as it was parsed, and what that depended on."""
-
-    parsed: Parsed[Any]
-    entry: DeviceEntry
-    files: Mapping[Path, str | bytes | None]
-
-    @classmethod
-    def of(cls, project: Project, entry: DeviceEntry, part: Part[Any]) -> "Check":
-        used = [project.folder / entry.files[part.spec.id]] if part.spec.id in entry.files else []
-        parsed = project.parse(entry, part, used)
-        return cls(parsed, entry, {path: project.content.files.get(project.name_of(path)) for path in used})
-
-    def is_current(self, project: Project, entry: DeviceEntry) -> bool:
-        inputs = [(item.settings, item.options, item.files) for item in (self.entry, entry)]
-        files = project.content.files
-        return inputs[0] == inputs[1] and all(
-            files.get(project.name_of(path)) == content for path, content in self.files.items()
-        )
 
 
 class DeviceSession(QObject):
@@ -174,7 +144,7 @@ class DeviceSession(QObject):
         return await self._submit(work, Job(), {})
 
     async def permit(self, warning: str = "") -> None:
-        """Call it before changing anything outside the safe write. Raises `Cancelled` if the user says no."""
+        """Ask what needs asking before a change. Raises `Cancelled` if the user says no."""
         if warning and not self.link.emulated:
             question = tr("“{name}” is a real device.", name=self.entry.name)
             if not await agree(f"{question}\n\n{warning}"):
@@ -185,11 +155,24 @@ class DeviceSession(QObject):
                 raise Cancelled(tr("Cancelled."))
             self.alone = True
 
+    async def change(self, what: str, work: Callable[[Device], T], warning: str = "") -> T:
+        """Change something outside the safe write: `permit`, then `run`, with `what` in the journal."""
+
+        def journaled(device: Device) -> T:
+            with journal.writing(device, what):
+                return work(device)
+
+        await self.permit(warning)
+        return await self.run(tr("Writing"), journaled)
+
     async def act(self, action: Action, options: Options | None = None) -> str:
         """Run one of the model's actions, and show its result in the status bar."""
         action.capability.require(emulated=self.link.emulated)
         if action.warning:
             await self.permit(f"{tr(action.capability.title)}. {tr(action.warning)}")
+        if action.blind:
+            with contextlib.suppress(NoReply, DamagedReply):
+                await self.connect_device()
         result = await self.run(
             tr(action.capability.title), partial(operations.run_action, action=action), options
         )
@@ -232,12 +215,12 @@ class DeviceSession(QObject):
         except NaladkaError as error:
             cause = error.__cause__ if isinstance(error.__cause__, NaladkaError) else error
             if isinstance(cause, PortError | NoReply | DamagedReply):
-                self._set_failure(str(cause))
+                self.set_failure(str(cause))
             raise
         finally:
             if (device.address, bus.settings.line) != (address, line):
                 self.workspace.follow(self, device.address, bus.settings.line)
-        self._set_failure("")
+        self.set_failure("")
         return result
 
     def _device(self, bus: Bus, job: Job, options: Options) -> Device:
@@ -252,9 +235,10 @@ class DeviceSession(QObject):
             {**entry.options, **self._vouched, **options},
             entry.settings,
             job,
+            str(self.project.path),
         )
 
-    def _set_failure(self, text: str) -> None:
+    def set_failure(self, text: str) -> None:
         if self.connected and text != self.failure:
             self.failure = text
             self.state_changed.emit()

@@ -71,9 +71,11 @@ async def verify(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
     values = {part: session.parsed(part.spec.id).require() for part in parts}
     changes = []
     for part in _allowed(session, {part: [part.spec.reading] for part in parts}):
-        held = await session.run(tr("Reading"), partial(operations.read, part=part, like=values[part]))
+        held, found = await session.run(
+            tr("Reading"), partial(operations.compare, part=part, wanted=values[part])
+        )
         session.note_held(part.spec.id, held)
-        changes += part.changes(held, values[part])
+        changes += found
     session.workspace.said.emit(
         tr("Differences: {count}", count=len(changes)) if changes else tr("No differences.")
     )

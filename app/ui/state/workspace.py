@@ -11,14 +11,16 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 from app.core.diagnostics import Diagnostic
 from app.core.project import Project
 from app.core.registry import installed
+from app.core.sitework.clashes import clashes
 from app.core.snapshot import Snapshot
 from app.i18n import tr
 from app.link.bus import Bus
 from app.link.settings import Line
 from app.link.traffic import TrafficLog
+from app.ui.state.check import Check
 from app.ui.state.jobs import Jobs
 from app.ui.state.link import Link
-from app.ui.state.session import Check, DeviceSession
+from app.ui.state.session import DeviceSession
 from app.ui.tasks import in_thread, spawn
 
 _MERGE_WITHIN = 1.5
@@ -43,7 +45,8 @@ class Workspace(QObject):
         self.links: dict[str, Link] = {}
         # A device whose plugin is missing has none, but stays in the project.
         self.sessions: dict[str, DeviceSession] = {}
-        self._exchanges_allowed = True
+        self.exchanges_allowed = True
+        self._clashes: list[tuple[str, Diagnostic]] = []
         self._checking: asyncio.Task[None] | None = None
         self.show(project.content)
 
@@ -65,6 +68,10 @@ class Workspace(QObject):
     def is_checked(self) -> bool:
         return self._checking is None or self._checking.done()
 
+    async def until_checked(self) -> None:
+        while self._checking and not self._checking.done():
+            await asyncio.wait([self._checking])
+
     def recheck(self) -> None:
         if self._checking:
             self._checking.cancel()
@@ -80,13 +87,22 @@ class Workspace(QObject):
             else:
                 message = tr("No plugin has the model “{model}”.", model=entry.model)
                 found.append((entry.name, "", Diagnostic("MODEL", message, str(self.project.path))))
-        return found
+        return found + [(name, "", finding) for name, finding in self._clashes]
 
     async def bus_for(self, session: DeviceSession) -> Bus:
         devices = self.project.content.site.devices_on(session.entry.connection)
+        if not session.link.emulated:
+            await self.free_port(session.link.connection.wire, session.link)
         bus = await session.link.opened(session.model, devices)
-        bus.exchanges_allowed = self._exchanges_allowed
+        bus.exchanges_allowed = self.exchanges_allowed
         return bus
+
+    async def free_port(self, wire: str, sparing: Link | None = None) -> None:
+        """A port is exclusive, so whoever else has it lets go."""
+        for link in list(self.links.values()):
+            if link is not sparing and not link.emulated and link.connection.wire == wire:
+                self._disconnect(link)
+                await link.closed()
 
     def release(self, link: Link) -> None:
         if not any(session.connected for session in self._sessions_on(link)):
@@ -99,7 +115,7 @@ class Workspace(QObject):
             session.state_changed.emit()
 
     def allow_exchanges(self, allowed: bool) -> None:
-        self._exchanges_allowed = allowed
+        self.exchanges_allowed = allowed
         for link in self.links.values():
             if link.bus:
                 link.bus.exchanges_allowed = allowed
@@ -178,6 +194,15 @@ class Workspace(QObject):
         checks = await in_thread(lambda: [Check.of(project, entry, part) for _, entry, part in stale])
         for (session, _, part), check in zip(stale, checks, strict=True):
             session.checks[part.spec.id] = check
+        values = {
+            name: {
+                session.parts[key]: check.parsed.value
+                for key, check in session.checks.items()
+                if check.parsed.ok
+            }
+            for name, session in self.sessions.items()
+        }
+        self._clashes = await in_thread(partial(clashes, project, values))
         for session in self.sessions.values():
             if session.held:
                 session.compare()

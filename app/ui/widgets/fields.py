@@ -65,7 +65,8 @@ class Field(Editor):
         self.problem = Label(wrap=True)
         self.problem.hide()
         self.setFocusProxy(self.input)
-        self.setLayout(column(row(self.input, Label(hint_of(spec), Tone.MUTED), None), self.problem))
+        self.hint = Label(hint_of(spec), Tone.MUTED)
+        self.setLayout(column(row(self.input, self.hint, None), self.problem))
 
     def set_value(self, value: Any) -> None:
         if isinstance(self.input, QCheckBox):

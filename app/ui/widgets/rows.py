@@ -6,8 +6,6 @@ from typing import Any
 from PySide6.QtCore import (
     QAbstractItemModel,
     QAbstractTableModel,
-    QModelIndex,
-    QPersistentModelIndex,
     Qt,
     Signal,
 )
@@ -28,10 +26,9 @@ from app.i18n import tr
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, compact, row, tip, tool
 from app.ui.widgets.fields import Editor, hint_of, typed_value
-
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-ROOT = QModelIndex()
+from app.ui.widgets.items import ROOT as ROOT
+from app.ui.widgets.items import Index as Index
+from app.ui.widgets.items import Role as Role
 
 _MOST_ROWS_SHOWN = 16
 

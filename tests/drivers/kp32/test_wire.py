@@ -161,14 +161,25 @@ def test_a_write_ends_in_flash(bench, options, survives):
     assert (PART.read(rig.device, None) == PART.example()) == survives
 
 
-def test_a_restart_during_the_read_back_is_no_success(bench):
+def test_a_restart_before_the_save_is_no_success(bench):
     rig = bench("kp32")
     prepared = safe_write.prepare(rig.device, PART, PART.example())
 
     def cut_the_power(stage, done, total):
-        if (stage, done) == ("Reading back", 100):
+        if stage == "Finishing":
             rig.line.power_cycle()
 
     rig.device.job.on_progress = cut_the_power
     with pytest.raises(safe_write.WriteFailed, match="restarted"):
         safe_write.commit(rig.device, prepared)
+
+
+def test_a_pointer_that_slipped_is_noticed(bench):
+    rig = bench("kp32")
+    write(rig.device, PART, PART.example())
+
+    def slipping(request):
+        return rig.line.exchange(b"CRD\r" if len(far.heard) == 3 else request)
+
+    with FarEnd(slipping) as far, open_device(KP32, far.port, PortSettings(reply_timeout=0.5)) as device:
+        assert PART.read(device, None) == PART.example()

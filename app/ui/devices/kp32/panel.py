@@ -116,5 +116,4 @@ class PanelPage(Page):
                 if on
                 else tr("Output {name} will go off.", name=lamp.text())
             )
-            await self.session.permit(warning)
-            await self.session.run(tr("Writing"), partial(driver.switch_output, number=number, on=on))
+            await self.session.change(warning, partial(driver.switch_output, number=number, on=on), warning)

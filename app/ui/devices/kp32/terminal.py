@@ -47,12 +47,14 @@ class TerminalPage(Page):
 
     async def _send(self) -> None:
         text = self.command.currentText().strip()
-        if not squeezed(text).startswith("CR") and not self._is_warned:
+        only_reads = squeezed(text).startswith("CR")
+        if not only_reads and not self._is_warned:
             await self.session.permit(tr("Typed commands are sent unchecked, and may switch outputs."))
             self._is_warned = not self.session.link.emulated
         self.screen_text.appendPlainText(f"> {text}")
         try:
-            reply = await self.session.run(tr("Terminal"), partial(exchange, text=text))
+            send = self.session.run if only_reads else self.session.change
+            reply = await send(f"{tr('Terminal')}: {text}", partial(exchange, text=text))
         except Cancelled:
             raise
         except NaladkaError as error:

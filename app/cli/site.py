@@ -1,0 +1,167 @@
+"""The `site` commands, which take every device of a project."""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+from app.cli import options as o
+from app.cli.console import confirm, print_json, wait, warn
+from app.core import toml_text
+from app.core.diagnostics import BrokenFile, Diagnostic
+from app.core.files import Source
+from app.core.plugin import Options
+from app.core.project import Project
+from app.core.registry import installed
+from app.core.sitework import rounds
+from app.core.sitework.clashes import clashes
+from app.core.sitework.copying import copied
+from app.core.sitework.replacing import Replacement
+from app.core.sitework.report import save_report
+from app.core.sitework.rounds import Item, Round, Status
+from app.core.sitework.runner import Items, Runner
+from app.errors import UsageError
+from app.i18n import LANGUAGES, tr
+
+
+def check(given: Options) -> int:
+    project = Project.open(o.SITE.of(given))
+    items = _items(project, {})
+    findings = [finding for own in items.values() for item in own for finding in _findings(project, item)]
+    findings += [finding for _, finding in _clashes(project, items)]
+    for finding in findings:
+        print(finding)
+    has_errors = any(finding.is_error for finding in findings)
+    if not has_errors:
+        print(tr("No errors."))
+    return int(has_errors)
+
+
+def back_up(given: Options) -> int:
+    with _runner(given) as runner:
+        return _conclude(_run(runner, rounds.back_up, _items(runner.project, given), tr("Backing up")), given)
+
+
+def verify(given: Options) -> int:
+    with _runner(given) as runner:
+        return _conclude(_run(runner, rounds.compare, _items(runner.project, given), tr("Reading")), given)
+
+
+def write(given: Options) -> int:
+    with _runner(given) as runner:
+        items = _items(runner.project, given)
+        found = _clashes(runner.project, _items(runner.project, {}))
+        for name, finding in found:
+            if finding.is_error and name in items:
+                items[name] = rounds.all_failed(items[name], BrokenFile([finding]))
+        return _write(
+            runner, items, partial(rounds.prepare, dry_run=o.DRY_RUN.of(given)), rounds.commit, given
+        )
+
+
+def replace(given: Options) -> int:
+    with _runner(given) as runner:
+        entry = runner.project.content.site.device(o.DEAD_DEVICE.of(given))
+        replacement = Replacement(runner.project, entry, emulated=runner.is_emulated(entry))
+        prepare = partial(replacement.prepare, dry_run=o.DRY_RUN.of(given))
+        return _write(runner, {entry.name: replacement.items}, prepare, replacement.commit, given)
+
+
+def copy(given: Options) -> None:
+    project = Project.open(o.SITE.of(given))
+    source, targets = o.COPY_FROM.of(given), o.COPY_TO.of(given)
+    project.content = copied(project.content, source, targets, programs=o.WITH_PROGRAMS.of(given))
+    project.save()
+    print(tr("Saved {file}.", file=project.path))
+
+
+def report(given: Options) -> None:
+    project, code = Project.open(o.SITE.of(given)), o.LANGUAGE.of(given)
+    if code and code not in LANGUAGES:
+        raise UsageError(tr("“{value}” is none of: {known}.", value=code, known=", ".join(LANGUAGES)))
+    path = o.OUT.of(given) or project.path.with_suffix(".html")
+    save_report(project, path, code)
+    print(tr("Saved {file}.", file=path))
+
+
+@contextlib.contextmanager
+def _runner(given: Options) -> Iterator[Runner]:
+    project = Project.open(o.SITE.of(given))
+    with contextlib.closing(Runner(project, given, emulated=o.EMULATED.of(given))) as runner:
+        yield runner
+
+
+def _items(project: Project, given: Options) -> dict[str, list[Item]]:
+    site, items = project.content.site, {}
+    for entry in [site.device(name) for name in o.ONLY_DEVICES.of(given)] or site.devices:
+        if entry.model in installed().models:
+            items[entry.name] = rounds.items_of(project, entry)
+        else:
+            warn(f"{entry.name}: {tr('No plugin has the model “{model}”.', model=entry.model)}")
+    return items
+
+
+def _findings(project: Project, item: Item) -> list[Diagnostic]:
+    """Those in settings get their line in the project's file."""
+    own = [finding for finding in item.wanted.diagnostics if finding.file == str(project.path)]
+    index = [entry.name for entry in project.content.site.devices].index(item.device) if own else 0
+    located = toml_text.located(own, Source.load(project.path), ("devices", index, "settings")) if own else []
+    return located + [finding for finding in item.wanted.diagnostics if finding not in own]
+
+
+def _clashes(project: Project, items: Items) -> list[tuple[str, Diagnostic]]:
+    values = {
+        name: {i.part: i.wanted.value for i in own if i.wanted.value is not None}
+        for name, own in items.items()
+    }
+    found = clashes(project, values)
+    located = toml_text.located([finding for _, finding in found], Source.load(project.path))
+    return list(zip((name for name, _ in found), located, strict=True))
+
+
+def _run(runner: Runner, round_: Round, items: Items, stage: str) -> dict[str, list[Item]]:
+    with ThreadPoolExecutor(1) as thread:
+        return wait(runner.job, lambda: thread.submit(runner.run, round_, items, stage))
+
+
+def _write(runner: Runner, items: Items, prepare: Round, commit: Round, given: Options) -> int:
+    items = _run(runner, prepare, items, tr("Backing up"))
+    planned = {name: own for name, own in items.items() if any(i.status is Status.PLANNED for i in own)}
+    if not planned or o.DRY_RUN.of(given) or runner.job.cancelled.is_set():
+        return _conclude(items, given)
+    for line in _lines(items):
+        (warn if o.JSON.of(given) else print)(line)
+    confirm(tr("Write?"), given)
+    written = _run(runner, commit, planned, tr("Writing"))
+    if runner.project.modified:
+        runner.project.save()
+        warn(tr("The project now has the devices' new addresses and line settings."))
+    return _conclude({**items, **written}, given, shown=written)
+
+
+def _conclude(items: Items, given: Options, shown: Items | None = None) -> int:
+    everything = [item for own in items.values() for item in own]
+    if o.JSON.of(given):
+        print_json(list(map(_as_json, everything)))
+    else:
+        print(*_lines(shown or items), sep="\n")
+    return rounds.exit_code(everything)
+
+
+def _lines(items: Items) -> Iterator[str]:
+    for item in (item for own in items.values() for item in own):
+        yield f"{item.device} / {tr(item.part.spec.title)}: {tr(item.status.value)}"
+        yield from (
+            f"  {change}" for change in item.changes if item.status in (Status.DIFFERS, Status.PLANNED)
+        )
+        yield from (f"  {line}" for line in item.details)
+
+
+def _as_json(item: Item) -> Mapping[str, object]:
+    return {
+        "device": item.device,
+        "part": item.part.spec.id,
+        "status": item.status.name.lower(),
+        "changes": [vars(change) for change in item.changes],
+        "details": item.details,
+    }

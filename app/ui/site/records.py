@@ -1,0 +1,91 @@
+"""The journal, the commissioning report and the support bundle."""
+
+import copy
+from collections.abc import Sequence
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import QDialogButtonBox, QPlainTextEdit
+
+from app.core import journal
+from app.core.journal import Record, Result
+from app.core.recording.support import save_bundle
+from app.core.sitework.report import save_report
+from app.i18n import LANGUAGES, language, tr
+from app.ui.dialogs.form import Dialog
+from app.ui.dialogs.messages import accepted, file_and_kind_to_save, file_to_save
+from app.ui.shell.window import MainWindow
+from app.ui.tasks import in_thread
+from app.ui.theme import Tone
+from app.ui.widgets.basics import Label, TextList, column
+
+_MOST_LISTED = 2000
+
+
+class JournalDialog(Dialog):
+    def __init__(self, records: Sequence[Record]) -> None:
+        super().__init__(tr("Journal of writes"), QDialogButtonBox.StandardButton.Close)
+        self._records = records[::-1][:_MOST_LISTED]
+        self.list = TextList(tr("Time"), tr("Device"), tr("Port"), tr("What"), tr("Result"))
+        rows = (
+            (
+                f"{r.time:%Y-%m-%d %H:%M:%S}",
+                r.device,
+                tr("emulator") if r.emulated else r.port,
+                r.what,
+                tr(r.result.value),
+            )
+            for r in self._records
+        )
+        for item, record in zip(self.list.show_rows(rows), self._records, strict=True):
+            if record.result in (Result.FAILED, Result.BEGUN, Result.DIFFERS):
+                item.setForeground(4, Tone.ERROR.color)
+        self.list.fit(260)
+        self.list.currentItemChanged.connect(self._show_record)
+        self.details = QPlainTextEdit(readOnly=True)
+        self.details.setMaximumHeight(180)
+        place = Label(str(journal.path()), Tone.MUTED, wrap=True)
+        self.setLayout(column(self.list, self.details, place, self.buttons, margin=12))
+        self.list.setCurrentIndex(self.list.model().index(0, 0))
+        self.resize(940, 580)
+
+    def _show_record(self) -> None:
+        if (index := self.list.current_row()) is not None:
+            record = self._records[index]
+            backup = tr("Backup: {file}", file=record.backup) if record.backup else ""
+            self.details.setPlainText(
+                "\n".join(filter(None, [record.identity, record.message, *record.plan, backup]))
+            )
+
+
+async def show_journal(window: MainWindow) -> None:
+    project = str(window.workspace.project.path) if window.workspace else None
+    await accepted(JournalDialog(await in_thread(partial(journal.records, project))))
+
+
+async def make_report(window: MainWindow) -> None:
+    if window.workspace is None:
+        return
+    project = copy.copy(window.workspace.project)  # its content must hold still while another thread reads it
+    codes = sorted(LANGUAGES, key=lambda code: code != language())
+    kinds = [(code, suffix) for code in codes for suffix in ("pdf", "html")]
+    titles = [f"{suffix.upper()}, {LANGUAGES[code]} (*.{suffix})" for code, suffix in kinds]
+    path, kind = await file_and_kind_to_save(
+        tr("Commissioning report…"), project.path.with_suffix(".pdf"), titles
+    )
+    if path:
+        with window.jobs.started(project.name, tr("Commissioning report…")):
+            await in_thread(partial(save_report, project, path, kinds[kind][0]))
+        window.say(tr("Saved {file}.", file=path))
+        QDesktopServices.openUrl(QUrl.fromLocalFile(path))
+
+
+async def save_support_bundle(window: MainWindow) -> None:
+    suggestion = Path.home() / f"naladka-support-{date.today()}.zip"
+    if path := await file_to_save(tr("Save a support bundle…"), suggestion):
+        project = copy.copy(window.workspace.project) if window.workspace else None
+        await in_thread(partial(save_bundle, path, project, window.log))
+        window.say(tr("Saved {file}.", file=path))

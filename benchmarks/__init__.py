@@ -1,0 +1,1 @@
+"""Speed beside its baselines, and the fault campaign. See docs/speed.md."""

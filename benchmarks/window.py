@@ -1,0 +1,70 @@
+"""The window's rows. Each measurement has a process of its own."""
+
+import statistics
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import partial
+
+from benchmarks.family import families
+from benchmarks.rows import Row, at_most, in_own_process, timed
+
+_SCENES = "benchmarks.scenes"
+_MONITOR_SECONDS = 240
+_UNTIL_PAINTED = """
+import os
+from PySide6.QtWidgets import QApplication, QMainWindow
+QMainWindow.paintEvent = lambda window, event: os._exit(0)
+"""
+_EMPTY = "application = QApplication([]); window = QMainWindow(); window.resize(1280, 720); window.show(); "
+_EMPTY += "application.exec()"
+_OURS = "from app.cli.main import run; run([])"
+
+
+def start() -> Iterator[Row]:
+    def launch(code: str) -> float:
+        return timed(
+            partial(
+                subprocess.run, [sys.executable, "-c", _UNTIL_PAINTED + code], check=True, capture_output=True
+            )
+        )
+
+    ours, empty = map(
+        statistics.median, zip(*((launch(_OURS), launch(_EMPTY)) for _ in range(9)), strict=True)
+    )
+    yield at_most("Start to first paint, and an empty window's", ours, empty, 3)
+
+
+def monitor() -> Iterator[Row]:
+    seen = in_own_process(_SCENES, "monitor", _MONITOR_SECONDS)
+    work, stall = "Monitor of 4096 changing registers, beside the running demo", 1000 * seen["stall"]
+    yield Row(
+        work, f"{seen['polls']:.1f} polls/s", "", f"longest stall {stall:.0f} ms", "≤ 50 ms", stall <= 50
+    )
+    middle, end = seen["memory"]
+    work = f"Its memory after {_MONITOR_SECONDS} s, and after {_MONITOR_SECONDS // 2} s"
+    yield Row(
+        work,
+        f"{end:.1f} MB",
+        f"{middle:.1f} MB",
+        f"{end - middle:+.1f} MB",
+        "flat (≤ 1 %)",
+        end <= 1.01 * middle,
+    )
+
+
+def opening() -> Iterator[Row]:
+    large, small = (min(in_own_process(_SCENES, "open", count) for _ in range(3)) for count in (500, 50))
+    yield at_most("Opening and checking 500 devices, and 50", large[0], small[0], 12)
+    ratio = large[1] / small[1]
+    yield Row(
+        "Their memory", f"{large[1]:.1f} MB", f"{small[1]:.1f} MB", f"{ratio:.2f}×", "≤ 12×", ratio <= 12
+    )
+
+
+def idling() -> Iterator[Row]:
+    for family in families():
+        share = 100 * in_own_process(_SCENES, "idle", family.model)
+        yield Row(
+            f"Connected and idle: {family.model}", f"{share:.1f} % of a core", "", "", "< 2 %", share < 2
+        )

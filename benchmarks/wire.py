@@ -1,0 +1,136 @@
+"""Speed on the line: whole devices at their factory speed, and a tight loop over TCP."""
+
+import asyncio
+import contextlib
+import ctypes
+import ctypes.util
+import multiprocessing
+import socket
+import statistics
+import sys
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from pymodbus.client import AsyncModbusTcpClient, ModbusTcpClient
+
+from app import api
+from app.core import operations
+from app.core.emulation.faults import Faults
+from app.core.emulation.line import EmulatedLine
+from app.core.emulation.servers import listen
+from app.core.registry import installed
+from app.link.modbus.tables import Table
+from benchmarks.family import Family, families
+from benchmarks.rows import Row, at_most, saved, timed
+
+_GAP = 3.5
+_READS, _ROUNDS, _COUNT = 4000, 7, 125
+_HOST = "127.0.0.1"
+
+
+def reading() -> Iterator[Row]:
+    for family in families():
+        model = installed().model(family.model)
+        # The emulator answers with no pause, so the baseline has only the gaps before requests.
+        gaps = _GAP * sum(wire.frames for wire in family.least.values()) / 2 if model.speaks_modbus else 0
+        least = (sum(wire.bytes for wire in family.least.values()) + gaps) * model.line.byte_time
+        yield at_most(f"Reading a whole device: {model.id} at {model.line}", _read_time(family), least, 1.1)
+
+
+def _read_time(family: Family) -> float:
+    model, line = installed().model(family.model), EmulatedLine()
+    line.add(model)
+    where = "socket://127.0.0.1:0" if sys.platform == "win32" else "pty"
+    with (
+        contextlib.closing(listen(line, where, model.line)) as server,
+        api.connect(model.id, server.port_name, emulated=True, timeout=2) as device,
+    ):
+        device.alone = True
+        if family.content:
+            with saved(family.content) as path:
+                api.write(device, path, lambda plan: True)
+        operations.identify(device)
+        line.set_faults(Faults(pacing=True))
+        parts = [model.part(part_id) for part_id in family.least]
+        return timed(lambda: device.bus.submit(lambda: [part.read(device, None) for part in parts]).result())
+
+
+def tcp_loop() -> Iterator[Row]:
+    """The clients take turns, so that a slow moment of the machine falls on all of them."""
+    with socket.create_server((_HOST, 0)) as listener:
+        server = multiprocessing.Process(target=_serve, args=(listener,), daemon=True)
+        server.start()
+        port = listener.getsockname()[1]
+    clients: dict[str, Callable[[int], float]] = {"ours": _ours, "blocking": _blocking, "asyncio": _asyncio}
+    if library := ctypes.util.find_library("modbus"):
+        clients["libmodbus"] = partial(_libmodbus, ctypes.CDLL(library))
+    rounds = [{name: _READS / client(port) for name, client in clients.items()} for _ in range(_ROUNDS)]
+    server.terminate()
+    rates = {name: statistics.median(one[name] for one in rounds) for name in clients}
+    ours, best = rates["ours"], max("blocking", "asyncio", key=lambda name: rates[name])
+    work, ratio = "Reading 125 registers over TCP, traffic log on", ours / rates[best]
+    yield Row(
+        work, f"{ours:,.0f}/s", f"pymodbus, {best}: {rates[best]:,.0f}/s", f"{ratio:.2f}×", "≥ 1×", ratio >= 1
+    )
+    if rate := rates.get("libmodbus"):
+        yield Row(
+            "The same, beside a client in C",
+            f"{ours:,.0f}/s",
+            f"libmodbus: {rate:,.0f}/s",
+            f"{ours / rate:.2f}×",
+        )
+
+
+def _serve(listener: socket.socket) -> None:
+    """As little work as a server can do, so that the clients' own time shows."""
+    body = bytes((0, 0, 0, 3 + 2 * _COUNT, 1, 3, 2 * _COUNT)) + bytes(range(2 * _COUNT))
+    while True:
+        with listener.accept()[0] as client:
+            client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            while request := client.recv(12):
+                client.sendall(request[:2] + body)
+
+
+def _ours(port: int) -> float:
+    with api.connect("modbus", f"tcp://{_HOST}:{port}", timeout=2) as device:
+        client = device.modbus
+        device.bus.open()
+        return device.bus.submit(partial(_loop, lambda: client.read(Table.HR, 0, _COUNT))).result()
+
+
+def _blocking(port: int) -> float:
+    with ModbusTcpClient(_HOST, port=port) as client:
+        return _loop(lambda: client.read_holding_registers(0, count=_COUNT).registers)
+
+
+def _asyncio(port: int) -> float:
+    async def loop() -> float:
+        async with AsyncModbusTcpClient(_HOST, port=port) as client:
+            began = asyncio.get_running_loop().time()
+            for _ in range(_READS):
+                await client.read_holding_registers(0, count=_COUNT)
+            return asyncio.get_running_loop().time() - began
+
+    return asyncio.run(loop())
+
+
+def _libmodbus(library: ctypes.CDLL, port: int) -> float:
+    library.modbus_new_tcp.restype = ctypes.c_void_p
+    context = ctypes.c_void_p(library.modbus_new_tcp(_HOST.encode(), port))
+    registers = (ctypes.c_uint16 * _COUNT)()
+    library.modbus_set_slave(context, 1)
+    library.modbus_connect(context)
+    try:
+        assert library.modbus_read_registers(context, 0, _COUNT, registers) == _COUNT
+        return _loop(lambda: library.modbus_read_registers(context, 0, _COUNT, registers))
+    finally:
+        library.modbus_close(context)
+        library.modbus_free(context)
+
+
+def _loop(read: Callable[[], object]) -> float:
+    def loop() -> None:
+        for _ in range(_READS):
+            read()
+
+    return timed(loop)
