@@ -8,18 +8,23 @@ from app.drivers.k3106.provisional import Service, State
 from app.drivers.k3106.terminal import walk
 from app.drivers.k3106.terminal.keypad import Keypad, parse_keys
 from app.i18n import N_, tr
+from app.link.modbus.tables import ModbusException
 
 STATE_TITLES = {
     State.EMPTY: N_("no program is loaded"),
     State.RUNNING: N_("the program is running"),
     State.STOPPED: N_("the program is stopped"),
+    State.HALTED: N_("the debugger has halted the program"),
     State.FAULT: N_("a fault has stopped the program"),
     State.DEFAULTS: N_("started with the def switch on, so the program does not run"),
 }
 
 
 def status(device: Device) -> list[Reading]:
-    identifier = driver.read_identifier(device).hex(" ").upper()
+    try:
+        identifier = driver.read_identifier(device).hex(" ").upper()
+    except ModbusException:
+        return []  # the identity has said so already
     readings = [Reading("identifier", tr("Identifier in hex"), identifier, identifier)]
     if not device.emulated:
         return readings

@@ -94,7 +94,9 @@ class Controller(Emulator):
             return State.DEFAULTS
         if not self.code:
             return State.EMPTY
-        return State.FAULT if self.machine.fault else State.STOPPED if self.is_stopped else State.RUNNING
+        if self.machine.fault:
+            return State.FAULT
+        return State.STOPPED if self.is_stopped else State.HALTED if self.machine.halted else State.RUNNING
 
     def configure(self, settings: Configuration) -> None:
         self.stored = settings

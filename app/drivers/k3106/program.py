@@ -141,7 +141,7 @@ class ProgramPart(Part[Program]):
         ]
 
     def simulate(self, value: Program, context: Context) -> Controller:
-        """With no project to say otherwise, both serial ports are masters on empty lines."""
+        """Both serial ports are masters on empty lines."""
         controller = Controller(self.model)
         masters = Mode.MASTER.addresses
         controller.configure(controller.stored.changed(serial1=masters, serial2=masters))

@@ -66,6 +66,7 @@ class State(IntEnum):
     STOPPED = 2
     FAULT = 3
     DEFAULTS = 4
+    HALTED = 5
 
 
 class Status(NamedTuple):

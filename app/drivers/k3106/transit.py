@@ -7,8 +7,8 @@ from app.drivers.k3106.protocol import Refusal, TransitCode, Way
 from app.errors import DamagedReply, DeviceError, LinkError, NoReply, UsageError
 from app.i18n import tr
 from app.link.modbus.client import Call, Carrier
-from app.link.modbus.pdu import EXCEPTION_FLAG, LONGEST_PDU, MIRRORED_FUNCTIONS, READ_FUNCTIONS
-from app.link.modbus.tables import describe_exception
+from app.link.modbus.pdu import EXCEPTION_FLAG, LONGEST_PDU, MIRRORED_FUNCTIONS, READ_FUNCTIONS, Access
+from app.link.modbus.tables import ModbusException, describe_exception
 
 # Seconds for each controller on the way. At 1200 bit/s the longest exchange takes a little over four.
 PATIENCE = 5.0
@@ -29,6 +29,8 @@ def through(carry: Carrier, path: str) -> Carrier:
 
 
 def _transit(carry: Carrier, way: Way, call: Call) -> bytes:
+    if len(way.head) - 1 + max(len(call.pdu), call.reply_size or 0) > LONGEST_PDU:
+        return _in_halves(carry, way, call)
     outer = _wrapped(way, call)
     deadline = time.perf_counter() + PATIENCE * len(way.hops)
     while True:
@@ -45,11 +47,27 @@ def _transit(carry: Carrier, way: Way, call: Call) -> bytes:
     return answer
 
 
+def _in_halves(carry: Carrier, way: Way, call: Call) -> bytes:
+    """The path takes room in the frame, so the longest reads and writes no longer fit."""
+    try:
+        whole = Access.decode(call.pdu)
+    except ModbusException:
+        raise UsageError(tr("With path {path} the frame would be too long.", path=way)) from None
+    middle = whole.count // 8 * 4  # a value of two or four registers stays in one piece
+    values: list[int] = []
+    for first, last in ((0, middle), (middle, whole.count)):
+        half = Access(whole.function, whole.start + first, last - first, whole.values[first:last])
+        head, size = half.reply_shape()
+        reply = _transit(carry, way, replace(call, pdu=half.encode(), reply_head=head, reply_size=size))
+        if reply and reply[0] & EXCEPTION_FLAG:
+            return reply
+        values += half.decode_reply(reply) if half.is_read else []
+    return whole.encode_reply(values)
+
+
 def _wrapped(way: Way, call: Call) -> Call:
     """The reply's size is left open: any controller on the way may answer in the device's stead."""
     pdu = way.head[1:] + call.pdu
-    if max(len(pdu), len(way.head) - 1 + (call.reply_size or 0)) > LONGEST_PDU:
-        raise UsageError(tr("With path {path} the frame would be too long. Take fewer registers.", path=way))
     return Call(
         way.hops[0].address,
         pdu,

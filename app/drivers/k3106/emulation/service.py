@@ -50,8 +50,11 @@ class ServicePort:
                 self._draft[offset : offset + len(block)] = block
             case Service.COMMIT:
                 self._commit(SEAL.unpack(data))
-            case Service.START | Service.STOP:
-                controller.is_stopped = command is Service.STOP
+            case Service.START:
+                controller.is_stopped = False
+                controller.machine.resume()
+            case Service.STOP:
+                controller.is_stopped = True
         return b""
 
     def _commit(self, seal: tuple[int, ...]) -> None:

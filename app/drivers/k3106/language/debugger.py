@@ -121,15 +121,15 @@ class ControllerDebugger(Debugger):
     def _detail(self, task: Task) -> str:
         flags = [name for name, on in (("Z", task.z), ("N", task.n), ("C", task.c), ("OV", task.ov)) if on]
         # A return address is just past its call.
-        calls = " ← ".join(self._where(address - 1) for address in reversed(task.stack))
-        return f"{self._where(task.pc)}  [{' '.join(flags) or '–'}]" + (f"  ← {calls}" if calls else "")
+        calls = "".join(f" ← {self._where(address - 1)}" for address in reversed(task.stack))
+        return f"[{' '.join(flags) or '–'}] {tr('line {line}', line=self._where(task.pc))}{calls}"
 
     def _where(self, address: int) -> str:
         place = _place_at(self._program, address)
         if place is None:
             return f"0x{address:04X}"
         is_main = place.file == self._program.sources[0].name
-        return tr("line {line}", line=place.line) if is_main else f"{Path(place.file).name}:{place.line}"
+        return str(place.line) if is_main else f"{Path(place.file).name}:{place.line}"
 
 
 def located(fault: Fault, program: Program) -> Diagnostic:

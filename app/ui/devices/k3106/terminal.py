@@ -121,6 +121,8 @@ class TerminalPage(Page):
                 with journal.writing(device, what) if key is Key.SET else contextlib.nullcontext():
                     return keypad.press(key, value)
 
+            if key is Key.SET:
+                self.session.note_held("settings", None)
             self._show(title, await self._run(path, title, work))
 
     def _forget(self) -> None:
