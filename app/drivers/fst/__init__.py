@@ -139,7 +139,7 @@ PEEKING = Capability(
     N_("Look without draining"), Evidence.INFERRED, N_("The memory is taken for a ring that starts at 0.")
 )
 _SETTING_THE_CLOCK = Capability(
-    N_("Set the block's clock"), Evidence.INFERRED, N_("The eighth byte, which the manual omits, is 00.")
+    N_("Set the clock"), Evidence.INFERRED, N_("The eighth byte, which the manual omits, is 00.")
 )
 
 FST03V = _analyser("fst03v", N_("FST-03V"))

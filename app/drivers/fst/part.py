@@ -95,8 +95,11 @@ class AnalyserPart(SettingsPart[Analyser]):
             for key, actuator in value.actuators.by_key().items()
         ]
         return [
+            Heading(tr("Channels"), 3),
             Grid([tr("Channel"), *(spec.title for spec in specs)], channels),
+            Heading(tr("Actuators"), 3),
             Grid((tr("Actuator"), tr("State"), tr("Priorities")), actuators),
+            Heading(tr("RS settings"), 3),
             Grid((), [(title, spec.show(setting)) for title, spec, setting in flatten(value.rs)]),
         ]
 

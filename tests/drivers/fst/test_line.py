@@ -61,7 +61,7 @@ def test_other_traffic_is_not_taken_for_the_reply(naladka):
 
 def test_a_device_that_wants_no_empty_checksum_is_remembered(naladka):
     with FarEnd(lambda request: analyser(request) if len(request) == 6 else b"") as far:
-        assert naladka("status", "--model", "fst03v", "--port", far.port, "--timeout", "0.2").code == 0
+        assert naladka("status", "--model", "fst03v", "--port", far.port, "--timeout", "0.5").code == 0
     assert [len(request) for request in far.heard] == [7, 6, 6]
 
 

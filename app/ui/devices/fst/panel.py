@@ -26,7 +26,7 @@ from app.ui.widgets.basics import Label, TextList, button, column, holder, row, 
 from app.ui.widgets.chart import TrendChart
 from app.ui.widgets.flow import Flow
 
-_LOOK_EVERY = 1000
+_LOOK_EVERY = 1250
 # Seconds between drawings of a trend that has no new point.
 _STILL_TREND = 10
 _NAME_WIDTH = 190
@@ -96,6 +96,7 @@ class GasPanelPage(Page):
         if watch and not self._is_listening:
             await self.session.ask(watch.poll)
             self.look()
+            self._timer.start()  # it is needed only when the next poll is late
 
     def show_stale(self, reason: str) -> None:
         self.look()
@@ -225,4 +226,5 @@ def _cell(title: str, channel: ChannelStatus, is_stale: bool) -> Cell:
         return Cell(
             f"({channel.reading})\n{tr('stale')}", Tone.MUTED, f"{details}\n{tr('stale')}", faded=True
         )
-    return Cell(f"{channel.reading}\n{', '.join(channel.remarks)}", channel_tone(channel), details)
+    brief = channel._replace(threshold1=channel.threshold1 and not channel.threshold2)  # room is short
+    return Cell(f"{channel.reading}\n{', '.join(brief.remarks)}", channel_tone(channel), details)
