@@ -59,6 +59,7 @@ _PARTS = (
         code=Lazy(f"{__name__}.program:ScenesPart"),
         reading=_documented(N_("Read the scenes")),
         writing=_documented(N_("Write the scenes")),
+        write_options=(RESTART,),
     ),
 )
 _ACTIONS = (

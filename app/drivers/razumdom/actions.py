@@ -79,12 +79,7 @@ def set_clock(device: Device) -> str:
 
 
 def restart(device: Device) -> str:
-    address, line = device.modbus.read(Table.HR, p.ADDRESS, 2)
-    before = device.address, device.bus.settings.line
-    is_confirmed = driver.order_restart(device)
-    driver.await_module(device, address & 0xFF, p.LINES.get(line))
-    if not is_confirmed and before == (device.address, device.bus.settings.line):
-        raise LinkError(tr("The module did not confirm the restart. Restart it again."))
+    driver.restart(device)
     return tr("The module has restarted, and answers at address {address}.", address=device.address)
 
 
@@ -102,9 +97,8 @@ def set_address(device: Device) -> str:
     for register, value in ((p.ADDRESS, address), (save, 1), (p.RESTART, 1)):
         if register is not None:
             everyone.write(Table.HR, register, [value], expects_reply=False)
-    found = replace(device)
     try:
-        identity = driver.await_module(found, address, None)
+        identity = driver.await_module(replace(device, address=address))
     except LinkError as error:
         advice = tr("The address was sent. Switch the module off and on, and check its speed and format.")
         raise LinkError(f"{error}\n{advice}") from None

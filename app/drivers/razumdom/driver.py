@@ -14,6 +14,7 @@ from app.drivers.razumdom.protocol import Scene
 from app.errors import Cancelled, DamagedReply, LinkError, NoReply, PortError
 from app.i18n import tr
 from app.link.modbus.tables import ExceptionCode, ModbusException, Table
+from app.link.port import MODBUS_TCP
 from app.link.settings import Line
 
 _MODELS_BY_CODE = {
@@ -137,27 +138,44 @@ def save_to_flash(device: Device) -> None:
     raise NoReply(tr("The module did not confirm that it saved to flash."))
 
 
+def read_next_link(device: Device) -> tuple[int, Line]:
+    """The address and the line settings that the module will have after a restart."""
+    address, line = device.modbus.read(Table.HR, p.ADDRESS, 2)
+    return address & 0xFF, p.LINES.get(line, device.bus.settings.line)
+
+
 def order_restart(device: Device) -> bool:
     """Returns whether the module confirmed it. It may well restart before it does."""
     try:
         device.modbus.write(Table.HR, p.RESTART, [1])
-    except (NoReply, DamagedReply):
+    except (NoReply, DamagedReply, PortError):
         return False
     return True
 
 
-def await_module(device: Device, address: int | None, line: Line | None) -> Identity:
-    """Follow a module that is restarting to these settings, and wait until it answers."""
-    device.address = address or device.address
-    if line:
-        device.change_line(line)
+def restart(device: Device) -> None:
+    """Restart the module, and follow it to the address and the line settings that it then has."""
+    address, line = read_next_link(device)
+    # An answer at other settings proves the restart as well as a confirmation does.
+    is_proven = order_restart(device) or (address, line) != (device.address, device.bus.settings.line)
+    device.address = address
+    device.change_line(line)
+    await_module(device)
+    if not is_proven:
+        raise LinkError(tr("The module did not confirm the restart. Restart it again."))
+
+
+def await_module(device: Device) -> Identity:
     deadline, pause = time.monotonic() + _BOOT_PATIENCE, 0.0 if device.emulated else _SETTLE_TIME
     while not device.job.cancelled.wait(pause):
         try:
             return identify(device)
         except (NoReply, DamagedReply, PortError) as error:
             if time.monotonic() > deadline or device.emulated:
-                raise LinkError(f"{tr('The module has not come back after its restart.')} {error}") from None
+                cause = tr("The module has not come back after its restart. Has its IP address changed?")
+                if device.bus.name.scheme not in (MODBUS_TCP, HTTP):
+                    cause = tr("The module has not come back after its restart.")
+                raise LinkError(f"{cause} {error}") from None
         pause = _BOOT_POLL
     raise Cancelled(tr("Cancelled."))
 

@@ -44,6 +44,8 @@ class ModuleEmulator(ModbusEmulator):
         # The user's names for registers, in lower case, for `get` and `set`.
         self.names: Mapping[str, Register] = {}
         self.inputs = Inputs(memory)
+        # The raw inputs under names whose values are unsigned, as a slider needs.
+        self._converters = {f"ADC{number}": Register(Kind.IR, number) for number in module.raw_inputs}
         self._channels = Channels(memory, module.dimmer) if module.dimmer else None
         self._peripherals: list[Peripheral] = [Clock(memory), *filter(None, [self._channels])]
         if module.has_master:
@@ -153,13 +155,6 @@ class ModuleEmulator(ModbusEmulator):
             self._run(self.memory.time + time - self.now)
         self.now = time
 
-    def next_event(self) -> int:
-        """Scenes answer a peripheral within a pass, so the pass after each event is watched too."""
-        time = self.memory.time
-        deadlines = (due for due in self.machine.state.deadlines.values() if due > time)
-        due = min([*deadlines, *(peripheral.next_event() for peripheral in self._peripherals)])
-        return self.now + due - time + 2 * self.module.scenes * STEP_TIME
-
     def step(self) -> None:
         """Run one scene, and stay halted."""
         self.machine.resume()
@@ -180,17 +175,18 @@ class ModuleEmulator(ModbusEmulator):
         inputs = module.inputs if module.is_mapped else range(1, 9)
         signals += [Signal(f"DI{n}", str(n), Look.SWITCH, tr("Discrete inputs")) for n in inputs]
         signals += [
-            Signal(f"IR{n}", f"IR{n}", Look.SLIDER, tr("ADC counts"), (0, ADC_TOP), 10)
+            Signal(f"ADC{n}", f"IR{n}", Look.SLIDER, tr("ADC counts"), (0, ADC_TOP), 10)
             for n in module.raw_inputs
         ]
         signals += [Signal(f"COIL{n}", str(n), group=tr("Flag coils")) for n in flags]
         return [*signals, Signal("DI0", tr("Button on the board"), Look.BUTTON, tr("Module board"))]
 
     def get(self, name: str) -> Value:
-        output = re.fullmatch("OUT([1-4])", name.upper())
-        if output and self._channels and name.lower() not in self.names:
+        word = name.upper() if name.lower() not in self.names else ""
+        if self._channels and (output := re.fullmatch("OUT([1-4])", word)):
             return self._channels.output(int(output[1]) - 1)
-        return self.memory.reader(*self.register(name))()
+        value = self.memory.reader(*self.register(name))()
+        return value & 0xFFFF if word in self._converters else value
 
     def set(self, name: str, value: Value) -> None:
         register = self.register(name)
@@ -203,7 +199,7 @@ class ModuleEmulator(ModbusEmulator):
             self.memory.writer(*register)(word)
 
     def register(self, name: str) -> Register:
-        register = self.names.get(name.lower()) or Register.parse(name)
+        register = self.names.get(name.lower()) or self._converters.get(name.upper()) or Register.parse(name)
         if register is None:
             raise self.unknown(name)
         last = {Kind.COIL: p.COILS, Kind.DI: p.DISCRETE_INPUTS, Kind.TIMER: len(p.TIMERS)}.get(

@@ -15,8 +15,9 @@ from app.core.part import Context, Parsed, Part
 from app.core.plan import Change, Plan, Step
 from app.core.plugin import Model, PartSpec
 from app.core.schema import validate
-from app.drivers.razumdom import driver, flash
+from app.drivers.razumdom import driver
 from app.drivers.razumdom.emulator import ModuleEmulator
+from app.drivers.razumdom.finishing import finished
 from app.drivers.razumdom.language import checks, parser
 from app.drivers.razumdom.language.debugger import SceneDebugger
 from app.drivers.razumdom.language.listing import Listing
@@ -101,6 +102,13 @@ class ScenesPart(Part[Listing]):
                     "Then the new scenes run, and may switch outputs."
                 )
             ]
+        if changed and checks.loops_past_the_start(held.scenes):
+            effects.append(
+                tr(
+                    "The program in the module has a loop that never passes scene 0, where it would pause "
+                    "and start afresh. Restart the module after the write."
+                )
+            )
         if steps and not driver.speaks_full_modbus(device):
             return Plan(steps, effects, tr("Scenes must be written whole. Connect over Modbus RTU or TCP."))
         needs_master = steps and self.module.has_master and checks.scenes_needing_master(wanted.scenes)
@@ -108,7 +116,7 @@ class ScenesPart(Part[Listing]):
             effects.append(
                 tr("The module's RS-485 mode is “slave only”, so its MB scenes will send nothing.")
             )
-        return flash.with_saving(Plan(steps, effects), self, wanted)
+        return finished(Plan(steps, effects), device, self, wanted)
 
     def summary(self, value: Listing) -> str:
         used = sum(scene != BLANK for scene in value.scenes)

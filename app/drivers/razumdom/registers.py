@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from enum import Enum
 
 from app.drivers.razumdom import protocol as p
-from app.drivers.razumdom.modules import Module
+from app.drivers.razumdom.modules import VARIABLES, Module
 from app.drivers.razumdom.protocol import Kind, Register
 from app.drivers.razumdom.settings import LINK_KEYS, LOGIN_KEYS, Slot, slots_of
 from app.i18n import N_, tr
@@ -46,7 +46,7 @@ class Entry:
 
     def name(self, number: int) -> str:
         index = number - self.numbers.start + self.first_number
-        if self.slot:
+        if self.slot and not self.title:
             return self.slot.title + (f" ({index})" if len(self.numbers) > 1 else "")
         return tr(self.title, number=index, **self.fields)
 
@@ -149,7 +149,8 @@ def _stored(module: Module) -> Iterator[Entry]:
         section = Section.LOGINS if slot.key in LOGIN_KEYS else Section.SETTINGS
         effect = N_("After a restart the module may no longer answer here.") if slot.key in LINK_KEYS else ""
         is_signed = getattr(slot.codec, "low", 0) < 0
-        yield Entry(section, Kind.HR, slot.registers, "", effect, slot=slot, is_signed=is_signed)
+        title = N_("Variable in EEPROM") if slot.registers.start in VARIABLES else ""
+        yield Entry(section, Kind.HR, slot.registers, title, effect, slot=slot, is_signed=is_signed)
     for scene in range(module.scenes):
         title, effect = N_("Scene {scene}, R{number}"), N_("This changes a scene while it runs.")
         yield Entry(Section.SCENES, Kind.HR, p.scene_registers(scene), title, effect, 0, {"scene": scene})

@@ -3,19 +3,18 @@
 import itertools
 import socket
 from collections.abc import Iterator, Sequence
-from contextlib import closing
 from dataclasses import replace
 from functools import partial
 
-from app.core.connect import open_bus
 from app.core.device import Device
 from app.core.plan import Change, Phase, Plan, Step
 from app.core.plugin import WITH_PASSWORDS, Model, PartSpec
 from app.core.schema import fields_of
 from app.core.settings_part import SettingsPart
-from app.drivers.razumdom import HTTP, RESTART, driver, flash
+from app.drivers.razumdom import HTTP, RESTART, driver
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.codecs import DHCP
+from app.drivers.razumdom.finishing import finished
 from app.drivers.razumdom.modules import module_of
 from app.drivers.razumdom.settings import (
     DIMMER_KEYS,
@@ -29,7 +28,6 @@ from app.drivers.razumdom.settings import (
     slots_of,
     to_registers,
 )
-from app.errors import LinkError
 from app.i18n import tr
 from app.link.modbus.tables import Table
 from app.link.port import MODBUS_TCP, PortName
@@ -76,17 +74,12 @@ class ModuleSettingsPart(SettingsPart[ModuleSettings]):
         keys = {slot.key for slot, _ in differing}
         steps = _steps([item for item in differing if item[0].key not in LINK_KEYS], Phase.CONTENT)
         steps += _steps([item for item in differing if item[0].key in LINK_KEYS], Phase.LINK)
-        plan = flash.with_saving(Plan(steps, list(_effects(device, keys, wanted))), self, wanted)
-        if device.bus.name.scheme == HTTP and keys & set(LOGIN_KEYS):
-            return replace(
-                plan, blocker=tr("A login cannot be changed over HTTP. Connect over Modbus RTU or TCP.")
-            )
-        if not RESTART.of(device.options):
-            return plan
-        restart = Step(
-            tr("Restart, reconnect and verify"), partial(self._restart, held, wanted), Phase.VERIFIED
-        )
-        return replace(plan, steps=[*plan.steps, restart])
+        name, plan = device.bus.name, Plan(steps, list(_effects(device, keys, wanted)))
+        if name.scheme == HTTP and keys & set(LOGIN_KEYS):
+            blocker = tr("A login cannot be changed over HTTP. Connect over Modbus RTU or TCP.")
+            return replace(plan, blocker=blocker)
+        moves = "ip" in keys and name.scheme in (MODBUS_TCP, HTTP) and vars(held)["ip"] == name.host
+        return finished(plan, device, self, wanted, vars(wanted)["ip"] if moves else "")
 
     def _differing(
         self, held: ModuleSettings, wanted: ModuleSettings
@@ -107,27 +100,6 @@ class ModuleSettingsPart(SettingsPart[ModuleSettings]):
         spec = next(spec for spec in fields_of(self.schema) if spec.key == slot.key)
         return (str(value) if spec.nested else spec.show(value)) or "—"
 
-    def _restart(self, held: ModuleSettings, wanted: ModuleSettings, device: Device) -> None:
-        now = vars(from_registers(self.module, to_registers(held) | to_registers(wanted)))
-        name, line = device.bus.name, now["line"] and device.bus.settings.line.overridden(now["line"])
-        is_confirmed = driver.order_restart(device)
-        moves = name.scheme in (MODBUS_TCP, HTTP) and vars(held).get("ip") == name.host != now["ip"]
-        if moves and now["ip"] == DHCP:
-            return
-        if moves:
-            moved = replace(name, text=name.text.replace(name.host, now["ip"]), host=now["ip"])
-            with closing(open_bus(moved, device.bus.settings, self.model, traffic=device.bus.traffic)) as bus:
-                there = replace(device, bus=bus)
-                driver.await_module(there, now["address"], None)
-                flash.require_held(there, self, wanted)
-            device.address = there.address
-            return
-        before = device.address, device.bus.settings.line
-        driver.await_module(device, now["address"], line)
-        if not is_confirmed and before == (device.address, device.bus.settings.line):
-            raise LinkError(tr("The module did not confirm the restart. Restart it again."))
-        flash.require_held(device, self, wanted)
-
 
 def _steps(differing: Sequence[tuple[Slot, dict[int, int]]], phase: Phase) -> list[Step]:
     """Only neighbours share a request: a register in a gap may act when it is written."""
@@ -146,11 +118,7 @@ def _effects(device: Device, keys: set[str], wanted: ModuleSettings) -> Iterator
     values = vars(wanted)
     if keys & {*DIMMER_KEYS, "logic"}:
         yield tr("The outputs follow the new settings at once.")
-    if RESTART.of(device.options):
-        yield tr(
-            "The module then restarts, and its outputs switch. Naladka follows it and compares once more."
-        )
-    elif keys & set(LINK_KEYS):
+    if keys & set(LINK_KEYS) and not RESTART.of(device.options):
         yield tr(
             "The address, line and network settings take effect at the next restart. --restart does it now."
         )

@@ -14,7 +14,6 @@ from app.drivers.razumdom.language.operations import Operation
 from app.drivers.razumdom.protocol import quotient
 
 _FALSE, _TRUE = 1, 2  # 0 is for a test that has not run yet
-_MONTHLY, _WEEKLY, _DAILY, _HOURLY, _MINUTELY = range(1, 6)
 
 
 def compile_scene(frame: Frame) -> Step:
@@ -30,23 +29,25 @@ def _calculation(table: Mapping[int, Operation], frame: Frame) -> Step:
     if (operation := table.get(frame["op"])) is None:
         return _nothing(frame)
     compute, write, following = operation.compute, frame.writer("out"), frame.following
-    readers = [frame.reader(key) for key in operation.takes]
-    first, second = readers[0], readers[-1]
-    is_unary, is_binary = len(readers) == 1, len(readers) == 2
+    first, *others = (frame.reader(key) for key in operation.takes)
+    second = others[0] if others else None
+    if len(others) > 1:
+        compute = partial(_with_third, compute, others[1])
 
     def step() -> int:
-        # This is the hottest code of all, so the common cases are spelled out.
+        # This is the hottest code of all, so it wraps by itself, and only when it must.
         try:
-            if is_binary:
-                result = compute(first(), second())
-            else:
-                result = compute(first()) if is_unary else compute(*[read() for read in readers])
+            result = compute(first(), second()) if second else compute(first())
         except (ArithmeticError, ValueError):
             return following
-        write((result + 0x8000 & 0xFFFF) - 0x8000)
+        write(result if -0x8000 <= result <= 0x7FFF else (result + 0x8000 & 0xFFFF) - 0x8000)
         return following
 
     return step
+
+
+def _with_third(compute: Callable[..., int], third: Callable[[], int], first: int, second: int) -> int:
+    return compute(first, second, third())
 
 
 def _array_write(frame: Frame) -> Step:
@@ -167,16 +168,16 @@ def _timer(frame: Frame) -> Step:
 def _schedule(frame: Frame) -> Step:
     now, repeat, day = frame.memory.information, frame["repeat"], frame["day"]
     hour, minute, second = frame["hour"], frame["minute"], frame["second"]
-    if not _MONTHLY <= repeat <= _MINUTELY:
+    if not t.Repeat.MONTHLY <= repeat <= t.Repeat.MINUTELY:
         return _nothing(frame)
 
     def is_time() -> int:
         return (
             now[clock.SECONDS] == second
-            and (repeat == _MINUTELY or now[clock.MINUTES] == minute)
-            and (repeat >= _HOURLY or now[clock.HOURS] == hour)
-            and (repeat != _MONTHLY or now[clock.DAY] == day)
-            and (repeat != _WEEKLY or day >> (now[clock.WEEKDAY] - 1) % 7 & 1)
+            and (repeat == t.Repeat.MINUTELY or now[clock.MINUTES] == minute)
+            and (repeat >= t.Repeat.HOURLY or now[clock.HOURS] == hour)
+            and (repeat != t.Repeat.MONTHLY or now[clock.DAY] == day)
+            and (repeat != t.Repeat.WEEKLY or day >> (now[clock.WEEKDAY] - 1) % 7 & 1)
         )
 
     return _on_change(frame, is_time, frame.action(), _nothing(frame))

@@ -8,7 +8,7 @@ from app.drivers.razumdom.language import limits
 from app.drivers.razumdom.language import scene_types as t
 from app.drivers.razumdom.language.limits import Problem
 from app.drivers.razumdom.language.listing import Listing
-from app.drivers.razumdom.language.references import accesses, acts_on_every_pass, cross_reference, jump_of
+from app.drivers.razumdom.language.references import accesses, acts_often, cross_reference, jump_of
 from app.drivers.razumdom.protocol import MASTER_MODE, Kind, Register, Scene
 from app.drivers.razumdom.registers import SWITCHES, entry_for
 from app.i18n import tr
@@ -42,10 +42,16 @@ def check_program(listing: Listing, settings: Options) -> list[Diagnostic]:
 
 def scenes_needing_master(scenes: Sequence[Scene]) -> list[int]:
     """None, if the scenes see to the mode themselves."""
-    mode = cross_reference(scenes).get(Register(Kind.HR, MASTER_MODE))
-    if mode and mode.writers:
-        return []
-    return [number for number, scene in enumerate(scenes) if t.type_of(scene) in t.MASTER_TYPES]
+    numbers = [number for number, scene in enumerate(scenes) if t.type_of(scene) in t.MASTER_TYPES]
+    mode = cross_reference(scenes).get(Register(Kind.HR, MASTER_MODE)) if numbers else None
+    return [] if mode and mode.writers else numbers
+
+
+def loops_past_the_start(scenes: Sequence[Scene]) -> bool:
+    """Whether the program can get where it never comes back to scene 0 from."""
+    flow = _Flow(scenes)
+    homes = {0, *(number for number, scene in enumerate(scenes) if t.type_of(scene) is t.RETURN)}
+    return any(homes.isdisjoint(flow.reached([number], calls=False)) for number in flow.reached([0]))
 
 
 class _Flow:
@@ -56,7 +62,7 @@ class _Flow:
         self._jumps = [jump_of(scene, len(scenes)) if scene[0] else None for scene in scenes]
 
     def reached(self, starts: Iterable[int], *, calls: bool = True, events: bool = True) -> set[int]:
-        """Without `events`, only along the ways that may be taken on every pass."""
+        """Without `events`, only along the ways that may be taken often."""
         reached, pending = set(), list(starts)
         while pending:
             if (number := pending.pop()) not in reached:
@@ -67,7 +73,7 @@ class _Flow:
     def following(self, number: int, *, calls: bool = True, events: bool = True) -> list[int]:
         scene, jump = self._scenes[number], self._jumps[number]
         ways = [] if t.type_of(scene) in (t.GOTO, t.RETURN) else [(number + 1) % len(self._scenes)]
-        if jump and (calls or jump[0] is Kind.GOTO) and (events or acts_on_every_pass(scene)):
+        if jump and (calls or jump[0] is Kind.GOTO) and (events or acts_often(scene)):
             ways.append(jump[1])
         return ways
 
@@ -120,10 +126,10 @@ def _wear(listing: Listing, flow: _Flow) -> Found:
         return  # its settings stay in RAM until they are saved
     for number in sorted(flow.repeated()):
         scene = listing.scenes[number]
-        for access in accesses(scene) if acts_on_every_pass(scene) else ():
+        for access in accesses(scene) if acts_often(scene) else ():
             if access.writes and (entry := entry_for(listing.module, access.register)) and entry.is_stored:
                 message = tr(
-                    "This stores to {register} on every pass, and its EEPROM lasts about 10,000 writes.",
+                    "This stores to {register} over and over, and its EEPROM lasts about 10,000 writes.",
                     register=access.register,
                 )
                 yield number, Problem("WEAR", message, access.key)

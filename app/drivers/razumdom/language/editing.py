@@ -1,5 +1,6 @@
 """What a form may offer for a scene, and the scene after each choice."""
 
+import functools
 from collections.abc import Iterable
 
 from app.drivers.razumdom.language import limits
@@ -69,24 +70,25 @@ def offered_numbers(item: Operand, kind: Kind, listing: Listing) -> list[int]:
     module = listing.module
     if kind in (Kind.GOTO, Kind.CALL):
         return list(range(module.scenes))
+    named = [r for r in listing.name_of if r.kind is kind.plain and _is_legal(r, module, item.writes)]
+    registers = dict.fromkeys([*sorted(named), *_listed(module, kind.plain, item.writes)])
+    return [register.number for register in registers if register.number >= item.offset]
+
+
+@functools.cache
+def _listed(module: Module, kind: Kind, is_written: bool) -> list[Register]:
     known = register_map(module)
-    listed = [
-        register
-        for register, entry in sorted(known.items())
-        if register.kind is kind.plain and entry.section not in _NOT_LISTED
-    ]
-    listed.sort(key=lambda register: known[register].section is not Section.CHANNELS)
+    listed = [r for r, entry in known.items() if r.kind is kind and entry.section not in _NOT_LISTED]
+    listed.sort(key=lambda register: (known[register].section is not Section.CHANNELS, register))
     if kind is Kind.IR:
         listed += [Register(kind, number) for number in _LISTED_VARIABLES]
     if kind is Kind.DI and not module.is_mapped:
-        listed += [Register(kind, number) for number in range(DISCRETE_INPUTS)]
-    named = [register for register in listing.name_of if register.kind is kind.plain]
-    return [
-        register.number
-        for register in dict.fromkeys([*named, *listed])
-        if register.number >= item.offset
-        and not limits.register_problem(register, module, is_written=item.writes)
-    ]
+        listed += [Register(kind, number) for number in range(1, DISCRETE_INPUTS)]
+    return [register for register in listed if _is_legal(register, module, is_written)]
+
+
+def _is_legal(register: Register, module: Module, is_written: bool) -> bool:
+    return limits.register_problem(register, module, is_written=is_written) is None
 
 
 def _has_a_form(scene: Scene) -> bool:

@@ -127,7 +127,10 @@ class SceneType:
     def fits(self, form: Form, scene: Scene) -> bool:
         return all(self.fields[key].selector(scene) in values for key, values in form.conditions.items())
 
-    def used(self, scene: Scene) -> dict[str, Field]:
+    def used(self, scene: Scene) -> Mapping[str, Field]:
         """The fields that matter in this very scene. SQRT has no second operand, say."""
-        keys = next((form.keys for form in self.forms if self.fits(form, scene)), self.fields)
-        return {key: item for key, item in self.fields.items() if key in keys}
+        return next((used for form, used in self._used.items() if self.fits(form, scene)), self.fields)
+
+    @cached_property
+    def _used(self) -> dict[Form, dict[str, Field]]:
+        return {form: {k: item for k, item in self.fields.items() if k in form.keys} for form in self.forms}

@@ -6,14 +6,12 @@ from typing import NamedTuple
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.language import operations
 from app.drivers.razumdom.language.fields import Choice, Field, Number, Operand
-from app.drivers.razumdom.language.scene_types import MATH, PTRW, RTC, type_of
+from app.drivers.razumdom.language.scene_types import MATH, PTRW, RTC, Repeat, type_of
 from app.drivers.razumdom.modules import Module
 from app.drivers.razumdom.protocol import Kind, Register, Scene
 from app.drivers.razumdom.registers import Section, entry_for
 from app.drivers.razumdom.settings import LINK_KEYS
 from app.i18n import tr
-
-MONTHLY = 1
 
 
 class Problem(NamedTuple):
@@ -128,7 +126,7 @@ def _type_problems(scene: Scene) -> Iterator[Problem]:
     kind = type_of(scene)
     if kind is PTRW and scene[kind.fields["array"].at] == Kind.DI:
         yield _read_only()._replace(key="array")
-    if kind is RTC and scene[kind.fields["repeat"].at] == MONTHLY:
+    if kind is RTC and scene[kind.fields["repeat"].at] == Repeat.MONTHLY:
         day = kind.fields["day"]
         if found := _outside(day, scene[day.at], 1, 31):
             yield found._replace(key="day")

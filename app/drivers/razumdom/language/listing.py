@@ -159,7 +159,7 @@ def require_free(word: str, is_taken: bool) -> None:
     shown = printable(word)
     if not re.fullmatch(NAME_PATTERN, word):
         raise InputError(tr("“{name}” must be one word of letters, digits and _.", name=shown))
-    if word.upper() in reserved_words() or Register.parse(word):
+    if word.upper() in reserved_words() or Register.parse(word) or re.match(r"CONST\d", word.upper()):
         raise InputError(tr("“{name}” is a word of the scene language.", name=shown))
     if is_taken:
         raise InputError(tr("The name “{name}” is taken.", name=shown))

@@ -10,8 +10,8 @@ from app.drivers.razumdom.language.frame import Frame, State, Step
 
 STEP_TIME = 10
 
-_SHORTEST_PROBE = 128
-_PLAIN_STEPS_PER_PROBED = 8
+_SHORTEST_PROBE, _LONG_PROBE = 128, 1024
+_PLAIN_STEPS_PER_PROBED = 16
 
 
 class _Interrupt(Exception):
@@ -97,8 +97,8 @@ class Machine:
                     break
                 self._step(min(self._steps_left(until), period))
             else:
-                # The longer a program has been busy, the less time goes on looking for a period.
-                self._step(min(self._steps_left(until), (probe - self._probe) * _PLAIN_STEPS_PER_PROBED))
+                if probe >= max(_LONG_PROBE, 2 * self._probe):  # it is busy, and looking costs time too
+                    self._step(min(self._steps_left(until), probe * _PLAIN_STEPS_PER_PROBED))
                 probe *= 2
         self._step(self._steps_left(until))
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from app.core.diagnostics import find_lookalike, latinised, printable
 from app.core.units import MILLISECOND, format_duration, parse_duration, parse_integer
 from app.drivers.razumdom import provisional
+from app.drivers.razumdom.language import operations
 from app.drivers.razumdom.language.fields import (
     JUMPS,
     SOURCES,
@@ -90,12 +91,10 @@ def read_scene(text: str, scope: Scope) -> Understood:
 @functools.cache
 def reserved_words() -> frozenset[str]:
     """What cannot be a name or a label, in upper case."""
-    choices = [item for kind in TYPES for key, item in kind.fields.items() if key == "op"]
-    words = {
-        word for item in choices if isinstance(item, Choice) for all_ in item.words.values() for word in all_
-    }
+    functions = (*operations.MATH.values(), *operations.FLOAT.values())
+    words = {item.spellings for item in functions if item.takes == ("a",)}  # these stand where an operand may
     words |= {*_forms_by_word(), *(kind.name for kind in Kind), RAW}
-    return frozenset(words | {"NAME", "THEN", "ELSE", "ALWAYS", "TO", "SELECT", "CO"})
+    return frozenset(words | {"NAME", "THEN", "ELSE", "ALWAYS", "TO", "SELECT", "AND", "OR"})
 
 
 class _Attempt:
@@ -104,6 +103,7 @@ class _Attempt:
         self._at = self._start = 0
         self._registers = {0: kind.code}
         self._columns: dict[str, int] = {}
+        self._fault: Misspelt | None = None
         self._caveats = [(0, tr(form.caveat))] if form.caveat else []
 
     def run(self) -> Understood:
@@ -120,6 +120,8 @@ class _Attempt:
         self._take(_SPACE)
         if self._text[self._at :] not in ("", ";"):
             raise self._lacks(tr("the end of the scene"))
+        if self._fault:
+            raise self._fault
         for key, values in self._form.conditions.items():
             self._registers.setdefault(self._kind.fields[key].at, next(iter(values)))
         scene = scene_of(*(self._registers.get(at, 0) for at in range(SCENE_SIZE)))
@@ -145,9 +147,10 @@ class _Attempt:
         if not isinstance(item, Period) and (found := self._take(_INTEGER)):
             return parse_integer(found[0])
         if not isinstance(item, Period) and self._register():
-            raise self._wrong(
-                tr("“{field}” can only be a constant in this type of scene.", field=tr(item.title))
-            )
+            # Only the rest of the line tells whether this form was meant: a plain IF takes a register here.
+            message = tr("“{field}” can only be a constant in this type of scene.", field=tr(item.title))
+            self._fault = self._fault or Misspelt(message, self._start, len(self._text))
+            return 0
         raise self._lacks(tr("a time such as 0.5s") if isinstance(item, Period) else tr("a number"))
 
     def _count_of(self, time: re.Match[str], item: Number) -> int:
@@ -169,7 +172,7 @@ class _Attempt:
 
     def _operand(self, key: str, item: Operand) -> tuple[Kind, int]:
         kinds = item.kinds if item.kind_at is None else self._form.conditions.get(key, SOURCES)
-        allowed = {Kind(kind).plain: Kind(kind) for kind in kinds}
+        allowed = _by_spelling(tuple(kinds))
         if not allowed.keys().isdisjoint(JUMPS):
             return self._jump(item)
         if (item.bare or Kind.CONST in allowed) and self._take(_CONST) and (found := self._take(_INTEGER)):
@@ -271,6 +274,11 @@ def _explained(text: str, failures: list[tuple[Misspelt, SceneType]]) -> Misspel
     expected = " / ".join(dict.fromkeys(item.expected for item, _ in closest))
     message = tr("Expected here: {expected}. For example: {example}", expected=expected, example=kind.example)
     return Misspelt(message, furthest)
+
+
+@functools.cache
+def _by_spelling(kinds: tuple[int, ...]) -> dict[Kind, Kind]:
+    return {Kind(kind).plain: Kind(kind) for kind in kinds}
 
 
 def _spelling(word: str) -> str:

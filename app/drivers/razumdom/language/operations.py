@@ -32,12 +32,12 @@ def _power(base: int, exponent: int) -> int:
     return pow(base, exponent, 0x10000) if exponent >= 0 else int(base**exponent)
 
 
-def _scaled(function: Callable[..., float]) -> Callable[..., int]:
-    def compute(*values: int) -> int:
-        exact = function(*(value / _THOUSANDTHS for value in values)) * _THOUSANDTHS
-        return int(math.copysign(abs(exact) + 0.5, exact))
+def _scaled(function: Callable[[float], float]) -> Callable[[int], int]:
+    return lambda a: round(function(a / _THOUSANDTHS) * _THOUSANDTHS)
 
-    return compute
+
+def _scaled_power(base: int, exponent: int) -> int:
+    return round(math.pow(base / _THOUSANDTHS, exponent / _THOUSANDTHS) * _THOUSANDTHS)
 
 
 _A, _B, _AB = ("a",), ("b",), ("a", "b")
@@ -85,7 +85,7 @@ FLOAT = {
     10: Operation("EXP", N_("exponential"), _A, _scaled(math.exp)),
     11: Operation("LN", N_("natural logarithm"), _A, _scaled(math.log)),
     12: Operation("LOG", N_("decimal logarithm"), _A, _scaled(math.log10)),
-    13: Operation("POW", N_("raise to a power"), _AB, _scaled(math.pow)),
+    13: Operation("POW", N_("raise to a power"), _AB, _scaled_power),
     14: Operation("SQRT", N_("square root"), _A, _scaled(math.sqrt)),
 }
 

@@ -14,6 +14,7 @@ from app.i18n import tr
 
 _ON_EVERY_PASS = (t.MATH, t.FLOAT, t.PTRW, t.PTRR, t.SEL, t.FOR, t.GOTO, t.CALL)
 _MOST_RESULTS = 16
+_TEN_MINUTES = 6000
 
 
 class Access(NamedTuple):
@@ -98,8 +99,12 @@ def reference_table(listing: Listing) -> tuple[list[str], list[list[str]]]:
     ], rows
 
 
-def acts_on_every_pass(scene: Scene) -> bool:
+def acts_often(scene: Scene) -> bool:
+    """On every pass or on a short timer, rather than on an event."""
     kind = t.type_of(scene)
+    if kind is t.TIM:
+        period = kind.fields["period"]
+        return period.selector(scene) == Kind.CONST and scene[period.at] < _TEN_MINUTES
     return kind in _ON_EVERY_PASS or (kind is t.IF and scene[kind.fields["mode"].at] % 2 == 1)
 
 

@@ -1,5 +1,7 @@
 """The 25 scene types. This table drives the text form, the checks, the edit forms and the reference."""
 
+from enum import IntEnum
+
 from app.drivers.razumdom.language import operations
 from app.drivers.razumdom.language.fields import (
     JUMPS,
@@ -17,6 +19,16 @@ from app.drivers.razumdom.language.fields import (
 )
 from app.drivers.razumdom.protocol import RESULT_OFFSET, Kind
 from app.i18n import N_
+
+
+class Repeat(IntEnum):
+    NEVER = 0
+    MONTHLY = 1
+    WEEKLY = 2
+    DAILY = 3
+    HOURLY = 4
+    MINUTELY = 5
+
 
 _RESULT, _INPUT, _VALUE = N_("Where the result goes"), N_("Input register"), N_("Value")
 _FIRST, _SECOND, _TEST = N_("Operand 1"), N_("Operand 2"), N_("Comparison")

@@ -11,6 +11,7 @@ from app.drivers.razumdom.language.scene_types import SEL, TYPES
 from app.drivers.razumdom.registers import channel_registers, name_of
 from app.i18n import N_, tr
 
+_FUNCTIONS = {item.spellings: item for item in (*operations.MATH.values(), *operations.FLOAT.values())}
 _HELP = {
     "NAME": N_("Gives a register a name: NAME Pump = COIL1"),
     RAW: N_("Any scene as its registers R0…R12. Those left out are 0."),
@@ -24,7 +25,7 @@ class SceneLanguage(Language):
     tokens = {  # noqa: RUF012 - never changed
         Token.LABEL: r"^\s*\d+\s*:",
         Token.BUILTIN: r"\b(?:COIL|CO|DI|HR|IR|TIMER)\s*\d+\b",
-        Token.KEYWORD: rf"\b(?:{'|'.join(sorted(word for word in reserved_words() if word.isalpha()))})\b",
+        Token.KEYWORD: rf"\b(?:{'|'.join(sorted(filter(str.isalpha, {*reserved_words(), *_FUNCTIONS})))})\b",
         Token.NUMBER: r"\b\d[\d.]*\w*",
     }
 
@@ -35,8 +36,7 @@ class SceneLanguage(Language):
             for kind in types
         ]
         words += [Word(word, tr(text)) for word, text in _HELP.items()]
-        functions = {item.spellings: item for item in (*operations.MATH.values(), *operations.FLOAT.values())}
-        words += [Word(word, tr(item.title)) for word, item in functions.items() if word.isalpha()]
+        words += [Word(word, tr(item.title)) for word, item in _FUNCTIONS.items() if word.isalpha()]
         return words + _own_words(value) if value else words
 
 

@@ -10,7 +10,7 @@ from app.core.diagnostics import Diagnostic
 from app.drivers.razumdom.language import editing
 from app.drivers.razumdom.language.fields import JUMPS, WORD, Choice, Delay, Field, Number, Operand
 from app.drivers.razumdom.language.listing import Listing
-from app.drivers.razumdom.language.scene_types import RTC, TYPES, type_of
+from app.drivers.razumdom.language.scene_types import RTC, TYPES, Repeat, type_of
 from app.drivers.razumdom.modules import Module
 from app.drivers.razumdom.protocol import BLANK, Kind, Register, Scene
 from app.drivers.razumdom.registers import name_of
@@ -26,7 +26,6 @@ _KIND_TITLES = {
     Kind.HR_CLEAR: N_("HR: clear bits"),
     Kind.HR_SET: N_("HR: set bits"),
 }
-_WEEKLY = 2
 
 
 def _fill(combo: QComboBox, items: Mapping[int, str], current: int) -> None:
@@ -216,7 +215,7 @@ class SceneForm(QWidget):
         self.problems.say("\n".join(finding.message for finding in findings), tone)
         self.problems.setVisible(bool(findings))
         fields = editing.fields_of(scene, module)
-        is_weekly = kind is RTC and scene[kind.fields["repeat"].at] == _WEEKLY
+        is_weekly = kind is RTC and scene[kind.fields["repeat"].at] == Repeat.WEEKLY
         if self._shape != (kind, list(fields), is_weekly):
             self._shape = (kind, list(fields), is_weekly)
             self._build(fields, is_weekly)

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QSplitter, QTableView, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QSplitter, QTableView, QWidget
 
 from app.core.diagnostics import BrokenFile, Diagnostic
 from app.core.files import Source
@@ -109,10 +109,11 @@ class SceneList(QWidget):
         table.setSelectionMode(QAbstractItemView.SelectionMode.ContiguousSelection)
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
-        for position, letters in ((LABEL, 7), (SCENE, 46), (LIVE, 24), (COMMENT, 20)):
+        table.setWordWrap(True)
+        for position, letters in ((LABEL, 7), (SCENE, 38), (LIVE, 23), (COMMENT, 12)):
             table.setColumnWidth(position, self.fontMetrics().horizontalAdvance("0" * letters))
         table.setColumnHidden(LIVE, True)
+        table.horizontalHeader().sectionResized.connect(self._fit_rows)
         table.selectionModel().currentRowChanged.connect(self._show_form)
         self.insert = action(table, tr("Insert a scene"), self._insert, "table-row-plus-before", "Ins")
         self.delete = action(table, tr("Delete the scenes"), self._delete, "table-row-remove", _Key.Delete)
@@ -135,13 +136,16 @@ class SceneList(QWidget):
             by_scene.setdefault(int(finding.key[0]), []).append(finding)
         self.model.findings = by_scene
         self.model.set_listing(listing)
+        self._fit_rows()
         self.table.viewport().update()
         self._show_form()
 
     def show_live(self, live: Mapping[int, str], halted_at: int | None) -> None:
         if (live, halted_at) != (self.model.live, self.model.halted_at):
             self.model.live, self.model.halted_at = live, halted_at
-            self.table.setColumnHidden(LIVE, not live)
+            if self.table.isColumnHidden(LIVE) == bool(live):
+                self.table.setColumnHidden(LIVE, not live)
+                self._fit_rows()
             self.table.viewport().update()
 
     def select(self, start: int, stop: int) -> None:
@@ -157,6 +161,12 @@ class SceneList(QWidget):
     def _span(self) -> tuple[int, int]:
         rows = [index.row() for index in self.table.selectedIndexes()] or [self._current]
         return min(rows), max(rows) + 1
+
+    def _fit_rows(self) -> None:
+        """A long scene takes two or three lines, so that nothing of it is hidden."""
+        table, lowest = self.table, self.table.verticalHeader().defaultSectionSize()
+        for at, item in enumerate(self.model.listing.rows):
+            table.setRowHeight(at, lowest if item.is_unused else max(table.sizeHintForRow(at), lowest))
 
     def _show_form(self) -> None:
         self.form.show_scene(self.model.listing, self._current, self.model.findings.get(self._current, ()))

@@ -50,6 +50,8 @@ class ScenesPage(ProgramPage):
             view.setEnabled(self.is_current)
         self.list.tools.setVisible(self.views.currentWidget() is self.list)
         self.debugger.has_room = self.views.currentWidget() is self.text_view
+        if self.value is None:
+            self.views.setCurrentWidget(self.text_view)
         if self.value is None or self.value is self._listed:
             return
         self._listed, self._operands = self.value, Operands(self.value)

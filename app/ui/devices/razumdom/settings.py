@@ -1,6 +1,6 @@
 """The module's settings, in groups."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtNetwork import QAbstractSocket, QNetworkInterface
@@ -59,8 +59,11 @@ class OwnAddress(_Addresses):
 
 
 class AllowedAddresses(_Addresses):
-    def __init__(self) -> None:
+    """`own` gives this computer's addresses."""
+
+    def __init__(self, own: Callable[[], list[str]]) -> None:
         super().__init__([f"{tr('Allowed addresses')} {number + 1}" for number in range(ALLOWED_COUNT)])
+        self._own = own
         self.lockout = Label(wrap=True)
         grid = QGridLayout()
         grid.setSpacing(3)
@@ -74,7 +77,7 @@ class AllowedAddresses(_Addresses):
         if value != self._typed():
             for index, box in enumerate(self.boxes):
                 box.setText(addresses[index] if index < len(addresses) else "")
-        own = own_addresses()
+        own = self._own()
         is_locked_out = bool(addresses and own) and not any(is_allowed(address, addresses) for address in own)
         warning = tr(
             "This computer ({address}) is not in the list, and will be locked out of Modbus TCP.",
@@ -101,7 +104,7 @@ class ModuleSettingsPage(SettingsPage):
         has_ethernet = "ip" in self.part.schema.model_fields
         left = [self._group(tr("RS-485 port"), "address", "line", "mode")]
         if has_ethernet:
-            self.ip, self.allowed = OwnAddress(), AllowedAddresses()
+            self.ip, self.allowed = OwnAddress(), AllowedAddresses(self._own_addresses)
             form = self.form(
                 "ip", "mask", "gateway", "allowed", custom={"ip": self.ip, "allowed": self.allowed}
             )
@@ -118,6 +121,10 @@ class ModuleSettingsPage(SettingsPage):
         )
         columns = row(*(column(*filter(None, side), None) for side in (left, right)), None)
         return scrolled(holder(column(Label(hint, Tone.MUTED, wrap=True), columns, None, margin=8)))
+
+    def _own_addresses(self) -> list[str]:
+        """The built-in emulator is not reached through the network."""
+        return own_addresses() if self.session.link.has_hardware else []
 
     def _group(self, title: str, *keys: str) -> QWidget | None:
         """With those of the fields that the model has."""

@@ -1,0 +1,132 @@
+"""The reference pages are made from the tables that drive the code."""
+
+from app.core.schema import fields_of
+from app.drivers.razumdom.language import operations
+from app.drivers.razumdom.language.fields import Choice, Number, Operand
+from app.drivers.razumdom.language.scene_types import SYNONYMS, TYPES
+from app.drivers.razumdom.modules import MODULES
+from app.drivers.razumdom.protocol import Register
+from app.drivers.razumdom.registers import Section, entries_of
+from app.drivers.razumdom.settings import schema_of
+
+NOTE = "This page is generated from the code's tables. The family's manual is [razumdom.md](razumdom.md)."
+
+
+def table(header, rows):
+    lines = [header, ["---"] * len(header), *rows]
+    return "\n".join(
+        "| " + " | ".join(str(cell).replace("|", "\\|") for cell in line) + " |" for line in lines
+    )
+
+
+def page(*blocks):
+    return "\n\n".join(blocks) + "\n"
+
+
+def values_of(item):
+    if isinstance(item, Number):
+        return f"{item.limits[0]}…{item.limits[1]} {item.unit}".strip()
+    if isinstance(item, Operand):
+        return ", ".join(kind.name for kind in item.kinds) + (
+            f", stored less {item.offset}" if item.offset else ""
+        )
+    assert isinstance(item, Choice)
+    if len(item.words) > 8:
+        return "see [Operations](#operations)"
+    return "; ".join(
+        f"{value} {item.words[value][0] if item.words else item.labels[value]}"
+        for value in item.words or item.labels
+    )
+
+
+def type_blocks(kind):
+    yield f"## {kind.code} {kind.name}: {kind.title}"
+    yield f"{kind.help} Example: `{kind.example}`"
+    if kind.fields:
+        yield "```\n" + "\n".join(form.text for form in kind.forms) + "\n```"
+        rows = [
+            (f"`{key}`", ", ".join(f"R{at}" for at in item.registers), item.title, values_of(item))
+            for key, item in kind.fields.items()
+        ]
+        yield table(["Field", "Registers", "Meaning", "Values"], rows)
+
+
+def test_the_scene_reference(generated_page):
+    operation_tables = [
+        table(
+            [name, "Spelling", "Meaning"], [(code, f"`{o.spellings}`", o.title) for code, o in found.items()]
+        )
+        for name, found in (
+            ("MATH", operations.MATH),
+            ("FLOAT", operations.FLOAT),
+            ("Test", operations.TESTS),
+        )
+    ]
+    synonyms = [
+        (f"`{word}`", ", ".join(f"`{o}`" if o else "nothing" for o in others))
+        for word, others in SYNONYMS.items()
+    ]
+    text = page(
+        "# RazumDom scene types",
+        NOTE,
+        "R0 holds the type. An operand with two registers has its kind in the first: 0 constant, 1 COIL, "
+        "2 DI, 3 HR, 4 IR, 5 TIMER, 6 GOTO, 7 CALL, and in KDO 13 (clear bits of an HR) and 23 (set them). "
+        "`read` writes the first form that fits.",
+        *(block for kind in TYPES for block in type_blocks(kind)),
+        "## Operations",
+        *operation_tables,
+        "## Other spellings",
+        table(["Word", "May be written as"], synonyms),
+    )
+    generated_page("docs/razumdom-scenes.md", text)
+
+
+def register_rows(module):
+    specs = {spec.key: spec for spec in fields_of(schema_of(module))}
+    for entry in entries_of(module):
+        if (
+            not entry.numbers
+            or entry.section is Section.SCENES
+            or (entry.slot and entry.slot.key == "inputs")
+        ):
+            continue
+        cells = f"{Register(entry.kind, entry.numbers[0])}" + (
+            f"…{entry.numbers[-1]}" if entry.numbers[1:] else ""
+        )
+        if entry.slot:
+            spec = specs[entry.slot.key]
+            choices = "such as 9600,8N2" if spec.key == "line" else ", ".join(spec.choices or ())
+            values = "…".join(map(str, spec.limits or ())) or choices
+            yield cells, entry.title or spec.title, f"`{spec.key}` {values} {spec.unit}".strip(), entry.effect
+        else:
+            yield cells, entry.title.format(number="n"), "", entry.effect
+    if module.analogue:
+        last = module.coefficients(module.analogue - 1)[-1]
+        yield (
+            f"HR{module.first_coefficient}…{last}",
+            "K, N and B of each input",
+            "`inputs`: `k`, `n`, `b`",
+            "",
+        )
+
+
+def test_the_register_reference(generated_page):
+    models_by_row = {}
+    for model, module in MODULES.items():
+        for row in register_rows(module):
+            models_by_row.setdefault(row, []).append(model)
+    rows_by_models = {}
+    for row, models in models_by_row.items():
+        rows_by_models.setdefault(tuple(models), []).append(row)
+    blocks = []
+    for models, rows in sorted(rows_by_models.items(), key=lambda item: -len(item[0])):
+        blocks.append("## " + ("All models" if len(models) == len(MODULES) else ", ".join(models).upper()))
+        blocks.append(table(["Registers", "Meaning", "Key in a settings file", "When written"], rows))
+    intro = (
+        "A model has the registers of each section that names it. Scene n is at HR 100 + 20n. "
+        "Modbus reaches TIMER0…15 at HR2980…2995, and writes IR0…999 at HR3000…3999. "
+        "An output or input outranks the flag or variable of the same number."
+    )
+    generated_page(
+        "docs/razumdom-registers.md", page("# RazumDom registers and settings", NOTE, intro, *blocks)
+    )
