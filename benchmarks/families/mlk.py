@@ -27,7 +27,7 @@ _BUSY = """FOR i := 1 TO 100 DO
     END_IF;
 END_FOR;
 """
-# Ten instructions.
+# Nine instructions.
 _PIECE = "IF n > {0} & Key THEN\n    i := i + n * {0} - 1;\nEND_IF;\n"
 _UNUSED = "Pulse(); Lamp := Key; Sum := 1; Mean := WORD_TO_REAL(Level);\n"
 
@@ -38,7 +38,7 @@ def _files(body: str) -> Files:
 
 def _filling(share: float) -> Files:
     """The manual promises room for 8000 instructions."""
-    return _files(_UNUSED + "".join(map(_PIECE.format, range(1, round(799 * share)))))
+    return _files(_UNUSED + "".join(map(_PIECE.format, range(1, round(887 * share)))))
 
 
 # The image is 32 bytes of header and 8000 instructions of 4 bytes, the last of them the jump back.

@@ -168,7 +168,7 @@ class ControllerEmulator(ModbusEmulator):
         """Memory has been changed from outside."""
         self.memory.hold_forced()
         if self._machine:
-            self._machine.idle_for = 0
+            self._machine.disturb()
 
     def fault(self) -> Diagnostic | None:
         if Mode.of(self._register(SCLP)) is Mode.RUNNING and not self.machine:

@@ -96,10 +96,11 @@ class ProgramPart(Part[Program]):
         )
 
     def changes(self, held: Program, wanted: Program) -> list[Change]:
-        return transfer.changes(held.data, self._meant(held, wanted), held.setup or Setup.of({}))
+        old, new = self._beside(wanted, held), self._beside(held, wanted)
+        return transfer.changes(old, new, held.setup or Setup.of({}))
 
     def plan(self, device: Device, held: Program, wanted: Program) -> Plan:
-        image = self._meant(held, wanted)
+        image = self._beside(held, wanted)
         if _is_provisional(image):  # the vendor's build may have gone from the disk since `needs` saw it
             device.require(OUR_CODE)
         plan = transfer.plan(device, held.data, image)
@@ -175,8 +176,9 @@ class ProgramPart(Part[Program]):
             else blocks
         )
 
-    def _meant(self, held: Program, wanted: Program) -> bytes:
-        return self.for_hardware(wanted) if held.is_from_hardware else wanted.data
+    def _beside(self, other: Program, value: Program) -> bytes:
+        """The bytes that stand for `value` when it is compared with `other`."""
+        return self.for_hardware(value) if other.is_from_hardware else value.data
 
 
 def new_unit(name: str, kind: Kind) -> dict[str, str]:

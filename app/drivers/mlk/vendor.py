@@ -55,12 +55,9 @@ def chosen_folder() -> Path | None:
 
 
 def choose_folder(folder: Path | None) -> None:
-    preferences = Preferences.load()
-    preferences.programs.pop(PREFERENCE, None)
     if folder:
         Tools.find(folder)
-        preferences.programs[PREFERENCE] = str(folder.absolute())
-    preferences.save()
+    Preferences.set_program(PREFERENCE, folder.absolute() if folder else None)
 
 
 def build_with(tools: Tools, build: Build, model: str) -> list[Source]:

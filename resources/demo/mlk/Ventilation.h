@@ -13,7 +13,7 @@ VAR_GLOBAL
     Siren     AT %MX4100.3 : BOOL;
     Ready     AT %MX4100.4 : BOOL;  // flashes while the logic runs
 
-    Seconds   AT %MW8192   : WORD;  // since the start
+    Seconds   AT %MW8192   : WORD;  // counts the flashes
 END_VAR
 VAR_GLOBAL RETAIN
     BoostAt   AT %MW16384  : WORD := WORD#20;   // setpoint: both fans

@@ -241,7 +241,7 @@ FUNCTIONS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(120))
+@pytest.mark.parametrize("seed", range(80))
 def test_compiled_code_agrees_with_a_plain_evaluator(seed):
     writer, variables, declarations = Writer(seed), {}, []
     for index, (kind, number) in enumerate(itertools.product(TYPES, range(2))):

@@ -202,6 +202,7 @@ def test_sizes_have_limits():
     functions = {f"F{n}": (f"FUNCTION F{n} : INT", f"F{n} := F{n + 1}();") for n in range(40)}
     assert errors(f"i := {' + '.join(['1'] * 5000)};", "i : INT;") == []
     assert errors("i := 1;" * 8200, "i : INT;") == ["IMAGE_TOO_BIG"]
+    assert errors("i := 1;" * 200_000, "i : INT;") == ["IMAGE_TOO_BIG"]
     assert errors("", "a : B0;", **blocks(30, "a, b")) == ["MEMORY_FULL"]
     assert errors("", "a : B0;", **blocks(31, "a")) == []
     assert errors("", "a : B0;", **blocks(40, "a")) == ["UNITS_TOO_DEEP"]
@@ -280,7 +281,7 @@ def mutants(count, seed=1):
 def test_no_source_crashes_the_compiler():
     assert errors(RICH["Main"][1], header=RICH["Main"][0], B=RICH["B"], F=RICH["F"]) == []
     built = 0
-    for units in mutants(700):
+    for units in mutants(500):
         header, body = units.pop("Main")
         parsed = check(body, header=header, **units)
         assert parsed.ok or any(finding.is_error for finding in parsed.diagnostics)

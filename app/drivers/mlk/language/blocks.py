@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 from struct import Struct
 from typing import Any
 
@@ -82,24 +82,34 @@ class Block:
 Timed = tuple[tuple[int, ...], int | None, int]
 
 
-def _timer(
-    op: Op, now: int, on: int, preset: int, _: int, elapsed: int, was: int, runs: int, start: int
+def _on_delay(now: int, on: int, preset: int, _: int, elapsed: int, was: int, runs: int, start: int) -> Timed:
+    if not on:
+        return (0, 0, 0, 0, start), None, NEVER
+    if not was:
+        runs, start = 1, now
+    if runs and now < (due := start + preset * MILLISECOND):
+        return (0, 0, 1, 1, start), (now - start) // MILLISECOND, due
+    return (1, max(preset, 0) if runs else elapsed, 1, 0, start), None, NEVER
+
+
+def _off_delay(
+    now: int, on: int, preset: int, _: int, elapsed: int, was: int, runs: int, start: int
 ) -> Timed:
-    if runs and now >= start + preset * MILLISECOND:
-        runs, elapsed = 0, max(preset, 0)
-    begins = (was and not on) if op is Op.TOF else (on and not was and not runs)
-    if begins:
-        runs, elapsed, start = preset > 0, 0, now
-    if op is Op.TON:
-        runs, elapsed = (runs, elapsed) if on else (0, 0)
-        output = int(on and not runs)
-    elif op is Op.TOF:
-        runs, elapsed = (0, 0) if on else (runs, elapsed)
-        output = on or runs
-    else:
-        output, elapsed = runs, elapsed if on else 0
-    count = (now - start) // MILLISECOND if runs else None
-    return (output, elapsed, on, runs, start), count, start + preset * MILLISECOND
+    if on:
+        return (1, 0, 1, 0, start), None, NEVER
+    if was:
+        runs, start = 1, now
+    if runs and now < (due := start + preset * MILLISECOND):
+        return (1, 0, 0, 1, start), (now - start) // MILLISECOND, due
+    return (0, max(preset, 0) if runs else elapsed, 0, 0, start), None, NEVER
+
+
+def _pulse(now: int, on: int, preset: int, _: int, elapsed: int, was: int, runs: int, start: int) -> Timed:
+    if on and not was and not (runs and now < start + preset * MILLISECOND):
+        runs, start = 1, now
+    if runs and now < (due := start + preset * MILLISECOND):
+        return (1, 0, on, 1, start), (now - start) // MILLISECOND, due
+    return (0, (max(preset, 0) if runs else elapsed) if on else 0, on, 0, start), None, NEVER
 
 
 def _real_time(now: int, on: int, preset: int, was: int, _: int, origin: int, start: int) -> Timed:
@@ -115,15 +125,15 @@ def _counters(kind: DataType) -> Iterator[Block]:
     def both(up: int, down: int, reset: int, load: int, preset: int, *state: int) -> tuple[int, ...]:
         _, _, value, was_up, was_down = state
         change = (up > was_up) - (down > was_down)
-        value = 0 if reset else preset if load else min(max(value + change, low), high)
+        value = 0 if reset else preset if load else value + change if low <= value + change <= high else value
         return value >= preset, value <= 0, value, up, down
 
     def upward(up: int, reset: int, preset: int, _: int, value: int, was: int) -> tuple[int, ...]:
-        value = 0 if reset else min(value + (up > was), high)
+        value = 0 if reset else value + (up > was and value < high)
         return value >= preset, value, up
 
     def downward(down: int, load: int, preset: int, _: int, value: int, was: int) -> tuple[int, ...]:
-        value = preset if load else max(value - (down > was), low)
+        value = preset if load else value - (down > was and value > low)
         return value <= 0, value, down
 
     forms: tuple[tuple[Op, str, str, str, str, Callable[..., tuple[int, ...]]], ...] = (
@@ -161,14 +171,14 @@ def _all() -> Iterator[Block]:
     for kind in (t.INT, t.DINT, t.LINT, t.WORD, t.DWORD, t.LWORD):
         yield from _counters(kind)
     timers = {
-        Op.TON: N_("Q goes on once IN has been on for PT."),
-        Op.TOF: N_("Q goes off once IN has been off for PT."),
-        Op.TP: N_("A rising IN gives a pulse of length PT."),
+        Op.TON: (N_("Q goes on once IN has been on for PT."), _on_delay),
+        Op.TOF: (N_("Q goes off once IN has been off for PT."), _off_delay),
+        Op.TP: (N_("A rising IN gives a pulse of length PT."), _pulse),
     }
-    for op, text in timers.items():
+    for op, (text, step) in timers.items():
         inputs, outputs = {"IN": BOOL, "PT": t.TIME}, {"Q": BOOL, "ET": t.TIME}
         hidden = _bits("_IN _RUNS") | {"_START": t.LINT}
-        yield Block(op.name, op, text, inputs, outputs, partial(_timer, op), hidden, clocked="ET")
+        yield Block(op.name, op, text, inputs, outputs, step, hidden, clocked="ET")
     text = N_("A clock that starts from PDT when IN rises, and runs while IN is on.")
     inputs, outputs = {"IN": BOOL, "PDT": t.DT}, {"Q": BOOL, "CDT": t.DT}
     yield Block(

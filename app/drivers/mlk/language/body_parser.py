@@ -6,7 +6,7 @@ from collections import Counter
 from app.core.files import Source
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
-from app.drivers.mlk.language.findings import Findings
+from app.drivers.mlk.language.findings import Findings, GivenUp
 from app.drivers.mlk.language.lexer import (
     ADDRESS,
     END,
@@ -18,7 +18,7 @@ from app.drivers.mlk.language.lexer import (
     Token,
 )
 from app.drivers.mlk.language.numerals import Literal
-from app.drivers.mlk.language.parser import Lost, Parser, TooDeep
+from app.drivers.mlk.language.parser import Lost, Parser
 from app.drivers.mlk.language.syntax import Expression
 from app.i18n import tr
 
@@ -37,7 +37,7 @@ _LANDMARKS = frozenset({";", *STATEMENT_WORDS})
 def parse_body(source: Source, findings: Findings) -> list[Statement]:
     try:
         return _BodyParser(source, findings).statements()
-    except TooDeep:
+    except GivenUp:
         return []
 
 

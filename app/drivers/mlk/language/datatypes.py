@@ -1,9 +1,10 @@
 """The 17 types: their ranges, and how their values lie in memory."""
 
 import ctypes
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from enum import Enum, auto
+from enum import IntEnum, auto
 from functools import cached_property
 from struct import Struct
 from typing import Any
@@ -13,7 +14,7 @@ DAY = 86_400_000  # milliseconds
 EPOCH = date(2000, 1, 1)
 
 
-class Family(Enum):
+class Family(IntEnum):
     BIT = auto()
     SIGNED = auto()
     UNSIGNED = auto()
@@ -73,16 +74,17 @@ class DataType:
             return bool(self.unpack(self.pack(value)) == value)
         return bool(self.limits[0] <= value <= self.limits[1])
 
-    def wrap(self, value: Any) -> Any:
-        """What is left of `value` in this type."""
+    @cached_property
+    def wrap(self) -> Callable[[Any], Any]:
+        """Gives what is left of a value in this type."""
         if self.encoding:
-            return value[:STRING_LENGTH]
+            return lambda text: text[:STRING_LENGTH]
         if self.family is Family.REAL:
-            return single(value) if self.size == 4 else float(value)
+            return single if self.size == 4 else float
         if self.family is Family.BIT:
-            return 1 if value else 0
+            return lambda value: 1 if value else 0
         low, high = self.limits
-        return (round(value) - low & high - low) + low
+        return lambda value: (round(value) - low & high - low) + low
 
     def pack(self, value: Any) -> bytes:
         return self.codec.pack(value.encode(self.encoding, "replace") if self.encoding else value)

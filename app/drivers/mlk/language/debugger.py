@@ -82,9 +82,9 @@ class SourceDebugger(Debugger):
             self._memory.forced.pop(cell, None)
         elif cell.address < VARIABLES_AT:
             self._memory.forced[cell] = emulator.checked(name, value)
-            emulator.disturb()
         else:
             emulator.set(name, value)
+        emulator.disturb()
 
     def notes(self) -> Mapping[Place, str]:
         """A block's lines show the instance that is running, or else its first."""

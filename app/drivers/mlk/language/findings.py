@@ -25,6 +25,10 @@ class Malformed(Exception):
         self.code = code
 
 
+class GivenUp(Exception):
+    """A file is beyond a limit. That has been reported, and the rest of the file is not read."""
+
+
 class Findings:
     def __init__(self) -> None:
         self._found: dict[Diagnostic, None] = {}

@@ -216,8 +216,8 @@ def _times() -> Iterator[Function]:
 
 def time_arithmetic(sign: str, left: DataType, right: DataType) -> Function | None:
     for name, (its_sign, first, second, _, _) in _TIME_ARITHMETIC.items():
-        fits = right is second if isinstance(second, DataType) else right.family in second
-        if sign == its_sign and left is first and fits:
+        is_candidate = left is first and sign == its_sign
+        if is_candidate and (right is second if isinstance(second, DataType) else right.family in second):
             return FUNCTIONS[name]
     return None
 

@@ -1,11 +1,11 @@
 """The `.h` file: what a unit is, and its variables."""
 
 from app.core.files import Source
-from app.drivers.mlk.language.findings import Findings
+from app.drivers.mlk.language.findings import Findings, GivenUp
 from app.drivers.mlk.language.lexer import ADDRESS, END, NAME, QUALIFIERS, UNIT_ENDS
-from app.drivers.mlk.language.parser import Lost, Parser, TooDeep
+from app.drivers.mlk.language.parser import Lost, Parser
 from app.drivers.mlk.language.syntax import Declaration, Header, Kind, Section, Written
-from app.i18n import tr
+from app.i18n import N_
 
 _SECTIONS = frozenset(Section)
 _SECTION_ENDS = _SECTIONS | {"END_VAR", END, *UNIT_ENDS}
@@ -14,7 +14,7 @@ _SECTION_ENDS = _SECTIONS | {"END_VAR", END, *UNIT_ENDS}
 def parse_header(source: Source, findings: Findings) -> Header | None:
     try:
         return _HeaderParser(source, findings).header()
-    except (Lost, TooDeep):
+    except (Lost, GivenUp):
         return None
 
 
@@ -22,9 +22,9 @@ class _HeaderParser(Parser):
     def header(self) -> Header:
         if self.token.kind not in list(Kind):
             raise self.lost(", ".join(Kind))
-        kind, name, result = Kind(self.take().kind), self.expect(NAME, tr("a name")), None
+        kind, name, result = Kind(self.take().kind), self.expect(NAME, N_("a name")), None
         if kind is Kind.FUNCTION:
-            self.expect(":", tr("“:” and the type of the result"))
+            self.expect(":", N_("“:” and the type of the result"))
             result = self.name()
         declarations: list[Declaration] = []
         while self.token.kind != END:
@@ -53,10 +53,10 @@ class _HeaderParser(Parser):
     def _line(self, line: list[Declaration], section: Section, qualifiers: frozenset[str]) -> None:
         """The names go into `line` first, so that they are known even if the rest is wrong."""
         while not line or self.accept(","):
-            name = self.expect(NAME, tr("a name"))
+            name = self.expect(NAME, N_("a name"))
             line.append(Declaration(name.at, name.text, section, qualifiers, None))
         if len(line) == 1 and self.accept("AT"):
-            address = self.expect(ADDRESS, tr("an address"))
+            address = self.expect(ADDRESS, N_("an address"))
             line[0].address = Written(address.at, address.value)
         self.expect(":")
         kind, alias_of = self.name(), None

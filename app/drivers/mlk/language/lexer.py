@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from app.core.diagnostics import find_lookalike, latinised, printable
 from app.drivers.mlk.language import addresses, numerals, times
 from app.drivers.mlk.language import datatypes as t
-from app.drivers.mlk.language.findings import Findings, Malformed, Position
+from app.drivers.mlk.language.findings import Findings, GivenUp, Malformed, Position
 from app.drivers.mlk.language.numerals import Literal
 from app.drivers.mlk.language.syntax import Kind, Section
 from app.i18n import N_, tr
@@ -24,6 +24,8 @@ UNIT_ENDS = tuple(f"END_{kind}" for kind in Kind)
 KEYWORDS = (*STATEMENT_WORDS, *Kind, *UNIT_ENDS, *Section, *QUALIFIERS, "AT", "END_VAR")
 
 _LONGEST_NAME = 40
+# Each takes at least a byte of the image, so a longer file need not be compiled to be refused.
+_MOST_OPERANDS = 0x10000
 _KEYWORD_KINDS = {word: str(word) for word in KEYWORDS} | {"ELIF": "ELSIF"}
 _TRUTHS = {"TRUE": Literal(t.BOOL, 1), "FALSE": Literal(t.BOOL, 0)}
 _NUMBER = r"(?:(?:\w++\#[+-]?)++|[0-9])\w*+(?:\.(?!\.)\w*+(?:(?<=E)[+-]\w*+)?)*+"
@@ -68,7 +70,7 @@ class Lexer:
         self.tokens: list[Token] = []
         # By line. The one after a declaration describes it.
         self.comments: dict[int, str] = {}
-        self._findings = findings
+        self._findings, self._operands = findings, 0
         self._scan(text, file)
 
     def _scan(self, text: str, file: str) -> None:
@@ -96,10 +98,18 @@ class Lexer:
             else:
                 tokens.append(Token(END, "", at) if group == END else self._value(group, word, at))
 
+    def _count_operand(self, at: Position) -> None:
+        self._operands += 1
+        if self._operands > _MOST_OPERANDS:
+            message = tr("The file has more names and values than an image of 64 KB can hold.")
+            self._findings.error("IMAGE_TOO_BIG", at, message)
+            raise GivenUp
+
     def _word(self, word: str, at: Position) -> Token:
         upper = word.upper()
         if upper in _KEYWORD_KINDS:
             return Token(_KEYWORD_KINDS[upper], word, at)
+        self._count_operand(at)
         if upper in _TRUTHS:
             return Token(LITERAL, word, at, _TRUTHS[upper])
         if not word.isascii():
@@ -129,6 +139,7 @@ class Lexer:
         self.comments[at.line] = " ".join(text[2:].removesuffix("*)").split())
 
     def _value(self, group: str, word: str, at: Position) -> Token:
+        self._count_operand(at)
         if group == "stray":
             message = tr("“{text}” has no meaning in this language.", text=printable(word))
             self._findings.error("SYNTAX", at, message)

@@ -13,7 +13,7 @@ from app.i18n import N_
 # How many instructions to watch for a repeat, at first and at most.
 _SHORTEST_WATCH, _LONGEST_WATCH = 64, 1 << 17
 # Watching costs time, so after a failure the program runs this many times as long unwatched.
-_REST = 3
+_REST = 7
 
 
 class Fault(NamedTuple):
@@ -68,8 +68,7 @@ class Machine:
         self.fault: Fault | None = None
         # Nothing has run yet, so a breakpoint on the first instruction is still to be met.
         self.is_fresh = True
-        # For how many more instructions the program is known to do nothing new.
-        self.idle_for = 0
+        self._patience, self._period, self._repeats_until = _SHORTEST_WATCH, 1, 0
         self._accumulators: tuple[Any, Any] = (0, 0)
         self.calls.clear()
         self._stack.clear()
@@ -80,6 +79,15 @@ class Machine:
             self.memory.put(cell, value)
         self.memory.hold_forced()
 
+    def disturb(self) -> None:
+        """Something has changed from outside, so the pass that was repeating may repeat no more."""
+        self._repeats_until = 0
+
+    @property
+    def idle_for(self) -> int:
+        """For how many more instructions the program is known to do nothing new."""
+        return max(0, self._repeats_until - self.steps)
+
     def step(self) -> None:
         self._prepare(self._translated_for[0])
         self._execute(self.steps + 1, ())
@@ -87,30 +95,34 @@ class Machine:
     def run(self, count: int, stops: frozenset[int] = frozenset()) -> bool:
         """Execute `count` instructions. Returns False at a fault, or on coming to one of `stops`.
 
-        When the whole state comes round again, the same pass would follow until a timer is due. Such passes
+        When the whole state comes round again, the same pass will follow until a timer is due. Such passes
         are counted rather than executed, all but the last, which brings the timers' outputs up to date.
         """
         self._prepare(stops)
-        end, watch, clock = self.steps + count, _SHORTEST_WATCH, self.memory.clock
-        self.idle_for = 0
-        while self.steps < end:
-            if self.pc not in self._translator.starts:  # only such an address is sure to be noticed again
-                if not self._execute(self.steps + 1, stops):
-                    return False
-                continue
-            start, state = self.steps, self._state(copied=True)
-            clock.calm_until = NEVER
-            if not self._execute(min(end, start + watch), stops, state):
-                return False
-            period, calm = self.steps - start, clock.calm_until // STEP
-            if calm - self.steps > period and self._state() == state:
-                self.steps += max(0, (min(end, calm) - self.steps) // period - 1) * period
-                watch, rest, self.idle_for = max(2 * period, _SHORTEST_WATCH), 2 * period, max(0, calm - end)
+        end, goes_on = self.steps + count, True
+        while goes_on and self.steps < end:
+            if self.idle_for:
+                until = min(end, self._repeats_until)
+                self.steps += max(0, (until - self.steps) // self._period - 1) * self._period
+                goes_on = self._execute(until, stops)
+            elif self.pc in self._translator.starts:  # only such an address is sure to be noticed again
+                goes_on = self._watch(end, stops)
             else:
-                watch, rest, self.idle_for = min(2 * watch, _LONGEST_WATCH), _REST * watch, 0
-            if not self._execute(min(end, self.steps + rest), stops):
-                return False
-        return True
+                goes_on = self._execute(self.steps + 1, stops)
+        return goes_on
+
+    def _watch(self, end: int, stops: Container[int]) -> bool:
+        """Run for a while, and see whether the present state comes again."""
+        start, state, clock = self.steps, self._state(copied=True), self.memory.clock
+        clock.calm_until = NEVER
+        if not self._execute(min(end, start + self._patience), stops, state):
+            return False
+        if clock.calm_until // STEP > self.steps and self._state() == state:
+            self._period, self._repeats_until = self.steps - start, clock.calm_until // STEP
+            self._patience = max(2 * self._period, _SHORTEST_WATCH)
+            return True
+        rest, self._patience = _REST * self._patience, min(2 * self._patience, _LONGEST_WATCH)
+        return self._execute(min(end, self.steps + rest), stops)
 
     def _state(self, *, copied: bool = False) -> tuple[Any, ...]:
         parts = (self._stack, self.calls, self.memory.data)
@@ -120,6 +132,7 @@ class Machine:
         if self._translated_for != (stops, bool(self.memory.forced)):
             self._translated_for = stops, bool(self.memory.forced)
             self._runs, self._singles = {}, {}
+            self.disturb()
 
     def _execute(self, end: int, stops: Container[int], watched: tuple[Any, ...] | None = None) -> bool:
         """Up to step `end`, or until the `watched` state comes again."""

@@ -5,11 +5,11 @@ from collections.abc import Container
 from app.core.diagnostics import printable
 from app.core.files import Source
 from app.drivers.mlk.language import datatypes as t
-from app.drivers.mlk.language.findings import Findings
+from app.drivers.mlk.language.findings import Findings, GivenUp
 from app.drivers.mlk.language.lexer import ADDRESS, END, LITERAL, NAME, RANGE, Lexer, Token
 from app.drivers.mlk.language.numerals import Literal
 from app.drivers.mlk.language.syntax import Argument, Call, Expression, Name, Operator, Written
-from app.i18n import tr
+from app.i18n import N_, tr
 
 DEEPEST_NESTING = 200
 
@@ -23,10 +23,6 @@ _WORDS_OF_THE_STANDARD = {"AND": "&", "OR": "|", "XOR": "^", "MOD": "%", "NOT": 
 
 class Lost(Exception):
     """A syntax error has been reported. Whoever catches this skips to where it can go on."""
-
-
-class TooDeep(Exception):
-    """It has been reported, and the rest of the file is given up."""
 
 
 class Parser:
@@ -52,7 +48,7 @@ class Parser:
 
     def expect(self, kind: str, what: str = "") -> Token:
         if self.token.kind != kind:
-            raise self.lost(what or f"“{kind}”")
+            raise self.lost(tr(what) or f"“{kind}”")
         return self.take()
 
     def end_line(self) -> None:
@@ -84,7 +80,7 @@ class Parser:
         if self._depth == DEEPEST_NESTING:
             message = tr("This is nested more than {limit} deep.", limit=DEEPEST_NESTING)
             self.findings.error("NESTING_TOO_DEEP", self.token.at, message)
-            raise TooDeep
+            raise GivenUp
         self._depth += 1
 
     def __exit__(self, *error: object) -> None:
@@ -119,10 +115,10 @@ class Parser:
         return inner
 
     def name(self) -> Name:
-        first = self.expect(NAME, tr("a name"))
+        first = self.expect(NAME, N_("a name"))
         path = [first.text]
         while self.accept("."):
-            path.append(self.expect(NAME, tr("a name")).text)
+            path.append(self.expect(NAME, N_("a name")).text)
         return Name(first.at, path)
 
     def _unary(self, sign: Token, operand: Expression) -> Expression:

@@ -52,7 +52,7 @@ class Translator:
         self._names |= {"clock": clock, "single": t.single, "quotient": quotient, "remainder": remainder}
         for kind in t.TYPES:
             self._names |= {kind.name: kind, f"get_{kind.name}": kind.codec.unpack_from}
-            self._names[f"put_{kind.name}"] = kind.codec.pack_into
+            self._names |= {f"put_{kind.name}": kind.codec.pack_into, f"wrap_{kind.name}": kind.wrap}
 
     def translate(
         self, start: int, stops: Container[int], after_store: Callable[[], None] | None, *, single: bool
@@ -80,8 +80,9 @@ class Translator:
             return _transfer(op, operand.value, following)
         if op is Op.FUN:
             number, count = divmod(operand.value, 256)
-            popped = f"*[{', '.join(['pop()'] * (count - 1))}][::-1]"
-            return f"a = {kind.name}.wrap({self._name(NUMBERED[number].run)}({kind.name}, {popped}, a))"
+            popped = "".join(f"x{index} = pop(); " for index in reversed(range(count - 1)))
+            arguments = ", ".join([kind.name, *(f"x{index}" for index in range(count - 1)), "a"])
+            return f"{popped}a = wrap_{kind.name}({self._name(NUMBERED[number].run)}({arguments}))"
         if (op, kind) in BY_OPCODE:
             if (op, kind) not in self._blocks:
                 self._blocks[op, kind] = self._name(BY_OPCODE[op, kind].bound(self._memory, self._clock))
@@ -102,7 +103,7 @@ class Translator:
     def _result(self, instruction: Instruction) -> str:
         op, kind, _ = instruction
         if op is Op.CVT:
-            return f"{kind.name}.wrap(a)"
+            return f"wrap_{kind.name}(a)"
         if op is Op.NOT and kind is t.BOOL:
             return "not a"
         if op in (Op.NEG, Op.NOT):

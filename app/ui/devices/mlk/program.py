@@ -2,7 +2,9 @@
 
 from PySide6.QtWidgets import QPlainTextEdit
 
+from app.core.files import IMAGE_SUFFIX
 from app.core.language import Place
+from app.core.operations import load
 from app.core.plugin import PageSpec
 from app.drivers.mlk import commands
 from app.drivers.mlk.language import listing
@@ -12,9 +14,11 @@ from app.drivers.mlk.program import new_unit
 from app.errors import InputError
 from app.i18n import tr
 from app.ui import theme
+from app.ui.dialogs.messages import file_to_open
 from app.ui.pages.program import ProgramPage
+from app.ui.state import transfers
 from app.ui.state.session import DeviceSession
-from app.ui.widgets.basics import TextList, button, caption
+from app.ui.widgets.basics import TextList, button, caption, tip
 
 
 class ControllerProgramPage(ProgramPage):
@@ -30,7 +34,10 @@ class ControllerProgramPage(ProgramPage):
         # The name and kind of a unit that the code uses, and that has no files yet.
         self._missing: tuple[str, Kind] | None = None
         self.create_unit = button("", self._create_unit, "file-plus-outline")
+        self.write_image = button(tr("Write a .bin…"), self._write_image, "tray-arrow-down")
+        self.write_image.setToolTip(tip(tr("Write an image that was built elsewhere, and keep this source.")))
         self.bar.insertWidget(1, self.create_unit)
+        self.bar.insertWidget(self.bar.count() - 1, self.write_image)
 
     def image_text(self, image: bytes) -> str:
         try:
@@ -65,6 +72,10 @@ class ControllerProgramPage(ProgramPage):
         at = self._build.by_name[name.upper()].symbol.at if self._build else None
         if at and at.file:
             self.go_to(at.place, at.column)
+
+    async def _write_image(self) -> None:
+        if path := await file_to_open(tr("Write a .bin…"), [IMAGE_SUFFIX], self.session.project.folder):
+            await transfers.write_value(self.session, self.part, load(self.part, path))
 
     def _create_unit(self) -> None:
         if not (self._missing and self.path):

@@ -1,9 +1,10 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QInputDialog, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QInputDialog, QLineEdit
 
 from app.core.language import Place
 from app.drivers.mlk import vendor
+from app.ui.dialogs.plan import PlanDialog
 from app.ui.state import transfers
 from tests.bench import SOCKET
 
@@ -78,6 +79,21 @@ def test_a_real_controller_asks_first_and_takes_none_of_our_code(ui, bench):
     assert "is a real device" in ui.answer("Go on")
     ui.until(lambda: item.text(1) == "1")
     assert rig.emulator.get("%MW4100") == 0x0108
+
+
+def test_a_vendors_image_is_written_and_started_beside_the_source(ui, bench, tmp_path):
+    rig = bench("mlk10")
+    (tmp_path / "logic.bin").write_bytes(b"vendor's code!")
+    ui.open_demo("mlk", rig.serve(SOCKET))
+    ui.click(shown(ui, "program").write_image)
+    ui.pick_file(tmp_path / "logic.bin")
+    plan = ui.dialog(PlanDialog)
+    plan.choices.findChild(QCheckBox).click()
+    ui.until(lambda: "209 goes to SCLP" in plan.notes.text() and plan.ok.isEnabled())
+    ui.click(plan.ok)
+    ui.until(lambda: "read-back matches" in ui.status)
+    assert (rig.emulator.flash[:14], rig.emulator.get("%MW4224")) == (b"vendor's code!", 209)
+    assert ui.session.entry.files == {"program": "Ventilation.cst"}
 
 
 def test_a_breakpoint_in_a_block(running):
