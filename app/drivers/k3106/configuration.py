@@ -7,14 +7,14 @@ from functools import partial
 
 from app.core.device import Device
 from app.core.diagnostics import Diagnostic
-from app.core.document import Document
+from app.core.document import Block, Document
 from app.core.plan import Change, Phase, Plan, Step
 from app.core.settings_part import SettingsPart
 from app.drivers.k3106 import PATH, driver
 from app.drivers.k3106.protocol import DIRECT_UNITS
 from app.drivers.k3106.provisional import State
 from app.drivers.k3106.settings import Configuration, Mode, clashing_masters
-from app.drivers.k3106.sheet import entry_sheet, link_warnings
+from app.drivers.k3106.sheet import entry_sheet, link_warnings, side_by_side
 from app.errors import DamagedReply, NoReply
 from app.i18n import tr
 from app.link.port import MODBUS_TCP
@@ -55,6 +55,9 @@ class ConfigurationPart(SettingsPart[Configuration]):
 
     def clashes(self, devices: Mapping[str, Configuration]) -> Iterator[tuple[str, Diagnostic]]:
         return clashing_masters(devices)
+
+    def tabulate(self, value: Configuration) -> list[Block]:
+        return side_by_side(value)
 
     def sheet(self, value: Configuration, earlier: Configuration | None) -> Document:
         return entry_sheet(value, earlier)

@@ -65,6 +65,7 @@ class Controller(Emulator):
             serial2=serial,
             **{f"lan{n}": {"modbus_id": unit, "mac": f"02:00:31:06:{address or 0:02X}:0{n}"} for n in PORTS},
         )
+        self.is_configured = False
         self.program, self.code = Program(), b""
         self.def_switch = self.is_cable_in_lan2 = False
         self.far_line, self._second_port = EmulatedLine(), _SecondPort(self)
@@ -99,7 +100,7 @@ class Controller(Emulator):
         return State.STOPPED if self.is_stopped else State.HALTED if self.machine.halted else State.RUNNING
 
     def configure(self, settings: Configuration) -> None:
-        self.stored = settings
+        self.stored, self.is_configured = settings, True
         self.address = settings.reached_at(self.address or 0)
         self._wires.configure(self.settings, self.now)
 

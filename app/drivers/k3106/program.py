@@ -96,6 +96,8 @@ class ProgramPart(Part[Program]):
             pair for pair in itertools.zip_longest(held.statements, wanted.statements) if pair[0] != pair[1]
         )
         changes = [Change(tr("Program"), _fingerprint(held), _fingerprint(wanted))]
+        if not (held.statements and wanted.statements):
+            return changes
         for old, new in itertools.islice(pairs, _CHANGES_LISTED):
             place = wanted.places.get(new.address) if new else None
             subject = f"{Path(place.file).name}:{place.line}" if place else f"0x{(new or old).address:04X}"
@@ -131,7 +133,7 @@ class ProgramPart(Part[Program]):
     def build(self, value: Program, source: Source, out: Path | None, context: Context) -> list[Source]:
         if out and out.suffix.lower() == ".asm":
             return [Source.of(out, disassemble(value, value.registers))]
-        if source.is_image:
+        if source.is_image or (out and out.exists() and not out.is_file()):
             return [_image_file(value, out)] if out else []
         image = _image_file(value, out or source.path.with_suffix(".emu.bin"))
         return [
@@ -183,12 +185,13 @@ def _archive(sources: Sequence[Source], folder: Path) -> Source:
     """The vendor's tool makes a `source.zip` too. Its archive, or another program's, is left alone."""
     main = sources[0].path
     mark = f"Naladka: {main.name}".encode()
-    root = os.path.commonpath([source.path.parent.resolve() for source in sources])
+    paths = [source.path.parent.resolve() / source.path.name for source in sources]
+    root = os.path.commonpath([path.parent for path in paths if path.anchor == paths[0].anchor])
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
         archive.comment = mark
-        for source in sources:
-            name = (source.path.parent.resolve() / source.path.name).relative_to(root).as_posix()
+        for source, path in zip(sources, paths, strict=True):
+            name = path.relative_to(root if path.is_relative_to(root) else path.anchor).as_posix()
             archive.writestr(zipfile.ZipInfo(name), source.data, zipfile.ZIP_DEFLATED)
     is_free = not (folder / _ARCHIVE).exists()
     with contextlib.suppress(OSError, zipfile.BadZipFile), zipfile.ZipFile(folder / _ARCHIVE) as existing:

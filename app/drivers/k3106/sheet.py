@@ -50,6 +50,20 @@ def entry_sheet(wanted: Configuration, earlier: Configuration | None) -> Documen
     return Document(tr("K-3106: entry sheet"), blocks or [Paragraph(tr("No differences."))])
 
 
+def side_by_side(configuration: Configuration) -> list[Block]:
+    """For a report: a column for each port."""
+
+    def rows(first: Lan | Serial, second: Lan | Serial) -> list[tuple[str, ...]]:
+        return [(spec.title, _shown(first, spec), _shown(second, spec)) for spec in fields_of(type(first))]
+
+    serials = configuration.serial1, configuration.serial2
+    modes = (tr("Port mode"), *(port.mode.value for port in serials))
+    return [
+        Grid((tr("Setting"), "LAN 1", "LAN 2"), rows(configuration.lan1, configuration.lan2)),
+        Grid((tr("Setting"), tr("Serial port 1"), tr("Serial port 2")), [modes, *rows(*serials)]),
+    ]
+
+
 def _form(wanted: Configuration, earlier: Configuration | None) -> Iterator[Block]:
     for section in fields_of(Configuration):
         port, old = getattr(wanted, section.key), getattr(earlier, section.key, None)

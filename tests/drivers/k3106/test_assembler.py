@@ -306,6 +306,7 @@ def test_a_disassembly_assembles_to_the_same_bytes(listed):
     again = PART.check(Source.of(Path("a.asm"), disassemble(provisional.decode(code)))).require()
     assert provisional.encode(again.statements) == code
     assert again.size == len(code)
+    PART.simulate(again, Context()).advance(20_000)  # at worst it stops with a fault
 
 
 @given(

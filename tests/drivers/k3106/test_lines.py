@@ -1,5 +1,6 @@
 """The controller on its lines: as a slave, a gateway, a transit and a master."""
 
+import random
 import socket
 
 import pytest
@@ -181,6 +182,15 @@ def test_regs_takes_a_path(naladka):
     assert naladka("regs", "read", "hr", 1, "--port", "emu://", "--path", "013").code == 2
 
 
+def test_a_new_controller_passes_requests_on_until_it_is_made_a_slave():
+    line = EmulatedLine()
+    controller = line.add(K3106, 1)
+    line.add(MODBUS, None, {"path": "0115"})
+    assert line.exchange(rtu("01 6D 15 03 0000 0001")) == rtu("01 ED 05")
+    configure(controller, serial2={"master_address": 1})
+    assert line.exchange(rtu("01 6D 15 03 0000 0001")) == rtu("01 ED 82")
+
+
 def test_stand_ins_leave_with_the_last_device_behind_them():
     line = EmulatedLine()
     first, second = (line.add(MODBUS, None, {"path": path}) for path in ("010315", "0116"))
@@ -221,6 +231,24 @@ def test_a_program_reads_another_device(request_line, path, branch, status, data
     line.advance(SECOND)
     assert controller.machine.memory[:3] == [0xFFFF, branch, status]
     assert controller.machine.memory[0x10:0x12] == data
+
+
+def test_no_sound_request_breaks_it():
+    line, controller, _ = site()
+    chance = random.Random(1)
+    heads = ["41 0" + digit for digit in "0123456789"] + [
+        "6D 15",
+        "50",
+        "51",
+        "7D 4E53",
+        "7D 4E44",
+        "7A",
+        "10",
+    ]
+    for _ in range(600):
+        pdu = bytes.fromhex(chance.choice(heads)) + chance.randbytes(chance.choice([0, 0, 1, 2, 6, 176]))
+        assert controller.receive_tcp(255, pdu)[0] & 0x7F == pdu[0]
+        line.advance(20 * MILLISECOND)
 
 
 def test_a_part_of_a_reply_is_stored():

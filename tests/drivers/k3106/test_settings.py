@@ -74,6 +74,12 @@ def test_clashing_master_addresses():
     assert "“A”" in finding.message
 
 
+def test_a_report_has_a_column_for_each_port():
+    lans, serials = PART.tabulate(PART.example())
+    assert ("Transit table, port 2", "", "10-13 2A") in lans.rows
+    assert serials.rows[0] == ("Port mode", "Slave", "Master")
+
+
 def test_the_sheet():
     earlier = FACTORY.changed(lan1={"transit2": "10-12"}, serial2=MASTER)
     wanted = earlier.changed(lan1={"transit2": "12-14", "ip": "192.0.2.7"}, serial2={"reply_timeout": 48})

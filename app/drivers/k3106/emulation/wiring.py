@@ -24,6 +24,9 @@ def place(line: EmulatedLine, emulator: Emulator, path: str) -> Callable[[], Non
         controllers = (other for other in line.emulators if isinstance(other, Controller))
         controller = next((other for other in controllers if other.address == address), None)
         controller = controller or _stand_in(line, address, to_port_1)
+        if not (controller.is_configured or to_port_1):
+            # So the device can be reached before anyone has written the controller's settings.
+            controller.configure(controller.stored.changed(serial2=Mode.MASTER.addresses))
         if isinstance(controller, _StandIn):
             controller.users += 1
             undo.callback(_release, line, controller)

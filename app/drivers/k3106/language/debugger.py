@@ -88,11 +88,13 @@ class ControllerDebugger(Debugger):
         return [Variable(name, self.value(name)) for name in dict.fromkeys((*self._registers, *_PORTS))]
 
     def value(self, name: str) -> Value:
-        return self._controller.get(self._signal(name))
+        if name in self._registers:
+            return self._controller.machine.memory[self._registers[name]]
+        return self._controller.get(name)
 
     def force(self, name: str, value: Value | None) -> None:
         if value is not None:
-            self._controller.set(self._signal(name), value)
+            self._controller.set(f"R{self._registers[name]}" if name in self._registers else name, value)
 
     def notes(self) -> Mapping[Place, str]:
         """The registers that each halted task is about to use."""
@@ -114,9 +116,6 @@ class ControllerDebugger(Debugger):
     def fault(self) -> Diagnostic | None:
         fault = self._controller.machine.fault
         return located(fault, self._program) if fault else None
-
-    def _signal(self, name: str) -> str:
-        return f"R{self._registers[name]}" if name in self._registers else name
 
     def _detail(self, task: Task) -> str:
         flags = [name for name, on in (("Z", task.z), ("N", task.n), ("C", task.c), ("OV", task.ov)) if on]

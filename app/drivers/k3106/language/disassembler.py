@@ -56,7 +56,7 @@ def listing(program: Program) -> str:
     rows = ["; " + tr("Addresses and bytes are those of Naladka's emulator, not of the vendor's compiler.")]
     for source in program.sources:
         rows += ["", f"; {source.path.name}"]
-        for number, text in enumerate(source.text.splitlines(), 1):
+        for number, text in enumerate(source.text.rstrip().split("\n"), 1):
             made = [_bytes_column(statement) for statement in by_place.get((source.name, number), ())]
             rows += [f"{column:<31}{number:>5}  {text}".rstrip() for column in made or [""]]
     rows += ["", "; " + tr("Symbol map")]

@@ -97,6 +97,7 @@ def test_the_monitor_has_the_programs_names_and_reaches_behind_the_controller(ru
     assert [len(view.rows()) for view in page.offered_views()[:3]] == [5, 4096, 256]
     ui.until(lambda: page.sample.values.get((Table.HR, 2), 0) >= 250)
     behind = tab(ui, "monitor", "Sprinkler pressure")
+    ui.finish(ui.session.connect_device())
     ui.until(lambda: behind.sample.values.get((Table.IR, 101), 0) >= 250)
 
 
