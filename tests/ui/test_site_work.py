@@ -67,14 +67,14 @@ def test_closing_the_scan_stops_it_and_frees_the_port(ui, site, rig):
 def test_compare_write_and_the_journal(ui, site, rig):
     ui.press(site.compare)
     dialog = ui.dialog(RoundsDialog)
-    assert finished(ui, dialog) == ["differs", "failed"]
+    assert finished(ui, dialog) == ["differs (3)", "failed"]
     assert dialog.list.topLevelItem(0).child(0).text(1) == "0 → 550"
     dialog.reject()
     assert ui.window.tree.currentItem().text(1) == "differs"
 
     ui.press(site.write)
     dialog = ui.dialog(WriteDialog)
-    assert finished(ui, dialog) == ["to be written", "failed"]
+    assert finished(ui, dialog) == ["to be written (3)", "failed"]
     assert (dialog.warning.text(), rig.emulator.get("HR0")) == ("REAL devices to be written: 1", 0)
     ui.click(dialog.write)
     ui.until(lambda: "ritten and verified" in dialog.summary.text())
@@ -94,7 +94,7 @@ def test_back_up_then_replace(ui, site, rig):
     rig.emulator.set("HR1", 0)
     ui.press(site.replace)
     dialog = ui.dialog(WriteDialog)
-    assert finished(ui, dialog) == ["to be written"]
+    assert finished(ui, dialog) == ["to be written (1)"]
     ui.click(dialog.write)
     ui.until(lambda: "ritten and verified" in dialog.summary.text())
     assert rig.emulator.get("HR1") == 7

@@ -47,7 +47,7 @@ class DeviceDialog(FormDialog[DeviceEntry]):
                 item = QTreeWidgetItem(self.models, [tr(model.title), tr(model.summary)])
                 item.setData(0, Qt.ItemDataRole.UserRole, model.id)
         self.models.fit()
-        self.models.setMinimumSize(620, 280)
+        self.models.setMinimumSize(740, 300)
         self.models.currentItemChanged.connect(lambda item: self.pick(item.data(0, Qt.ItemDataRole.UserRole)))
         self.models.setCurrentIndex(self.models.model().index(0, 0))
 

@@ -72,8 +72,9 @@ class FormDialog(Dialog, Generic[S]):
         super().__init__(title)
         self.form = form or Form(schema)
         self._fields = Validated(self.form, schema, self.ok, check)
-        self.setLayout(column(*above, self.form, None, self.buttons, margin=12))
-        self.setMinimumWidth(440)
+        layout = column(*above, self.form, None, self.buttons, margin=12)
+        layout.addStrut(420)
+        self.setLayout(layout)
         self.set_data(data)
 
     def set_data(self, data: Mapping[str, Any]) -> None:

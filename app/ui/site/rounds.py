@@ -24,7 +24,7 @@ from app.ui.tasks import spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, button, column, row, tip
 
-_MOST_CHANGES = 300
+_MOST_CHANGES, _UNFOLDED = 300, 10
 _TONES = {
     **dict.fromkeys((Status.SAME, Status.SAVED, Status.WRITTEN), Tone.GOOD),
     **dict.fromkeys((Status.DIFFERS, Status.PLANNED), Tone.WARNING),
@@ -123,10 +123,10 @@ class RoundsDialog(Dialog):
             line.setText(
                 0, f"{name} / {tr(item.part.spec.title)}" + ("" if is_real else f" ({tr('emulator')})")
             )
-            line.setText(1, tr(item.status.value))
             line.setForeground(1, _TONES[item.status].color)
             line.takeChildren()
             changes = item.changes if item.status in (Status.DIFFERS, Status.PLANNED) else ()
+            line.setText(1, tr(item.status.value) + (f" ({len(changes)})" if changes else ""))
             texts = [("", detail) for detail in item.details]
             texts += [(change.subject, f"{change.old} → {change.new}") for change in changes[:_MOST_CHANGES]]
             texts += (
@@ -137,7 +137,9 @@ class RoundsDialog(Dialog):
                 child.setFirstColumnSpanned(not subject)
                 for position in (0, 1):
                     child.setToolTip(position, tip(child.text(position)))
-            line.setExpanded(item.status in (Status.DIFFERS, Status.PLANNED, Status.FAILED))
+            # A long list stays folded, so that it does not hide the other devices.
+            is_short = len(texts) <= _UNFOLDED or len(self.items) == 1
+            line.setExpanded(is_short and item.status in (Status.DIFFERS, Status.PLANNED, Status.FAILED))
 
 
 class WriteDialog(RoundsDialog):

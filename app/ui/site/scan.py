@@ -29,14 +29,16 @@ from app.ui.state import transfers
 from app.ui.tasks import in_thread, report
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, button, column, row
+from app.ui.widgets.fields import Field
 from app.ui.widgets.form import Form
 
+_ANY_LINE = N_("Such as 9600,8N2. Leave it empty to try the usual ones.")
 _TONES = {Answer.DEVICE: Tone.TEXT, Answer.UNREACHABLE: Tone.MUTED, Answer.COLLISION: Tone.ERROR}
 
 
 class ScanSettings(Settings):
     port: str = setting(N_("Port"), "")
-    line: str = setting(N_("Line"), "", help=N_("Such as 9600,8N2. Leave it empty to try the usual ones."))
+    line: str = setting(N_("Line"), "", help=_ANY_LINE)
     first: int = setting(N_("Lowest address to ask"), 0, limits=(0, 255))
     last: int = setting(N_("Highest address to ask"), 255, limits=(0, 255))
     timeout: int = setting(N_("Reply timeout"), 100, unit=N_("ms"), limits=(10, 10_000))
@@ -56,6 +58,8 @@ class ScanDialog(Dialog):
         self.stop = button(tr("Break off"), lambda: self._job.cancelled.set(), "stop")
         self.fields = Validated(form, ScanSettings, self.start)
         self.fields.set_data({"port": self.scanned.port if self._link else ""})
+        if isinstance(line := form.editors["line"], Field):
+            line.hint.say(tr(_ANY_LINE), Tone.MUTED)
         self.progress, self.status = QProgressBar(), Label(wrap=True)
         self.results = TextList(tr("Address"), tr("Line"), tr("Model"), tr("Result"))
         self.results.itemChanged.connect(lambda: self.ok.setEnabled(bool(self.chosen())))

@@ -21,6 +21,7 @@ from app.ui.shell.window import MainWindow
 from app.ui.tasks import in_thread, spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, button, column, row
+from app.ui.widgets.fields import Field
 from app.ui.widgets.form import Form
 
 
@@ -47,6 +48,9 @@ class TapDialog(Dialog):
         chosen = window.session.link.connection if window.session else None
         is_real = chosen and chosen.port != EMULATOR_PORT
         self.fields.set_data({"port": chosen.port, "line": str(chosen.line)} if chosen and is_real else {})
+        for spec in fields_of(TapSettings):
+            if isinstance(editor := form.editors[spec.key], Field):
+                editor.hint.say(spec.help, Tone.MUTED)
         self.status = Label(wrap=True)
         self.status.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         note = Label(
@@ -60,7 +64,7 @@ class TapDialog(Dialog):
         self._timer = QTimer(self, interval=100)
         self._timer.timeout.connect(self._collect)
         self._show_state()
-        self.resize(700, 280)
+        self.resize(900, 240)
 
     async def finish(self, failure: str = "") -> None:
         if tap := self.tap:

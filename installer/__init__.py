@@ -1,0 +1,1 @@
+"""Setting Naladka up from its sources, and packing it for others."""
