@@ -18,6 +18,12 @@ POINTS = Option("points", N_("Two points: ADC1 VALUE1 ADC2 VALUE2"), int, positi
 SCENES_FILE = Option("file", N_("A file of scenes"), Path, positional=True)
 MODEL = Option("model", N_("Model, as “naladka models” lists it"), str)
 
+LOGINS = Capability(
+    N_("Change the web logins"),
+    Evidence.INFERRED,
+    N_("A login or password is written one character to a register. Resetting the logins undoes it."),
+)
+
 
 def _documented(title: str) -> Capability:
     return Capability(title, Evidence.DOCUMENTED)
@@ -118,6 +124,7 @@ def _model(
         emulator=Lazy(f"{__name__}.emulator:ModuleEmulator"),
         parts=_PARTS,
         actions=_ACTIONS + _ETHERNET_ACTIONS if ethernet else _ACTIONS,
+        other_capabilities=(LOGINS,) if ethernet else (),
         pages=tuple(page for page in _PAGES if analogue or page is not _ANALOGUE_PAGE),
     )
 

@@ -9,7 +9,7 @@ from functools import cached_property
 from app.core.emulation.emulator import ModbusEmulator
 from app.core.plugin import Model
 from app.core.simulation import Look, Signal, Value
-from app.core.units import SECOND
+from app.core.units import MILLISECOND, SECOND
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom import provisional
 from app.drivers.razumdom.hardware.clock import Clock
@@ -32,6 +32,7 @@ _LOGINS = {"login1": "admin", "password1": "admin", "login2": "user", "password2
 _FACTORY = {"ip": "192.168.1.200", "mask": "255.255.255.0", "allowed": ["192.168.1.255"], **_LOGINS}
 _FIRMWARE = {p.VERSION: 2, p.REVISION: 4}
 _SCENES_ON = 1
+_MASTERS_LEAD = 25 * MILLISECOND
 
 
 class ModuleEmulator(ModbusEmulator):
@@ -154,6 +155,12 @@ class ModuleEmulator(ModbusEmulator):
         if not self.machine.halted:
             self._run(self.memory.time + time - self.now)
         self.now = time
+
+    def speaks_at(self) -> int | None:
+        """Any scene may order a request, so a master is never far ahead of the devices that it asks."""
+        if self.machine.halted or not self.memory.holding[p.MASTER_MODE]:
+            return None
+        return self.now + _MASTERS_LEAD
 
     def step(self) -> None:
         """Run one scene, and stay halted."""

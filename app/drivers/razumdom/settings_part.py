@@ -11,7 +11,7 @@ from app.core.plan import Change, Phase, Plan, Step
 from app.core.plugin import WITH_PASSWORDS, Model, PartSpec
 from app.core.schema import fields_of
 from app.core.settings_part import SettingsPart
-from app.drivers.razumdom import HTTP, RESTART, driver
+from app.drivers.razumdom import HTTP, LOGINS, RESTART, driver
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.codecs import DHCP
 from app.drivers.razumdom.finishing import finished
@@ -128,6 +128,8 @@ def _effects(device: Device, keys: set[str], wanted: ModuleSettings) -> Iterator
         yield tr("After the restart, a connection over Ethernet must use the new IP address.")
     if "allowed" in keys and values["allowed"] is not None:
         yield _lockout_warning(device.bus.name, values["allowed"])
+    if keys & set(LOGIN_KEYS):
+        yield f"{tr(LOGINS.title)} ({tr(LOGINS.evidence.value)}). {tr(LOGINS.note)}"
     if keys & set(PASSWORD_KEYS) and not WITH_PASSWORDS.of(device.options):
         yield tr("The backup holds no passwords, so writing it back will not bring the old one back.")
 

@@ -124,6 +124,16 @@ def test_master_scenes_talk_to_other_modules(bench, tmp_path):
     assert after_a_second(DI1=1) == [0, 0, 0, 0, 0]
 
 
+def test_a_master_sees_its_slave_as_it_is_at_that_time(bench, tmp_path):
+    rig = bench("drm88er")
+    rig.line.add(installed().model("dcm40er"), 5)
+    part, text = rig.model.part("scenes"), "MB IN: t:1s; SlaveID:5; Funct:IR; Reg:9010; Count:1; Result:IR31"
+    write(rig.device, part, part.check(Source.of(tmp_path / "x.scn", text)).require())
+    rig.emulator.set("HR2908", 1)
+    rig.line.advance(9 * SECOND + SECOND // 2)
+    assert rig.emulator.get("IR31") == 9
+
+
 def test_the_master_by_hand(bench):
     rig = bench("drm88er")
     said, client = [], rig.device.modbus

@@ -178,6 +178,7 @@ def test_a_password_shows_nowhere(bench):
     prepared = write(rig.device, *value(rig, ".toml", 'password2 = "Zz"'))
     assert rig.emulator.settings.password2 == "Zz"
     assert "Zz" not in f"{prepared.changes}{prepared.notes}"
+    assert "(inferred)" in prepared.notes[0]
     assert "password" not in prepared.backup.read_text("utf-8")
     assert not [entry for entry in rig.device.bus.traffic.since() if b"\0Z\0z" in entry.data]
 

@@ -40,11 +40,12 @@ def with_register(scene: Scene, at: int, value: int) -> Scene:
 
 
 def with_kind(listing: Listing, scene: Scene, item: Operand, kind: Kind) -> Scene:
-    """The number stays if it makes sense for the new kind."""
+    """The number stays if it makes sense for the new kind. Otherwise the first on offer is taken."""
     if item.kind_at is not None:
         scene = with_register(scene, item.kind_at, kind.value)
     numbers = offered_numbers(item, kind, listing)
-    if numbers and item.number(scene) not in numbers:
+    is_unset = kind in (Kind.COIL, Kind.DI) and not scene[item.at]
+    if numbers and (is_unset or item.number(scene) not in numbers):
         scene = with_register(scene, item.at, numbers[0] - item.offset)
     return scene
 

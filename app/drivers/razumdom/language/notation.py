@@ -114,7 +114,7 @@ class _Attempt:
                 self._columns.setdefault(piece, self._at)
                 self._field(piece, self._kind.fields[piece])
             elif not self._take(pattern):
-                raise self._lacks(f"“{piece}”")
+                raise self._lacks(_quoted(piece))
         if self._kind is MB_IN:
             self._take(_FURTHER_RESULTS)
         self._take(_SPACE)
@@ -132,7 +132,7 @@ class _Attempt:
             for value, pattern in _choices(self._kind, self._form, key):
                 if self._take(pattern):
                     return self._put(item.at, value)
-            raise self._lacks(f"“{tr(item.title)}”")
+            raise self._lacks(_quoted(tr(item.title)))
         if isinstance(item, Operand):
             kind, number = self._operand(key, item)
             if item.kind_at is not None:
@@ -190,7 +190,7 @@ class _Attempt:
         kind = item.kinds[0]
         if not item.bare:
             if not (word := self._take(_JUMP)):
-                raise self._lacks("“GOTO”")
+                raise self._lacks(_quoted("GOTO"))
             kind, self._start = Kind[word[1].upper()], self._at
         if found := self._take(_INTEGER):
             return kind, parse_integer(found[0])
@@ -238,6 +238,10 @@ class _Attempt:
         # It outranks a form that merely stops at the next piece.
         following = _SPACE.match(self._text, self._at)
         return Misspelt(message, self._start, following.end() if following else self._at)
+
+
+def _quoted(piece: str) -> str:
+    return tr("“{piece}”", piece=piece)
 
 
 def _read_raw(text: str, start: int) -> Understood:

@@ -21,7 +21,7 @@ from app.i18n import tr
 from app.ui.devices.razumdom.scene_form import SceneForm
 from app.ui.tasks import slot
 from app.ui.theme import Tone
-from app.ui.widgets.basics import action, column, compact, holder, row, tip, tool
+from app.ui.widgets.basics import action, column, compact, row, tip, tool
 from app.ui.widgets.rows import ROOT, Index, Role
 
 LABEL, SCENE, LIVE, COMMENT = range(4)
@@ -110,7 +110,7 @@ class SceneList(QWidget):
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         table.setWordWrap(True)
-        for position, letters in ((LABEL, 7), (SCENE, 38), (LIVE, 23), (COMMENT, 12)):
+        for position, letters in ((LABEL, 10), (SCENE, 36), (LIVE, 22), (COMMENT, 12)):
             table.setColumnWidth(position, self.fontMetrics().horizontalAdvance("0" * letters))
         table.setColumnHidden(LIVE, True)
         table.horizontalHeader().sectionResized.connect(self._fit_rows)
@@ -121,13 +121,12 @@ class SceneList(QWidget):
         self.down = action(table, tr("Move down"), lambda: self._move(1), "arrow-down", "Alt+Down")
         self.copy = action(table, tr("Copy"), self._copy, "content-copy", _Key.Copy)
         self.paste = action(table, tr("Paste"), self._paste, "content-paste", _Key.Paste)
-        self.tools = holder(row(*map(tool, table.actions())))
         splitter = QSplitter()
         splitter.addWidget(table)
         splitter.addWidget(self.form)
         splitter.setStretchFactor(0, 1)
         splitter.setSizes([700, 340])
-        self.setLayout(column(splitter))
+        self.setLayout(row(column(*map(tool, table.actions()), None), splitter))
         self.select(0, 1)
 
     def show_listing(self, listing: Listing, findings: Sequence[Diagnostic]) -> None:
@@ -141,11 +140,16 @@ class SceneList(QWidget):
         self._show_form()
 
     def show_live(self, live: Mapping[int, str], halted_at: int | None) -> None:
-        if (live, halted_at) != (self.model.live, self.model.halted_at):
-            self.model.live, self.model.halted_at = live, halted_at
-            if self.table.isColumnHidden(LIVE) == bool(live):
-                self.table.setColumnHidden(LIVE, not live)
-                self._fit_rows()
+        """Only the cells that have changed are painted again."""
+        model, before = self.model, self.model.live
+        model.live = live
+        for at in (at for at, text in live.items() if before.get(at) != text):
+            self.table.update(model.index(at, LIVE))
+        if self.table.isColumnHidden(LIVE) == bool(live):
+            self.table.setColumnHidden(LIVE, not live)
+            self._fit_rows()
+        if halted_at != model.halted_at:
+            model.halted_at = halted_at
             self.table.viewport().update()
 
     def select(self, start: int, stop: int) -> None:

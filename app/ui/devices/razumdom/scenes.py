@@ -33,7 +33,6 @@ class ScenesPage(ProgramPage):
         self.references = TextList(*reference_table(self._listed)[0])
         self.references.setToolTip(tip(tr("Double-click a register to name it.")))
         self.references.itemActivated.connect(lambda item: spawn(self._name(item)))
-        self.bar.insertWidget(0, self.list.tools)
         self.files.hide()  # a table of scenes is always one file
         self.add_view(self.list, tr("Scene list"), first=True)
         self.add_view(self.references, tr("Use of registers"))
@@ -46,9 +45,8 @@ class ScenesPage(ProgramPage):
 
     def show_program(self) -> None:
         # While the text cannot be understood, the views show the last that could, and must not overwrite it.
-        for view in (self.list, self.list.tools, self.references):
+        for view in (self.list, self.references):
             view.setEnabled(self.is_current)
-        self.list.tools.setVisible(self.views.currentWidget() is self.list)
         self.debugger.has_room = self.views.currentWidget() is self.text_view
         if self.value is None:
             self.views.setCurrentWidget(self.text_view)
@@ -71,15 +69,15 @@ class ScenesPage(ProgramPage):
         self.show_run()
 
     def show_run(self) -> None:
-        """The debugger has the values at once. Otherwise, as with a real module, they come from the polls."""
+        """A halted debugger has the values at once. Otherwise they come from the polls."""
         rows, place = self._listed.rows, self.debugger.place
         live = self._live if self.is_current else {}
-        if notes := self.debugger.notes:
+        if place and (notes := self.debugger.notes):
             places = ((at, Place(self._listed.file, row.line)) for at, row in enumerate(rows) if row.line)
             live = {at: notes[place] for at, place in places if place in notes}
-        self.editor.show_run(
-            place.line if place else None, {rows[at].line: text for at, text in live.items()}
-        )
+        if self.views.currentWidget() is self.text_view:
+            beside = {rows[at].line: text for at, text in live.items()}
+            self.editor.show_run(place.line if place else None, beside)
         self.list.show_live(live, self._number_at(place))
 
     def show_halt(self, place: Place) -> None:
