@@ -79,7 +79,7 @@ def read_image(device: Device, like: bytes) -> bytes:
     needed = min(len(like), setup.capacity)
     reader = _ImageReader(device, setup)
     try:
-        reader.extend_to(needed or 2, needed)
+        reader.extend_to(needed, needed)
     except ModbusException:
         if blocker := boot_loader_blocker(device):
             raise Refused(blocker) from None
@@ -112,21 +112,21 @@ class _ImageReader:
                 self.data += protocol.to_bytes(registers, setup.order)
 
     def to_the_end(self, least: int) -> bytes:
-        capacity = self._setup.capacity
-        while self._block and len(self.data) < capacity and not self._has_ended():
+        while self._block and len(self.data) < (end := self._end()):
             try:
-                self.extend_to(min(len(self.data) + 2 * self._block, capacity), capacity)
+                self.extend_to(min(len(self.data) + 2 * self._block, end), end)
             except ModbusException as error:
-                if error.code != ExceptionCode.ILLEGAL_ADDRESS:
+                if error.code != ExceptionCode.ILLEGAL_ADDRESS or not self.data:
                     raise
                 self._block //= 2  # its memory ends within this block
         used = len(self.data.rstrip(ERASED))
         return self.data[: max(least, provisional.stated_size(self.data) or used + used % 2)]
 
-    def _has_ended(self) -> bool:
+    def _end(self) -> int:
+        """Where the program ends, as far as what has been read tells."""
         if size := provisional.stated_size(self.data):
-            return len(self.data) >= size
-        return self.data.endswith(ERASED * _ERASED_RUN)
+            return min(size, self._setup.capacity)
+        return len(self.data) if self.data.endswith(ERASED * _ERASED_RUN) else self._setup.capacity
 
 
 def write_block(device: Device, register: int, values: Sequence[int]) -> None:

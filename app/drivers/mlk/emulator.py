@@ -128,7 +128,7 @@ class ControllerEmulator(ModbusEmulator):
             ]
 
         return [
-            Signal(RUNNING_LAMP, tr("WORK"), group=tr("Controller")),
+            Signal(RUNNING_LAMP, tr("OPERATING"), group=tr("Controller")),
             Signal(FAULT_LAMP, tr("FAILURE"), group=tr("Controller"), alarm=True),
             *bits(setup.inputs, terminals.inputs, Look.SWITCH, tr("Discrete inputs")),
             *bits(setup.relays, terminals.relays, Look.LAMP, tr("Relays")),

@@ -7,7 +7,7 @@ from pathlib import Path
 from app.core.debugger import Debugger
 from app.core.device import Device
 from app.core.diagnostics import Diagnostic
-from app.core.document import Block, Chart, Code, Grid, Heading
+from app.core.document import Block, Chart, Grid, Heading
 from app.core.emulation.emulator import Emulator
 from app.core.evidence import Capability
 from app.core.files import MissingFile, Source
@@ -152,13 +152,10 @@ class ProgramPart(Part[Program]):
         return SourceDebugger(value.build, emulator) if value.build else None
 
     def illustrate(self, value: Program, context: Context) -> Sequence[Block]:
-        """The other files, the direct addresses, and the relays' first minute if they move with no input."""
+        """The direct addresses, and the relays' first minute if they move with no input."""
         if value.build is None:
             return ()
-        files = [source for unit in value.build.units for source in (unit.header, unit.source) if source]
         blocks: list[Block] = []
-        for source in files[:1] + files[2:]:
-            blocks += [Heading(source.path.name, 4), Code(source.text)]
         grid = listing.memory_map(value.build)
         if rows := [row for row in grid.rows if row[2].startswith("%")]:
             blocks += [Heading(tr("Memory map"), 4), Grid(grid.header, rows)]

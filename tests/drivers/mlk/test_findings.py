@@ -116,6 +116,12 @@ def test_errors_say_what_to_write(statement, advice):
     assert advice in next(item.message for item in check(statement, VARIABLES).diagnostics if item.is_error)
 
 
+@pytest.mark.parametrize(("kind", "advice"), [("UINT", "Use WORD"), ("ARRAY[1..2] OF INT", "no arrays")])
+def test_what_only_the_standard_has(kind, advice):
+    (finding,) = check("x := 1;", f"x : {kind};").diagnostics
+    assert advice in finding.message
+
+
 def test_all_errors_come_in_one_run():
     body = "i := ;\nIF i + THEN\n  j := 1;\nELSE\n  w := 5;\nEND_IF;\nEXIT;\nu(a := 1, n := i);"
     found = check(

@@ -1,5 +1,9 @@
 """The stages in order: syntax, types, three-address code, accumulator code, linking."""
 
+import contextlib
+import gc
+from collections.abc import Iterator
+
 from app.core.files import Source
 from app.core.part import Context, Parsed
 from app.drivers.mlk.language import accumulators, checker, linker, three_address
@@ -12,7 +16,8 @@ from app.drivers.mlk.settings import Setup
 def compile_program(source: Source, context: Context) -> Parsed[Build]:
     """`source` is either file of the program's pair."""
     findings = Findings()
-    build = _build(source, context, findings)
+    with _collector_paused():
+        build = _build(source, context, findings)
     return Parsed(None if findings.errors else build, findings.in_order())
 
 
@@ -30,3 +35,15 @@ def _build(source: Source, context: Context, findings: Findings) -> Build | None
     build = Build(units.loaded, quads, usage.mentions, units.variables_size)
     linker.link(build, {unit: accumulators.allocate(code) for unit, code in quads.items()}, findings)
     return build
+
+
+@contextlib.contextmanager
+def _collector_paused() -> Iterator[None]:
+    """The trees only grow, and walking them again and again made a long program slow out of proportion."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

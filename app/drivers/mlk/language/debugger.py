@@ -15,6 +15,7 @@ from app.drivers.mlk.language.machine import Machine
 from app.drivers.mlk.language.typed import Access, Unit
 from app.drivers.mlk.language.units import REFERENCE
 from app.drivers.mlk.provisional import VARIABLES_AT, Cell, Mode
+from app.i18n import tr
 
 # A line may hold a whole loop that waits for an input, and a step must still end.
 _LONGEST_STEP = 10_000
@@ -58,7 +59,9 @@ class SourceDebugger(Debugger):
             self._finish_line()
 
     def tasks(self) -> Sequence[Task]:
-        """The call stack, innermost first."""
+        """The call stack, innermost first. A running program is at no line long enough to show it."""
+        if self._emulator.is_running:
+            return [Task(self._build.units[0].name, None, tr("in progress"))]
         tasks = []
         for place, unit, frame in self._stack():
             title = self._build.instances.get((frame, unit), unit.name)
@@ -87,8 +90,9 @@ class SourceDebugger(Debugger):
         emulator.disturb()
 
     def notes(self) -> Mapping[Place, str]:
-        """A block's lines show the instance that is running, or else its first."""
-        frames = self._first_frames | {unit: frame for _, unit, frame in self._stack()}
+        """A block's lines show the instance in which the program is halted, or else its first."""
+        stack = [] if self._emulator.is_running else self._stack()
+        frames = self._first_frames | {unit: frame for _, unit, frame in stack}
         state = frames, bytes(self._memory.data), dict(self._memory.clock.moving)
         if state != self._notes[0]:
             notes = {

@@ -66,6 +66,8 @@ class _HeaderParser(Parser):
                 qualifiers |= {"CONSTANT"}
             if self.token.text.upper() in ("READ_ONLY", "READ_WRITE"):
                 self.take()
+        if self.token.text.startswith("["):  # the lexer has reported it, and this is no type to look for
+            raise Lost
         initial = self.expression() if self.accept(":=") else None
         for declaration in line:
             declaration.type, declaration.alias_of, declaration.initial = kind, alias_of, initial

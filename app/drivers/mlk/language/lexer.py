@@ -41,7 +41,7 @@ _TOKEN = re.compile(
     | (?P<range>{_NUMBER}[ \t]*\.\.[ \t]*[+-]?[\w\#]*)
     | (?P<number>{_NUMBER})
     | (?P<end>\Z)
-    | (?P<stray>[^\w\s;()]+|.)
+    | (?P<stray>\[[^\]\[\n;]*+\]|[^\w\s;()]+|.)
     )""",
     re.VERBOSE | re.IGNORECASE,
 )
@@ -142,7 +142,8 @@ class Lexer:
         self._count_operand(at)
         if group == "stray":
             message = tr("“{text}” has no meaning in this language.", text=printable(word))
-            self._findings.error("SYNTAX", at, message)
+            hint = tr("It has no arrays and no string lengths.") if word.startswith("[") else ""
+            self._findings.error("SYNTAX", at, f"{message} {hint}".strip())
             return Token(LITERAL, word, at)
         kind, read = _READERS[group]
         try:

@@ -26,6 +26,8 @@ DEEPEST_UNITS = 32
 HEADER_SUFFIX, BODY_SUFFIXES = ".h", (".cst", ".c")
 REFERENCE = t.DWORD
 
+# Types of the standard that the controller lacks.
+_STAND_INS = {"USINT": "BYTE", "UINT": "WORD", "UDINT": "DWORD", "ULINT": "LWORD"}
 _HOLDS_INSTANCES = (Section.LOCAL, Section.GLOBAL, Section.EXTERNAL, Section.ACCESS)
 _SECTIONS_BARRED = {
     Kind.PROGRAM: (Section.EXTERNAL,),
@@ -203,6 +205,12 @@ class Units:
         if declared.type is None:
             return t.BROKEN
         name = ".".join(declared.type.path)
+        if name.upper() in _STAND_INS:
+            message = tr(
+                "This language has no {name}. Use {other}.", name=name, other=_STAND_INS[name.upper()]
+            )
+            self.findings.error("TYPE_UNKNOWN", declared.type.at, message)
+            return t.BROKEN
         return t.BY_NAME.get(name.upper()) or self.named(name, Kind.BLOCK, unit, declared.type.at) or t.BROKEN
 
     def _initial(self, unit: Unit, kind: DataType, written: s.Expression) -> object:
