@@ -23,7 +23,7 @@ from app.link.modbus.tables import Table
 from benchmarks.family import Family, families
 from benchmarks.rows import Row, at_most, saved, timed
 
-_GAP = 3.5
+_SHORTEST_GAP = 0.00175  # Modbus fixes it above 19200 bit/s
 _READS, _ROUNDS, _COUNT = 4000, 7, 125
 _HOST = "127.0.0.1"
 
@@ -32,8 +32,10 @@ def reading() -> Iterator[Row]:
     for family in families():
         model = installed().model(family.model)
         # The emulator answers with no pause, so the baseline has only the gaps before requests.
-        gaps = _GAP * sum(wire.frames for wire in family.least.values()) / 2 if model.speaks_modbus else 0
-        least = (sum(wire.bytes for wire in family.least.values()) + gaps) * model.line.byte_time
+        gap = max(3.5 * model.line.byte_time, _SHORTEST_GAP) if model.speaks_modbus else 0
+        least = sum(
+            wire.bytes * model.line.byte_time + wire.frames / 2 * gap for wire in family.least.values()
+        )
         yield at_most(f"Reading a whole device: {model.id} at {model.line}", _read_time(family), least, 1.1)
 
 

@@ -15,13 +15,13 @@ def tables_of(settings: Settings) -> Iterator[Block]:
     rows = []
     for spec in shown:
         value = getattr(settings, spec.key)
-        if not spec.nested:
+        if not spec.nested and value is not None:
             rows.append((spec.title, spec.show(value)))
-        elif not spec.many and value is not None:
+        elif spec.nested and not spec.many and value is not None:
             rows += [
                 (title, inner.show(item))
                 for title, inner, item in flatten(value, (spec.title,))
-                if _is_shown(inner)
+                if _is_shown(inner) and item is not None
             ]
     if rows:
         yield Grid((tr("Setting"), tr("Value")), rows)

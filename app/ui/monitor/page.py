@@ -197,7 +197,11 @@ class MonitorPage(Page):
         rows = self._rows()
         self._poller = Poller(Span(watch.table, watch.address, watch.size) for watch in rows)
         charted = [watch for watch in rows if watch.trend][:_MOST_TRENDS]
-        self._traces = {w: self._traces.get(w) or Trace(w.title(monitor.first_address)) for w in charted}
+        names = self.names()
+        titles = {
+            w: w.name or names.get((w.table, w.address)) or w.title(monitor.first_address) for w in charted
+        }
+        self._traces = {w: self._traces.get(w) or Trace(title) for w, title in titles.items()}
         self.trend.setVisible(bool(charted))
 
     def _rows(self) -> list[Watch]:

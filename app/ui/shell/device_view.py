@@ -88,6 +88,10 @@ class DeviceView(QWidget):
         self.tabs.setCurrentIndex([spec.id for spec in self._specs].index(page_id))
         return self.pages[page_id]
 
+    def turn_page(self, by: int) -> None:
+        self.tabs.setCurrentIndex((self.tabs.currentIndex() + by) % max(self.tabs.count(), 1))
+        self.tabs.setFocus()
+
     def reveal(self, part_id: str, finding: Diagnostic) -> None:
         specs = [spec for spec in self._specs if spec.part == part_id]
         # Where a part has several pages, the one named after the finding's first key is preferred.

@@ -107,6 +107,8 @@ class Menus:
         view.addAction(
             action(window, tr("Hide or show the lower panels"), window.toggle_bottom, keys="Ctrl+J")
         )
+        for title, by, keys in ((tr("Next tab"), 1, "Ctrl+PgDown"), (tr("Previous tab"), -1, "Ctrl+PgUp")):
+            view.addAction(action(window, title, partial(self._turn_page, by), keys=keys))
         view.addSeparator()
         self._choices(
             view.addMenu(tr("Theme")), "theme", {key: tr(text) for key, text in theme.THEMES.items()}
@@ -134,6 +136,10 @@ class Menus:
             theme.apply(value)
         else:
             show_notice("The language changes at the next start.\nЯзык сменится при следующем запуске.")
+
+    def _turn_page(self, by: int) -> None:
+        if view := self._window.view:
+            view.turn_page(by)
 
     def _forbid(self) -> None:
         if self._window.workspace:
