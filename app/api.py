@@ -11,6 +11,7 @@ from app.core.device import Device, Identity, Reading
 from app.core.diagnostics import Diagnostic
 from app.core.emulation.emulator import Emulator, ModbusEmulator
 from app.core.evidence import Capability, Evidence
+from app.core.files import Source
 from app.core.lazy import Lazy
 from app.core.part import Context, Parsed, Part
 from app.core.plan import Change, Phase, Plan, Step
@@ -70,10 +71,12 @@ __all__ = [
     "PortKind",
     "PreparedWrite",
     "Reading",
+    "Refused",
     "Route",
     "Settings",
     "SettingsPart",
     "Simulation",
+    "Source",
     "Step",
     "Table",
     "connect",

@@ -48,5 +48,5 @@ def test_the_windows_script_compiles_with_no_warning_and_asks_for_no_administrat
     (tmp_path / "frozen").mkdir()
     (tmp_path / "frozen" / "naladkaw.exe").write_text("a stand-in")
     package.draw_icon(tmp_path / "a.ico")
-    setup = package.windows_setup(tmp_path / "frozen", tmp_path / "a.ico", tmp_path / "setup.exe")
+    setup = package.windows_setup(tmp_path / "frozen", tmp_path / "a.ico", tmp_path / "naladka-setup.exe")
     assert b'level="asInvoker"' in setup.read_bytes()

@@ -8,13 +8,15 @@ from concurrent import futures
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from app.cli.options import DURATION
+from app.core.columns import aligned
 from app.core.plugin import Option, Options
 from app.core.units import parse_duration
 from app.errors import InputError, Refused, UsageError
 from app.i18n import tr
 
 if TYPE_CHECKING:
-    from app.core.device import Job, Reading
+    from app.core.device import Reading
+    from app.core.job import Job
 
 T = TypeVar("T")
 
@@ -29,9 +31,8 @@ def print_json(data: Any) -> None:
 
 
 def print_columns(rows: Sequence[Sequence[str]]) -> None:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    for row in rows:
-        print("  ".join(map(str.ljust, row, widths)).rstrip())
+    for line in aligned(rows):
+        print(line)
 
 
 def print_readings(readings: "Sequence[Reading]", *, as_json: bool) -> None:

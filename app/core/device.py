@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from app.core.evidence import Capability
-from app.core.job import Job as Job
+from app.core.job import Job
 from app.core.plugin import Model, Options
 from app.core.registry import installed
 from app.i18n import tr

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from app.core import journal
-from app.core.device import Device, Identity, Job, Reading
+from app.core.device import Device, Identity, Reading
 from app.core.files import IMAGE_SUFFIX, Source
+from app.core.job import Job
 from app.core.part import Context, Part
 from app.core.plan import Change
 from app.core.plugin import UNIDENTIFIED, Action

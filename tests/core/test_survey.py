@@ -3,7 +3,7 @@ import json
 import pytest
 
 from app.core.connect import open_device
-from app.core.device import Job
+from app.core.job import Job
 from app.core.registry import installed
 from app.core.survey.line_check import check_line
 from app.core.survey.scan import Answer, scan

@@ -7,7 +7,7 @@ from app.core.registry import installed
 from app.core.site import Connection, DeviceEntry, Site
 from app.core.snapshot import Snapshot
 from app.ui.state import transfers
-from app.ui.state.session import State
+from app.ui.state.link_state import State
 
 LAPTOP = (1366, 740)
 

@@ -12,7 +12,7 @@ from app.ui.dialogs.backups import BackupsDialog
 from app.ui.dialogs.device import DeviceDialog
 from app.ui.dialogs.form import FormDialog
 from app.ui.dialogs.plan import PlanDialog
-from app.ui.state.session import State
+from app.ui.state.link_state import State
 from tests.bench import PTY, SOCKET
 
 

@@ -6,8 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from app.core.connect import open_bus, open_emulated_bus, require_local
-from app.core.device import Device, Job
+from app.core.device import Device
 from app.core.emulation.line import EmulatedLine
+from app.core.job import Job
 from app.core.plugin import WITH_PASSWORDS, Model, Options
 from app.core.project import Project
 from app.core.registry import installed

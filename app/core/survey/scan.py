@@ -5,8 +5,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 
-from app.core.device import Identity, Job
+from app.core.device import Identity
 from app.core.evidence import Evidence
+from app.core.job import Job
 from app.core.plugin import Model
 from app.core.survey.witness import Witness
 from app.errors import DamagedReply, DeviceError, NoReply, Refused

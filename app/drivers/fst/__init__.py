@@ -109,7 +109,7 @@ def _analyser(name: str, title: str) -> Model:
         status="actions:analyser_status",
         parts=(
             _settings(
-                "part:AnalyserPart",
+                "settings_part:AnalyserPart",
                 Capability(N_("Read an analyser's settings"), Evidence.PROVISIONAL, _USE_THE_SHEET),
                 Capability(N_("Write an analyser's settings"), Evidence.PROVISIONAL, _USE_THE_SHEET),
             ),

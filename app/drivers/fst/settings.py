@@ -281,7 +281,7 @@ class Analyser(Settings):
         return padded(self.relay_activators, RELAY_ACTIVATOR_COUNT, RelayActivator())
 
     def check(self) -> Iterator[Diagnostic]:
-        from app.drivers.fst.logic.checks import findings  # the checks import these classes
+        from app.drivers.fst.language.checks import findings  # the checks import these classes
 
         return findings(self)
 

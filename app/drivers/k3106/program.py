@@ -22,7 +22,7 @@ from app.core.plugin import Options
 from app.core.simulation import record
 from app.core.units import SECOND
 from app.drivers.k3106 import IMAGE, K3106, driver, provisional
-from app.drivers.k3106.emulator import Controller
+from app.drivers.k3106.emulator.controller import Controller
 from app.drivers.k3106.language.assembler import assemble
 from app.drivers.k3106.language.debugger import ControllerDebugger
 from app.drivers.k3106.language.disassembler import disassemble, listing, spell

@@ -20,8 +20,6 @@ TRANSIT = 0x6D
 TRANSIT_TO_PORT = range(0x50, 0x54)
 
 MOST_HOPS = 16
-# Over TCP these unit numbers mean "the device at this IP address", whatever its ID.
-DIRECT_UNITS = (0, 255)
 
 _BYTE = "[0-9A-F]{2}"
 

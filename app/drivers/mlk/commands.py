@@ -1,5 +1,6 @@
 """The family's commands that need no device."""
 
+from app.core.columns import aligned
 from app.core.operations import load
 from app.core.part import Context
 from app.core.plugin import Options
@@ -20,9 +21,7 @@ def st_map(given: Options) -> str:
     if build is None:
         raise InputError(tr("An image has no names. Give the program's source."))
     grid = listing.memory_map(build)
-    rows = [grid.header, *grid.rows]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join(aligned([grid.header, *grid.rows]))
 
 
 def vendor_tools(given: Options) -> str:

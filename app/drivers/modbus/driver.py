@@ -1,18 +1,8 @@
-"""Conversations with a Modbus device of which we know nothing but the user's list of registers."""
-
-import itertools
-from collections.abc import Iterable, Sequence
-from functools import partial
+"""Conversations with a Modbus device of which we know nothing."""
 
 from app.core.device import Device, Identity
-from app.core.plan import Change, Plan, Step
-from app.core.settings_part import SettingsPart
-from app.drivers.modbus import REGISTERS
-from app.drivers.modbus.settings import Register, Registers, parse_ranges
 from app.i18n import tr
 from app.link.modbus.tables import ModbusException, Table
-
-_DEFAULT_RANGES = "hr:0-9"
 
 
 def identify(device: Device) -> Identity:
@@ -23,55 +13,3 @@ def identify(device: Device) -> Identity:
         if error.from_gateway:
             raise
     return Identity(device.model.id, tr(device.model.title))
-
-
-class RegistersPart(SettingsPart[Registers]):
-    schema = Registers
-
-    def example(self) -> Registers:
-        values = (("hr", 2, 1234), ("hr", 3, 65535), ("hr", 40, 7), ("coil", 1, 1))
-        keys = ("table", "address", "value")
-        return Registers.model_validate({"registers": [dict(zip(keys, row, strict=True)) for row in values]})
-
-    def read(self, device: Device, like: Registers | None) -> Registers:
-        ranges = REGISTERS.of(device.options)
-        listed = like.registers if like else ()
-        if ranges or not listed:
-            cells = {register.cell for register in listed}
-            listed += tuple(r for r in parse_ranges(ranges or _DEFAULT_RANGES) if r.cell not in cells)
-        values: dict[tuple[Table, int], int] = {}
-        for run in device.job.each(_runs(listed)):
-            read = device.modbus.read(*run[0].cell, len(run))
-            values.update(zip((register.cell for register in run), read, strict=True))
-        return Registers(registers=tuple(r.model_copy(update={"value": values[r.cell]}) for r in listed))
-
-    def changes(self, held: Registers, wanted: Registers) -> list[Change]:
-        old = {register.cell: register.value for register in held.registers}
-        return [Change(r.title, str(old.get(r.cell, "—")), str(r.value)) for r in _differing(held, wanted)]
-
-    def plan(self, device: Device, held: Registers, wanted: Registers) -> Plan:
-        runs = _runs(_differing(held, wanted))
-        steps = [Step(_title(run), partial(_write, run=run)) for run in runs]
-        effects = [tr("Naladka does not know what these registers do in this device.")]
-        return Plan(steps, effects if steps else ())
-
-
-def _differing(held: Registers, wanted: Registers) -> list[Register]:
-    old = {register.cell: register.value for register in held.registers}
-    return [register for register in wanted.registers if old.get(register.cell) != register.value]
-
-
-def _runs(registers: Iterable[Register]) -> list[Sequence[Register]]:
-    """Neighbours only: in an unknown device, a register in a gap may act when it is touched."""
-    ordered = sorted(registers, key=lambda register: register.cell)
-    groups = itertools.groupby(enumerate(ordered), lambda item: (item[1].table, item[1].address - item[0]))
-    return [[register for _, register in group] for _, group in groups]
-
-
-def _title(run: Sequence[Register]) -> str:
-    table, start = run[0].cell
-    return table.label(start) + (f"…{run[-1].address}" if len(run) > 1 else "")
-
-
-def _write(device: Device, run: Sequence[Register]) -> None:
-    device.modbus.write(*run[0].cell, [register.value for register in run])

@@ -121,7 +121,7 @@ def _model(
         addresses=range(1, 256),
         identify=Lazy(f"{__name__}.driver:identify"),
         status=Lazy(f"{__name__}.actions:status"),
-        emulator=Lazy(f"{__name__}.emulator:ModuleEmulator"),
+        emulator=Lazy(f"{__name__}.emulator.module:ModuleEmulator"),
         parts=_PARTS,
         actions=_ACTIONS + _ETHERNET_ACTIONS if ethernet else _ACTIONS,
         other_capabilities=(LOGINS,) if ethernet else (),

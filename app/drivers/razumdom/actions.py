@@ -5,6 +5,7 @@ from dataclasses import replace
 from datetime import datetime, timedelta
 
 from app.core import operations
+from app.core.columns import aligned
 from app.core.device import Device, Reading
 from app.core.files import write_atomically
 from app.core.plugin import Options
@@ -128,5 +129,4 @@ def xref(options: Options) -> str:
     if not isinstance(listing, Listing):
         raise UsageError(tr("{file} holds no scenes.", file=path))
     header, rows = reference_table(listing)
-    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *rows))
+    return "\n".join(aligned([header, *rows]))

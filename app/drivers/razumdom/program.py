@@ -16,7 +16,7 @@ from app.core.plan import Change, Plan, Step
 from app.core.plugin import Model, PartSpec
 from app.core.schema import validate
 from app.drivers.razumdom import driver
-from app.drivers.razumdom.emulator import ModuleEmulator
+from app.drivers.razumdom.emulator.module import ModuleEmulator
 from app.drivers.razumdom.finishing import finished
 from app.drivers.razumdom.language import checks, parser
 from app.drivers.razumdom.language.debugger import SceneDebugger

@@ -18,7 +18,7 @@ from app.ui.dialogs.messages import csv_to_save
 from app.ui.monitor.watches import FORMAT, NAME, UNIT, VALUE, Watches
 from app.ui.widgets.basics import action, column, compact, row, tool
 from app.ui.widgets.form import Form
-from app.ui.widgets.rows import Index
+from app.ui.widgets.items import Index
 
 _LOOK = ("format", "order", "length", "scale", "unit")
 

@@ -13,7 +13,7 @@ from app.i18n import tr
 from app.link.modbus.tables import describe_exception
 from app.ui.theme import Tone
 from app.ui.widgets.basics import tip
-from app.ui.widgets.rows import ROOT, Index, Role
+from app.ui.widgets.items import ROOT, Index, Role
 
 ADDRESS, NAME, VALUE, UNIT, FORMAT = range(5)
 

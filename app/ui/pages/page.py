@@ -9,8 +9,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from app.core.diagnostics import Diagnostic
-from app.core.evidence import evidence_help as evidence_help
-from app.core.evidence import evidence_title as evidence_title
+from app.core.evidence import evidence_help, evidence_title
 from app.core.plugin import PageSpec
 from app.errors import NaladkaError
 from app.i18n import tr

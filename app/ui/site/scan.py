@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QProgressBar
 
 from app.core.connect import open_bus, open_emulated_bus
-from app.core.device import Job
 from app.core.evidence import Evidence
+from app.core.job import Job
 from app.core.registry import installed
 from app.core.schema import Settings, fields_of, setting
 from app.core.site import Connection

@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from PySide6.QtCore import QObject, Signal
 
 from app.core import journal, operations
-from app.core.device import Device, Identity, Job
+from app.core.device import Device, Identity
 from app.core.emulation.emulator import Emulator
+from app.core.job import Job
 from app.core.part import Parsed, Part
 from app.core.plugin import UNIDENTIFIED, Action, Model, Options
 from app.core.project import Project
@@ -22,7 +23,7 @@ from app.link.bus import Bus
 from app.ui.dialogs.messages import agree
 from app.ui.state.check import Check
 from app.ui.state.link import Link
-from app.ui.state.link_state import State as State
+from app.ui.state.link_state import State
 
 if TYPE_CHECKING:
     from app.ui.state.workspace import Workspace

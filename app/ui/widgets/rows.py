@@ -26,9 +26,7 @@ from app.i18n import tr
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, compact, row, tip, tool
 from app.ui.widgets.fields import Editor, hint_of, typed_value
-from app.ui.widgets.items import ROOT as ROOT
-from app.ui.widgets.items import Index as Index
-from app.ui.widgets.items import Role as Role
+from app.ui.widgets.items import ROOT, Index, Role
 
 _MOST_ROWS_SHOWN = 16
 

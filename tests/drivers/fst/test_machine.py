@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from app.core.simulation import Assignment, run
 from app.core.units import MILLISECOND, SECOND, parse_duration
-from app.drivers.fst.logic.machine import Machine
-from app.drivers.fst.logic.timing import trial, usual_trial
+from app.drivers.fst.language.machine import Machine
+from app.drivers.fst.language.timing import trial, usual_trial
 from app.drivers.fst.settings import Analyser, Release
 from app.drivers.fst.template import example_channel, example_settings
 

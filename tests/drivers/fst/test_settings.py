@@ -14,7 +14,7 @@ from app.core.plugin import WITH_PASSWORDS
 from app.core.project import Project
 from app.core.schema import plain
 from app.drivers.fst import FST03V, codec, provisional
-from app.drivers.fst.logic.causes import matrix
+from app.drivers.fst.language.causes import matrix
 from app.drivers.fst.sensors import BY_CODE
 from app.drivers.fst.sentences import sentence
 from app.drivers.fst.settings import TIMES, Activator, Actuator, Analyser, Channel, RelayActivator, Rs

@@ -7,7 +7,7 @@ from app.core.simulation import Look, Signal, Value
 from app.core.units import MILLISECOND, SECOND
 from app.drivers.fst import FST03M, provisional
 from app.drivers.fst.emulator.station import Station
-from app.drivers.fst.logic.machine import Machine
+from app.drivers.fst.language.machine import Machine
 from app.drivers.fst.protocol import COMPUTER, MODEL_CODES, REFUSAL, Code, Packet
 from app.drivers.fst.provisional import HEAD, IMAGE_SIZE, MOST_READ
 from app.drivers.fst.sensors import CHANNELS

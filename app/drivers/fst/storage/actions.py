@@ -4,8 +4,9 @@ import contextlib
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from app.core.device import Device, Job, Reading
+from app.core.device import Device, Reading
 from app.core.diagnostics import printable
+from app.core.job import Job
 from app.core.plugin import Options
 from app.core.schema import fields_of, plain
 from app.drivers import fst

@@ -5,11 +5,12 @@ import itertools
 from collections.abc import Sequence
 
 from app.core.files import Source
+from app.core.findings import Findings, Position
 from app.core.part import Context, Parsed
 from app.drivers.k3106 import provisional
 from app.drivers.k3106.language import checks, reader
 from app.drivers.k3106.language.expressions import Expression, Value
-from app.drivers.k3106.language.findings import Findings, Mistake, Spot
+from app.drivers.k3106.language.mistakes import Mistake
 from app.drivers.k3106.language.operands import KINDS, LARGEST_PROGRAM, SURE_PROGRAM_SIZE, Operand, Role
 from app.drivers.k3106.language.program import Program, Statement
 from app.drivers.k3106.language.reader import Line
@@ -31,13 +32,13 @@ def assemble(source: Source, context: Context) -> Parsed[Program]:
             if (operands := _operands(line, symbols, findings)) is not None:
                 statements.append(Statement(address, following - address, line.instruction, operands))
         symbols.warn_of_doubtful_labels()
-    if findings.has_errors:
+    if findings.errors:
         return Parsed(None, findings.in_order())
     spots = {address: line.spot for address, line in zip(addresses, text.lines, strict=False)}
     places = {address: spot.place for address, spot in spots.items()}
     program = Program(statements, symbols.listed(), places, list(text.sources.values()))
     for code, message, statement in checks.traps(program):
-        findings.warn(code, message, spots[statement.address])
+        findings.warn(code, spots[statement.address], message)
     return Parsed(program, findings.in_order())
 
 
@@ -51,16 +52,16 @@ def _size(line: Line, symbols: Symbols) -> int:
 
 
 def _fits(lines: Sequence[Line], addresses: Sequence[int], findings: Findings) -> bool:
-    def first_past(limit: int) -> Spot:
+    def first_past(limit: int) -> Position:
         return next(line.spot for line, end in zip(lines, addresses[1:], strict=True) if end > limit)
 
     size = addresses[-1]
     if size > LARGEST_PROGRAM:
         message = tr("The program takes {size} bytes, and its addresses end at 0x4FFF.", size=size)
-        findings.error("SIZE", message, first_past(LARGEST_PROGRAM))
+        findings.error("SIZE", first_past(LARGEST_PROGRAM), message)
     elif size > SURE_PROGRAM_SIZE:
         message = tr("The program takes {size} bytes, and the controller may hold only 16 KB.", size=size)
-        findings.warn("SIZE", message, first_past(SURE_PROGRAM_SIZE))
+        findings.warn("SIZE", first_past(SURE_PROGRAM_SIZE), message)
     return size <= LARGEST_PROGRAM
 
 
@@ -84,17 +85,17 @@ def _text(name: str, value: Value, expression: Expression) -> Operand:
     kind = KINDS[name]
     if not isinstance(value, str):
         message = tr("{operand} is a string, such as {example}.", operand=name, example=kind.span)
-        raise Mistake("TYPE", message, expression.spot)
+        raise Mistake("TYPE", expression.spot, message)
     try:
         return Way.parse(value) if kind.role is Role.PATH else parse_ip(value)
     except NaladkaError as error:
-        raise Mistake(kind.role.name, str(error), expression.spot) from None
+        raise Mistake(kind.role.name, expression.spot, str(error)) from None
 
 
 def _number(name: str, value: Value, expression: Expression) -> Operand:
     kind = KINDS[name]
     if isinstance(value, str):
-        raise Mistake("TYPE", tr("{operand} is a number, not a string.", operand=name), expression.spot)
+        raise Mistake("TYPE", expression.spot, tr("{operand} is a number, not a string.", operand=name))
     if kind.role is Role.LITERAL and -0x8000 <= value < 0:
         return value & 0xFFFF
     if value not in kind.values:
@@ -105,5 +106,5 @@ def _number(name: str, value: Value, expression: Expression) -> Operand:
             span=kind.span,
             value=f"0x{value:02X}" if "0x" in kind.span and value > 0 else value,
         )
-        raise Mistake("RANGE", message, expression.spot)
+        raise Mistake("RANGE", expression.spot, message)
     return value

@@ -19,7 +19,7 @@ from app.drivers.k3106.protocol import REGISTERS
 from app.i18n import tr
 
 if TYPE_CHECKING:
-    from app.drivers.k3106.emulator import Controller
+    from app.drivers.k3106.emulator.controller import Controller
 
 _PORTS = ("DI", "DO", "SW")
 

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from app.core.diagnostics import find_lookalike, printable
-from app.drivers.k3106.language.findings import Findings, Mistake, Spot
+from app.core.findings import Findings, Position
+from app.drivers.k3106.language.mistakes import Mistake
 from app.i18n import tr
 
 NAME = r"[^\W\d]\w*"
@@ -38,20 +39,20 @@ Value = int | str
 
 class Name(NamedTuple):
     text: str
-    spot: Spot
+    spot: Position
 
 
 class _Sign(NamedTuple):
     text: str
     rank: int
-    spot: Spot
+    spot: Position
 
 
 class Expression(NamedTuple):
     """Its terms are in postfix order."""
 
     terms: list[Value | Name | _Sign]
-    spot: Spot
+    spot: Position
 
     @property
     def names(self) -> list[Name]:
@@ -69,19 +70,19 @@ class Expression(NamedTuple):
         return stack[0]
 
 
-def parse(text: str, spot: Spot, findings: Findings) -> Expression:
+def parse(text: str, spot: Position, findings: Findings) -> Expression:
     """Dijkstra's shunting yard."""
     terms: list[Value | Name | _Sign] = []
     waiting: list[_Sign] = []
     wants_value = True
     for token in _TOKEN.finditer(text):
-        word, here = token[0], spot.at(token.start())
+        word, here = token[0], spot.plus(token.start())
         if wants_value and token.lastgroup != "sign":
             terms.append(_term(token, here, findings))
             wants_value = False
         elif wants_value and (word in _UNARY or word == "("):
             if len(waiting) >= _DEEPEST:
-                raise Mistake("LIMIT", tr("The expression is nested more than 200 deep."), here)
+                raise Mistake("LIMIT", here, tr("The expression is nested more than 200 deep."))
             waiting.append(_Sign(word, 0 if word == "(" else _UNARY_RANK, here))
         elif not wants_value and (word in _BINARY or word == ")"):
             rank = _BINARY[word][0] if word in _BINARY else 1
@@ -96,19 +97,19 @@ def parse(text: str, spot: Spot, findings: Findings) -> Expression:
         else:
             raise _unexpected(word, here)
     if wants_value:
-        raise Mistake("SYNTAX", tr("A value is missing here."), spot.at(len(text.rstrip())))
+        raise Mistake("SYNTAX", spot.plus(len(text.rstrip())), tr("A value is missing here."))
     if unclosed := [sign for sign in waiting if sign.text == "("]:
-        raise Mistake("SYNTAX", tr("This bracket is never closed."), unclosed[0].spot)
-    return Expression([*terms, *reversed(waiting)], spot.at(len(text) - len(text.lstrip())))
+        raise Mistake("SYNTAX", unclosed[0].spot, tr("This bracket is never closed."))
+    return Expression([*terms, *reversed(waiting)], spot.plus(len(text) - len(text.lstrip())))
 
 
-def _unexpected(word: str, spot: Spot) -> Mistake:
+def _unexpected(word: str, spot: Position) -> Mistake:
     if word == '"':
-        return Mistake("SYNTAX", tr("This quotation mark is never closed."), spot)
-    return Mistake("SYNTAX", tr("“{text}” is out of place. Is a comma missing?", text=printable(word)), spot)
+        return Mistake("SYNTAX", spot, tr("This quotation mark is never closed."))
+    return Mistake("SYNTAX", spot, tr("“{text}” is out of place. Is a comma missing?", text=printable(word)))
 
 
-def _term(token: re.Match[str], spot: Spot, findings: Findings) -> Value | Name:
+def _term(token: re.Match[str], spot: Position, findings: Findings) -> Value | Name:
     word = token[0]
     if token.lastgroup == "name":
         return Name(word, spot)
@@ -122,13 +123,13 @@ def _term(token: re.Match[str], spot: Spot, findings: Findings) -> Value | Name:
     except ValueError:
         cause = tr("“{text}” is no number. Write 0x0A, d'10', h'0A' or b'1010'.", text=printable(word))
         lookalike = find_lookalike(word)
-        raise Mistake("NUMBER", f"{cause} {lookalike[1]}" if lookalike else cause, spot) from None
+        raise Mistake("NUMBER", spot, f"{cause} {lookalike[1]}" if lookalike else cause) from None
     if found[2] and value > 9:
         message = tr(
             "{number} is taken as decimal, but the vendor's compiler may read it as hex. Write d'{number}'.",
             number=value,
         )
-        findings.warn("RADIX", message, spot)
+        findings.warn("RADIX", spot, message)
     return value
 
 
@@ -137,13 +138,13 @@ def _apply(sign: _Sign, values: list[Value | None]) -> int | None:
         return None
     numbers = [value for value in values if isinstance(value, int)]
     if len(numbers) < len(values):
-        raise Mistake("TYPE", tr("A string cannot be calculated with."), sign.spot)
+        raise Mistake("TYPE", sign.spot, tr("A string cannot be calculated with."))
     try:
         result = _UNARY[sign.text](*numbers) if len(numbers) == 1 else _BINARY[sign.text][1](*numbers)
     except ZeroDivisionError:
-        raise Mistake("DIVISION", tr("This divides by zero."), sign.spot) from None
+        raise Mistake("DIVISION", sign.spot, tr("This divides by zero.")) from None
     except ValueError:
-        raise Mistake("RANGE", tr("A shift cannot be negative."), sign.spot) from None
+        raise Mistake("RANGE", sign.spot, tr("A shift cannot be negative.")) from None
     if abs(result) > _LARGEST:
-        raise Mistake("RANGE", tr("The result does not fit 32 bits."), sign.spot)
+        raise Mistake("RANGE", sign.spot, tr("The result does not fit 32 bits."))
     return result

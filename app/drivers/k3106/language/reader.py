@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 from app.core.diagnostics import BrokenFile, Diagnostic, latinised, printable
 from app.core.files import LARGEST_FILE, Source
+from app.core.findings import Findings, Position
 from app.core.part import Context
 from app.drivers.k3106.language import expressions
 from app.drivers.k3106.language.expressions import NAME, Expression, Name
-from app.drivers.k3106.language.findings import Findings, Mistake, Spot
 from app.drivers.k3106.language.instructions import BY_NAME, INSTRUCTIONS, MISPRINTS, Instruction
+from app.drivers.k3106.language.mistakes import Mistake
 from app.drivers.k3106.language.operands import LARGEST_PROGRAM
 from app.errors import InputError
 from app.folders import RESOURCES
@@ -51,7 +52,7 @@ class Definition(NamedTuple):
 class Line(NamedTuple):
     instruction: Instruction
     operands: list[Expression | None]
-    spot: Spot
+    spot: Position
 
 
 @dataclass
@@ -69,10 +70,10 @@ def read(source: Source, context: Context, findings: Findings) -> Text:
     reader = _Reader(context, findings)
     if not reader.read(source, source.text):
         last_line = source.text.rstrip().count("\n") + 1
-        findings.error("END", tr("The program must finish with “end”."), Spot(source.name, last_line))
+        findings.error("END", Position(source.name, last_line), tr("The program must finish with “end”."))
     if not reader.text.includes_standard:
         message = tr("The vendor's compiler needs “#include k3106.inc” in every program.")
-        findings.warn("INCLUDE", message, Spot(source.name, 1))
+        findings.warn("INCLUDE", Position(source.name, 1), message)
     return reader.text
 
 
@@ -110,16 +111,16 @@ class _Reader:
             if not code:
                 continue
             if has_ended:
-                self._findings.warn("END", tr("Nothing after “end” is assembled."), Spot(file, number))
+                self._findings.warn("END", Position(file, number), tr("Nothing after “end” is assembled."))
                 break
             try:
-                has_ended = self._take(code, Spot(file, number))
+                has_ended = self._take(code, Position(file, number))
             except Mistake as mistake:
                 self._findings.add(mistake.finding)
         self._open.pop()
         return has_ended
 
-    def _take(self, code: str, spot: Spot) -> bool:
+    def _take(self, code: str, spot: Position) -> bool:
         if directive := _DIRECTIVE.match(code):
             self._directive(directive, spot)
             return False
@@ -127,41 +128,41 @@ class _Reader:
         if word[2] or _is_label(word[1], code[word.end() :]):
             if _is_keyword(word[1]):
                 message = tr("{name} is an instruction, so it cannot be a label.", name=word[1])
-                raise Mistake("NAME", message, spot.at(word.start(1)))
+                raise Mistake("NAME", spot.plus(word.start(1)), message)
             is_alone = word.end() == len(code)
-            name = Name(word[1], spot.at(word.start(1)))
+            name = Name(word[1], spot.plus(word.start(1)))
             self.text.labels.append(Label(name, len(self.text.lines), is_alone and not word[2]))
             if is_alone:
                 return False
             word = _word_at(code, word.end(), spot)
         if word[1].lower() == END:
             return True
-        instruction = self._instruction(word[1], spot.at(word.start(1)))
+        instruction = self._instruction(word[1], spot.plus(word.start(1)))
         self._add_line(instruction, word, spot)
         return False
 
-    def _instruction(self, word: str, spot: Spot) -> Instruction:
+    def _instruction(self, word: str, spot: Position) -> Instruction:
         if meant := MISPRINTS.get(word.lower()):
             message = tr(
                 "{word} is a misprint in the manual, and is taken as {name}.",
                 word=word,
                 name=BY_NAME[meant].name,
             )
-            self._findings.warn("MISPRINT", message, spot)
+            self._findings.warn("MISPRINT", spot, message)
         if instruction := BY_NAME.get(meant or word.lower()):
             return instruction
         message = tr("There is no instruction “{word}”.", word=printable(word))
         known = [END, *(instruction.name for instruction in INSTRUCTIONS)]
-        raise Mistake("INSTRUCTION", self._findings.with_suggestion(message, word, known), spot)
+        raise Mistake("INSTRUCTION", spot, self._findings.with_suggestion(message, word, known))
 
-    def _add_line(self, instruction: Instruction, word: re.Match[str], spot: Spot) -> None:
+    def _add_line(self, instruction: Instruction, word: re.Match[str], spot: Position) -> None:
         code, position = word.string, word.end(1)
         operands: list[Expression | None] = []
         while position < len(code) + bool(operands):  # after a last comma there is an empty one
             piece = _match(_OPERAND, code, position)
-            operands.append(self._expression(piece[0], spot.at(position)))
+            operands.append(self._expression(piece[0], spot.plus(position)))
             position = piece.end() + 1
-        here = spot.at(word.start(1))
+        here = spot.plus(word.start(1))
         if len(self.text.lines) == LARGEST_PROGRAM:  # no use reading on
             message = tr("The program has more instructions than there are addresses, which end at 0x4FFF.")
             raise BrokenFile([Diagnostic("SIZE", message, *here)])
@@ -174,29 +175,29 @@ class _Reader:
                 needed=len(instruction.operands),
                 syntax=instruction.syntax,
             )
-            raise Mistake("OPERANDS", message, here)
+            raise Mistake("OPERANDS", here, message)
 
-    def _expression(self, text: str, spot: Spot) -> Expression | None:
+    def _expression(self, text: str, spot: Position) -> Expression | None:
         try:
             return expressions.parse(text, spot, self._findings)
         except Mistake as mistake:
             self._findings.add(mistake.finding)
             return None
 
-    def _directive(self, found: re.Match[str], spot: Spot) -> None:
+    def _directive(self, found: re.Match[str], spot: Position) -> None:
         code, rest = found.string, found.end()
         if found[2].lower() == "include":
-            self._include(code[rest:].strip("\"<>'"), spot.at(rest))
+            self._include(code[rest:].strip("\"<>'"), spot.plus(rest))
         elif found[2].lower() == "define":
             word = _word_at(code, rest, spot)
-            value = self._expression(code[word.end(1) :], spot.at(word.end(1)))
-            self.text.definitions.append(Definition(Name(word[1], spot.at(word.start(1))), value))
+            value = self._expression(code[word.end(1) :], spot.plus(word.end(1)))
+            self.text.definitions.append(Definition(Name(word[1], spot.plus(word.start(1))), value))
         else:
             message = tr("There is no directive “{word}”.", word=printable(found[1]))
             message = self._findings.with_suggestion(message, found[1], ("#include", "#define"))
-            raise Mistake("DIRECTIVE", message, spot.at(found.start(1)))
+            raise Mistake("DIRECTIVE", spot.plus(found.start(1)), message)
 
-    def _include(self, name: str, spot: Spot) -> None:
+    def _include(self, name: str, spot: Position) -> None:
         source = self._find(name, spot)
         if re.split(r"[\\/]", name)[-1].lower() == STANDARD_INCLUDE:
             self.text.includes_standard = True
@@ -204,17 +205,17 @@ class _Reader:
             if source is None:
                 return
         if source is None:
-            raise Mistake("INCLUDE", tr("There is no file “{name}” to include.", name=printable(name)), spot)
+            raise Mistake("INCLUDE", spot, tr("There is no file “{name}” to include.", name=printable(name)))
         if source.path in self._open:
             chain = [*self._open[self._open.index(source.path) :], source.path]
             message = tr("A file includes itself: {chain}.", chain=" → ".join(path.name for path in chain))
-            raise Mistake("INCLUDE", message, spot)
+            raise Mistake("INCLUDE", spot, message)
         if len(self._open) > _DEEPEST_INCLUDE:
-            raise Mistake("LIMIT", tr("Includes are nested more than 32 deep."), spot)
+            raise Mistake("LIMIT", spot, tr("Includes are nested more than 32 deep."))
         if source.name in self.text.sources:
             self._repeated += max(len(source.data), _LEAST_COST_OF_REPEAT)
             if self._repeated > LARGEST_FILE:
-                raise Mistake("LIMIT", tr("The same files are included too many times."), spot)
+                raise Mistake("LIMIT", spot, tr("The same files are included too many times."))
         try:
             text = source.text
         except BrokenFile as error:
@@ -222,14 +223,14 @@ class _Reader:
         else:
             self.read(source, text)
 
-    def _find(self, name: str, spot: Spot) -> Source | None:
+    def _find(self, name: str, spot: Position) -> Source | None:
         """Beside the file that asks for it, or else beside the main one."""
         for folder in dict.fromkeys((self._open[-1].parent, self._open[0].parent)):
             try:
                 if source := self._context.find(folder, name):
                     return Source(Path(os.path.normpath(source.path)), source.data)
             except InputError as error:
-                raise Mistake("INCLUDE", str(error), spot) from None
+                raise Mistake("INCLUDE", spot, str(error)) from None
         return None
 
 
@@ -239,12 +240,12 @@ def _match(pattern: re.Pattern[str], text: str, position: int = 0) -> re.Match[s
     return found
 
 
-def _word_at(code: str, position: int, spot: Spot) -> re.Match[str]:
+def _word_at(code: str, position: int, spot: Position) -> re.Match[str]:
     if word := _WORD.match(code, position):
         return word
     rest = code[position:].lstrip()
     message = tr("A name is expected here, not “{text}”.", text=printable(rest, 20))
-    raise Mistake("SYNTAX", message, spot.at(len(code) - len(rest)))
+    raise Mistake("SYNTAX", spot.plus(len(code) - len(rest)), message)
 
 
 def _is_keyword(word: str) -> bool:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from app.core.diagnostics import printable
+from app.core.findings import Findings
 from app.drivers.k3106.language.expressions import Expression, Name, Value
-from app.drivers.k3106.language.findings import Findings, Mistake
+from app.drivers.k3106.language.mistakes import Mistake
 from app.drivers.k3106.language.operands import ALL
 from app.drivers.k3106.language.program import Symbol
 from app.drivers.k3106.language.reader import Definition, Label, Text, resembled_word, standard_definitions
@@ -73,7 +74,7 @@ class Symbols:
         for name, _, is_doubtful in self._labels:
             if is_doubtful and name.text not in self._used and (word := resembled_word(name.text)):
                 message = tr("“{word}” is taken as a label, and nothing jumps to it.", word=name.text)
-                self._findings.warn("LABEL", f"{message} {tr('Did you mean {name}?', name=word)}", name.spot)
+                self._findings.warn("LABEL", name.spot, f"{message} {tr('Did you mean {name}?', name=word)}")
 
     def listed(self) -> list[Symbol]:
         return [
@@ -102,14 +103,14 @@ class Symbols:
                 file=Path(earlier.spot.file).name,
                 line=earlier.spot.line,
             )
-            self._findings.error("TWICE", message, name.spot)
+            self._findings.error("TWICE", name.spot, message)
         elif (twin := self._spellings.setdefault(name.text.casefold(), name.text)) != name.text:
             message = tr(
                 "{name} differs from {other} only in case. The vendor's compiler may take them for one name.",
                 name=printable(name.text),
                 other=printable(twin),
             )
-            self._findings.warn("CASE", message, name.spot)
+            self._findings.warn("CASE", name.spot, message)
         return earlier is name
 
     def _key(self, name: Name) -> str:
@@ -130,7 +131,7 @@ class Symbols:
                 last = itertools.takewhile(needed.__ne__, itertools.islice(reversed(path), _CHAIN_SHOWN))
                 chain = " → ".join([needed, *reversed(list(last)), needed])
                 message = tr("A #define depends on itself: {chain}.", chain=chain)
-                self._findings.error("CYCLE", message, name.spot)
+                self._findings.error("CYCLE", name.spot, message)
                 self._values[needed] = None
             else:
                 path[needed] = iter(self._needs(needed))
@@ -144,7 +145,7 @@ class Symbols:
         if key not in self._values:
             known = itertools.chain(self._standard, self._own)
             message = tr("“{name}” is neither a label nor a #define.", name=printable(name.text))
-            self._findings.error("NAME", self._findings.with_suggestion(message, name.text, known), name.spot)
+            self._findings.error("NAME", name.spot, self._findings.with_suggestion(message, name.text, known))
         return self._values.get(key)
 
 

@@ -6,9 +6,9 @@ The newest temporary stays in ACC0. It is pushed only when ACC0 is needed before
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from app.core.findings import Position
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.datatypes import DataType
-from app.drivers.mlk.language.findings import Position
 from app.drivers.mlk.language.functions import NUMBERED, Function
 from app.drivers.mlk.language.three_address import Label, Quad, Temporary
 from app.drivers.mlk.language.typed import Access, Constant, Unit, Value

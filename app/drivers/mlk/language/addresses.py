@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.datatypes import DataType
-from app.drivers.mlk.language.findings import Malformed
+from app.drivers.mlk.language.mistakes import Malformed
 from app.i18n import N_
 
 SPACE = 0x10000

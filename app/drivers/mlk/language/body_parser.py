@@ -4,9 +4,9 @@ import contextlib
 from collections import Counter
 
 from app.core.files import Source
+from app.core.findings import Findings
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
-from app.drivers.mlk.language.findings import Findings, GivenUp
 from app.drivers.mlk.language.lexer import (
     ADDRESS,
     END,
@@ -17,6 +17,7 @@ from app.drivers.mlk.language.lexer import (
     UNIT_ENDS,
     Token,
 )
+from app.drivers.mlk.language.mistakes import GivenUp
 from app.drivers.mlk.language.numerals import Literal
 from app.drivers.mlk.language.parser import Lost, Parser
 from app.drivers.mlk.language.syntax import Expression

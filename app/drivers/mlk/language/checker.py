@@ -2,11 +2,11 @@
 
 from collections.abc import Container, Sequence
 
+from app.core.findings import Position
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.body_parser import parse_body
 from app.drivers.mlk.language.expressions import Expressions
-from app.drivers.mlk.language.findings import Position
 from app.drivers.mlk.language.numerals import out_of_range
 from app.drivers.mlk.language.scope import Scope, Usage
 from app.drivers.mlk.language.syntax import Expression, Section

@@ -5,9 +5,9 @@ import gc
 from collections.abc import Iterator
 
 from app.core.files import Source
+from app.core.findings import Findings
 from app.core.part import Context, Parsed
 from app.drivers.mlk.language import accumulators, checker, linker, three_address
-from app.drivers.mlk.language.findings import Findings
 from app.drivers.mlk.language.linker import Build
 from app.drivers.mlk.language.units import Units
 from app.drivers.mlk.settings import Setup
@@ -18,7 +18,8 @@ def compile_program(source: Source, context: Context) -> Parsed[Build]:
     findings = Findings()
     with _collector_paused():
         build = _build(source, context, findings)
-    return Parsed(None if findings.errors else build, findings.in_order())
+    headers_first = sorted(findings.in_order(), key=lambda finding: not finding.file.lower().endswith(".h"))
+    return Parsed(None if findings.errors else build, headers_first)
 
 
 def _build(source: Source, context: Context, findings: Findings) -> Build | None:

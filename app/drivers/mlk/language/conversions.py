@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
+from app.core.findings import Findings, Position
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.datatypes import DataType, Families, Family
-from app.drivers.mlk.language.findings import Findings, Position
 from app.drivers.mlk.language.functions import FUNCTIONS
 from app.drivers.mlk.language.numerals import out_of_range
 from app.drivers.mlk.language.typed import Constant, Operation, Value, broken

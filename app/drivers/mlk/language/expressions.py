@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from functools import reduce
 
+from app.core.findings import Position
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.conversions import Converter
 from app.drivers.mlk.language.datatypes import DataType, Families, Family
-from app.drivers.mlk.language.findings import Position
 from app.drivers.mlk.language.functions import FUNCTIONS, MOST_ARGUMENTS, Function, time_arithmetic
 from app.drivers.mlk.language.recursion import Recursive, result_of
 from app.drivers.mlk.language.scope import Scope

@@ -1,8 +1,9 @@
 """The `.h` file: what a unit is, and its variables."""
 
 from app.core.files import Source
-from app.drivers.mlk.language.findings import Findings, GivenUp
+from app.core.findings import Findings
 from app.drivers.mlk.language.lexer import ADDRESS, END, NAME, QUALIFIERS, UNIT_ENDS
+from app.drivers.mlk.language.mistakes import GivenUp
 from app.drivers.mlk.language.parser import Lost, Parser
 from app.drivers.mlk.language.syntax import Declaration, Header, Kind, Section, Written
 from app.i18n import N_

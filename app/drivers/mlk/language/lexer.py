@@ -5,9 +5,10 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from app.core.diagnostics import find_lookalike, latinised, printable
+from app.core.findings import Findings, Position
 from app.drivers.mlk.language import addresses, numerals, times
 from app.drivers.mlk.language import datatypes as t
-from app.drivers.mlk.language.findings import Findings, GivenUp, Malformed, Position
+from app.drivers.mlk.language.mistakes import GivenUp, Malformed
 from app.drivers.mlk.language.numerals import Literal
 from app.drivers.mlk.language.syntax import Kind, Section
 from app.i18n import N_, tr

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
+from app.core.findings import Findings
 from app.core.language import Place
 from app.drivers.mlk import provisional
 from app.drivers.mlk.language.accumulators import Line
-from app.drivers.mlk.language.findings import Findings
 from app.drivers.mlk.language.syntax import Kind
 from app.drivers.mlk.language.three_address import Label, Quad
 from app.drivers.mlk.language.typed import Access, Symbol, Unit

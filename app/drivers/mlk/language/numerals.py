@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from app.core.diagnostics import printable
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.datatypes import DataType, Family
-from app.drivers.mlk.language.findings import Malformed
+from app.drivers.mlk.language.mistakes import Malformed
 from app.i18n import N_
 
 _DIGITS = {"2": "01", "8": "01234567", "16": "0123456789ABCDEF"}

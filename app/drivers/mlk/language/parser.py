@@ -4,9 +4,10 @@ from collections.abc import Container
 
 from app.core.diagnostics import printable
 from app.core.files import Source
+from app.core.findings import Findings
 from app.drivers.mlk.language import datatypes as t
-from app.drivers.mlk.language.findings import Findings, GivenUp
 from app.drivers.mlk.language.lexer import ADDRESS, END, LITERAL, NAME, RANGE, Lexer, Token
+from app.drivers.mlk.language.mistakes import GivenUp
 from app.drivers.mlk.language.numerals import Literal
 from app.drivers.mlk.language.syntax import Argument, Call, Expression, Name, Operator, Written
 from app.i18n import N_, tr

@@ -2,11 +2,11 @@
 
 from collections.abc import Container
 
+from app.core.findings import Position
 from app.core.language import Place
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.addresses import Address
-from app.drivers.mlk.language.findings import Position
 from app.drivers.mlk.language.syntax import Section
 from app.drivers.mlk.language.typed import Access, Constant, Symbol, Unit, Value, broken, within
 from app.drivers.mlk.language.units import Units
@@ -110,4 +110,7 @@ class Scope:
         shared = self.units.loaded[0].symbols.get(name.upper())
         if shared and shared.section is Section.GLOBAL:
             message += " " + tr("To use a global variable here, list it in VAR_EXTERNAL.")
+        else:
+            declared = (symbol.name for symbol in self.unit.symbols.values())
+            message = self.findings.with_suggestion(message, name, declared)
         self.findings.error("NAME_UNKNOWN", at, message)

@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from app.core.findings import Position
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.datatypes import DataType
 from app.drivers.mlk.language.expressions import default_of
-from app.drivers.mlk.language.findings import Position
 from app.drivers.mlk.language.functions import Function
 from app.drivers.mlk.language.recursion import Recursive, result_of
 from app.drivers.mlk.language.syntax import Kind, Section

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from app.core.diagnostics import printable
 from app.drivers.mlk.language import datatypes as t
-from app.drivers.mlk.language.findings import Malformed
+from app.drivers.mlk.language.mistakes import Malformed
 from app.drivers.mlk.language.numerals import Literal
 from app.i18n import N_
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from app.core.files import Source
+from app.core.findings import Position
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.addresses import Address
 from app.drivers.mlk.language.blocks import Block
 from app.drivers.mlk.language.datatypes import DataType, Families
-from app.drivers.mlk.language.findings import Position
 from app.drivers.mlk.language.functions import Function
 from app.drivers.mlk.language.syntax import Kind, Section, Statement
 from app.drivers.mlk.provisional import Mode, Op, Operand

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from app.core.diagnostics import BrokenFile
 from app.core.files import Source
+from app.core.findings import Findings, Position
 from app.core.part import Context
 from app.drivers.mlk.language import addresses
 from app.drivers.mlk.language import datatypes as t
@@ -13,7 +14,6 @@ from app.drivers.mlk.language.addresses import Address
 from app.drivers.mlk.language.blocks import BLOCKS, Block
 from app.drivers.mlk.language.conversions import Converter
 from app.drivers.mlk.language.datatypes import DataType
-from app.drivers.mlk.language.findings import Findings, Position
 from app.drivers.mlk.language.header_parser import parse_header
 from app.drivers.mlk.language.numerals import Literal
 from app.drivers.mlk.language.syntax import Kind, Section

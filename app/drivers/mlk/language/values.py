@@ -11,8 +11,8 @@ from app.core.units import MILLISECOND, format_number, parse_duration
 from app.drivers.mlk.language import addresses, numerals, times
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.datatypes import DataType, Family
-from app.drivers.mlk.language.findings import Malformed
 from app.drivers.mlk.language.linker import Build
+from app.drivers.mlk.language.mistakes import Malformed
 from app.drivers.mlk.provisional import Cell
 from app.errors import InputError, UsageError
 from app.i18n import tr

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from app.core.units import SECOND
-from app.drivers.razumdom.hardware import clock
+from app.drivers.razumdom.emulator import clock
 from app.drivers.razumdom.language import buttons, operations
 from app.drivers.razumdom.language import scene_types as t
 from app.drivers.razumdom.language.fields import SceneType

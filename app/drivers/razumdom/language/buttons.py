@@ -6,9 +6,9 @@ from enum import IntEnum
 from app.core.units import SECOND
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom import provisional
-from app.drivers.razumdom.hardware import master
-from app.drivers.razumdom.hardware.clock import TICK
-from app.drivers.razumdom.hardware.memory import Reader
+from app.drivers.razumdom.emulator import master
+from app.drivers.razumdom.emulator.clock import TICK
+from app.drivers.razumdom.emulator.memory import Reader
 from app.drivers.razumdom.language.frame import Frame, Step
 from app.drivers.razumdom.modules import FULL_LEVEL
 from app.drivers.razumdom.protocol import Kind, signed

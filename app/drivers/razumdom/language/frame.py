@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from app.drivers.razumdom.hardware.memory import Memory, Reader, Writer
+from app.drivers.razumdom.emulator.memory import Memory, Reader, Writer
 from app.drivers.razumdom.language.fields import Number, Operand
 from app.drivers.razumdom.language.scene_types import type_of
 from app.drivers.razumdom.protocol import Kind

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Collection
 from functools import partial
 
-from app.drivers.razumdom.hardware.memory import NEVER, Memory
+from app.drivers.razumdom.emulator.memory import NEVER, Memory
 from app.drivers.razumdom.language.behaviour import compile_scene
 from app.drivers.razumdom.language.frame import Frame, State, Step
 

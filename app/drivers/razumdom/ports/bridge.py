@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from app.core.emulation.line import EmulatedLine
-from app.drivers.razumdom.emulator import ModuleEmulator
+from app.drivers.razumdom.emulator.module import ModuleEmulator
 from app.errors import UsageError
 from app.i18n import tr
 from app.link.modbus.framing import RTU

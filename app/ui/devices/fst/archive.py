@@ -10,8 +10,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QLineEdit, QTableView, QTabWidget
 
 from app.core import operations
-from app.core.device import Device, Job
+from app.core.device import Device
+from app.core.evidence import evidence_help, evidence_title
 from app.core.files import safe_name
+from app.core.job import Job
 from app.core.plugin import PageSpec
 from app.core.simulation import Trace
 from app.drivers.fst import DRAINING, LAST, PEEKING
@@ -27,7 +29,7 @@ from app.i18n import N_, tr
 from app.ui.devices.fst.records import RecordsModel
 from app.ui.dialogs.form import ask_options
 from app.ui.dialogs.messages import csv_to_save, file_to_open
-from app.ui.pages.page import Page, evidence_help, evidence_title
+from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
 from app.ui.tasks import in_thread, spawn
 from app.ui.theme import Tone

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QTableView
 from app.drivers.fst.status import ChannelStatus, State
 from app.ui.theme import Tone
 from app.ui.widgets.basics import compact, tip
-from app.ui.widgets.rows import ROOT, Index, Role
+from app.ui.widgets.items import ROOT, Index, Role
 
 _WASH = 60
 

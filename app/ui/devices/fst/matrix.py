@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QWidget
 
-from app.drivers.fst.logic.causes import Effect, Output, matrix
-from app.drivers.fst.part import MATRIX_LEGEND
+from app.drivers.fst.language.causes import Effect, Output, matrix
+from app.drivers.fst.settings_part import MATRIX_LEGEND
 from app.i18n import tr
 from app.ui.devices.fst.activators import described
 from app.ui.devices.fst.cells import Cell, CellTable

@@ -14,7 +14,7 @@ from app.errors import InputError
 from app.i18n import tr
 from app.ui.devices.fst.cells import Cell, channel_tone
 from app.ui.theme import Tone
-from app.ui.widgets.rows import ROOT, Index, Role
+from app.ui.widgets.items import ROOT, Index, Role
 
 _PAGE = 64
 _PAGES_KEPT = 16

@@ -9,9 +9,9 @@ from app.core.simulation import Assignment
 from app.core.units import SECOND, format_duration
 from app.drivers.fst import times
 from app.drivers.fst.emulator.analyser import AnalyserEmulator
-from app.drivers.fst.logic.causes import enabled_channels
-from app.drivers.fst.logic.machine import Machine
-from app.drivers.fst.logic.timing import Recorder, trial, usual_trial
+from app.drivers.fst.language.causes import enabled_channels
+from app.drivers.fst.language.machine import Machine
+from app.drivers.fst.language.timing import Recorder, trial, usual_trial
 from app.drivers.fst.settings import Analyser
 from app.errors import InputError, NaladkaError
 from app.i18n import tr

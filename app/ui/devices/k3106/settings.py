@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from app.core.schema import fields_of
 from app.drivers.k3106 import PATH
-from app.drivers.k3106.protocol import DIRECT_UNITS
 from app.drivers.k3106.settings import SPEEDS, Configuration, Mode, SecondSerial, Serial
 from app.drivers.k3106.sheet import TIMES, link_warnings, milliseconds
 from app.i18n import tr
+from app.link.modbus.framing import DIRECT_UNITS
 from app.link.port import MODBUS_TCP, MODBUS_TCP_PORT, PortName
 from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone

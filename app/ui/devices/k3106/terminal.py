@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QLineEdit, QPlainTextEdit
 
 from app.core import html, journal
 from app.core.device import Device
+from app.core.evidence import evidence_help
 from app.core.files import Source, safe_name, write_atomically
 from app.core.plugin import PageSpec
 from app.drivers.k3106 import OWN_PROFILE, PATH, WALK, driver
@@ -25,7 +26,7 @@ from app.errors import Cancelled, InputError, NaladkaError
 from app.i18n import N_, tr
 from app.ui import theme
 from app.ui.dialogs.messages import agree, file_to_open, file_to_save
-from app.ui.pages.page import Page, evidence_help
+from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, button, column, group, row, tip, tool

@@ -29,7 +29,8 @@ from app.ui.dialogs.messages import ask_text
 from app.ui.tasks import slot, spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import action, column, compact, row, tool
-from app.ui.widgets.rows import ChoiceDelegate, Index
+from app.ui.widgets.items import Index
+from app.ui.widgets.rows import ChoiceDelegate
 
 _Key = QKeySequence.StandardKey
 _LONGEST_NAME = 96

@@ -24,7 +24,7 @@ from app.errors import InputError
 from app.i18n import tr
 from app.ui.theme import Tone
 from app.ui.widgets.basics import tip
-from app.ui.widgets.rows import ROOT, Index, Role
+from app.ui.widgets.items import ROOT, Index, Role
 
 COMMAND, AMOUNT, FIRST_OUTPUT = 0, 1, 2
 COMMENT = FIRST_OUTPUT + OUTPUT_COUNT

@@ -22,7 +22,7 @@ from app.ui.devices.razumdom.scene_form import SceneForm
 from app.ui.tasks import slot
 from app.ui.theme import Tone
 from app.ui.widgets.basics import action, column, compact, row, tip, tool
-from app.ui.widgets.rows import ROOT, Index, Role
+from app.ui.widgets.items import ROOT, Index, Role
 
 LABEL, SCENE, LIVE, COMMENT = range(4)
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 
 from app.core.units import MILLISECOND, SECOND
-from app.drivers.k3106.emulation.ports import Pending, SerialPort
+from app.drivers.k3106.emulator.ports import Pending, SerialPort
 from app.drivers.k3106.language.links import Done
 from app.drivers.k3106.settings import Configuration
 

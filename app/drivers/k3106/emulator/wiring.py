@@ -6,7 +6,7 @@ from contextlib import ExitStack
 from app.core.emulation.emulator import Emulator
 from app.core.emulation.line import EmulatedLine
 from app.drivers.k3106 import K3106
-from app.drivers.k3106.emulator import Controller
+from app.drivers.k3106.emulator.controller import Controller
 from app.drivers.k3106.protocol import TRANSIT_TO_PORT, Way
 from app.drivers.k3106.settings import Mode
 

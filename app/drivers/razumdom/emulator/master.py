@@ -5,7 +5,7 @@ from enum import IntEnum
 
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom import provisional
-from app.drivers.razumdom.hardware.memory import NEVER, Memory, Peripheral
+from app.drivers.razumdom.emulator.memory import NEVER, Memory, Peripheral
 from app.drivers.razumdom.protocol import Kind, Register
 from app.link.modbus.framing import RTU
 from app.link.modbus.pdu import EXCEPTION_FLAG, Access

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from app.core.document import Chart
 from app.core.simulation import Assignment, Trace
 from app.core.units import SECOND
-from app.drivers.fst.logic.causes import enabled_channels, outputs
-from app.drivers.fst.logic.machine import Machine
+from app.drivers.fst.language.causes import enabled_channels, outputs
+from app.drivers.fst.language.machine import Machine
 from app.drivers.fst.settings import Analyser
 from app.i18n import tr
 

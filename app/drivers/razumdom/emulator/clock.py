@@ -6,7 +6,7 @@ from functools import partial
 
 from app.core.units import HOUR, MILLISECOND, SECOND
 from app.drivers.razumdom import protocol as p
-from app.drivers.razumdom.hardware.memory import Memory, Peripheral
+from app.drivers.razumdom.emulator.memory import Memory, Peripheral
 from app.drivers.razumdom.protocol import Kind, Register
 
 TICK = 100 * MILLISECOND

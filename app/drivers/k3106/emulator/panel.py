@@ -11,7 +11,7 @@ from app.drivers.k3106.provisional import State
 from app.i18n import tr
 
 if TYPE_CHECKING:
-    from app.drivers.k3106.emulator import Controller
+    from app.drivers.k3106.emulator.controller import Controller
 
 _BYTES = {"DI": "inputs", "DO": "outputs", "SW": "switches"}
 _SWITCHES = {"DEF": "def_switch", "LAN2": "is_cable_in_lan2"}

@@ -3,7 +3,7 @@
 from functools import partial
 
 from app.drivers.razumdom import protocol as p
-from app.drivers.razumdom.hardware.memory import Memory
+from app.drivers.razumdom.emulator.memory import Memory
 from app.drivers.razumdom.protocol import Kind, Register
 
 

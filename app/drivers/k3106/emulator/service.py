@@ -9,7 +9,7 @@ from app.errors import InputError
 from app.link.modbus.tables import ExceptionCode, ModbusException
 
 if TYPE_CHECKING:
-    from app.drivers.k3106.emulator import Controller
+    from app.drivers.k3106.emulator.controller import Controller
 
 _LOADING = (Service.BEGIN, Service.WRITE_BLOCK, Service.COMMIT)
 

@@ -12,11 +12,11 @@ from app.core.simulation import Look, Signal, Value
 from app.core.units import MILLISECOND, SECOND
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom import provisional
-from app.drivers.razumdom.hardware.clock import Clock
-from app.drivers.razumdom.hardware.dimmer import Channels
-from app.drivers.razumdom.hardware.inputs import Inputs
-from app.drivers.razumdom.hardware.master import Master
-from app.drivers.razumdom.hardware.memory import Memory, Peripheral
+from app.drivers.razumdom.emulator.clock import Clock
+from app.drivers.razumdom.emulator.dimmer import Channels
+from app.drivers.razumdom.emulator.inputs import Inputs
+from app.drivers.razumdom.emulator.master import Master
+from app.drivers.razumdom.emulator.memory import Memory, Peripheral
 from app.drivers.razumdom.language.machine import STEP_TIME, Machine
 from app.drivers.razumdom.modules import module_of
 from app.drivers.razumdom.protocol import Kind, Register, Scene

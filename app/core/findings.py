@@ -1,11 +1,11 @@
-"""Places in the source, and the findings that are made there."""
+"""What the stages of a compiler find wrong, gathered so that one run reports it all."""
 
 import difflib
 import itertools
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from app.core.diagnostics import Diagnostic, Severity, find_lookalike, latinised
+from app.core.diagnostics import Diagnostic, KeyPath, Severity, find_lookalike, latinised
 from app.core.language import Place
 from app.i18n import tr
 
@@ -13,45 +13,35 @@ from app.i18n import tr
 _MOST_SUGGESTIONS, _MOST_CANDIDATES = 100, 1000
 
 
-class Spot(NamedTuple):
+class Position(NamedTuple):
     file: str
-    line: int
+    line: int = 1
     column: int = 1
 
     @property
     def place(self) -> Place:
         return Place(self.file, self.line)
 
-    def at(self, index: int) -> "Spot":
-        """`index` characters further on."""
-        return Spot(self.file, self.line, self.column + index)
-
-
-class Mistake(Exception):
-    """An error that ends the work on one operand or directive."""
-
-    def __init__(self, code: str, message: str, spot: Spot) -> None:
-        super().__init__(message)
-        self.finding = Diagnostic(code, message, *spot)
+    def plus(self, characters: int) -> "Position":
+        return Position(self.file, self.line, self.column + characters)
 
 
 class Findings:
     def __init__(self) -> None:
+        # Each time that an error is found counts, though it is listed once.
+        self.errors = 0
         self._found: dict[Diagnostic, None] = {}
         self._suggestions = 0
 
     def add(self, finding: Diagnostic) -> None:
         self._found[finding] = None
+        self.errors += finding.is_error
 
-    def error(self, code: str, message: str, spot: Spot) -> None:
-        self.add(Diagnostic(code, message, *spot))
+    def error(self, code: str, at: Position, message: str, key: KeyPath = ()) -> None:
+        self.add(Diagnostic(code, message, *at, key=key))
 
-    def warn(self, code: str, message: str, spot: Spot) -> None:
-        self.add(Diagnostic(code, message, *spot, severity=Severity.WARNING))
-
-    @property
-    def has_errors(self) -> bool:
-        return any(finding.is_error for finding in self._found)
+    def warn(self, code: str, at: Position, message: str) -> None:
+        self.add(Diagnostic(code, message, *at, Severity.WARNING))
 
     def in_order(self) -> list[Diagnostic]:
         return sorted(self._found, key=lambda finding: (finding.file, finding.line, finding.column))

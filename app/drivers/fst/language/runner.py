@@ -1,6 +1,6 @@
 """One activator at work. Its state is a few instants, so a long wait costs no more than a short one."""
 
-from app.drivers.fst.logic.causes import Claim
+from app.drivers.fst.language.causes import Claim
 
 
 class Runner:

@@ -11,16 +11,16 @@ from app.core.document import Block, Document
 from app.core.plan import Change, Phase, Plan, Step
 from app.core.settings_part import SettingsPart
 from app.drivers.k3106 import PATH, driver
-from app.drivers.k3106.protocol import DIRECT_UNITS
 from app.drivers.k3106.provisional import State
 from app.drivers.k3106.settings import Configuration, Mode, clashing_masters
 from app.drivers.k3106.sheet import entry_sheet, link_warnings, side_by_side
 from app.errors import DamagedReply, NoReply
 from app.i18n import tr
+from app.link.modbus.framing import DIRECT_UNITS
 from app.link.port import MODBUS_TCP
 
 
-class ConfigurationPart(SettingsPart[Configuration]):
+class ControllerSettingsPart(SettingsPart[Configuration]):
     schema = Configuration
 
     def example(self) -> Configuration:

@@ -11,29 +11,21 @@ from app.core.emulation.line import EmulatedLine
 from app.core.plugin import Model
 from app.core.simulation import Signal, Value
 from app.drivers.k3106 import provisional
-from app.drivers.k3106.emulation import panel
-from app.drivers.k3106.emulation.menu import Menu
-from app.drivers.k3106.emulation.ports import Transit
-from app.drivers.k3106.emulation.service import ServicePort
-from app.drivers.k3106.emulation.wires import Wires
+from app.drivers.k3106.emulator import panel
+from app.drivers.k3106.emulator.menu import Menu
+from app.drivers.k3106.emulator.ports import Transit
+from app.drivers.k3106.emulator.service import ServicePort
+from app.drivers.k3106.emulator.wires import Wires
 from app.drivers.k3106.language.board import Board
 from app.drivers.k3106.language.debugger import located
 from app.drivers.k3106.language.machine import Machine
 from app.drivers.k3106.language.program import Program
-from app.drivers.k3106.protocol import (
-    DIRECT_UNITS,
-    IDENTIFY,
-    PING,
-    REGISTERS,
-    TERMINAL,
-    TRANSIT,
-    TRANSIT_TO_PORT,
-)
+from app.drivers.k3106.protocol import IDENTIFY, PING, REGISTERS, TERMINAL, TRANSIT, TRANSIT_TO_PORT
 from app.drivers.k3106.provisional import SERVICE, State
 from app.drivers.k3106.settings import PORTS, Configuration, Lan, Mode
 from app.errors import UsageError
 from app.i18n import tr
-from app.link.modbus.framing import RTU
+from app.link.modbus.framing import DIRECT_UNITS, RTU
 from app.link.modbus.pdu import exception_pdu
 from app.link.modbus.slave import answer
 from app.link.modbus.tables import ExceptionCode, ModbusException, Table

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from app.core.diagnostics import printable
 from app.core.simulation import Look, Signal, Simulation, Value
 from app.core.units import SECOND
-from app.drivers.fst.logic.causes import EVENTS, Output, enabled_channels, outputs
-from app.drivers.fst.logic.runner import Runner
+from app.drivers.fst.language.causes import EVENTS, Output, enabled_channels, outputs
+from app.drivers.fst.language.runner import Runner
 from app.drivers.fst.sensors import CHANNELS
 from app.drivers.fst.settings import Analyser, Cause
 from app.drivers.fst.status import LARGEST_COUNT, ChannelStatus, State

@@ -14,8 +14,8 @@ from app.core.schema import fields_of, flatten
 from app.core.settings_part import SettingsPart
 from app.core.site import DeviceEntry
 from app.drivers.fst import driver, menu, provisional
-from app.drivers.fst.logic import causes, checks, timing
-from app.drivers.fst.logic.machine import Machine
+from app.drivers.fst.language import causes, checks, timing
+from app.drivers.fst.language.machine import Machine
 from app.drivers.fst.sentences import relay_title, sentence
 from app.drivers.fst.settings import ACTUATORS, LEVELS, Analyser, Cause, Channel, Passwords
 from app.drivers.fst.template import example_channel, example_settings

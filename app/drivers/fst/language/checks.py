@@ -6,7 +6,7 @@ from app.core.diagnostics import BrokenFile, Diagnostic, KeyPath, Severity
 from app.core.schema import validate
 from app.core.site import DeviceEntry
 from app.drivers.fst import ANALYSERS, RELAY_BLOCK
-from app.drivers.fst.logic.causes import EVENTS, enabled_channels, masker, outputs, starting_channels
+from app.drivers.fst.language.causes import EVENTS, enabled_channels, masker, outputs, starting_channels
 from app.drivers.fst.numbers import spell_numbers
 from app.drivers.fst.sensors import OFF
 from app.drivers.fst.sentences import relay_title

@@ -1,0 +1,12 @@
+"""How a stage of the assembler gives up."""
+
+from app.core.diagnostics import Diagnostic
+from app.core.findings import Position
+
+
+class Mistake(Exception):
+    """An error that ends the work on one operand or directive."""
+
+    def __init__(self, code: str, at: Position, message: str) -> None:
+        super().__init__(message)
+        self.finding = Diagnostic(code, message, *at)
