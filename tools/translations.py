@@ -5,7 +5,6 @@ An area is `platform` or a family, and has a file of its own. New messages are a
 
 import ast
 import sys
-import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,14 +14,14 @@ ROOT = Path(__file__).resolve().parent.parent
 FOLDER = ROOT / "resources" / "translations" / "ru"
 PLATFORM = "platform"
 
-_FAMILY_FOLDERS = (ROOT / "app" / "drivers", ROOT / "app" / "ui" / "devices", ROOT / "resources" / "demo")
+_FAMILY_FOLDERS = (ROOT / "app" / "drivers", ROOT / "app" / "ui" / "devices")
 _HEADER = 'msgid ""\nmsgstr ""\n"Language: ru\\n"\n"Content-Type: text/plain; charset=utf-8\\n"\n\n'
 
 
 def used() -> dict[str, set[str]]:
     """Each area's messages. One that the platform has too belongs to the platform."""
     areas: dict[str, set[str]] = {}
-    for path in [*(ROOT / "app").rglob("*.py"), *(ROOT / "resources" / "demo").rglob("*.naladka")]:
+    for path in (ROOT / "app").rglob("*.py"):
         folders = (folder for folder in path.parents if folder.parent in _FAMILY_FOLDERS)
         areas.setdefault(next((folder.name for folder in folders), PLATFORM), set()).update(_messages(path))
     return {area: found if area == PLATFORM else found - areas[PLATFORM] for area, found in areas.items()}
@@ -46,15 +45,11 @@ def save(area: str, translations: dict[str, str]) -> None:
 
 
 def _messages(path: Path) -> Iterator[str]:
-    if path.suffix == ".py":
-        # Babel's own extractor does not look inside f-strings before Python 3.12.
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            match node:
-                case ast.Call(ast.Name("tr" | "N_"), [ast.Constant(str(message)), *_]) if message:
-                    yield message
-    else:  # the demo's connections and devices are named in the user's language
-        site = tomllib.loads(path.read_text("utf-8"))
-        yield from (item["name"] for key in ("connections", "devices") for item in site.get(key, ()))
+    """Babel's own extractor does not look inside f-strings before Python 3.12."""
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        match node:
+            case ast.Call(ast.Name("tr" | "N_"), [ast.Constant(str(message)), *_]) if message:
+                yield message
 
 
 def main(chosen: list[str]) -> None:

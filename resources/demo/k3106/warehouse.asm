@@ -1,4 +1,3 @@
-; Склад: пожарный шлейф, давление в спринклерной системе, сирена.
 ; Warehouse: a fire loop, the sprinklers' pressure, a siren.
 #include k3106.inc
 #include warehouse.inc
@@ -8,7 +7,7 @@
         start_task 3, signal
         end_main_task
 
-; Шлейф 0. Вход 0 сбрасывает пожар. / Loop 0. Input 0 resets the fire.
+; Loop 0. Input 0 resets the fire.
 watch   movrai current, 0
         bclr alarms, SHORT
         cmplneq current, OVERLOAD
@@ -22,7 +21,7 @@ rest    SFTStrt 1, d'200'
         SFWtTmr 1
         jmp watch
 
-; Датчик давления на порту 2. / The pressure gauge on port 2.
+; The pressure gauge on port 2.
 measure SFRdreg UART2, BUF1, 1, GAUGE, 0x04, d'101', 1
 wait    jbstat BUF1, wait, lost, lost, got
 got     SFBufStor BUF1, pressure, 0, all
@@ -40,7 +39,7 @@ judge   bclr alarms, LOW
         bset alarms, LOW
         return
 
-; Выходы 0…2 повторяют тревоги. / Outputs 0…2 follow the alarms.
+; Outputs 0…2 follow the alarms.
 signal  outr alarms
         SFledinv 1
         SFTStrt 3, d'500'

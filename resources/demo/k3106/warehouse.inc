@@ -1,11 +1,11 @@
-; Регистры / Registers
+; Registers
 #define alarms   0x0000
 #define current  0x0001
 #define pressure 0x0002
 #define replies  0x0003
 #define failures 0x0004
 
-; Биты alarms / The bits of alarms
+; The bits of alarms
 #define FIRE  0
 #define SHORT 1
 #define LOW   2

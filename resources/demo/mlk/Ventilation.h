@@ -1,7 +1,7 @@
 (* Two exhaust fans of a car park take turns, and both run when carbon monoxide is high. *)
 PROGRAM Ventilation
 VAR_GLOBAL
-    CO        AT %MW4096   : WORD;  // mg/m3
+    CO        AT %MW4096   : WORD;  // mg/m³
     Fire      AT %MX4098.0 : BOOL;  // from the fire alarm panel
     Fan1Fault AT %MX4098.1 : BOOL;
     Fan2Fault AT %MX4098.2 : BOOL;
