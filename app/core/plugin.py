@@ -237,14 +237,14 @@ class Route:
     """A way to reach any Modbus device through this family's devices, taken when `option` is given.
 
     `place(line, emulator, way)` wires an emulator at the far end of the way, and returns how to unwire it.
-    `end(way)` is the address at which a way ends, and `ending_at(way, address)` the same way to another.
+    `addresses(way)` are those along a way, the device's last. `ending_at(way, address)` leads to another.
     """
 
     option: Option
     capability: Capability
     wrap: Lazy[Callable[[Carrier, str], Carrier]]
     place: Lazy[Callable[[EmulatedLine, Emulator, str], Callable[[], None]]]
-    end: Lazy[Callable[[str], int]]
+    addresses: Lazy[Callable[[str], tuple[int, ...]]]
     ending_at: Lazy[Callable[[str, int], str]]
 
 

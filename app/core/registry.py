@@ -47,8 +47,13 @@ class Registry:
         for route, way in self.routes_taken(options):
             if not model.speaks_modbus:
                 raise UsageError(tr("{model} does not speak Modbus.", model=tr(model.title)))
-            address = route.end.load()(way)
+            address = route.addresses.load()(way)[-1]
         return model.checked_address(address)
+
+    def needs_lone_device(self, model: Model, address: int | None, options: Options) -> bool:
+        """Whether a write goes to Modbus address 0, which every slave obeys, or passes a device there."""
+        passed = (one for route, way in self.routes_taken(options) for one in route.addresses.load()(way))
+        return model.speaks_modbus and 0 in (address, *passed)
 
     def model(self, model_id: str) -> Model:
         if model := self.models.get(model_id.lower()):

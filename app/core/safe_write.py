@@ -17,6 +17,7 @@ from app.core.evidence import Capability, Evidence
 from app.core.operations import confirm_model, saying_how_far
 from app.core.part import Part
 from app.core.plan import Change, Phase, Plan, Step
+from app.core.registry import installed
 from app.errors import InputError, LinkError, NaladkaError, Refused
 from app.i18n import tr
 
@@ -100,7 +101,7 @@ def prepare(device: Device, part: Part[T], wanted: T, *, dry_run: bool = False) 
         backup,
         part.changes(held, wanted),
         part.plan(device, held, wanted),
-        needs_lone_device=device.model.speaks_modbus and device.address == 0,
+        needs_lone_device=installed().needs_lone_device(device.model, device.address, device.options),
     )
 
 

@@ -136,7 +136,7 @@ PLUGIN = Plugin(
             capability=TRANSIT,
             wrap=Lazy(f"{__name__}.transit:through"),
             place=Lazy(f"{__name__}.emulator.wiring:place"),
-            end=Lazy(f"{__name__}.transit:end"),
+            addresses=Lazy(f"{__name__}.transit:addresses"),
             ending_at=Lazy(f"{__name__}.transit:ending_at"),
         ),
     ),

@@ -15,12 +15,13 @@ PATIENCE = 5.0
 _PAUSE = 0.01
 
 
-def end(path: str) -> int:
-    return Way.parse(path).address
+def addresses(path: str) -> tuple[int, ...]:
+    way = Way.parse(path)
+    return (*(hop.address for hop in way.hops), way.address)
 
 
 def ending_at(path: str, address: int) -> str:
-    return path if end(path) == address else str(replace(Way.parse(path), address=address))
+    return path if addresses(path)[-1] == address else str(replace(Way.parse(path), address=address))
 
 
 def through(carry: Carrier, path: str) -> Carrier:

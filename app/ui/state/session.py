@@ -150,7 +150,7 @@ class DeviceSession(QObject):
             question = tr("“{name}” is a real device.", name=self.entry.name)
             if not await agree(f"{question}\n\n{warning}"):
                 raise Cancelled(tr("Cancelled."))
-        if self.model.speaks_modbus and self.address == 0 and not self.alone:
+        if not self.alone and installed().needs_lone_device(self.model, self.address, self.entry.options):
             question = tr("Every slave obeys a write to address 0. The device must be alone on the line.")
             if not self.link.emulated and not await agree(question, tr("It is alone")):
                 raise Cancelled(tr("Cancelled."))

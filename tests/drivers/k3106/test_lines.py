@@ -5,6 +5,7 @@ import socket
 
 import pytest
 
+from app.core import safe_write
 from app.core.connect import open_device
 from app.core.emulation.line import EmulatedLine
 from app.core.registry import installed
@@ -164,6 +165,13 @@ def test_a_write_along_a_path(bench, path, echo):
     rig.faults(echo=echo)
     rig.device.modbus.write(Table.HR, 4, [99])
     assert (rig.emulator.get("HR4"), rig.device.modbus.read(Table.HR, 4)) == (99, [99])
+
+
+@pytest.mark.parametrize(("path", "is_asked"), [("0015", True), ("010015", True), ("0115", False)])
+def test_a_plan_asks_about_a_controller_at_address_0_on_the_way(bench, path, is_asked):
+    rig = bench("modbus", running=True, options={"path": path})
+    part = rig.model.part("settings")
+    assert safe_write.prepare(rig.device, part, part.example()).needs_lone_device is is_asked
 
 
 @pytest.mark.parametrize(("table", "count"), [(Table.HR, 250), (Table.COIL, 2000)])
