@@ -36,7 +36,7 @@ class Target:
             return cls(installed().model(model), given)
         project = Project.open(required(o.PROJECT, given))
         entry = project.content.site.device(required(o.DEVICE, given))
-        if given.get(o.MODEL.name, entry.model).lower() != entry.model.lower():
+        if given.get(o.MODEL.name, entry.model).lower() != entry.model:
             raise UsageError(tr("In the project, “{name}” is a {model}.", name=entry.name, model=entry.model))
         return cls(installed().model(entry.model), {**entry.options, **given}, project, entry)
 

@@ -132,6 +132,11 @@ class DeviceEntry(Named):
     settings: dict[str, Any] = {}  # noqa: RUF012
     pages: dict[str, dict[str, Any]] = {}  # noqa: RUF012
 
+    @field_validator("model")
+    @classmethod
+    def _is_in_lower_case(cls, model: str) -> str:
+        return model.lower()
+
     @field_validator("files")
     @classmethod
     def _stay_in_the_folder(cls, files: dict[str, str]) -> dict[str, str]:

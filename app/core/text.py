@@ -12,6 +12,7 @@ _BOMS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_
 _CODE_PAGES = ("cp1251", "cp866", "koi8-r")
 _LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
 _CTRL_Z = "\x1a"
+_STRAY_BYTE, _RUSSIAN_LETTER = re.compile("[\udc80-\udcff]"), re.compile("[А-я]")
 
 _RUSSIAN_BY_FREQUENCY = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
 _LETTER_WEIGHT = {letter: 40 - rank for rank, letter in enumerate(_RUSSIAN_BY_FREQUENCY)}
@@ -66,11 +67,11 @@ def _detect(data: bytes) -> tuple[bytes, str]:
         for encoding, high_bytes in (("utf-16-le", data[1::2]), ("utf-16-be", data[::2])):
             if high_bytes.count(0) + high_bytes.count(4) > 0.8 * len(high_bytes):
                 return b"", encoding
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return b"", max(_CODE_PAGES, key=lambda page: _russianness(data, page))
-    return b"", "utf-8"
+    # UTF-8 with a stray byte is still UTF-8. Read as a code page, its Russian would silently garble.
+    text = data.decode("utf-8", "surrogateescape")
+    if len(_STRAY_BYTE.findall(text)) <= len(_RUSSIAN_LETTER.findall(text)) // 4:
+        return b"", "utf-8"
+    return b"", max(_CODE_PAGES, key=lambda page: _russianness(data, page))
 
 
 def _russianness(data: bytes, code_page: str) -> float:

@@ -96,3 +96,8 @@ def test_not_numbers(text):
 def test_a_time_reads_back(monkeypatch, language, microseconds):
     monkeypatch.setenv("NALADKA_LANG", language)
     assert parse_duration(format_duration(microseconds)) == microseconds
+
+
+def test_a_stray_byte_in_utf8_is_named_and_does_not_garble_the_rest():
+    with pytest.raises(BrokenFile, match=r"a.kp:2:1: error ENCODING: The file is not sound UTF-8"):
+        decode("OUTPUT 1 = Насос\n// ".encode() + b"\xeb\n", "a.kp")

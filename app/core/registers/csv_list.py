@@ -131,7 +131,12 @@ def _watch(cells: dict[str, str]) -> Watch:
         raise InputError(tr("This row has no address."))
     if named := _WITH_TABLE.fullmatch(latinised(cells["address"])):
         cells |= {"table": named[1], "address": named[2]}
-    data = {key: _value(key, cell) for key, cell in cells.items()}
+    data = {}
+    for key, cell in cells.items():
+        try:
+            data[key] = _value(key, cell)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
     if "table" not in data and 30001 <= data["address"] <= 49999:
         message = tr(
             "{address} may be a 3xxxx or 4xxxx number. Give the table and the wire address.",
