@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialo
 from app.core.demo import SHIPPED
 from app.core.preferences import Preferences
 from app.core.project import Project
-from app.ui import garbage, tasks
+from app.ui import garbage, tasks, theme
 from app.ui.main import set_up
 from app.ui.shell.window import MainWindow
 
@@ -22,6 +22,7 @@ class WindowDriver:
     def __init__(self, qtbot, folder):
         self.qtbot, self.folder = qtbot, folder
         self.window = MainWindow(Preferences())
+        theme.load_icons()
         self.window.resize(1366, 740)
         self.window.show()
         self.window.activateWindow()

@@ -15,7 +15,11 @@ FILE_OR_PROJECT = Option(
 )
 
 MODEL = Option("model", N_("Model, as “naladka models” lists it"), str)
-PORT = Option("port", N_("COM12, /dev/ttyUSB0, socket://HOST:PORT, tcp://HOST[:PORT] or emu://"), str)
+PORT = Option(
+    "port",
+    N_("COM12, /dev/ttyUSB0, socket://HOST:PORT, tcp://HOST[:PORT], emu://, or a family's own kind"),
+    str,
+)
 ADDRESS = Option("address", N_("Address on the line"), int)
 LINE = Option("line", N_("Line settings, such as 9600,8N2"), str)
 TIMEOUT = Option("timeout", N_("Reply timeout in seconds"), float, limits=(0.001, 600))
@@ -44,7 +48,7 @@ SHOW = Option("show", N_("NAME: print its value at the end"), str, many=True)
 EXPECT = Option("expect", N_("NAME=VALUE@TIME: fail unless it is so"), str, many=True)
 
 EMULATED_MODEL = Option("model", N_("Model, as “naladka models” lists it"), str, positional=True)
-LISTEN = Option("listen", N_("socket://HOST:PORT, tcp://HOST:PORT or pty"), str)
+LISTEN = Option("listen", N_("socket://HOST:PORT, tcp://HOST:PORT, pty, or a family's own kind"), str)
 FAULT = Option("fault", N_("NAME=VALUE: a fault of the line, such as silence=10"), str, many=True)
 
 PROJECT_TO_OPEN = Option("project", N_("Project file"), Path, positional=True, optional=True)

@@ -30,9 +30,14 @@ def open_bus(
 
 
 def open_emulated_bus(
-    line: EmulatedLine, settings: PortSettings, model: Model, traffic: TrafficLog | None = None
+    line: EmulatedLine,
+    settings: PortSettings,
+    model: Model,
+    traffic: TrafficLog | None = None,
+    title: str = "",
 ) -> Bus:
-    name = PortName.parse(EMULATOR_PORT)
+    """`title` tells this line from other emulated ones in the traffic log."""
+    name = PortName(EMULATOR_PORT + title, EMULATOR)
     return Bus(name, lambda now: EmulatedPort(line, now.line), settings, traffic, _dialect(model, name))
 
 

@@ -49,6 +49,8 @@ async def take_screenshots(project: Path, folder: Path) -> None:
         assert window.view
         for spec in session.model.pages:
             page = window.view.open_page(spec.id)
+            page.show()  # Qt would show it only later, and a page catches up with the project when shown
+            await page.demonstrate()
             next(docks).raise_()
             await shoot(f"{session.model.id}-{spec.id}")
             for tabs in page.findChildren(QTabWidget)[:1]:

@@ -7,6 +7,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from app.core import backups
+from app.core.demo import open_demo
 from app.core.project import Project
 from app.ui.dialogs.backups import BackupsDialog
 from app.ui.dialogs.device import DeviceDialog
@@ -252,3 +253,15 @@ def test_the_first_paint_waits_for_no_project_code():
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
     assert "app.ui.shell.window" in loaded
     assert not {"pydantic", "pymodbus", "tomlkit", "typer", "pyqtgraph", "qtawesome"} & set(loaded)
+
+
+def test_the_traffic_shows_the_selected_connection_until_all_are_asked_for(ui):
+    ui.open(open_demo(ui.folder).path)
+    traffic = ui.window.traffic
+    for device in ("Pressure controller", "Wash cycle"):
+        ui.window.tree.select(device)
+        ui.finish(ui.session.connect_device())
+    traffic.pull()
+    assert {entry.port for entry in traffic.frames.entries} == {"emu://Washing line"}
+    ui.press(traffic.all_lines)
+    assert {entry.port for entry in traffic.frames.entries} == {"emu://Washing line", "emu://Pump room"}

@@ -48,6 +48,7 @@ class FrontPanel(QWidget):
         faults = action(self, tr("Line faults…"), self._ask_faults, "flash-alert-outline")
         tools = (tool(item, text=True) for item in (self.pause, self.power, faults))
         self._bar = holder(row(self.speed, *tools, None, self.clock))
+        self.clock.setMargin(4)
         self._area = scrolled(QWidget())
         self.setLayout(column(self._bar, self._area, margin=2))
         self._build(None)

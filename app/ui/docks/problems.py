@@ -17,7 +17,9 @@ class Problems(TextList):
     picked = Signal(str, str, object)  # device, part, finding
 
     def __init__(self) -> None:
-        super().__init__(tr("Device"), tr("Place"), tr("Code"), tr("Message"))
+        super().__init__(
+            tr("Device"), tr("Place"), tr("Code"), tr("Message"), placeholder=tr("No problems found.")
+        )
         self.findings: list[tuple[str, str, Diagnostic]] = []
         self.setAccessibleName(tr("Problems"))
         for signal in (self.itemActivated, self.itemClicked):

@@ -1,6 +1,6 @@
 """Every frame on every port."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from pathlib import Path
 from typing import Any
 
@@ -79,6 +79,7 @@ class Traffic(QWidget):
         super().__init__()
         self._log = self._live = log
         self._first = self._last = 0
+        self._others: Set[str] = frozenset()
         self.frames = _Frames()
         self.table = QTableView()
         self.table.setModel(self.frames)
@@ -87,25 +88,34 @@ class Traffic(QWidget):
         self.table.verticalHeader().hide()
         self.table.setShowGrid(False)
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        for position, letters in enumerate((13, 14, 15, 46)):
+        for position, letters in enumerate((13, 20, 15, 42)):
             self.table.setColumnWidth(position, self.fontMetrics().horizontalAdvance("0" * letters) + 8)
         self.filter = QLineEdit(placeholderText=tr("Filter by any column"), clearButtonEnabled=True)
         self.filter.textChanged.connect(self._start_over)
         self.pause = action(self, tr("Pause"), self.pull, "pause")
         self.pause.setCheckable(True)
+        self.all_lines = action(self, tr("All lines"), self._start_over, "lan")
+        self.all_lines.setCheckable(True)
+        self.all_lines.setToolTip(tr("Also show the connections that are not selected in the site tree."))
         action(self.table, tr("Copy"), self._copy, keys=QKeySequence.StandardKey.Copy)
         clear = action(self, tr("Clear"), self.clear, "broom")
         save = action(self, tr("Save…"), self._save, "content-save-outline")
         self.open = action(self, tr("Open a capture…"), self._choose_capture, "folder-open-outline")
         self.leave = action(self, tr("Close the capture"), lambda: self._show(self._live, ""), "close")
         self.source, self._leave = Label(bold=True), tool(self.leave)
-        tools = (tool(item, text=True) for item in (self.pause, clear, save, self.open))
+        tools = (tool(item, text=True) for item in (self.all_lines, self.pause, clear, save, self.open))
         self.bar = row(self.source, self._leave, self.filter, *tools)
         self.setLayout(column(self.bar, self.table, margin=2))
         self._show(log, "")
         timer = QTimer(self, interval=_PULL_EVERY)
         timer.timeout.connect(self._pull_if_seen)
         timer.start()
+
+    def set_other_ports(self, ports: Set[str]) -> None:
+        """Their frames are shown only on request."""
+        if ports != self._others:
+            self._others = ports
+            self._start_over()
 
     def pull(self) -> None:
         if not self.pause.isChecked() and (fresh := self._log.since(self._last)):
@@ -140,9 +150,9 @@ class Traffic(QWidget):
     def _append(self, entries: Sequence[Entry]) -> None:
         bar, wanted = self.table.verticalScrollBar(), self.filter.text().casefold()
         follows = bar.value() >= bar.maximum()
-        self.frames.extend(
-            [e for e in entries if not wanted or wanted in str(e).casefold()], self._log.capacity
-        )
+        hidden = self._others if self._log is self._live and not self.all_lines.isChecked() else frozenset()
+        shown = [e for e in entries if e.port not in hidden and (not wanted or wanted in str(e).casefold())]
+        self.frames.extend(shown, self._log.capacity)
         if follows:
             self.table.scrollToBottom()
 

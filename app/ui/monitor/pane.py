@@ -47,12 +47,13 @@ class Pane(QWidget):
         self.table.verticalHeader().hide()
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
-        for position, letters in enumerate((12, 15, 12, 7, 13)):
+        for position, letters in enumerate((12, 15, 12, 9, 13)):
             self.table.setColumnWidth(position, self.fontMetrics().horizontalAdvance("0" * letters) + 8)
         header = self.table.horizontalHeader()
         header.setStretchLastSection(False)
         header.setMinimumSectionSize(self.table.columnWidth(UNIT))
-        header.setSectionResizeMode(NAME, header.ResizeMode.Stretch)
+        for position in (NAME, VALUE):
+            header.setSectionResizeMode(position, header.ResizeMode.Stretch)
         self.title = QLineEdit(frame=False, placeholderText=tr("Name"))
         self.title.editingFinished.connect(self._rename)
         self.add = action(self.table, tr("Add registers…"), self._add, "plus", "Ins")

@@ -57,6 +57,9 @@ class Page(QWidget):
     def reveal(self, finding: Diagnostic) -> None:
         """The user has picked a finding of this page's part."""
 
+    async def demonstrate(self) -> None:
+        """Do the user's first step on an emulator, so that the page's screenshot has something in it."""
+
     @property
     def polls_unseen(self) -> bool:
         """Whether polling goes on behind other pages, as it must while a log is being written."""

@@ -35,7 +35,7 @@ class SiteTree(QTreeWidget):
         self._dots: dict[str, QIcon] = {}
         self.setColumnCount(2)
         self.setHeaderHidden(True)
-        self.setIndentation(12)
+        self.setIndentation(10)
         self.setUniformRowHeights(True)
         self.setAccessibleName(tr("Site"))
         self.header().setStretchLastSection(False)

@@ -46,7 +46,7 @@ if TYPE_CHECKING:
 _Area = Qt.DockWidgetArea
 _MESSAGE_TIME = 20_000
 _RECENT_OFFERED = 3
-_TREE_WIDTH, _DOCK_HEIGHT = 270, 165
+_TREE_WIDTH, _DOCK_HEIGHT = 280, 165
 
 
 class MainWindow(QMainWindow):
@@ -215,6 +215,7 @@ class MainWindow(QMainWindow):
 
     def _show_state(self, device: str) -> None:
         self.tree.show_state(device)
+        self._choose_traffic()
         self.device_actions.show_state()
 
     def _show_selection(self) -> None:
@@ -229,7 +230,14 @@ class MainWindow(QMainWindow):
             self._offer_next_step()
         self.device_actions.set_session(session)
         self.front_panel.set_session(session)
+        self._choose_traffic()
         self.menus.show_state()
+
+    def _choose_traffic(self) -> None:
+        links = self.workspace.links if self.workspace else {}
+        own = links.get(self.tree.connection or "")
+        ports = {port for link in links.values() for port in link.port_names}
+        self.traffic.set_other_ports(ports - own.port_names if own else set())
 
     def _offer_next_step(self) -> None:
         menus = self.menus

@@ -23,6 +23,8 @@ class Link:
         self.bus: Bus | None = None
         # It outlives the bus, as a device outlives its cable.
         self.line: EmulatedLine | None = None
+        # What the traffic log has called this connection.
+        self.port_names: set[str] = set()
         self._traffic = traffic
         self._emulators: dict[str, tuple[DeviceEntry, Emulator]] = {}
         self._closing: asyncio.Future[None] | None = None
@@ -41,12 +43,14 @@ class Link:
     async def opened(self, model: Model, devices: Sequence[DeviceEntry]) -> Bus:
         await self.closed()  # the port is exclusive
         if self.bus is None and self.emulated:
+            line, connection = self.emulated_line(devices), self.connection
             self.bus = open_emulated_bus(
-                self.emulated_line(devices), self.connection.port_settings, model, self._traffic
+                line, connection.port_settings, model, self._traffic, connection.name
             )
         elif self.bus is None:
             name, usb = PortName.parse(self.connection.port), self.connection.usb
             self.bus = open_bus(name, self.connection.port_settings, model, usb=usb, traffic=self._traffic)
+        self.port_names.add(self.bus.name.text)
         return self.bus
 
     def emulated_line(self, devices: Sequence[DeviceEntry]) -> EmulatedLine:

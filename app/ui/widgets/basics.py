@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from html import escape
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QAction, QKeySequence, QPalette
+from PySide6.QtGui import QAction, QKeySequence, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QBoxLayout,
@@ -155,10 +155,11 @@ def compact(table: QTableView) -> None:
 
 
 class TextList(QTreeWidget):
-    """Rows of text to look at."""
+    """Rows of text to look at. While there are none, it says `placeholder`."""
 
-    def __init__(self, *header: str) -> None:
+    def __init__(self, *header: str, placeholder: str = "") -> None:
         super().__init__()
+        self.placeholder = placeholder
         self.setHeaderLabels(header)
         self.setRootIsDecorated(False)
         self.setUniformRowHeights(True)
@@ -177,6 +178,13 @@ class TextList(QTreeWidget):
         while self.topLevelItemCount() > len(items):
             self.takeTopLevelItem(len(items))
         return items
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.placeholder and not self.topLevelItemCount():
+            with QPainter(self.viewport()) as painter:
+                painter.setPen(Tone.MUTED.color)
+                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
 
     def fit(self, widest: int = 360) -> None:
         for position in range(self.columnCount() - 1):

@@ -122,7 +122,13 @@ class TrendChart(_Plot):
     def _set_up(self) -> None:
         import pyqtgraph
 
-        self._plot.setAxisItems({"bottom": pyqtgraph.DateAxisItem()})
+        clock = pyqtgraph.DateAxisItem()
+        usual = clock.tickStrings
+        # Zoomed in that far, pyqtgraph would write bare seconds, such as "51.000".
+        clock.tickStrings = lambda values, scale, spacing: (
+            list(map(_clock_text, values)) if spacing < 60 else usual(values, scale, spacing)
+        )
+        self._plot.setAxisItems({"bottom": clock})
         self._plot.showGrid(x=True, y=True, alpha=0.2)
         self._legend = self._plot.addLegend(offset=(8, 4))
         self._plot.setLimits(minXRange=_SHORTEST_TREND)
@@ -132,6 +138,7 @@ class TrendChart(_Plot):
         for trace, curve in zip(self.traces, self._curves, strict=True):
             times = [time / SECOND for time in (*trace.times, self.end)] if trace.values else []
             curve.setData(times, [*trace.values, *trace.values[-1:]], connect="finite", stepMode="right")
+        self._plot.getAxis("bottom").setStyle(showValues=bool(self.traces))
         self._legend.setLabelTextColor(Tone.TEXT.color)
         if self._titles != (titles := [trace.title for trace in self.traces]):
             self._titles = titles
@@ -141,3 +148,11 @@ class TrendChart(_Plot):
 
     def _time_text(self, time: int) -> str:
         return datetime.fromtimestamp(min(max(time, 0), self.end) / SECOND).strftime("%Y-%m-%d %H:%M:%S")
+
+
+def _clock_text(seconds: float) -> str:
+    return (
+        datetime.fromtimestamp(seconds).strftime("%H:%M:%S")
+        if 0 <= seconds < 2**32 and seconds % 1 == 0
+        else ""
+    )

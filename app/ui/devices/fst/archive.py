@@ -112,6 +112,9 @@ class ArchivePage(Page):
         if self.isVisible() and not self.session.busy:
             self.reload()
 
+    async def demonstrate(self) -> None:
+        await self._drain()
+
     def reload(self) -> None:
         if self._loading:
             self._loading.cancel()

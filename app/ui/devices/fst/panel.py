@@ -58,7 +58,7 @@ class GasPanelPage(Page):
         self.table.verticalHeader().setDefaultSectionSize(2 * self.fontMetrics().height() + 10)
         self.table.selectionModel().currentChanged.connect(self.look)
         self.trend = TrendChart()
-        self.events = TextList(tr("Time"), tr("Address"), tr("Event"))
+        self.events = TextList(tr("Time"), tr("Address"), tr("Event"), placeholder=tr("No events yet."))
 
         lower = QSplitter(childrenCollapsible=False)
         lower.addWidget(self.trend)
@@ -176,7 +176,7 @@ class GasPanelPage(Page):
             events = [
                 e
                 for e in event_log.latest(link.connection.name)
-                if (e.port == EMULATOR_PORT) == link.emulated
+                if e.port.startswith(EMULATOR_PORT) == link.emulated
             ]
             self.events.show_rows(
                 (f"{e.time:%Y-%m-%d %H:%M:%S}", str(e.code), e.text) for e in reversed(events)

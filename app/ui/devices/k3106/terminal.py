@@ -17,7 +17,7 @@ from app.core.device import Device
 from app.core.evidence import evidence_help
 from app.core.files import Source, safe_name, write_atomically
 from app.core.plugin import PageSpec
-from app.drivers.k3106 import OWN_PROFILE, PATH, WALK, driver
+from app.drivers.k3106 import OWN_PROFILE, PATH, WALK, driver, transit
 from app.drivers.k3106.protocol import Way, legible
 from app.drivers.k3106.terminal import walk
 from app.drivers.k3106.terminal.keypad import Key, Keypad
@@ -106,6 +106,11 @@ class TerminalPage(Page):
         else:
             self.profile.say(tr("The bytes are those of {file}.", file=installed_path()), Tone.MUTED)
 
+    async def demonstrate(self) -> None:
+        await self._open()
+        for key in (Key.DOWN, Key.DOWN):
+            await self.press(key)
+
     async def press(self, key: Key) -> None:
         value = self.value.text().strip() if key is Key.SET else ""
         if value:
@@ -136,11 +141,10 @@ class TerminalPage(Page):
         return Way.parse(self.path.text().strip() or self.path.placeholderText())
 
     async def _permitted(self, *, setting: bool = False) -> str:
-        way, is_real = self._way, not self.session.link.emulated
-        path = str(way)
+        path, is_real = str(self._way), not self.session.link.emulated
         if is_real and chosen_profile(None, emulated=False).is_provisional:
             OWN_PROFILE.require(emulated=False)
-        if is_real and self._may_move != path and 0 in (way.address, *(hop.address for hop in way.hops)):
+        if is_real and self._may_move != path and 0 in transit.addresses(path):
             question = tr("Every slave obeys a write to address 0. The device must be alone on the line.")
             if not await agree(question, tr("It is alone")):
                 raise Cancelled(tr("Cancelled."))

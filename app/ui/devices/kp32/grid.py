@@ -94,7 +94,7 @@ class Grid(QWidget):
         table.setSelectionMode(QAbstractItemView.SelectionMode.ContiguousSelection)
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         for position in range(COMMENT):
-            letters = {COMMAND: 19, AMOUNT: 13}.get(position, 0)
+            letters = {COMMAND: 19, AMOUNT: 16}.get(position, 0)
             table.setColumnWidth(
                 position,
                 self.fontMetrics().horizontalAdvance("0" * letters) or self.fontMetrics().height() + 3,

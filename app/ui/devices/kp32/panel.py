@@ -54,7 +54,7 @@ class PanelPage(Page):
             (tr("Loop counters"), self.counters),
         ):
             state.addRow(Label(title), label)
-        self.events = TextList(tr("Time"), tr("Code"), tr("Event"))
+        self.events = TextList(tr("Time"), tr("Code"), tr("Event"), placeholder=tr("No events yet."))
         self.events.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         lower = row()
         lower.addWidget(group(tr("State"), state, None), 2)

@@ -45,6 +45,9 @@ class TerminalPage(Page):
     def show_state(self) -> None:
         self._is_warned &= self.session.connected
 
+    async def demonstrate(self) -> None:
+        await self._send()
+
     async def _send(self) -> None:
         text = self.command.currentText().strip()
         only_reads = squeezed(text).startswith("CR")
