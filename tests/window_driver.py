@@ -129,7 +129,9 @@ class WindowDriver:
 def collected_garbage():
     """Once a window has been set up, only Qt's loop collects, and most tests do not run it."""
     yield
-    garbage.collect_if_due()
+    application = QApplication.instance()
+    for collector in application.findChildren(garbage.Collector) if application else ():
+        collector.collect_if_due()
 
 
 @pytest.fixture(scope="session")

@@ -5,20 +5,29 @@ own leaves its timers running, and the next of them crashes the program.
 """
 
 import gc
+import sys
 
 from PySide6.QtCore import QObject, QTimer
 
-_LOOK_EVERY = 500
+_LOOK_EVERY = 250
+# A full collection stalls the window for 0.1 s or more, so it waits until memory has grown by this much.
+_GROWTH = 2
 
 
-def take_over(owner: QObject) -> None:
-    gc.disable()
-    timer = QTimer(owner, interval=_LOOK_EVERY)
-    timer.timeout.connect(collect_if_due)
-    timer.start()
+class Collector(QTimer):
+    def __init__(self, owner: QObject) -> None:
+        super().__init__(owner, interval=_LOOK_EVERY)
+        self._blocks = sys.getallocatedblocks()
+        gc.disable()
+        self.timeout.connect(self.collect_if_due)
+        self.start()
 
-
-def collect_if_due() -> None:
-    counts, thresholds = gc.get_count(), gc.get_threshold()
-    if counts[0] > thresholds[0]:
-        gc.collect(max(age for age in range(3) if counts[age] > thresholds[age]))
+    def collect_if_due(self) -> None:
+        (young, middle, _), (most_young, most_middle, _) = gc.get_count(), gc.get_threshold()
+        if young <= most_young:
+            return
+        if sys.getallocatedblocks() > _GROWTH * self._blocks:
+            gc.collect()
+            self._blocks = sys.getallocatedblocks()
+        else:
+            gc.collect(int(middle > most_middle))

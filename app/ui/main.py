@@ -37,7 +37,9 @@ def run(project: Path | None, screenshots: Path | None = None) -> int:
 
 
 def set_up(application: QApplication, preferences: Preferences) -> None:
-    garbage.take_over(application)
+    garbage.Collector(application)
+    # Painting calls Python for each cell, and each call may wait this long for a busy emulator's thread.
+    sys.setswitchinterval(0.001)
     application.setApplicationName("Naladka")
     application.setQuitOnLastWindowClosed(False)  # the window shuts its tasks and ports down first
     application.setStyle("Fusion")

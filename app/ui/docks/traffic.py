@@ -4,7 +4,7 @@ from collections.abc import Sequence, Set
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, Qt, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QLineEdit, QTableView, QWidget
 
@@ -17,7 +17,7 @@ from app.ui.dialogs.messages import file_to_open, file_to_save
 from app.ui.tasks import in_thread
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, compact, row, tip, tool
-from app.ui.widgets.items import ROOT, Index, Role
+from app.ui.widgets.items import ROOT, Index, Role, TitledColumns
 
 _LOOKS = {
     Kind.SENT: ("→", Tone.ACCENT),
@@ -31,24 +31,13 @@ _PULL_EVERY = 200
 _HEX_COLUMN = 3
 
 
-class _Frames(QAbstractTableModel):
+class _Frames(TitledColumns):
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(tr("Time"), tr("Port"), tr("Direction"), tr("Bytes"), tr("Meaning"))
         self.entries: list[Entry] = []
-        self._header = (tr("Time"), tr("Port"), tr("Direction"), tr("Bytes"), tr("Meaning"))
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.entries)
-
-    def columnCount(self, parent: Index = ROOT) -> int:
-        return len(self._header)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        return (
-            self._header[section]
-            if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-            else None
-        )
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         entry = self.entries[index.row()]

@@ -115,6 +115,7 @@ class MonitorPage(Page):
         names = self.names()
         for pane in self.panes:
             pane.watches.names = names
+            pane.table.viewport().update()
 
     async def poll(self) -> None:
         poller, known = self._poller, self.sample.values
@@ -127,7 +128,7 @@ class MonitorPage(Page):
         self._changed_at.update(dict.fromkeys(changed, time.monotonic()))
         for pane in self.panes:
             pane.watches.set_sample(self.sample, self._changed_at)
-            pane.table.viewport().update()
+            pane.show_values()
         if not self._is_broken:
             self.status.say(tr("Logging to {file}", file=self._log.path) if self._log else "", Tone.MUTED)
         self._record(self.sample)
@@ -137,7 +138,7 @@ class MonitorPage(Page):
             self.status.say(reason, Tone.WARNING)
         for pane in self.panes:
             pane.watches.is_stale = True
-            pane.table.viewport().update()
+            pane.show_values()
         self._record(Sample())
 
     def release(self) -> None:

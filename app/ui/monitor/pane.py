@@ -78,6 +78,11 @@ class Pane(QWidget):
             self.watches.set_rows(view.rows())
         self.table.viewport().update()
 
+    def show_values(self) -> None:
+        """Only their column is painted anew."""
+        table, viewport = self.table, self.table.viewport()
+        viewport.update(table.columnViewportPosition(VALUE), 0, table.columnWidth(VALUE), viewport.height())
+
     def _selected(self) -> list[int]:
         return sorted(index.row() for index in self.table.selectionModel().selectedRows())
 

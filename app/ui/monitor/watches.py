@@ -4,7 +4,7 @@ import time
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, Qt, Signal
+from PySide6.QtCore import Qt, Signal
 
 from app.core.registers.formats import FORMAT_TITLES
 from app.core.registers.poller import Sample, Span
@@ -13,28 +13,29 @@ from app.i18n import tr
 from app.link.modbus.tables import describe_exception
 from app.ui.theme import Tone
 from app.ui.widgets.basics import tip
-from app.ui.widgets.items import ROOT, Index, Role
+from app.ui.widgets.items import ROOT, Index, Role, TitledColumns
 
 ADDRESS, NAME, VALUE, UNIT, FORMAT = range(5)
 
 _HIGHLIGHT_FOR = 1.5
+# Qt asks for these at each painting of each cell.
+_PLAIN_ROLES = frozenset({Role.FontRole, Role.TextAlignmentRole, Role.DecorationRole})
 
 
-class Watches(QAbstractTableModel):
+class Watches(TitledColumns):
     """Only the rows on the screen are ever decoded, so a long list costs little."""
 
     redefined = Signal(int, object)  # a row, and its new `Watch`
     typed = Signal(object, str)  # a `Watch`, and the value to write to it
 
     def __init__(self) -> None:
-        super().__init__()
+        super().__init__(tr("Address"), tr("Name"), tr("Value"), tr("Unit"), tr("Format"))
         self.rows: Sequence[Watch] = ()
         self.names: Mapping[Cell, str] = {}
         self.first_address = 0
         self.is_stale = True
         self._sample = Sample()
         self._changed_at: Mapping[Cell, float] = {}
-        self._header = (tr("Address"), tr("Name"), tr("Value"), tr("Unit"), tr("Format"))
 
     def set_rows(self, rows: Sequence[Watch]) -> None:
         if len(rows) != len(self.rows):
@@ -49,16 +50,6 @@ class Watches(QAbstractTableModel):
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.rows)
 
-    def columnCount(self, parent: Index = ROOT) -> int:
-        return len(self._header)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        return (
-            self._header[section]
-            if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-            else None
-        )
-
     def flags(self, index: Index) -> Qt.ItemFlag:
         column, flags = index.column(), Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         if column in (NAME, UNIT) or (column == VALUE and self.rows[index.row()].table.writable):
@@ -66,6 +57,8 @@ class Watches(QAbstractTableModel):
         return flags | Qt.ItemFlag.ItemIsUserCheckable if column == ADDRESS else flags
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
+        if role in _PLAIN_ROLES:
+            return None
         watch, column = self.rows[index.row()], index.column()
         if column == VALUE:
             return self._value(watch, role)

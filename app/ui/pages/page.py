@@ -1,6 +1,7 @@
 """What every page of a device has in common."""
 
 import asyncio
+import time
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -27,7 +28,7 @@ class Page(QWidget):
     The hooks run only while the page is shown, and once more each time that it comes up.
     """
 
-    # Seconds between polls. None for a page that does not poll.
+    # Seconds from the start of one poll to that of the next. None for a page that does not poll.
     poll_interval: float | None = None
 
     def __init__(self, session: DeviceSession, spec: PageSpec) -> None:
@@ -127,9 +128,12 @@ class Page(QWidget):
 
     async def _keep_polling(self) -> None:
         while True:
+            began = time.monotonic()
             try:
                 await self.poll()
             except NaladkaError as error:
                 self.show_stale(str(error))
                 await asyncio.sleep(_RETRY_AFTER)
-            await asyncio.sleep(self.poll_interval or 0)
+            interval = self.poll_interval or 0
+            # Even on a line too slow for the interval there is a rest, in which other masters may speak.
+            await asyncio.sleep(max(began + interval - time.monotonic(), interval / 4))

@@ -4,8 +4,6 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, Qt
-
 from app.drivers.fst.sensors import CHANNELS
 from app.drivers.fst.status import AnalyserStatus, ChannelStatus, State
 from app.drivers.fst.storage.actions import remarks_on, spell_time
@@ -14,7 +12,7 @@ from app.errors import InputError
 from app.i18n import tr
 from app.ui.devices.fst.cells import Cell, channel_tone
 from app.ui.theme import Tone
-from app.ui.widgets.items import ROOT, Index, Role
+from app.ui.widgets.items import ROOT, Index, Role, TitledColumns
 
 _PAGE = 64
 _PAGES_KEPT = 16
@@ -22,12 +20,13 @@ _PAGES_KEPT = 16
 Fetch = Callable[[Sequence[int]], list[Record]]
 
 
-class RecordsModel(QAbstractTableModel):
+class RecordsModel(TitledColumns):
     """The newest comes first."""
 
     def __init__(self) -> None:
-        super().__init__()
-        self._header = [tr("Time"), tr("Address"), *(f"{tr('Channel')} {n}" for n in CHANNELS), tr("Remarks")]
+        super().__init__(
+            tr("Time"), tr("Address"), *(f"{tr('Channel')} {n}" for n in CHANNELS), tr("Remarks")
+        )
         self.show_records((), lambda numbers: [])
 
     def show_records(self, numbers: Sequence[int], fetch: Fetch) -> None:
@@ -39,16 +38,6 @@ class RecordsModel(QAbstractTableModel):
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.numbers)
 
-    def columnCount(self, parent: Index = ROOT) -> int:
-        return len(self._header)
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        return (
-            self._header[section]
-            if role == Role.DisplayRole and orientation == Qt.Orientation.Horizontal
-            else None
-        )
-
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         page, at = divmod(len(self.numbers) - 1 - index.row(), _PAGE)
         rows = self._page(page)
@@ -58,7 +47,7 @@ class RecordsModel(QAbstractTableModel):
         try:
             return list(map(_cells, self._fetch(self.numbers[page * _PAGE : (page + 1) * _PAGE])))
         except InputError as error:  # the file has gone, and painting is no place for a message box
-            return [[Cell("?", Tone.ERROR, str(error))] * len(self._header)] * _PAGE
+            return [[Cell("?", Tone.ERROR, str(error))] * self.columnCount()] * _PAGE
 
 
 def _cells(record: Record) -> list[Cell]:
