@@ -2,7 +2,7 @@
 
 import pkgutil
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from benchmarks import families as package
 
@@ -29,6 +29,8 @@ class Family:
     # A program that mostly waits for timers and inputs, and one that never waits.
     waiting: Files
     busy: Files | None = None
+    # Set at power-on, for a program that would otherwise have nothing to wait for.
+    inputs: Mapping[str, float] = field(default_factory=dict)
     # A program that fills this share of the device's memory.
     filling: Callable[[float], Files] | None = None
 

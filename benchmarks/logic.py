@@ -1,12 +1,14 @@
 """Simulating and building programs."""
 
+import gc
+import statistics
 from collections.abc import Iterator
 from functools import partial
 
 from app import api
 from app.core import operations
 from app.core.units import SECOND
-from benchmarks.family import Files, families
+from benchmarks.family import Family, Files, families
 from benchmarks.rows import Row, at_most, saved, seconds, timed
 
 
@@ -15,9 +17,7 @@ def simulating() -> Iterator[Row]:
         cases = (("mostly waits", family.waiting, 600, 200), ("never waits", family.busy, 30, 10))
         for kind, files, length, target in cases:
             if files:
-                with saved(files) as path:
-                    runs = (api.simulate(path, family.model) for _ in range(3))
-                    took = min(timed(partial(run.advance, length * SECOND)) for run in runs)
+                took = min(_simulation_time(family, files, length) for _ in range(3))
                 work, ratio = f"Simulating a program that {kind}: {family.model}", length / took
                 yield Row(
                     work, seconds(took), f"{length} s", f"{ratio:,.0f}×", f"≥ {target}×", ratio >= target
@@ -27,11 +27,23 @@ def simulating() -> Iterator[Row]:
 def building() -> Iterator[Row]:
     for family in families():
         if family.filling:
-            whole, tenth = (_build_time(family.model, family.filling(share)) for share in (1, 0.1))
+            # They take turns and about equal time, so that a slow moment of the machine favours neither.
+            large, small = family.filling(1), family.filling(0.1)
+            turns = [(_build_time(family, large, 1), _build_time(family, small, 10)) for _ in range(9)]
+            whole, tenth = map(statistics.median, zip(*turns, strict=True))
             yield at_most(f"Building the largest program, and a tenth: {family.model}", whole, tenth, 12)
 
 
-def _build_time(model: str, files: Files) -> float:
+def _simulation_time(family: Family, files: Files, length: int) -> float:
     with saved(files) as path:
-        build = partial(operations.load, operations.part_of(path, model), path)
-        return min(timed(build) for _ in range(7))
+        run = api.simulate(path, family.model)
+    for name, value in family.inputs.items():
+        run.set(name, value)
+    return timed(partial(run.advance, length * SECOND))
+
+
+def _build_time(family: Family, files: Files, repeats: int) -> float:
+    with saved(files) as path:
+        part = operations.part_of(path, family.model)
+        gc.collect()
+        return timed(lambda: [operations.load(part, path) for _ in range(repeats)]) / repeats

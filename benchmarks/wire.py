@@ -24,7 +24,7 @@ from benchmarks.family import Family, families
 from benchmarks.rows import Row, at_most, saved, timed
 
 _SHORTEST_GAP = 0.00175  # Modbus fixes it above 19200 bit/s
-_READS, _ROUNDS, _COUNT = 4000, 7, 125
+_READS, _ROUNDS, _COUNT = 1000, 31, 125
 _HOST = "127.0.0.1"
 
 

@@ -6,7 +6,10 @@ from dataclasses import dataclass
 
 
 class Dialect(ABC):
-    """A wire protocol, as far as logging and overhearing need it."""
+    """A wire protocol, as far as the bus needs it."""
+
+    # Whether a request must follow 3.5 byte times of silence, in which an RS-485 line also turns round.
+    needs_gap = True
 
     @abstractmethod
     def find_frame(self, data: bytes) -> slice | None:

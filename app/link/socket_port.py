@@ -13,7 +13,7 @@ _PATIENCE = 3.0
 class SocketPort:
     def __init__(self, name: PortName, connected: socket.socket) -> None:
         self._name, self._socket = name, connected
-        connected.settimeout(_PATIENCE)  # a far end that never reads must not hold us for ever
+        connected.setblocking(False)  # with a timeout, Python would poll once more before each call
         connected.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     @classmethod
@@ -34,6 +34,8 @@ class SocketPort:
             if not select.select([self._socket], [], [], max(timeout, 0.0))[0]:
                 return b""
             data = self._socket.recv(4096)
+        except BlockingIOError:
+            return b""
         except OSError as error:
             raise self._closed() from error
         if not data:
@@ -42,12 +44,20 @@ class SocketPort:
 
     def write(self, data: bytes) -> None:
         try:
-            self._socket.sendall(data)
+            while data := data[self._send(data) :]:
+                if not select.select([], [self._socket], [], _PATIENCE)[1]:
+                    raise TimeoutError  # a far end that never reads must not hold us for ever
         except OSError as error:
             raise self._closed() from error
 
     def close(self) -> None:
         self._socket.close()
+
+    def _send(self, data: bytes) -> int:
+        try:
+            return self._socket.send(data)
+        except BlockingIOError:
+            return 0
 
     def _closed(self) -> PortError:
         return PortError(tr("The far end closed the connection to {port}.", port=self._name))

@@ -91,8 +91,10 @@ class Transceiver:
             if self.overhear(min(left, _CANCEL_CHECK)):
                 longer = min(self._last_byte + self._settings.byte_timeout, give_up)
                 self._hold_until = max(self._hold_until, longer)
-        while True:
-            if (gap_left := self._last_byte + self._gap - perf_counter()) > 0:
+        gap = self._gap if self._dialect is None or self._dialect.needs_gap else 0.0
+        # Modbus TCP numbers its transactions, so nothing that is waiting there can pass for the reply.
+        while self._name.scheme != MODBUS_TCP:
+            if (gap_left := self._last_byte + gap - perf_counter()) > 0:
                 time.sleep(gap_left)
             if not self.overhear() or perf_counter() > give_up:
                 break
@@ -180,7 +182,8 @@ class Transceiver:
         self._log(Kind.NOISE, stray)
 
     def _log_stray(self, data: bytes) -> None:
-        self._log(Kind.NOISE, self._log_frames(data))
+        if data:
+            self._log(Kind.NOISE, self._log_frames(data))
 
     def _log_frames(self, data: bytes) -> bytes:
         """Log and hand on the sound frames in `data`. Returns what follows the last one."""

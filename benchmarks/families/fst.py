@@ -44,5 +44,6 @@ FAMILY = Family(
     model="fst03v",
     least={"settings": Wire(_IMAGE + _READS * (_REQUEST + _REPLY), 2 * _READS)},
     waiting=_filling(1),
+    inputs={f"CH{number}": 1.0 for number in range(1, 9)},
     filling=_filling,
 )

@@ -192,6 +192,8 @@ def text_of(frame: bytes) -> str:
 
 
 class _Dialect(Dialect):
+    needs_gap = False  # it is RS-232, and a frame ends with its CR
+
     def find_frame(self, data: bytes) -> slice | None:
         found = _FRAME.search(data)
         return slice(*found.span()) if found else None

@@ -41,14 +41,17 @@ def direct_carrier(ask: Callable[[Request], bytes], framing: Framing, *, alone: 
             raise Refused(
                 tr("Every slave obeys a write to address 0. Confirm that this device is alone on the line.")
             )
-        request = framing.request(call.unit, call.pdu, call.reply_head, call.reply_size)
+        request = framing.request(
+            call.unit, call.pdu, call.reply_head, call.reply_size, repeatable=call.repeatable
+        )
         if call.mirrored and not request.echo_probe:
             probe = Access.read(Table.HR, 0, 1)
             request = replace(
                 request, echo_probe=framing.request(call.unit, probe.encode(), *probe.reply_shape())
             )
-        find_reply = request.find_reply if call.expects_reply else None
-        reply = ask(replace(request, find_reply=find_reply, repeatable=call.repeatable, secret=call.secret))
+        if not call.expects_reply:
+            request = replace(request, find_reply=None)
+        reply = ask(replace(request, secret=True) if call.secret else request)
         return framing.unwrap(reply)[1] if reply else b""
 
     return carry

@@ -27,7 +27,9 @@ _RTU_OVERHEAD = 3
 
 class Framing(Dialect):
     @abstractmethod
-    def request(self, unit: int, pdu: bytes, reply_head: bytes, reply_size: int | None) -> Request:
+    def request(
+        self, unit: int, pdu: bytes, reply_head: bytes, reply_size: int | None, *, repeatable: bool = False
+    ) -> Request:
         """A request whose reply's PDU starts with `reply_head` and has `reply_size` bytes, if known."""
 
     @abstractmethod
@@ -63,7 +65,9 @@ class RtuFraming(Framing):
             return slice(start, start + size)
         return None
 
-    def request(self, unit: int, pdu: bytes, reply_head: bytes, reply_size: int | None) -> Request:
+    def request(
+        self, unit: int, pdu: bytes, reply_head: bytes, reply_size: int | None, *, repeatable: bool = False
+    ) -> Request:
         head = bytes((unit,)) + reply_head
         refusal = bytes((unit, pdu[0] | EXCEPTION_FLAG))
 
@@ -86,7 +90,7 @@ class RtuFraming(Framing):
         def looks_damaged(data: bytes) -> bool:
             return head[:2] in data or refusal in data
 
-        request = Request(self.wrap(unit, pdu), self, find_reply, looks_damaged=looks_damaged, address=unit)
+        request = Request(self.wrap(unit, pdu), self, find_reply, repeatable, looks_damaged, address=unit)
         if pdu[0] not in MIRRORED_FUNCTIONS:
             return request
         address = int.from_bytes(pdu[1:3]) if pdu[0] in (5, 6) else 0
@@ -115,7 +119,9 @@ class TcpFraming(Framing):
                 return self._frame_at(data, start)
         return None
 
-    def request(self, unit: int, pdu: bytes, reply_head: bytes, reply_size: int | None) -> Request:
+    def request(
+        self, unit: int, pdu: bytes, reply_head: bytes, reply_size: int | None, *, repeatable: bool = False
+    ) -> Request:
         frame = self.wrap(unit, pdu, next(self._transactions) % 0x10000)
         tag = frame[:4]
 
@@ -134,7 +140,9 @@ class TcpFraming(Framing):
                 start = data.find(tag, start + 1)
             return None
 
-        return Request(frame, self, find_reply, looks_damaged=lambda data: tag in data, address=unit)
+        return Request(
+            frame, self, find_reply, repeatable, looks_damaged=lambda data: tag in data, address=unit
+        )
 
     @staticmethod
     def _has_header(data: bytes, start: int) -> bool:
