@@ -2,6 +2,7 @@
 
 from enum import Enum
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QFontDatabase, QIcon, QPalette
@@ -54,7 +55,7 @@ class Tone(Enum):
 
 SERIES = (Tone.ACCENT, Tone.GOOD, Tone.WARNING, Tone.SPECIAL, Tone.TEAL, Tone.ERROR)
 
-_iconed: list[tuple[Any, str]] = []
+_iconed: WeakKeyDictionary[Any, str] = WeakKeyDictionary()
 _icons_loaded = False
 
 
@@ -63,13 +64,20 @@ def is_dark() -> bool:
 
 
 def apply(name: str) -> None:
-    dark = name == "dark" or (not name and QApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark)
+    hints, schemes = QApplication.styleHints(), {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}
+    hints.setColorScheme(schemes.get(name, Qt.ColorScheme.Unknown))  # for the title bar
+    dark = name == "dark" or (not name and hints.colorScheme() == Qt.ColorScheme.Dark)
     palette = QPalette(QColor(_PALETTE[_Role.Button][dark]), QColor(_PALETTE[_Role.Window][dark]))
     for role, colors in _PALETTE.items():
         palette.setColor(role, QColor(colors[dark]))
     for role in (_Role.Text, _Role.WindowText, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#6f737a" if dark else "#9ca3af"))
     QApplication.setPalette(palette)
+    if dark:
+        # Fusion outlines a check box in a shade of this colour, which would vanish against the dark.
+        palette.setColor(_Role.Window, QColor("#70747b"))
+        for kind in ("QCheckBox", "QRadioButton", "QTreeView", "QListView", "QTableView"):
+            QApplication.setPalette(palette, kind)
     if _icons_loaded:
         load_icons()
 
@@ -91,7 +99,7 @@ def icon(name: str, tone: Tone = Tone.TEXT) -> QIcon:
 
 def set_icon(target: Any, name: str) -> None:
     """Give an action or a button an icon that follows the theme."""
-    _iconed.append((target, name))
+    _iconed[target] = name
     if _icons_loaded:
         target.setIcon(icon(name))
 
@@ -100,6 +108,6 @@ def load_icons() -> None:
     """The icon font is slow to load, so this waits until the window has been painted."""
     global _icons_loaded
     _icons_loaded = True
-    _iconed[:] = [(target, name) for target, name in _iconed if isValid(target)]
-    for target, name in _iconed:
-        target.setIcon(icon(name))
+    for target, name in list(_iconed.items()):
+        if isValid(target):
+            target.setIcon(icon(name))

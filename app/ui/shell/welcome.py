@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCommandLinkButton, QWidget
 
+from app.ui import theme
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, holder, row, scrolled
 
@@ -25,6 +26,7 @@ class Welcome(QWidget):
         for source, explanation in choices:
             buttons.append(QCommandLinkButton(source.text(), explanation))
             buttons[-1].clicked.connect(source.trigger)
+            theme.set_icon(buttons[-1], "arrow-right")  # the style's own is black in any theme
         content = holder(column(None, heading, Label(text, Tone.MUTED, wrap=True), *buttons, None, None))
         content.setFixedWidth(520)
         if old := self._area.takeWidget():

@@ -76,7 +76,7 @@ class _Plot(QWidget):
             self._plot.removeItem(self._curves.pop())
         self._curves += [self._plot.plot() for _ in self.traces[len(self._curves) :]]
         for index, curve in enumerate(self._curves):
-            curve.setPen(SERIES[index % len(SERIES)].color)
+            curve.setPen(SERIES[index % len(SERIES)].color, width=round(self.devicePixelRatioF()))
         self._draw()
 
     def _time_text(self, time: int) -> str:
@@ -138,6 +138,9 @@ class TrendChart(_Plot):
         for trace, curve in zip(self.traces, self._curves, strict=True):
             times = [time / SECOND for time in (*trace.times, self.end)] if trace.values else []
             curve.setData(times, [*trace.values, *trace.values[-1:]], connect="finite", stepMode="right")
+        # Around a flat zero, pyqtgraph would make up a scale with negative values.
+        is_flat_zero = not any(any(trace.values) for trace in self.traces)
+        self._plot.setLimits(yMin=-0.02 if is_flat_zero else None)
         self._plot.getAxis("bottom").setStyle(showValues=bool(self.traces))
         self._legend.setLabelTextColor(Tone.TEXT.color)
         if self._titles != (titles := [trace.title for trace in self.traces]):
