@@ -31,6 +31,8 @@ def test_from_nothing_to_a_running_emulator(ui, tmp_path):
     ui.until(lambda: ui.window.workspace)
     ui.press(ui.window.menus.add_device)
     dialog = ui.dialog(DeviceDialog)
+    dialog.pick("fst03v")
+    assert dialog.form.editors["address"].hint.text() == "1…15"
     dialog.pick("kp32")
     ui.click(dialog.ok)
     ui.until(lambda: ui.session)

@@ -16,6 +16,7 @@ from app.i18n import tr
 from app.ui.dialogs.connection import name_check
 from app.ui.dialogs.form import FormDialog, OptionsForm
 from app.ui.widgets.basics import TextList
+from app.ui.widgets.fields import Field
 from app.ui.widgets.form import Form
 
 NEW_CONNECTION = ""
@@ -59,7 +60,10 @@ class DeviceDialog(FormDialog[DeviceEntry]):
         self._show_fields(model)
 
     def _show_fields(self, model: Model) -> None:
-        self.form.rows.setRowVisible(self.form.editors["address"], model.address is not None)
+        address = self.form.editors["address"]
+        self.form.rows.setRowVisible(address, model.address is not None)
+        if isinstance(address, Field) and model.addresses:
+            address.hint.setText(f"{model.addresses[0]}…{model.addresses[-1]}")
         self.form.rows.setRowVisible(self._routes, model.speaks_modbus and bool(self._routes.editors))
 
     def _take_routes(self) -> None:

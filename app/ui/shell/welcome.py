@@ -25,6 +25,7 @@ class Welcome(QWidget):
         buttons = []
         for source, explanation in choices:
             buttons.append(QCommandLinkButton(source.text(), explanation))
+            buttons[-1].setAutoDefault(True)  # so that Enter presses it
             buttons[-1].clicked.connect(source.trigger)
             theme.set_icon(buttons[-1], "arrow-right")  # the style's own is black in any theme
         content = holder(column(None, heading, Label(text, Tone.MUTED, wrap=True), *buttons, None, None))
@@ -32,3 +33,4 @@ class Welcome(QWidget):
         if old := self._area.takeWidget():
             old.deleteLater()  # one of its buttons may be in the middle of its click
         self._area.setWidget(holder(row(None, content, None)))
+        self.setFocusProxy(buttons[0])

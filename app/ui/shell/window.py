@@ -46,6 +46,7 @@ if TYPE_CHECKING:
 _Area = Qt.DockWidgetArea
 _MESSAGE_TIME = 20_000
 _RECENT_OFFERED = 3
+_FIRST_SIZE, _FRAME = QSize(1440, 860), QSize(16, 40)
 _TREE_WIDTH, _DOCK_HEIGHT = 280, 165
 
 
@@ -72,11 +73,12 @@ class MainWindow(QMainWindow):
         self.problems.picked.connect(self._reveal)
         self.jobs.changed.connect(self.device_actions.show_state)
         self.device_actions.found_errors.connect(self._show_errors)
-        self.resize(1280, 720)
+        self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - _FRAME))
         self.restoreGeometry(QByteArray.fromBase64(preferences.window.encode()))
         self._show_docks(False)
         self._show_selection()
         self._show_title()
+        self.welcome.setFocus()
 
     @property
     def session(self) -> DeviceSession | None:
@@ -190,6 +192,7 @@ class MainWindow(QMainWindow):
         self._show_findings()
         if bool(old) != bool(project):
             self._show_docks(project is not None)
+        (self.tree if self.session else self.welcome).setFocus()
         if old:
             await old.close()
 
