@@ -123,6 +123,24 @@ def test_the_documented_profile_is_ours_and_stays_off_hardware(naladka, tmp_path
         assert far.heard == [rtu("05 7A")]
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "key"),
+    [
+        ('"13"', '"4e53"', "set"),
+        ('"14 {length}', '"4E 53 {length}', "enter"),
+        ("up =", 'show = "4E 3F"\nup =', "show"),
+    ],
+)
+def test_one_key_left_from_our_profile_keeps_it_off_hardware(naladka, tmp_path, old, new, key):
+    (tmp_path / "p.toml").write_text(PROFILE.replace(old, new))
+    with FarEnd(OtherTerminal()) as far:
+        done = naladka(
+            "terminal", "--port", far.port, "--address", 5, "--yes", "--profile", tmp_path / "p.toml"
+        )
+        assert (done.code, f"built-in bytes for: {key}." in done.err) == (4, True)
+        assert far.heard == [rtu("05 7A")]
+
+
 def test_a_bad_profile(naladka, tmp_path):
     (tmp_path / "p.toml").write_text(PROFILE.replace('"11"', '"1"'))
     done = naladka("terminal", "--port", "emu://", "--profile", tmp_path / "p.toml")

@@ -4,7 +4,7 @@ from enum import StrEnum
 
 from app.core.device import Device
 from app.core.diagnostics import printable
-from app.drivers.k3106 import OWN_PROFILE, PROFILE, driver
+from app.drivers.k3106 import PROFILE, driver
 from app.drivers.k3106.protocol import TERMINAL
 from app.drivers.k3106.terminal.profile import chosen_profile
 from app.errors import UsageError
@@ -24,8 +24,7 @@ class Keypad:
     def __init__(self, device: Device) -> None:
         self.device = device
         self.profile = chosen_profile(PROFILE.of(device.options), emulated=device.emulated)
-        if self.profile.is_provisional:
-            device.require(OWN_PROFILE)
+        self.profile.require(emulated=device.emulated)
 
     @property
     def can_show(self) -> bool:

@@ -11,9 +11,10 @@ from app.core.diagnostics import BrokenFile
 from app.core.files import Source
 from app.core.schema import Settings, setting, validate
 from app.core.versions import require_format
-from app.drivers.k3106.provisional import TERMINAL_PROFILE
+from app.drivers.k3106 import OWN_PROFILE
+from app.drivers.k3106.provisional import TERMINAL_KEYS, TERMINAL_PROFILE
 from app.drivers.k3106.terminal import menus
-from app.errors import InputError
+from app.errors import InputError, Refused
 from app.folders import home
 from app.i18n import tr
 
@@ -21,6 +22,7 @@ _FORMAT = 1
 _LONGEST_VALUE = 100
 _HEX = r"\s|[0-9A-Fa-f]{2}"
 _FIELD = re.compile(r"\{(text|length|hex)\}")
+_BUILT_IN_BYTES = tuple(data.hex() for data in TERMINAL_KEYS.values())
 
 
 class Keys(Settings):
@@ -64,9 +66,19 @@ class Profile(Settings):
     menu: Menu = Menu()
 
     @property
-    def is_provisional(self) -> bool:
-        """A copy of our guess is a guess still."""
-        return (self.keys.home, self.keys.down) == (BUILT_IN.keys.home, BUILT_IN.keys.down)
+    def guessed_keys(self) -> list[str]:
+        """A key that was copied from our profile and left as it was is a guess still."""
+        return [key for key, data in self.keys if data and data.startswith(_BUILT_IN_BYTES)]
+
+    def require(self, *, emulated: bool) -> None:
+        if self is BUILT_IN:
+            OWN_PROFILE.require(emulated=emulated)
+        elif self.guessed_keys and not emulated:
+            message = tr(
+                "This profile is refused on real hardware. It still has the built-in bytes for: {keys}.",
+                keys=", ".join(self.guessed_keys),
+            )
+            raise Refused(message)
 
     def entry(self, value: str) -> bytes:
         if self.keys.enter is None:

@@ -21,8 +21,8 @@ from app.drivers.k3106 import OWN_PROFILE, PATH, WALK, driver, transit
 from app.drivers.k3106.protocol import Way, legible
 from app.drivers.k3106.terminal import walk
 from app.drivers.k3106.terminal.keypad import Key, Keypad
-from app.drivers.k3106.terminal.profile import chosen_profile, installed_path, parse_profile
-from app.errors import Cancelled, InputError, NaladkaError
+from app.drivers.k3106.terminal.profile import BUILT_IN, chosen_profile, installed_path, parse_profile
+from app.errors import Cancelled, InputError, NaladkaError, Refused
 from app.i18n import N_, tr
 from app.ui import theme
 from app.ui.dialogs.messages import agree, file_to_open, file_to_save
@@ -95,11 +95,13 @@ class TerminalPage(Page):
         if not self.session.connected:
             self._forget()
         try:
-            is_ours = chosen_profile(None, emulated=self.session.link.emulated).is_provisional
-        except InputError as error:
+            profile = chosen_profile(None, emulated=self.session.link.emulated)
+            if profile is not BUILT_IN:
+                profile.require(emulated=False)
+        except (InputError, Refused) as error:
             self.profile.say(str(error), Tone.ERROR)
             return
-        if is_ours:
+        if profile is BUILT_IN:
             self.profile.say(
                 evidence_help(OWN_PROFILE), Tone.MUTED if self.session.link.emulated else Tone.WARNING
             )
@@ -142,8 +144,7 @@ class TerminalPage(Page):
 
     async def _permitted(self, *, setting: bool = False) -> str:
         path, is_real = str(self._way), not self.session.link.emulated
-        if is_real and chosen_profile(None, emulated=False).is_provisional:
-            OWN_PROFILE.require(emulated=False)
+        chosen_profile(None, emulated=not is_real).require(emulated=not is_real)
         if is_real and self._may_move != path and 0 in transit.addresses(path):
             question = tr("Every slave obeys a write to address 0. The device must be alone on the line.")
             if not await agree(question, tr("It is alone")):
@@ -187,7 +188,7 @@ class TerminalPage(Page):
         self.identifier.say(tr("Identifier: {text}", text=driver.text_and_hex(data)))
         self._log(path, legible(data))
         self.value.setFocus()
-        if self.session.link.emulated or not chosen_profile(None, emulated=False).is_provisional:
+        if self.session.link.emulated or not chosen_profile(None, emulated=False).guessed_keys:
             await self._permitted()
             self._show("", await self._run(path, path, _look))
 

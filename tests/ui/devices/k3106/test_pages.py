@@ -164,3 +164,16 @@ def test_hardware_gives_its_identifier_but_gets_no_keys_and_no_service(ui):
         ui.until(lambda: "K310x_Config" in program.state.text())
         assert not program.start.isEnabled()
         assert set(far.heard) == {rtu("01 7A")}
+
+
+def test_a_half_edited_profile_is_named_and_gets_no_keys_through(ui, tmp_path):
+    (tmp_path / "p.toml").write_text('[keys]\nhome = "10"\nup = "11"\ndown = "12"\nset = "4E 53"\n')
+    with FarEnd(lambda request: rtu("01 7A" + b"K3106".hex())) as far:
+        ui.open_demo("k3106", far.port)
+        page = tab(ui, "terminal")
+        ui.click(page.choose)
+        ui.pick_file(tmp_path / "p.toml")
+        ui.until(lambda: "built-in bytes for: set" in page.profile.text())
+        page.keys[Key.SET].trigger()
+        assert "refused on real hardware" in ui.answer()
+        assert set(far.heard) <= {rtu("01 7A")}
