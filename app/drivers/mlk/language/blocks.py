@@ -56,27 +56,11 @@ class Block:
     def signature(self) -> str:
         return f"{self.name}({', '.join(self.inputs)}) → {', '.join(self.outputs)}"
 
-    def bound(self, memory: bytearray, clock: Clock) -> Callable[[int, int], None]:
-        """A function of an instance's address and the time, which calls that instance."""
+    @cached_property
+    def codecs(self) -> tuple[Struct, Struct]:
+        """Of all the members, and of those that `step` returns."""
         layouts = [kind.layout for kind in self.members.values()]
-        read = Struct("<" + "".join(layouts)).unpack_from
-        write = Struct("<" + "".join(layouts[len(self.inputs) :])).pack_into
-        step, outputs_at = self.step, self.offsets[next(iter(self.outputs))]
-        if not self.clocked:
-            return lambda at, now: write(memory, at + outputs_at, *step(*read(memory, at)))
-        clocked_at, moving = self.offsets[self.clocked], clock.moving
-
-        def call(at: int, now: int) -> None:
-            state, count, due = step(now, *read(memory, at))
-            write(memory, at + outputs_at, *state)
-            if count is None:
-                moving.pop(at + clocked_at, None)
-            else:
-                moving[at + clocked_at] = count
-                if due < clock.calm_until:
-                    clock.calm_until = due
-
-        return call
+        return Struct("<" + "".join(layouts)), Struct("<" + "".join(layouts[len(self.inputs) :]))
 
 
 Timed = tuple[tuple[int, ...], int | None, int]

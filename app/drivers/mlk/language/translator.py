@@ -8,7 +8,7 @@ from collections.abc import Callable, Container, Mapping
 from typing import Any, NamedTuple
 
 from app.drivers.mlk.language import datatypes as t
-from app.drivers.mlk.language.blocks import BY_OPCODE, Clock
+from app.drivers.mlk.language.blocks import BY_OPCODE, Block, Clock
 from app.drivers.mlk.language.datatypes import DataType, Family
 from app.drivers.mlk.language.functions import NUMBERED, quotient, remainder
 from app.drivers.mlk.provisional import JUMPS, VARIABLES_AT, Instruction, Mode, Op, encode
@@ -40,19 +40,22 @@ class Translator:
         calls: list[tuple[int, int]],
         clock: Clock,
     ) -> None:
-        self._code, self._memory, self._clock = code, memory, clock
+        self._code = code
         # Where runs begin. They are the same however the code is entered, so a loop is seen to come round.
         self.starts = {item.operand.value for item in code.values() if item.op in JUMPS}
         self.starts |= {
             at for at, before in zip(list(code)[1:], code.values(), strict=False) if before.op in _ENDS_A_RUN
         }
         self.starts |= set(list(code)[::_LONGEST_RUN])
-        self._blocks: dict[tuple[Op, DataType], str] = {}
         self._names: dict[str, Any] = {"m": memory, "push": stack.append, "pop": stack.pop, "calls": calls}
         self._names |= {"clock": clock, "single": t.single, "quotient": quotient, "remainder": remainder}
         for kind in t.TYPES:
             self._names |= {kind.name: kind, f"get_{kind.name}": kind.codec.unpack_from}
             self._names |= {f"put_{kind.name}": kind.codec.pack_into, f"wrap_{kind.name}": kind.wrap}
+        for block in BY_OPCODE.values():
+            members, results = block.codecs
+            self._names |= {block.name: block.step, f"get_{block.name}": members.unpack_from}
+            self._names[f"put_{block.name}"] = results.pack_into
 
     def translate(
         self, start: int, stops: Container[int], after_store: Callable[[], None] | None, *, single: bool
@@ -84,9 +87,7 @@ class Translator:
             arguments = ", ".join([kind.name, *(f"x{index}" for index in range(count - 1)), "a"])
             return f"{popped}a = wrap_{kind.name}({self._name(NUMBERED[number].run)}({arguments}))"
         if (op, kind) in BY_OPCODE:
-            if (op, kind) not in self._blocks:
-                self._blocks[op, kind] = self._name(BY_OPCODE[op, kind].bound(self._memory, self._clock))
-            return f"{self._blocks[op, kind]}({_address(instruction)}, now + {delay})"
+            return _block_call(BY_OPCODE[op, kind], _address(instruction), delay)
         if op in (Op.ST, Op.STB):
             return _store(instruction)
         if op is Op.POP:
@@ -139,6 +140,23 @@ def _transfer(op: Op, target: int, following: int) -> str:
     if op is Op.CALL_WA:
         return f"calls.append(({following}, cx)); return {target}, a, b, a >> 3"
     return {Op.JZ_WA: "if not a: ", Op.JNZ_WA: "if a: "}.get(op, "") + f"return {target}, a, b, cx"
+
+
+def _block_call(block: Block, at: str, delay: int) -> str:
+    """The members are spelled out, since a call with `*` takes much longer."""
+    names = [f"x{index}" for index in range(len(block.members))]
+    members, results = ", ".join(names), ", ".join(names[len(block.inputs) :])
+    get = f"{members} = get_{block.name}(m, {at})"
+    put = f"put_{block.name}(m, {at} + {block.offsets[next(iter(block.outputs))]}, {results})"
+    if not block.clocked:
+        return f"{get}; {results}, = {block.name}({members}); {put}"
+    clocked = f"{at} + {block.offsets[block.clocked]}"
+    return (
+        f"{get}; ({results}), count, due = {block.name}(now + {delay}, {members}); {put}\n    "
+        f"if count is None: clock.moving.pop({clocked}, None)\n    "
+        f"else: clock.moving[{clocked}] = count\n    "
+        "if due < clock.calm_until: clock.calm_until = due"
+    )
 
 
 def _address(instruction: Instruction) -> str:
