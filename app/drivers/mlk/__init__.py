@@ -73,6 +73,7 @@ OUR_CODE = Capability(
 _DEBUGGING = N_("The manual names the bits of SCLP, but not how the controller reports a halt.")
 _SWITCHES = N_("The program will drive the relays.")
 _HALTS = N_("The logic will halt, and the relays will stay as they are.")
+_RUNS_AND_HALTS = N_("The program will run even if it is stopped, and may switch the relays before it halts.")
 
 
 def _action(name: str, capability: Capability, icon: str, warning: str, *options: Option) -> Action:
@@ -89,13 +90,16 @@ _ACTIONS = (
         _HALTS,
     ),
     _action("restart", Capability(N_("Restart the program"), Evidence.DOCUMENTED), "restart", _SWITCHES),
-    _action("step", Capability(N_("Single step"), Evidence.DOCUMENTED), "debug-step-into", _HALTS, STEPS),
+    _action(
+        "step", Capability(N_("Single step"), Evidence.DOCUMENTED), "debug-step-into", _RUNS_AND_HALTS, STEPS
+    ),
     _action(
         "run-to",
         Capability(N_("Run to a breakpoint"), Evidence.INFERRED, _DEBUGGING),
         "debug-step-over",
-        _HALTS,
-        *(BREAKPOINT, WAIT),
+        _RUNS_AND_HALTS,
+        BREAKPOINT,
+        WAIT,
     ),
 )
 _PROGRAM = PartSpec(

@@ -45,7 +45,7 @@ def start(device: Device) -> str:
 
 
 def stop(device: Device) -> str:
-    driver.halt(device)
+    driver.stop(device)
     return _state(device)
 
 

@@ -1,7 +1,7 @@
 """Conversations with a controller."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
 
@@ -10,7 +10,7 @@ from app.core.job import Job
 from app.core.registers.poller import Poller, Span
 from app.drivers.mlk import protocol, provisional
 from app.drivers.mlk.language.datatypes import BOOL
-from app.drivers.mlk.protocol import DEBUG, ERASED, SCLP, SCLP_AT_POWER_ON, STARTED, Control, Nameplate
+from app.drivers.mlk.protocol import DEBUG, ERASED, SCLP, SCLP_AT_POWER_ON, STARTED, Control, Mode, Nameplate
 from app.drivers.mlk.provisional import Cell
 from app.drivers.mlk.settings import Setup
 from app.errors import Cancelled, DamagedReply, LinkError, NoReply, Refused
@@ -20,7 +20,7 @@ from app.link.modbus.tables import ExceptionCode, ModbusException, Table
 # A vendor's image does not state its length. This many erased bytes in a row are taken for its end.
 _ERASED_RUN = 256
 _POLL_EVERY = 0.05
-_STEP_PATIENCE = 1.0
+_PATIENCE = 1.0  # seconds for SCLP to show a command
 
 
 @dataclass(frozen=True)
@@ -138,12 +138,20 @@ def halt(device: Device) -> None:
     write_register(device, SCLP, 0)
 
 
+def stop(device: Device) -> None:
+    halt(device)
+    if not _wait_for(device, lambda sclp: Mode.of(sclp) is not Mode.RUNNING, _PATIENCE):
+        raise DamagedReply(tr("The controller took the command, but SCLP says that the logic still runs."))
+
+
 def start(device: Device) -> None:
     write_register(device, SCLP, STARTED)
     if read_register(device, SCLP_AT_POWER_ON) != STARTED:
         write_register(device, SCLP_AT_POWER_ON, STARTED)
         if (held := read_register(device, SCLP_AT_POWER_ON)) != STARTED:
             raise DamagedReply(tr("Register 0x1600 holds {value}, although 209 was written.", value=held))
+    if not _wait_for(device, lambda sclp: Mode.of(sclp) is not Mode.STOPPED, _PATIENCE):
+        raise DamagedReply(tr("The controller took the command, but SCLP says that the logic is stopped."))
 
 
 def restart(device: Device) -> None:
@@ -170,7 +178,7 @@ def debugging(device: Device) -> Iterator[None]:
 
 def step(device: Device) -> None:
     device.modbus.write(Table.HR, SCLP, [int(Control.ENABLED | Control.DEBUGGING | Control.STEP)])
-    if not _wait_until_cleared(device, Control.STEP, _STEP_PATIENCE):
+    if not _wait_for(device, lambda sclp: not sclp & Control.STEP, _PATIENCE):
         raise DamagedReply(tr("The controller did not take the step: bit 5 of SCLP stays set."))
 
 
@@ -178,12 +186,12 @@ def run_to(device: Device, address: int, patience: float) -> bool:
     """Whether the controller said that it got there."""
     write_register(device, DEBUG, address)
     device.modbus.write(Table.HR, SCLP, [int(STARTED)])
-    return _wait_until_cleared(device, Control.TO_BREAKPOINT, patience)
+    return _wait_for(device, lambda sclp: not sclp & Control.TO_BREAKPOINT, patience)
 
 
-def _wait_until_cleared(device: Device, bit: Control, patience: float) -> bool:
+def _wait_for(device: Device, is_reached: Callable[[int], bool], patience: float) -> bool:
     deadline = perf_counter() + patience
-    while read_register(device, SCLP) & bit:
+    while not is_reached(read_register(device, SCLP)):
         if perf_counter() >= deadline:
             return False
         if device.job.cancelled.wait(_POLL_EVERY):

@@ -1,7 +1,7 @@
 """The controller's program as a part: Structured Text or an image."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from app.core.debugger import Debugger
@@ -15,7 +15,7 @@ from app.core.part import Context, Parsed, Part
 from app.core.plan import Change, Plan
 from app.core.simulation import record
 from app.core.units import MINUTE
-from app.drivers.mlk import OUR_CODE, driver, protocol, provisional, transfer, vendor
+from app.drivers.mlk import OUR_CODE, Repeat, driver, protocol, provisional, transfer, vendor
 from app.drivers.mlk.emulator import ControllerEmulator
 from app.drivers.mlk.language import listing
 from app.drivers.mlk.language.compiler import compile_program
@@ -106,11 +106,12 @@ class ProgramPart(Part[Program]):
         plan = transfer.plan(device, held.data, image)
         if image == wanted.data:
             return plan
-        return Plan(
-            plan.steps,
-            [tr("What is written is the vendor's build of this source."), *plan.effects],
-            plan.blocker,
-        )
+        effects = [tr("What is written is the vendor's build of this source.")]
+        if Setup.of(device.options).repeat is Repeat.IEC:
+            effects.append(
+                tr("--repeat iec does not change it: by the manual, its REPEAT loops while UNTIL is true.")
+            )
+        return replace(plan, effects=[*effects, *plan.effects])
 
     def summary(self, value: Program) -> str:
         if value.build is None:
@@ -189,6 +190,9 @@ def new_unit(name: str, kind: Kind) -> dict[str, str]:
 def _parse_image(source: Source) -> Parsed[Program]:
     if not source.data:
         return Parsed(None, [Diagnostic("IMAGE_EMPTY", tr("The image is empty."), source.name)])
+    if source.data.startswith(provisional.MAKER) and not provisional.is_ours(source.data):
+        message = tr("Naladka made this image for another kind of device.")
+        return Parsed(None, [Diagnostic("FOREIGN_IMAGE", message, source.name)])
     if len(source.data) > IMAGE_SIZE:
         message = tr(
             "The image takes {size} bytes, and only {limit} fit.", size=len(source.data), limit=IMAGE_SIZE

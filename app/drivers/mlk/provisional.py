@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 
 from app.drivers.mlk.language.datatypes import BOOL, TYPES, DataType
 
-MAGIC = b"NALADKA-EMU-MLK1"
+# Every image that Naladka makes, for any family, begins with MAKER.
+MAKER = b"NALADKA"
+MAGIC = MAKER + b"-EMU-MLK1"
 _HEADER = struct.Struct("<16sIIII")  # magic, CRC-32 of the rest, then the sizes of code, cells and variables
 _CELL = struct.Struct("<IBBB")  # address, type, bit, flags
 _CHECKED_FROM = len(MAGIC) + 4

@@ -7,6 +7,8 @@ import struct
 import pytest
 
 from app.core import operations, safe_write
+from app.core.part import Context
+from app.core.registry import installed
 from app.drivers.mlk.program import Program
 from app.errors import NaladkaError
 from app.link.modbus.tables import Table
@@ -146,6 +148,34 @@ def test_our_code_reaches_no_hardware_and_replaces_no_vendors_file(run, naladka,
     assert [run(controller, "write", path, "--yes").code for path in (source, image)] == [4, 4]
     assert run(controller, "read", source).code == 2
     assert (controller.writes, source.read_text()) == ([], COUNTER[1])
+
+
+def test_an_image_for_another_familys_emulator_reaches_no_hardware(run, image):
+    controller, other = Controller(), installed().model("k3106").part("program")
+    image.write_bytes(other.image(other.example(), Context()))
+    outcome = run(controller, "write", image, "--yes")
+    assert (outcome.code, "another kind of device" in outcome.err, controller.writes) == (1, True, [])
+
+
+@pytest.mark.parametrize(
+    ("command", "sclp", "said"), [("start", 0, "is stopped"), ("stop", 209, "still runs")]
+)
+def test_a_command_that_is_acknowledged_but_not_obeyed_fails(run, command, sclp, said):
+    controller = Controller()
+
+    def deaf(request):
+        controller.registers[0x0840] = sclp
+        return controller(request)
+
+    outcome = run(deaf, command, "--yes")
+    assert (outcome.code, said in outcome.err) == (3, True)
+
+
+@pytest.mark.parametrize("command", [("step",), ("run-to", "748")])
+def test_debugging_warns_that_a_stopped_program_will_run(run, command):
+    controller = Controller()
+    outcome = run(controller, *command)
+    assert (outcome.code, "may switch the relays" in outcome.err, controller.writes) == (4, True, [])
 
 
 def test_status_decodes_the_bits(run):

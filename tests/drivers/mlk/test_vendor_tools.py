@@ -103,6 +103,14 @@ def test_hardware_gets_the_vendors_build_only_while_it_is_current(tools, naladka
     assert naladka("write", source, "--yes", *link).code == naladka("build", source).code == 4
 
 
+def test_the_plan_says_that_the_vendors_build_keeps_the_manuals_repeat(tools, naladka, tmp_path, bench):
+    source = project(tmp_path, (DELAY[0], "REPEAT t(); UNTIL t.Q END_REPEAT;"))
+    plan = ("write", source, "--dry-run", "--model", "mlk10", "--port", bench("mlk10").serve(SOCKET))
+    naladka("build", source, "--repeat", "iec")
+    assert "does not change it" in naladka(*plan, "--repeat", "iec").out
+    assert "does not change it" not in naladka(*plan).out
+
+
 def test_choosing_the_folder(tools, naladka, tmp_path):
     assert "has no CompilerST.exe" in naladka("vendor-tools", tmp_path).err
     assert str(tools) in naladka("vendor-tools").out

@@ -14,7 +14,7 @@ from app.i18n import N_, tr
 # What a bare literal becomes where nothing else decides: the first that holds it.
 _USUAL = {t.ANY_SIGNED: (t.DINT, t.LINT), t.ANY_UNSIGNED: (t.DWORD, t.LWORD), t.ANY_REAL: (t.LREAL,)}
 _OPEN_TITLES = {
-    t.ANY_SIGNED: N_("a plain decimal, which is signed"),
+    t.ANY_SIGNED: N_("a signed integer, as any plain decimal is"),
     t.ANY_UNSIGNED: N_("a number with a base, which is unsigned"),
     t.ANY_REAL: N_("a real number"),
 }
