@@ -57,7 +57,8 @@ def ask(
             reply = Packet.of(device.ask(replace(request, frame=packet.frame(bare=bare))))
         except (NoReply, DamagedReply) as error:
             if not (left := left - 1):
-                forms.pop(packet.receiver, None)
+                if attempts != 1:  # one silence is no reason to doubt the form
+                    forms.pop(packet.receiver, None)
                 raise
             bare ^= known is None and isinstance(error, NoReply)
         else:

@@ -105,6 +105,24 @@ def test_a_block_that_restarts_ignores_the_acknowledgement(naladka, out, records
     assert_each_once(out, records)
 
 
+def test_a_late_block_is_not_taken_for_the_longer_one_that_followed_it(naladka, out):
+    blocks, on_the_way = [], []
+
+    def delay(number, reply):
+        """The first two blocks come one request late, and a record arrives between them."""
+        late = on_the_way.pop() if on_the_way else b""
+        if reply[3] != 0x84 or len(blocks) == 2:
+            return late + reply
+        block.records = RECORDS[:4]
+        blocks.append(reply)
+        on_the_way.append(reply)
+        return late
+
+    block = ManualBlock(RECORDS[:3], meddle=delay)
+    assert archive(naladka, out, block).code == 0
+    assert_each_once(out, RECORDS[:4])
+
+
 def test_the_memory_state_is_not_needed(naladka, out):
     assert archive(naladka, out, ManualBlock(TWINS, tells_memory=False)).code == 0
     assert_each_once(out, TWINS)

@@ -11,10 +11,11 @@ from app.core import event_log
 from app.core.device import Device
 from app.core.plugin import PageSpec
 from app.core.units import SECOND, format_duration
-from app.drivers.fst import BLIND, STORAGE_BLOCK, driver
+from app.drivers.fst import BLIND, RELAY_BLOCK, STORAGE_BLOCK, driver
 from app.drivers.fst.live import LineWatch, Sighting
 from app.drivers.fst.sensors import CHANNELS
 from app.drivers.fst.status import ChannelStatus, in_words
+from app.errors import Refused
 from app.i18n import tr
 from app.link.port import EMULATOR_PORT
 from app.ui.devices.fst.cells import Cell, CellTable, channel_tone
@@ -194,7 +195,14 @@ class GasPanelPage(Page):
         what += "" if whole else f", {tr('Channel')} {number}"
 
         def work(device: Device) -> None:
-            driver.reinitialise(replace(device, address=address), 0 if whole else number)
+            there = replace(device, address=address)
+            # A relay block obeys the same command, and drops its relays.
+            if (found := driver.identify(there)).model == RELAY_BLOCK.id:
+                expected = tr(device.model.title)
+                raise Refused(
+                    tr("The device is {found}, not {expected}.", found=found.description, expected=expected)
+                )
+            driver.reinitialise(there, 0 if whole else number)
 
         await self.session.change(what, work, f"{what}. {tr(BLIND)}")
 

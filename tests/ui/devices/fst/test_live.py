@@ -126,3 +126,17 @@ def test_the_storage_blocks_state_and_raw_memory(ui):
     ui.dialog().accept()
     ui.until(lambda: len(page.dump.toPlainText().splitlines()) == 16)
     ui.until(lambda: "120" in texts(page.state, 1))
+
+
+def test_the_panel_does_not_reset_a_relay_block_at_an_analysers_address(ui, bench):
+    rig = bench("fst03v")
+    block = rig.line.add(installed().model("brr"), 2)
+    rig.line.exchange(bytes.fromhex("0D 0A 12 21 01 35 05 05"))
+    ui.open_demo("fst", rig.serve())
+    page = ui.page("panel", "Boiler hall gas")
+    ui.finish(ui.session.connect_device())
+    page.table.setCurrentIndex(page.table.model().index(1, 0))
+    ui.click(page.reinit_device)
+    ui.answer("Go on")
+    assert "BRR relay block" in ui.answer()
+    assert block.get("RELAY5") == 1
