@@ -9,7 +9,7 @@ from app.core.diagnostics import Diagnostic, find_lookalike, printable
 from app.core.schema import Settings, setting
 from app.core.units import format_number
 from app.drivers.razumdom.modules import FULL_LEVEL, Module
-from app.drivers.razumdom.protocol import Kind, Register
+from app.drivers.razumdom.protocol import TIMERS, Kind, Register
 from app.errors import InputError
 from app.i18n import N_, tr
 
@@ -55,6 +55,8 @@ class Tile(Settings):
             lookalike = find_lookalike(text)
             cause = tr("“{text}” is not a register such as COIL1 or IR11.", text=printable(text))
             raise ValueError(lookalike[1] if lookalike else cause)
+        if register.kind is Kind.TIMER and register.number > (last := len(TIMERS) - 1):
+            raise ValueError(tr("{value} is outside {low}…{high}.", value=register, low=0, high=last))
         return str(register)
 
     @field_validator("scale")

@@ -14,7 +14,7 @@ from app.drivers.razumdom.protocol import Scene
 from app.errors import Cancelled, DamagedReply, LinkError, NoReply, PortError
 from app.i18n import tr
 from app.link.modbus.tables import ExceptionCode, ModbusException, Table
-from app.link.port import MODBUS_TCP
+from app.link.port import EMULATOR, MODBUS_TCP, SERIAL, SOCKET
 from app.link.settings import Line
 
 _MODELS_BY_CODE = {
@@ -156,8 +156,11 @@ def order_restart(device: Device) -> bool:
 def restart(device: Device) -> None:
     """Restart the module, and follow it to the address and the line settings that it then has."""
     address, line = read_next_link(device)
-    # An answer at other settings proves the restart as well as a confirmation does.
-    is_proven = order_restart(device) or (address, line) != (device.address, device.bus.settings.line)
+    # An answer at other settings proves the restart as a confirmation does, where the port heeds them.
+    scheme = device.bus.name.scheme
+    is_moving = scheme in (SERIAL, EMULATOR, SOCKET) and address != device.address
+    is_moving |= scheme in (SERIAL, EMULATOR) and line != device.bus.settings.line
+    is_proven = order_restart(device) or is_moving
     device.address = address
     device.change_line(line)
     await_module(device)

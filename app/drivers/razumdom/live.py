@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 
+from app.core import operations
 from app.core.device import Device
 from app.core.registers.poller import Poller, Span
 from app.drivers.razumdom.modules import Module
-from app.drivers.razumdom.protocol import Kind, Register, signed
+from app.drivers.razumdom.protocol import AMONG_PASSWORDS, Kind, Register, signed
 from app.errors import UsageError
 from app.i18n import tr
 
@@ -17,7 +18,8 @@ class Watcher:
 
     def __init__(self, registers: Iterable[Register]) -> None:
         self.registers = frozenset(register for register in registers if register.number <= 0xFFFF)
-        self._poller = Poller(Span(*register.cell, 1) for register in self.registers)
+        cells = (register.cell for register in self.registers)
+        self._poller = Poller(Span(table, at, 1) for table, at in cells if at not in AMONG_PASSWORDS)
 
     def poll(self, device: Device) -> Values:
         """Signed, as scenes see them."""
@@ -30,6 +32,7 @@ class Watcher:
 def set_register(device: Device, register: Register, value: int) -> None:
     if (cell := register.writable_cell) is None:
         raise UsageError(tr("{name} cannot be set.", name=register))
+    operations.confirm_model(device)  # it may have been silent, or another, when the port was opened
     device.modbus.write(*cell, [int(bool(value)) if register.kind is Kind.COIL else value & 0xFFFF])
 
 

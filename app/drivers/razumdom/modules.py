@@ -9,6 +9,8 @@ from app.core.units import MILLISECOND
 FULL_LEVEL = 1023
 FIRST_RAW, FIRST_SCALED = 1, 11
 VARIABLES = range(82, 93)
+# Inferred, where no manual states the unit of the TRG delay: the web page shows 0.01 s, and nothing finer.
+USUAL_TRIGGER_UNIT = 10 * MILLISECOND
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,6 @@ FACTORY_GUESSES = {
     "logic": "scenes",
 }
 
-# The module's own web page shows a TRG delay of 0.01 s, and nothing finer.
-TRIGGER_UNIT = 10 * MILLISECOND
 BOOT_TIME = 100 * MILLISECOND
 MASTER_TIMEOUT = 200 * MILLISECOND
 # A held DIMM button moves the level by this much, this often.

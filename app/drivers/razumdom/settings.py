@@ -175,6 +175,11 @@ class ModuleSettings(Settings):
             )
         return text
 
+    @field_validator("inputs", mode="before", check_fields=False)
+    @classmethod
+    def _leaves_the_rest(cls, inputs: Any) -> Any:
+        return [*inputs, *[{}] * (cls.module.analogue - len(inputs))] if isinstance(inputs, list) else inputs
+
     @field_validator("raw")
     @classmethod
     def _are_settings(cls, registers: tuple[RawRegister, ...] | None) -> tuple[RawRegister, ...] | None:

@@ -1,5 +1,6 @@
 """A module's settings as a part, and their safe write."""
 
+import ipaddress
 import itertools
 import socket
 from collections.abc import Iterator, Sequence
@@ -74,7 +75,7 @@ class ModuleSettingsPart(SettingsPart[ModuleSettings]):
         keys = {slot.key for slot, _ in differing}
         steps = _steps([item for item in differing if item[0].key not in LINK_KEYS], Phase.CONTENT)
         steps += _steps([item for item in differing if item[0].key in LINK_KEYS], Phase.LINK)
-        name, plan = device.bus.name, Plan(steps, list(_effects(device, keys, wanted)))
+        name, plan = device.bus.name, Plan(steps, list(_effects(device, keys, held, wanted)))
         if name.scheme == HTTP and keys & set(LOGIN_KEYS):
             blocker = tr("A login cannot be changed over HTTP. Connect over Modbus RTU or TCP.")
             return replace(plan, blocker=blocker)
@@ -114,7 +115,7 @@ def _steps(differing: Sequence[tuple[Slot, dict[int, int]]], phase: Phase) -> li
     return steps
 
 
-def _effects(device: Device, keys: set[str], wanted: ModuleSettings) -> Iterator[str]:
+def _effects(device: Device, keys: set[str], held: ModuleSettings, wanted: ModuleSettings) -> Iterator[str]:
     values = vars(wanted)
     if keys & {*DIMMER_KEYS, "logic"}:
         yield tr("The outputs follow the new settings at once.")
@@ -128,10 +129,23 @@ def _effects(device: Device, keys: set[str], wanted: ModuleSettings) -> Iterator
         yield tr("After the restart, a connection over Ethernet must use the new IP address.")
     if "allowed" in keys and values["allowed"] is not None:
         yield _lockout_warning(device.bus.name, values["allowed"])
+    if keys & {"ip", "mask"} and _leaves_the_allowed(held, wanted):
+        yield tr("No allowed address is in the module's new subnet, so nobody there may use Modbus TCP.")
     if keys & set(LOGIN_KEYS):
         yield f"{tr(LOGINS.title)} ({tr(LOGINS.evidence.value)}). {tr(LOGINS.note)}"
     if keys & set(PASSWORD_KEYS) and not WITH_PASSWORDS.of(device.options):
         yield tr("The backup holds no passwords, so writing it back will not bring the old one back.")
+
+
+def _leaves_the_allowed(held: ModuleSettings, wanted: ModuleSettings) -> bool:
+    """The factory's list admits only the factory's subnet, and a new IP address does not change it."""
+    after = vars(held) | {key: value for key, value in vars(wanted).items() if value is not None}
+    if after["ip"] == DHCP:
+        return False
+    own, mask, *allowed = (
+        int(ipaddress.IPv4Address(text)) for text in (after["ip"], after["mask"], *after["allowed"])
+    )
+    return all(address & mask != own & mask for address in allowed)
 
 
 def _lockout_warning(port: PortName, allowed: Sequence[str]) -> str:

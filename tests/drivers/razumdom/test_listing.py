@@ -134,3 +134,14 @@ def test_whatever_a_form_offers_is_legal_and_has_a_notation(model):
             assert not text.startswith("RAW")
             codes = {problem.code for problem in limits.problems(scene, module)}
             assert codes <= {"GUESS", "ZERO", "RANGE"}, text
+
+
+def test_a_blank_scene_that_holds_data_is_not_taken_for_room():
+    listing = parsed("MATH IR20 = HR2621 + HR2641").inserted(0, [Row()])
+    assert render(listing) == "01: MATH IR20 = HR2621 + HR2641\n"
+
+
+def test_a_faulty_scene_that_the_module_holds_is_read_as_raw():
+    previous = Source.of(Path("x.scn"), "MATH DI1 = 5  // mine\n")
+    held = Listing.of(MODULES["drm88er"], [scene_of(1, 2, 1, 0, 5)])
+    assert PART.dump(held, previous, Context()) == "RAW 1 2 1 0 5  // mine\n"

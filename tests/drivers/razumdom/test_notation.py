@@ -28,6 +28,7 @@ def findings(text, model="drm88er", **held):
 # The registers are worked out by hand from the manual's tables.
 ENCODINGS = {
     "NOP": "0",
+    "IF ((IR3 > Const 5)OR(IR7 < Const -8)) THEN IR25=HR125": "9 4 3 2 5 4 7 3 65528 4 25 3 125",
     "MATH HR 20 = IR 10 + HR 30": "1 3 20 4 10 4 3 30",
     "MATH IR 21 = -5": "1 4 21 0 65531 0",
     "math ir21=ir22--5": "1 4 21 4 22 5 0 65531",
@@ -252,3 +253,20 @@ def test_master_scenes_need_the_master_mode():
     assert findings(text, mode="slave") == [(1, "warning", "MASTER")]
     assert findings(text, mode="master") == []
     assert findings(f"{text}\nIF (DI1 == 1) THEN HR2908 = 1", mode="slave") == []
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("IF (IR1 > 40000) THEN COIL1 = 1", "40000 is outside -32768…32767. The module takes it as -25536."),
+        ("IF (IR1 > 40000) OR (IR2 > 1) THEN COIL1 = 1", "takes it as -25536"),
+        ("TRG COIL1 = 0 or 1, In DI1 th 1; t=-1", "-1 is outside 0…65535. The module takes it as 65535."),
+    ],
+)
+def test_a_number_that_changes_its_sign_warns(text, words):
+    assert findings(text) == [(1, "warning", "RANGE")]
+    assert words in check(text).diagnostics[0].message
+
+
+def test_a_bit_mask_has_no_sign():
+    assert not findings("MATH IR20 = IR21 & 0xFF00")

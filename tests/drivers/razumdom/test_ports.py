@@ -15,8 +15,10 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from app.core.connect import open_device
 from app.core.registry import installed
+from app.drivers.razumdom.ports.mqtt import MqttPort
 from app.errors import PortError
-from app.link.modbus.tables import Table
+from app.link.modbus.tables import ModbusException, Table
+from app.link.port import PortName
 from app.link.settings import PortSettings
 from tests.bench import FarEnd
 
@@ -57,6 +59,11 @@ def test_a_write_is_signed():
     with web_page('{"id":"34","hr":11,"value":-2}') as (far, device):
         device.modbus.write(Table.HR, 11, [0xFFFE])
     assert far.heard[-1].startswith(b"GET /sethr.json?A=11&B=-2 ")
+
+
+def test_a_coil_that_did_not_follow_is_no_success():
+    with web_page('{"id":"34","coil":3,"value":0}') as (_, device), pytest.raises(ModbusException):
+        device.modbus.write(Table.COIL, 3, [1])
 
 
 def test_another_web_server():
@@ -187,3 +194,23 @@ def test_bad_mqtt_ports(naladka):
     port = f"mqtt://127.0.0.1:{free_port()}"
     assert "ROOT/CLIENT" in naladka("status", "--model", "drm88er", "--port", port).err
     assert naladka("status", "--model", "drm88er", "--port", f"{port}/a/b").code == 3
+
+
+def test_what_the_broker_has_retained_is_no_sign_of_life(broker, outsider, naladka):
+    client, hears = outsider
+    client.publish("a/b/ADR:34/COIL3", b"1", retain=True)
+    assert hears("a/b/ADR:34/COIL3", b"1")
+    device = ("--model", "drm88er", "--port", f"mqtt://127.0.0.1:{broker}/a/b", "--retries", 0)
+    assert naladka("regs", "read", "coil", 3, *device).code == 3
+
+
+def test_a_module_that_has_fallen_silent_is_neither_read_nor_switched(broker, outsider, monkeypatch):
+    name = PortName.parse(f"mqtt://127.0.0.1:{broker}/a/b")
+    with contextlib.closing(MqttPort(name, PortSettings())) as port:
+        outsider[0].publish("a/b/ADR:34/COIL3", b"1")
+        assert port.fetch(34, Table.COIL, 3, 1) == [1]
+        with monkeypatch.context() as patch, pytest.raises(TimeoutError):
+            patch.setattr(time, "monotonic", lambda clock=time.monotonic: clock() + 10)
+            port.fetch(34, Table.COIL, 3, 1)
+        with pytest.raises(TimeoutError):
+            port.store(34, Table.COIL, 3, [1])

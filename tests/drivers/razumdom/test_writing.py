@@ -10,6 +10,7 @@ from app.core.connect import open_device
 from app.core.files import Source
 from app.core.part import Context
 from app.core.registry import installed
+from app.drivers.razumdom import driver
 from app.drivers.razumdom.modules import MODULES
 from app.drivers.razumdom.settings import from_registers, slots_of, to_registers
 from app.errors import NaladkaError, Refused
@@ -257,3 +258,36 @@ def test_a_bad_line_never_gives_a_false_success(bench, model, part_id):
         write(rig.device, part, held)
         assert rig.device.modbus.read(Table.HR, 100) == [0]
     assert successes
+
+
+@pytest.mark.parametrize(
+    ("text", "warns"),
+    [
+        ('ip = "10.0.0.5"', True),
+        ('ip = "10.0.0.5"\nallowed = ["10.0.0.255"]', False),
+        ('ip = "10.0.0.5"\nmask = "255.255.0.0"\nallowed = ["10.0.7.1"]', False),
+        ('ip = "192.168.1.7"', False),
+    ],
+)
+def test_the_plan_warns_of_a_move_away_from_the_allowed_addresses(bench, text, warns):
+    rig = bench("drm88er")
+    notes = safe_write.prepare(rig.device, *value(rig, ".toml", text)).notes
+    assert any("No allowed address" in note for note in notes) == warns
+
+
+def test_inputs_that_the_file_leaves_out_stay(bench):
+    assert writes(bench("drm88er"), ".toml", "[[inputs]]\nk = 3") == [(40, [3])]
+
+
+def test_over_a_network_other_line_settings_prove_no_restart(bench):
+    def module(request):
+        replies = {3: rtu("22 03 04 0022 0104"), 4: rtu("22 04 08 0002 0004 0000 0022")}
+        return replies.get(request[1], b"")
+
+    rig = bench("ddl04er", timeout=0.1)
+    with (
+        FarEnd(module) as far,
+        open_device(rig.model, far.port, rig.settings, emulated=True) as device,
+        pytest.raises(NaladkaError, match="did not confirm the restart"),
+    ):
+        driver.restart(device)

@@ -10,7 +10,7 @@ from app.drivers.razumdom.emulator import master
 from app.drivers.razumdom.emulator.clock import TICK
 from app.drivers.razumdom.emulator.memory import Reader
 from app.drivers.razumdom.language.frame import Frame, Step
-from app.drivers.razumdom.modules import FULL_LEVEL
+from app.drivers.razumdom.modules import FULL_LEVEL, USUAL_TRIGGER_UNIT
 from app.drivers.razumdom.protocol import Kind, signed
 
 _ON, _OFF = 1, 2
@@ -24,7 +24,7 @@ class _Press(IntEnum):
 
 def trigger(frame: Frame) -> Step:
     kept, number, write = frame.state.kept, frame.number, frame.writer("out")
-    unit = frame.memory.module.trigger_unit or provisional.TRIGGER_UNIT
+    unit = frame.memory.module.trigger_unit or USUAL_TRIGGER_UNIT
 
     def toggle() -> None:
         kept[number] = (1 - kept.get(number, (0,))[0],)

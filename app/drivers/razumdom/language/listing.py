@@ -32,6 +32,7 @@ class Row:
     line: int = 0
     column: int = 1
     columns: Mapping[str, int] = field(default_factory=dict)
+    # It is a RAW line, or comes from a module: whatever is wrong with it only warns.
     is_raw: bool = False
 
     @property
@@ -62,7 +63,8 @@ class Listing:
 
     @classmethod
     def of(cls, module: Module, scenes: Sequence[Scene] = ()) -> Self:
-        return cls(module, (*map(Row, scenes), *[Row()] * (module.scenes - len(scenes))))
+        rows = (Row(scene, is_raw=True) for scene in scenes)
+        return cls(module, (*rows, *[Row()] * (module.scenes - len(scenes))))
 
     @cached_property
     def scenes(self) -> tuple[Scene, ...]:
@@ -79,7 +81,7 @@ class Listing:
     def holding(self, scenes: Sequence[Scene]) -> Self:
         """Other scenes under the same names and labels. A changed scene loses its comments."""
         rows = (
-            row if row.scene == scene else Row(scene, row.label)
+            replace(row if row.scene == scene else Row(scene, row.label), is_raw=True)
             for row, scene in zip(self.rows, scenes, strict=True)
         )
         return replace(self, rows=tuple(rows))
@@ -112,8 +114,9 @@ class Listing:
         return replace(self, names=tuple(others))
 
     def inserted(self, at: int, rows: Sequence[Row]) -> Self:
-        """The room comes from the last unused rows of the table."""
-        spare = [number for number in range(at, len(self.rows)) if self.rows[number].is_unused]
+        """The room comes from the last unused rows of the table. A blank one that holds data is in use."""
+        data = self._holding_data()
+        spare = [n for n in range(at, len(self.rows)) if self.rows[n].is_unused and n not in data]
         if len(spare) < len(rows):
             raise InputError(tr("There is no room: the module has {count} scenes.", count=len(self.rows)))
         dropped = spare[len(spare) - len(rows) :]
@@ -128,6 +131,17 @@ class Listing:
         """`to` is where the first of the rows ends up."""
         others = [*range(start), *range(stop, len(self.rows))]
         return self._arranged([*others[:to], *range(start, stop), *others[to:]])
+
+    def _holding_data(self) -> set[int]:
+        """The scenes whose registers have a name, or are operands."""
+        registers = [
+            item.register(scene)
+            for scene in self.scenes
+            for item in type_of(scene).used(scene).values()
+            if isinstance(item, Operand)
+        ]
+        addresses = (r.number for r in (*registers, *self.name_of) if r and r.kind is Kind.HR)
+        return {place[0] for address in addresses if (place := scene_at(address, len(self.rows)))}
 
     def _arranged(self, order: Sequence[int | Row]) -> Self:
         """Each item is an old row's number or a new row. Jumps, and references to scenes' data, follow."""

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from app.core.diagnostics import find_lookalike, latinised, printable
 from app.core.units import MILLISECOND, format_duration, parse_duration, parse_integer
-from app.drivers.razumdom import provisional
 from app.drivers.razumdom.language import operations
 from app.drivers.razumdom.language.fields import (
     JUMPS,
     SOURCES,
+    WORD,
     Choice,
     Delay,
     Field,
@@ -23,8 +23,16 @@ from app.drivers.razumdom.language.fields import (
     SceneType,
 )
 from app.drivers.razumdom.language.scene_types import MB_IN, SYNONYMS, TYPES
-from app.drivers.razumdom.modules import Module
-from app.drivers.razumdom.protocol import REGISTER_PATTERN, SCENE_SIZE, Kind, Register, Scene, scene_of
+from app.drivers.razumdom.modules import USUAL_TRIGGER_UNIT, Module
+from app.drivers.razumdom.protocol import (
+    REGISTER_PATTERN,
+    SCENE_SIZE,
+    Kind,
+    Register,
+    Scene,
+    scene_of,
+    signed,
+)
 from app.errors import InputError
 from app.i18n import tr
 
@@ -35,6 +43,7 @@ NAME_PATTERN = r"[^\W\d]\w*"
 _NAME = re.compile(NAME_PATTERN)
 _SPACE = re.compile(r"\s*")
 _INTEGER = re.compile(r"(?:[-−+]\s*)?(?:0x[0-9a-f]{1,32}|0b[01]{1,64}|[0-9]{1,32})", re.IGNORECASE)
+_MASK = re.compile("0[xb]", re.IGNORECASE)
 _TIME = re.compile(r"([0-9]{1,9}(?:[.,][0-9]{1,6})?)\s*(dsec|ms|мс|sec|сек|s|с)\b", re.IGNORECASE)
 _CONST = re.compile(r"(?:CONST(?![^\W\d])\s*)?", re.IGNORECASE)
 _JUMP = re.compile(r"(GOTO|CALL)(?![^\W\d])\s*", re.IGNORECASE)
@@ -68,7 +77,8 @@ class Understood(NamedTuple):
     is_raw: bool
     # Where each field begins, by its key.
     columns: Mapping[str, int]
-    caveats: list[tuple[int, str]]
+    # Warnings that only the text shows: each one's code, column and message.
+    caveats: list[tuple[str, int, str]]
 
 
 def read_scene(text: str, scope: Scope) -> Understood:
@@ -104,7 +114,7 @@ class _Attempt:
         self._registers = {0: kind.code}
         self._columns: dict[str, int] = {}
         self._fault: Misspelt | None = None
-        self._caveats = [(0, tr(form.caveat))] if form.caveat else []
+        self._caveats = [("UNIT", 0, tr(form.caveat))] if form.caveat else []
 
     def run(self) -> Understood:
         for piece, pattern in _pieces(self._form):
@@ -137,14 +147,26 @@ class _Attempt:
             kind, number = self._operand(key, item)
             if item.kind_at is not None:
                 self._put(item.kind_at, kind.value)
+            if kind is Kind.CONST:
+                self._mind_the_sign(number, *WORD)
             return self._put(item.at, self._within(number, -0x8000 * (kind is Kind.CONST), item.offset))
         assert isinstance(item, Number)
-        return self._put(item.at, self._within(self._number(item), -0x8000))
+        number = self._number(item)
+        self._mind_the_sign(number, *item.limits)
+        return self._put(item.at, self._within(number, -0x8000))
+
+    def _mind_the_sign(self, number: int, low: int, high: int) -> None:
+        """The later checks see only 16 bits, where 40000 is -25536. A mask in hex or binary has no sign."""
+        held = signed(number) if low < 0 else number & 0xFFFF
+        if held != number and low <= held <= high and not _MASK.search(self._text, self._start, self._at):
+            cause = tr("{value} is outside {low}…{high}.", value=number, low=low, high=high)
+            message = f"{cause} {tr('The module takes it as {value}.', value=held)}"
+            self._caveats.append(("RANGE", self._start, message))
 
     def _number(self, item: Number) -> int:
         if isinstance(item, Period | Delay) and (time := self._take(_TIME)):
             return self._count_of(time, item)
-        if not isinstance(item, Period) and (found := self._take(_INTEGER)):
+        if not isinstance(item, Period) and self._take(_CONST) and (found := self._take(_INTEGER)):
             return parse_integer(found[0])
         if not isinstance(item, Period) and self._register():
             # Only the rest of the line tells whether this form was meant: a plain IF takes a register here.
@@ -158,12 +180,12 @@ class _Attempt:
         length = parse_duration(time[1], TENTH) if is_tenths else parse_duration(time[0])
         unit = TENTH if isinstance(item, Period) else self._scope.module.trigger_unit
         if unit is None:
-            unit = provisional.TRIGGER_UNIT
+            unit = USUAL_TRIGGER_UNIT
             caveat = tr(
                 "No manual gives this model's unit of delay. Taking it as 10 ms, the module gets t={count}.",
                 count=length // unit,
             )
-            self._caveats.append((self._start, caveat))
+            self._caveats.append(("UNIT", self._start, caveat))
         if length % unit:
             raise self._wrong(
                 tr("{value} is not a multiple of {step}.", value=time[0], step=format_duration(unit))

@@ -146,9 +146,9 @@ class _Parser:
             return row
         self.findings += [
             Diagnostic(
-                "UNIT", text, self.file, row.line, row.column + at, Severity.WARNING, (statement.number,)
+                code, text, self.file, row.line, row.column + at, Severity.WARNING, (statement.number,)
             )
-            for at, text in found.caveats
+            for code, at, text in found.caveats
         ]
         columns = {key: row.column + at for key, at in found.columns.items()}
         return replace(row, scene=found.scene, columns=columns, is_raw=found.is_raw)

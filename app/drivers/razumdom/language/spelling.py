@@ -28,10 +28,14 @@ class Speller:
         self._names: Mapping[Register, str] = listing.name_of if listing else {}
         self._labels = {at: row.label for at, row in enumerate(listing.rows if listing else ()) if row.label}
 
-    def scene(self, scene: Scene) -> str:
+    def row(self, row: Row) -> str:
+        """An error that the user has typed stays one. As RAW it would only warn, and could be written."""
+        return self.scene(row.scene, keep_errors=not row.is_raw)
+
+    def scene(self, scene: Scene, *, keep_errors: bool = False) -> str:
         kind = type_of(scene)
-        if kind.code == scene[0] and not any(
-            problem.is_error for problem in limits.problems(scene, self._module)
+        if kind.code == scene[0] and (
+            keep_errors or not any(problem.is_error for problem in limits.problems(scene, self._module))
         ):
             for form in kind.forms:
                 if _says_it_all(kind, form, scene):
@@ -79,12 +83,12 @@ def render(listing: Listing) -> str:
 def render_rows(listing: Listing, rows: Sequence[Row]) -> str:
     """For the clipboard: with no names or labels, so that any program can take them."""
     speller = Speller(listing.module)
-    return "".join(f"{line}\n" for row in rows for line in _lines(speller.scene(row.scene), row.remarks))
+    return "".join(f"{line}\n" for row in rows for line in _lines(speller.row(row), row.remarks))
 
 
 def _row_lines(speller: Speller, row: Row, prefix: str) -> Iterator[str]:
     label = f"{row.label}: " if row.label else ""
-    return _lines(prefix + label + speller.scene(row.scene), row.remarks)
+    return _lines(prefix + label + speller.row(row), row.remarks)
 
 
 def _lines(code: str, remarks: Remarks) -> Iterator[str]:

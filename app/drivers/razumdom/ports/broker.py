@@ -3,7 +3,7 @@
 import re
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
@@ -33,14 +33,21 @@ _CONNECT_TIMEOUT = 5.0
 _TOPIC = re.compile(r"ADR:([0-9]{1,3})/(\w{1,8})(/on|/set)?")
 _PAYLOAD = re.compile(rb"\s*(-?[0-9]{1,5})\s*")
 
-# The module's address, the channel, what follows it in the topic, and the value.
-Listener = Callable[[int, Register, str, int], None]
+
+class Message(NamedTuple):
+    unit: int
+    register: Register
+    # What follows the channel in the topic.
+    order: str
+    value: int
+    # The broker has kept it from some earlier time.
+    is_retained: bool
 
 
 class Broker:
     """`hear` runs on the session's own thread. A session that drops connects again by itself."""
 
-    def __init__(self, name: PortName, hear: Listener) -> None:
+    def __init__(self, name: PortName, hear: Callable[[Message], None]) -> None:
         self._root, self._hear = name.path.strip("/"), hear
         if "/" not in self._root or re.search(r"[+#\0]", self._root):
             raise UsageError(tr("Write the port like this: mqtt://[USER:PASSWORD@]BROKER[:PORT]/ROOT/CLIENT"))
@@ -92,4 +99,4 @@ class Broker:
         topic = _TOPIC.fullmatch(message.topic, len(self._root) + 1)
         payload = _PAYLOAD.fullmatch(message.payload)
         if topic and payload and (register := Register.parse(topic[2])) and register in CHANNELS:
-            self._hear(int(topic[1]), register, topic[3] or "", int(payload[1]))
+            self._hear(Message(int(topic[1]), register, topic[3] or "", int(payload[1]), message.retain))

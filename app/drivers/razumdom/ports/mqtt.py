@@ -1,11 +1,12 @@
 """`mqtt://[USER[:PASSWORD]@]BROKER[:PORT]/ROOT/CLIENT`: a module's channels through its topics."""
 
+import math
 import threading
 import time
 from collections.abc import Sequence
 
 from app.drivers.razumdom.ports.bridge import Bridge
-from app.drivers.razumdom.ports.broker import CHANNELS, ORDERS, Broker
+from app.drivers.razumdom.ports.broker import CHANNELS, ORDERS, Broker, Message
 from app.drivers.razumdom.protocol import KINDS, Register, signed
 from app.errors import PortError
 from app.i18n import tr
@@ -13,9 +14,9 @@ from app.link.modbus.tables import ExceptionCode, ModbusException, Table
 from app.link.port import PortName
 from app.link.settings import PortSettings
 
-# A module publishes every 2 s unless it is told otherwise, and every 60 s at the least.
+# A module publishes every 2 s unless it is told otherwise, and then the user lengthens the timeout.
 _SHORTEST_PATIENCE = 3.0
-_SILENCE_OF_THE_DEAD = 130.0
+_PERIODS_MISSED = 3
 
 
 class MqttPort(Bridge):
@@ -34,9 +35,10 @@ class MqttPort(Bridge):
         keys = self._keys(unit, table, start, count)
         with self._news:
             self._news.wait_for(
-                lambda: self._values.keys() >= set(keys), self._all_heard_by - time.monotonic()
+                lambda: self._is_alive(unit) and self._values.keys() >= set(keys),
+                self._all_heard_by - time.monotonic(),
             )
-            if unit not in self._heard_at or time.monotonic() - self._heard_at[unit] > _SILENCE_OF_THE_DEAD:
+            if not self._is_alive(unit):
                 raise TimeoutError
             if not self._values.keys() >= set(keys):
                 raise ModbusException(
@@ -49,11 +51,17 @@ class MqttPort(Bridge):
         for (_, register), value in wanted.items():
             self._broker.publish(unit, register, ORDERS[register.kind], signed(value))
         with self._news:
-            if not self._news.wait_for(lambda: wanted.items() <= self._values.items(), self._patience):
+            self._heard_at.pop(unit, None)  # an old value that happens to be the wanted one proves nothing
+            if not self._news.wait_for(
+                lambda: self._is_alive(unit) and wanted.items() <= self._values.items(), self._patience
+            ):
                 raise TimeoutError
 
     def close(self) -> None:
         self._broker.close()
+
+    def _is_alive(self, unit: int) -> bool:
+        return time.monotonic() - self._heard_at.get(unit, -math.inf) <= _PERIODS_MISSED * self._patience
 
     def _keys(self, unit: int, table: Table, start: int, count: int) -> list[tuple[int, Register]]:
         if not self._broker.is_connected:
@@ -63,9 +71,10 @@ class MqttPort(Bridge):
             raise ModbusException(ExceptionCode.ILLEGAL_ADDRESS)
         return [(unit, register) for register in registers]
 
-    def _hear(self, unit: int, register: Register, order: str, value: int) -> None:
-        if not order:
+    def _hear(self, message: Message) -> None:
+        if not message.order:
             with self._news:
-                self._values[unit, register] = value & 0xFFFF
-                self._heard_at[unit] = time.monotonic()
+                self._values[message.unit, message.register] = message.value & 0xFFFF
+                if not message.is_retained:
+                    self._heard_at[message.unit] = time.monotonic()
                 self._news.notify_all()

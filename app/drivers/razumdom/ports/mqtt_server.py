@@ -5,7 +5,7 @@ import threading
 
 from app.core.emulation.line import EmulatedLine
 from app.drivers.razumdom.ports.bridge import served_module
-from app.drivers.razumdom.ports.broker import CHANNELS, ORDERS, Broker
+from app.drivers.razumdom.ports.broker import CHANNELS, ORDERS, Broker, Message
 from app.drivers.razumdom.protocol import Register
 from app.link.port import PortName
 
@@ -29,7 +29,8 @@ class MqttPublisher:
         self._thread.join()
         self._broker.close()
 
-    def _obey(self, unit: int, register: Register, order: str, value: int) -> None:
+    def _obey(self, message: Message) -> None:
+        unit, register, order, value, _ = message
         with self._line.lock:
             if unit == self._emulator.address and order == ORDERS.get(register.kind):
                 self._emulator.write(*register.cell, [value & 0xFFFF])

@@ -60,7 +60,9 @@ class WebPort(Bridge):
 
     def store(self, unit: int, table: Table, start: int, values: Sequence[int]) -> None:
         for address, value in enumerate(values, start):
-            if address not in self._get(WRITES[table], table, address, signed(value)):
+            held = self._get(WRITES[table], table, address, signed(value)).get(address)
+            # No request reads a coil back, so this reply is all the proof there is.
+            if held is None or (table is Table.COIL and held != value):
                 raise ModbusException(ExceptionCode.DEVICE_FAILURE)
 
     def close(self) -> None:

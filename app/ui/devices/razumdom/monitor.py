@@ -6,13 +6,14 @@ from functools import cached_property
 from app.core.registers.formats import Format
 from app.core.registers.watch import Cell, View, Watch
 from app.drivers.razumdom.modules import module_of
-from app.drivers.razumdom.protocol import KINDS, Register
+from app.drivers.razumdom.protocol import KINDS, RESET_LOGINS, Register
 from app.drivers.razumdom.registers import Entry, Section, effect_of, entries_of, register_map
 from app.i18n import tr
 from app.ui.devices.razumdom.controls import user_names
 from app.ui.monitor.page import MonitorPage
 
-# A view of the logins would put the passwords into the traffic log.
+# A view of the logins would put the passwords into the traffic log. So would one with the register that
+# resets them: it is read in one request with the one that restarts, and they lie between.
 _OFFERED = [section for section in Section if section is not Section.LOGINS]
 _LONGEST_VIEW = 104
 
@@ -44,7 +45,7 @@ class ModuleMonitorPage(MonitorPage):
                 for entry in entries_of(module)
                 if entry.section is section
                 for register in (Register(entry.kind, number) for number in entry.numbers)
-                if known[register] is entry
+                if known[register] is entry and register.number != RESET_LOGINS
             ]
             if rows := [_watch(*item) for item in registers[:_LONGEST_VIEW]]:
                 views.append(View(name=tr(section.value)).with_rows(rows))

@@ -43,7 +43,7 @@ class SceneModel(QAbstractTableModel):
 
     def set_listing(self, listing: Listing) -> None:
         self.listing, speller = listing, Speller(listing.module, listing)
-        self._texts = [speller.scene(scene) for scene in listing.scenes]
+        self._texts = [speller.row(item) for item in listing.rows]
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.listing.rows)
@@ -89,7 +89,8 @@ class SceneModel(QAbstractTableModel):
         scope = Scope(
             listing.module, {name.text.lower(): name.register for name in listing.names}, listing.labels
         )
-        return listing.with_scene(at, read_scene(text.strip() or "NOP", scope).scene)
+        found = read_scene(text.strip() or "NOP", scope)
+        return listing.with_row(at, replace(listing.rows[at], scene=found.scene, is_raw=found.is_raw))
 
 
 class SceneList(QWidget):

@@ -2,8 +2,14 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QInputDialog
 
+from app.core.diagnostics import BrokenFile
 from app.core.project import Project
+from app.core.registers.poller import Span, merge
+from app.core.schema import validate
+from app.drivers.razumdom.dashboard import Tile
+from app.drivers.razumdom.live import Watcher
 from app.drivers.razumdom.protocol import Kind, Register, scene_of
+from app.errors import NoReply
 from app.link.modbus.tables import Table
 from app.ui.devices.razumdom.scene_list import COMMENT, LABEL, LIVE, SCENE
 from app.ui.devices.razumdom.settings import own_addresses
@@ -288,3 +294,43 @@ def test_the_debugger_stops_at_a_breakpoint(demo):
     page.debugger.step.trigger()
     page.debugger.step.trigger()
     assert page.list.table.currentIndex().row() == 10
+
+
+def test_an_edit_in_the_list_does_not_turn_an_error_into_raw(demo):
+    page = opened(demo, "scenes")
+    model = page.list.model
+    model.setData(model.index(2, SCENE), "MATH DI3 = 5")
+    model.setData(model.index(3, COMMENT), "another scene")
+    assert model.data(model.index(2, SCENE)) == "MATH DI3 = 5"
+    assert not demo.session.parsed("scenes").ok
+    model.setData(model.index(2, SCENE), "RAW 1 2 3 0 5")
+    assert demo.session.parsed("scenes").ok
+
+
+def test_no_offered_view_and_no_tile_reads_through_a_password(demo, bench):
+    for view in opened(demo, "monitor").offered_views():
+        for block in merge(Span(watch.table, watch.address, watch.size) for watch in view.rows()):
+            assert not any(block[0].start <= at <= block[-1].start for at in (5600, 5680)), view.name
+    rig = bench("drm88er")
+    Watcher(Register(Kind.HR, number) for number in (82, 5555, 5678)).poll(rig.device)
+    assert not [entry for entry in rig.device.bus.traffic.since() if b"\0a\0d\0m" in entry.data]
+
+
+def test_a_tile_cannot_reach_past_the_timers():
+    with pytest.raises(BrokenFile, match="0…15"):
+        validate(Tile, {"source": "TIMER2698"})
+
+
+def test_a_module_that_was_silent_is_identified_before_it_is_switched(ui, bench):
+    rig = bench("ddl04er", running=True)
+    ui.open_demo("razumdom", rig.serve(TCP))
+    page = opened(ui, "channels")
+    rig.faults(silence=100)
+    with pytest.raises(NoReply):
+        ui.finish(ui.session.connect_device())
+    rig.faults()
+    ui.until(lambda: page.lamps[Kind.COIL, 1].on is False)
+    ui.click(page.lamps[Kind.COIL, 1])
+    ui.answer("Go on")
+    assert "DDL04ER, not DRM88ER" in ui.answer()
+    assert not rig.emulator.get("COIL1")
