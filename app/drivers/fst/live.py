@@ -46,6 +46,8 @@ class Sighting:
 
     status: AnalyserStatus
     heard_at: float
+    # When it last spoke unasked.
+    spoke_at: float = -math.inf
     is_stale: bool = False
     # The event log has its silence.
     is_missed: bool = False
@@ -166,8 +168,10 @@ class LineWatch:
         for text in _events(known.status if known else None, status):
             self._log(address, text)
         sighting = self._analysers.setdefault(address, Sighting(status, now))
-        if known and not asked and now - known.heard_at <= _LONGEST_PERIOD + 1:
-            sighting.gaps.append(now - known.heard_at)
+        if not asked:
+            if now - sighting.spoke_at <= _LONGEST_PERIOD + 1:
+                sighting.gaps.append(now - sighting.spoke_at)
+            sighting.spoke_at = now
         sighting.status, sighting.heard_at = status, now
         sighting.is_stale = sighting.is_missed = False
         fitted = {(channel.number, channel.sensor) for channel in status.channels}

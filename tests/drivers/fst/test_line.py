@@ -274,6 +274,18 @@ def test_a_watch_polls_the_line_and_logs_what_changes(bench):
     assert [trace.values for trace in watching.watch.trends(1, 1)] == [[0, 0.55], [0], [0]]
 
 
+def test_a_status_soon_after_a_poll_is_not_taken_for_the_period(bench):
+    rig = bench("fst03v")
+    watching = Watching(rig)
+    configure(rig.emulator, {"status_period": 10})
+    watching.watch.poll(rig.device)
+    for time in (1, 11, 21):
+        watching.at(time)
+        rig.line.advance(10 * SECOND)
+        rig.device.bus.listen(0)
+    assert (watching.at(30), watching.events) == ({1: False}, [])
+
+
 def test_listening_learns_the_period_and_counts_damage(bench):
     rig = bench("fst03v")
     watching = Watching(rig)

@@ -30,7 +30,8 @@ from app.ui.widgets.flow import Flow
 _LOOK_EVERY = 1250
 # Seconds between drawings of a trend that has no new point.
 _STILL_TREND = 10
-_NAME_WIDTH = 190
+_NAME_WIDTH = 160
+_WIDEST_READING = "C3H8 0.00 % vol."
 
 
 class GasPanelPage(Page):
@@ -159,6 +160,7 @@ class GasPanelPage(Page):
             header = self.table.horizontalHeader()
             header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
             header.setSectionResizeMode(0, QHeaderView.ResizeMode.Interactive)
+            header.setMinimumSectionSize(self.fontMetrics().horizontalAdvance(_WIDEST_READING) + 8)
             header.resizeSection(0, _NAME_WIDTH)
 
     def _show_trend(self, watch: LineWatch | None, address: int, number: int) -> None:
