@@ -30,7 +30,7 @@ class Repeat(IntEnum):
     MINUTELY = 5
 
 
-_RESULT, _INPUT, _VALUE = N_("Where the result goes"), N_("Input register"), N_("Value")
+_RESULT, _INPUT, _VALUE = N_("Result"), N_("Input register"), N_("Value")
 _FIRST, _SECOND, _TEST = N_("Operand 1"), N_("Operand 2"), N_("Comparison")
 _LEVEL, _TENTHS, _REPLY = N_("Switching level"), N_("× 0.1 s"), N_("Reply goes to")
 _SHORT, _LONG, _HOLD = N_("A short press toggles"), N_("A long press changes"), N_("Hold time")
@@ -88,7 +88,7 @@ def _slave(at: int, functions: dict[int, tuple[str, ...]]) -> dict[str, Field]:
 def _calculation(table: dict[int, operations.Operation], default: int) -> dict[str, Field]:
     return {
         "out": _target(1),
-        "op": operations.choice_of(N_("Operation to do"), 5, table, default),
+        "op": operations.choice_of(N_("Operation"), 5, table, default),
         "a": _source(_FIRST, 3),
         "b": _source(_SECOND, 6),
     }

@@ -38,7 +38,7 @@ class SceneModel(QAbstractTableModel):
         self.findings: Mapping[int, Sequence[Diagnostic]] = {}
         self.live: Mapping[int, str] = {}
         self.halted_at: int | None = None
-        self._header = (tr("Scene label"), tr("Scene text"), tr("Live operands"), tr("Comment"))
+        self._header = (tr("Label"), tr("Scene"), tr("Live operands"), tr("Comment"))
         self.set_listing(Listing.of(module))
 
     def set_listing(self, listing: Listing) -> None:
