@@ -76,12 +76,12 @@ class ProgramPart(Part[Listing]):
         if not steps and not saves:
             return Plan()
         steps.insert(0, Step(tr("Log the last event"), _clear_event))
-        steps.append(Step(tr("Check that the power held"), _require_no_event, Phase.VERIFIED))
         effects = [tr("The program is not saved to FLASH, so it is lost at power-off.")]
         if saves:
             save = partial(driver.special, command=Special.FLASH_SAVE)
             steps.append(Step(tr("Save to FLASH"), save, Phase.VERIFIED))
             effects = [tr("After the read-back, the program is saved to FLASH.")]
+        steps.append(Step(tr("Check that the power held"), _require_no_event, Phase.VERIFIED))
         mode = Mode.of(driver.read_status(device))
         if mode is Mode.STOPPED:
             return Plan(steps, effects)
@@ -129,7 +129,10 @@ def _clear_event(device: Device) -> None:
 
 
 def _require_no_event(device: Device) -> None:
-    """A restart reloads FLASH, which would silently undo the lines that the read-back has passed."""
+    """A restart reloads FLASH, which would silently undo the lines that the read-back has passed.
+
+    It is the very last step. A save after a restart only puts the old program back where it was.
+    """
     if driver.read_status(device) & Status.HAS_EVENT:
         event = driver.take_event(device)
         raise LinkError(tr("During the write the switch reported: {event}.", event=event.text))

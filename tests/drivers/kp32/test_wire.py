@@ -183,3 +183,16 @@ def test_a_pointer_that_slipped_is_noticed(bench):
 
     with FarEnd(slipping) as far, open_device(KP32, far.port, PortSettings(reply_timeout=0.5)) as device:
         assert PART.read(device, None) == PART.example()
+
+
+def test_a_restart_at_the_very_save_is_no_success(bench):
+    rig = bench("kp32")
+
+    def restarting(request):
+        if request == b"CW210008\r":
+            rig.line.power_cycle()
+        return rig.line.exchange(request)
+
+    with FarEnd(restarting) as far, connected(far) as device:
+        with pytest.raises(safe_write.WriteFailed, match="restarted"):
+            write(device, PART, PART.example())
