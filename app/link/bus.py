@@ -147,7 +147,7 @@ class Bus:
                 self._transceiver.overhear()
             elif self.settings.listen_only:
                 self._opened()  # no request will ever come to open it again
-        except PortError as error:
+        except Exception as error:  # a plugin's bug too: with this thread gone, every job would wait for ever
             if self._transceiver:
                 self._fail(error)
 
@@ -155,7 +155,7 @@ class Bus:
         for listener in tuple(self.listeners if kind is Kind.HEARD else self.noise_listeners):
             listener(data)
 
-    def _fail(self, error: PortError) -> None:
+    def _fail(self, error: Exception) -> None:
         self.traffic.add(self.name.text, Kind.FAILURE, note=str(error))
         self._drop_port()
 

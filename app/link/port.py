@@ -3,6 +3,7 @@
 import ipaddress
 import os
 import re
+import sys
 from dataclasses import dataclass, field
 from typing import Protocol
 from urllib.parse import unquote, urlsplit
@@ -59,6 +60,7 @@ class PortName:
             url = urlsplit(typed)
             number = url.port
         except ValueError:
+            text = re.sub(r"(://[^:]*):.*@", r"\1@", text)  # the cause may be a slash in the password
             raise UsageError(tr("“{port}” has a bad host or port number.", port=text)) from None
         if not url.scheme or (url.scheme == SOCKET and number is None):
             raise UsageError(tr("“{port}” is incomplete. Write socket://HOST:PORT.", port=text))
@@ -69,7 +71,7 @@ class PortName:
 
     @property
     def is_pseudo_terminal(self) -> bool:
-        if self.scheme != SERIAL:
+        if self.scheme != SERIAL or sys.platform == "win32":  # there, resolving "COM3" would open the port
             return False
         return bool(re.fullmatch(r"/dev/(pts/\d+|ttys\d+)", os.path.realpath(self.text)))
 

@@ -14,6 +14,7 @@ from app.core.recording import capture
 from app.core.recording.capture import Capture, Piece, Side
 from app.core.recording.decoding import decoded
 from app.core.recording.tap import Tap
+from app.link.modbus.framing import RTU
 from app.link.modbus.tables import Table
 from app.link.port import PortName
 from app.link.settings import PortSettings
@@ -110,3 +111,7 @@ def test_decoding_loses_no_byte(pieces):
 def test_a_broken_capture_names_its_line(naladka, tmp_path):
     (tmp_path / "a").write_text('{"format": 1, "started": "2026-01-01", "port": ""}\n{"t": 1}\n')
     assert ":2:1: error" in naladka("capture", tmp_path / "a").err
+
+
+def test_a_frame_that_does_not_answer_the_last_request_is_still_described():
+    assert "function 14" in RTU.describe(rtu("01 14 03 02 02 13 ff 13 31 03 87"), rtu("01 03 0000 0001"))

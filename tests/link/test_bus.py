@@ -134,6 +134,20 @@ def test_a_lost_port_fails_one_job_and_opens_again():
         assert read(device) == VALUES
 
 
+def test_a_listener_that_fails_does_not_hang_the_bus(bench):
+    rig, heard = bench("modbus"), threading.Event()
+
+    def listener(frame):
+        heard.set()
+        raise ValueError("a plugin's bug")
+
+    rig.device.bus.listeners.append(listener)
+    rig.device.bus.open()
+    rig.emulator.transmit(REPLY)
+    assert heard.wait(20)
+    assert rig.device.bus.submit(lambda: read(rig.device)).result(20) == [0, 0, 0]
+
+
 def test_cancel_does_not_wait_for_the_timeout():
     with talking_to(lambda request: device.job.cancelled.set() or b"", reply_timeout=600) as (device, _):
         with pytest.raises(Cancelled):

@@ -71,3 +71,9 @@ def test_an_adapter_is_known_again_under_another_name():
 )
 def test_an_error_says_what_to_do(error, advice):
     assert advice in explain_open_failure("COM9", error)
+
+
+@pytest.mark.parametrize("password", ["se/cret", "se#cret", "se?cret"])
+def test_a_bad_port_name_is_not_quoted_with_its_password(password):
+    with pytest.raises(UsageError, match=r"“socket://admin@127\.0\.0\.1:1”"):
+        PortName.parse(f"socket://admin:{password}@127.0.0.1:1")

@@ -119,6 +119,8 @@ def rtu_size(data: bytes, *, reply: bool) -> int | None:
 def describe_pdu(pdu: bytes, request: bytes | None) -> str:
     if len(pdu) == 2 and pdu[0] & EXCEPTION_FLAG:
         return describe_exception(pdu[1])
+    if request and request[0] != pdu[0]:  # a capture pairs frames by their order alone
+        return _describe_unpaired(pdu)
     try:
         access = Access.decode(request or pdu)
         if request is None:
