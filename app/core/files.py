@@ -1,11 +1,13 @@
 """Reading users' files, and writing them so that a crash leaves the old one or the new one."""
 
 import contextlib
+import errno
 import os
 import re
 import secrets
 import shutil
 import sys
+import time
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -19,6 +21,7 @@ IMAGE_SUFFIX = ".bin"
 PROJECT_SUFFIX = ".naladka"
 
 _RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+_REPLACE_PAUSES = (0.05, 0.15, 0.3, 0.5)
 
 
 class MissingFile(InputError):
@@ -38,6 +41,7 @@ class Source:
 
     @classmethod
     def load(cls, path: Path, limit: int = LARGEST_FILE) -> "Source":
+        refuse_reserved(path)
         try:
             with path.open("rb") as file:
                 data = file.read(limit + 1)
@@ -91,12 +95,15 @@ def in_any_case(path: Path) -> Path:
 
 
 def write_atomically(path: Path, data: bytes) -> None:
+    refuse_reserved(path)
     target = path.resolve()  # a link stays a link
     draft = target.with_name(f".{secrets.token_hex(6)}.tmp")
     try:
         if target.exists() and not target.is_file():
             target.write_bytes(data)  # a pipe or a device must not be replaced by a file
             return
+        if target.exists() and not os.access(target, os.W_OK):  # Linux would replace it all the same
+            raise PermissionError(errno.EACCES, os.strerror(errno.EACCES))
         target.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("xb") as file:
             file.write(data)
@@ -104,12 +111,18 @@ def write_atomically(path: Path, data: bytes) -> None:
             os.fsync(file.fileno())
         with contextlib.suppress(OSError):
             shutil.copymode(target, draft)
-        draft.replace(target)
+        _replace(draft, target)
     except OSError as error:
         with contextlib.suppress(OSError):
             draft.unlink()
         raise cannot_write(path, error) from None
     _sync_folder(target.parent)
+
+
+def refuse_reserved(path: Path) -> None:
+    """On Windows `COM3.kp` is the port itself, so saving it would send the text down the line."""
+    if sys.platform == "win32" and _RESERVED_ON_WINDOWS.fullmatch(path.name):
+        raise InputError(tr("Windows keeps the name {file} for a device. Choose another.", file=path.name))
 
 
 def cannot_write(path: Path, error: OSError) -> InputError:
@@ -130,6 +143,16 @@ def safe_name(text: str) -> str:
     """A file name, legal on Windows and Linux, that resembles `text`."""
     name = re.sub(r'[\x00-\x1f<>:"/\\|?*]+', "_", text)[:80].strip(" .")
     return f"_{name}" if not name or _RESERVED_ON_WINDOWS.fullmatch(name) else name
+
+
+def _replace(draft: Path, target: Path) -> None:
+    """Windows refuses while anyone has either file open, and a virus scanner opens each new one briefly."""
+    for pause in _REPLACE_PAUSES:
+        with contextlib.suppress(PermissionError):
+            draft.replace(target)
+            return
+        time.sleep(pause)
+    draft.replace(target)
 
 
 def _sync_folder(folder: Path) -> None:

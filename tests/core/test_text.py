@@ -1,6 +1,8 @@
 import codecs
 import os
 import stat
+import sys
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -101,3 +103,31 @@ def test_a_time_reads_back(monkeypatch, language, microseconds):
 def test_a_stray_byte_in_utf8_is_named_and_does_not_garble_the_rest():
     with pytest.raises(BrokenFile, match=r"a.kp:2:1: error ENCODING: The file is not sound UTF-8"):
         decode("OUTPUT 1 = Насос\n// ".encode() + b"\xeb\n", "a.kp")
+
+
+@pytest.mark.skipif(os.name != "nt" and os.geteuid() == 0, reason="root may write anything")
+def test_a_read_only_file_is_not_replaced(tmp_path):
+    path = tmp_path / "a.kp"
+    path.touch(0o444)
+    with pytest.raises(InputError, match="no permission"):
+        write_atomically(path, b"new")
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b""]
+
+
+def test_a_save_outlasts_a_moment_in_which_the_file_is_held(tmp_path, monkeypatch):
+    replace = Path.replace
+
+    def held_once(*paths):
+        monkeypatch.setattr(Path, "replace", replace)
+        raise PermissionError
+
+    monkeypatch.setattr(Path, "replace", held_once)
+    write_atomically(tmp_path / "a.kp", b"new")
+    assert (tmp_path / "a.kp").read_bytes() == b"new"
+
+
+def test_on_windows_a_ports_name_is_no_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "platform", "win32")
+    for use in (Source.load, lambda path: write_atomically(path, b"END")):
+        with pytest.raises(InputError, match="keeps the name"):
+            use(tmp_path / "aux.kp")

@@ -8,7 +8,7 @@ from enum import StrEnum
 from pathlib import Path
 
 from app.core.diagnostics import BrokenFile, Diagnostic
-from app.core.files import Source, cannot_write
+from app.core.files import Source, cannot_write, refuse_reserved
 from app.i18n import tr
 
 SUFFIX = ".capture"
@@ -44,6 +44,7 @@ class CaptureWriter:
 
     def __init__(self, path: Path, port: str, line: str) -> None:
         self.path, self.started = path, datetime.now().astimezone()
+        refuse_reserved(path)
         try:
             self._file = path.open("wb", buffering=0)
         except OSError as error:

@@ -7,7 +7,7 @@ from datetime import datetime
 from pathlib import Path
 
 from app.core.csv_text import as_text
-from app.core.files import cannot_write
+from app.core.files import cannot_write, refuse_reserved
 from app.core.registers.poller import Sample, Span
 from app.core.registers.watch import Watch
 
@@ -19,6 +19,7 @@ class CsvLog:
         self.path = path
         self._watches = watches
         self._decimal_mark = "," if russian_excel else "."
+        refuse_reserved(path)
         try:
             self._file = path.open("w", encoding="utf-8-sig", newline="")
         except OSError as error:
