@@ -1,21 +1,23 @@
 """status, read, write, verify, and the plugins' actions."""
 
-from collections.abc import Sequence
+import contextlib
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import Any
 
 from app.cli import options as o
 from app.cli.console import confirm, print_readings, required, warn
-from app.cli.target import Target, work
+from app.cli.target import Target, save_moves, work
 from app.core import operations, safe_write
 from app.core.device import Device
 from app.core.files import Source
 from app.core.part import Parsed, Part
-from app.core.plugin import Option, Options, PartSpec
+from app.core.plugin import WITH_PASSWORDS, Option, Options, PartSpec
 from app.core.registry import installed
 from app.core.safe_write import PreparedWrite
 from app.errors import Refused, UsageError
 from app.i18n import tr
+from app.link.port import EMULATOR
 
 
 def status(given: Options) -> None:
@@ -45,7 +47,9 @@ def read(given: Options) -> None:
 def write(given: Options) -> None:
     target = Target.of(given)
     wanted = _wanted(target)
-    with target.opened() as device:
+    with target.opened() as device, _following(target, device):
+        if target.entry and target.entry.keep_passwords:
+            device.options = {**device.options, WITH_PASSWORDS.name: True}
         for part, value in wanted:
             write_part(device, part, value, given)
 
@@ -96,13 +100,27 @@ def run_action(name: str, given: Options) -> None:
     for option in action.options:
         if option.positional and not option.optional:
             required(option, given)
-    with target.opened() as device:
+    with target.opened() as device, _following(target, device):
         device.require(action.capability)
         if action.warning and not device.emulated:
             warn(tr(action.warning))
             confirm(f"{tr(action.capability.title)}?", given)
         device.alone = bool(action.warning) or o.YES.of(given)
         print(work(device, partial(operations.run_action, device, action)))
+
+
+@contextlib.contextmanager
+def _following(target: Target, device: Device) -> Iterator[None]:
+    """If the project's own device is moved, even by work that then fails, the project must know."""
+    before = (device.address, device.bus.settings.line)
+    try:
+        yield
+    finally:
+        after = (device.address, device.bus.settings.line)
+        is_its_own = o.PORT.name not in target.given and device.bus.name.scheme != EMULATOR
+        if target.project and target.entry and is_its_own and after != before:
+            target.project.follow(target.entry, *after)
+            save_moves(target.project)
 
 
 def _parts(target: Target) -> list[Part[Any]]:
@@ -117,7 +135,7 @@ def _parts(target: Target) -> list[Part[Any]]:
 
 
 def _options_of(specs: Sequence[PartSpec]) -> list[Option]:
-    return [option for s in specs for option in (*s.parse_options, *s.read_options, *s.write_options)]
+    return [option for spec in specs for option in spec.options]
 
 
 def _wanted(target: Target) -> list[tuple[Part[Any], Any]]:

@@ -9,7 +9,7 @@ from functools import partial
 from typing import Any
 
 from app.cli import options as o
-from app.cli.console import confirm, print_json, print_readings, required, wait, warn
+from app.cli.console import confirm, print_json, print_readings, required, warn
 from app.cli.target import Target, overridden, work
 from app.core.connect import open_device
 from app.core.diagnostics import BrokenFile, printable
@@ -47,10 +47,12 @@ def scan(given: Options) -> None:
         _ask_if_busy(device.bus, given)
         line = settings.line if o.LINE.of(given) else None
         found = scanning.scan(device.bus, models, device.job, line, addresses)
-        wait(device.job, lambda: device.bus.submit(lambda: list(map(report, found))))
-    if o.JSON.of(given):
-        print_json(list(map(_as_json, finds)))
-    elif not finds:
+        try:
+            work(device, lambda: list(map(report, found)))
+        finally:  # what was found before Ctrl-C is worth having
+            if o.JSON.of(given):
+                print_json(list(map(_as_json, finds)))
+    if not finds and not o.JSON.of(given):
         warn(tr("No device answered."))
 
 

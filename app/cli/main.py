@@ -1,14 +1,13 @@
 """From the words on the command line to a handler, and from its failure to an exit code."""
 
 import contextlib
-import io
-import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from app import __version__
 from app.cli.console import warn
+from app.cli.streams import guarded_streams
 from app.cli.window import open_window
 from app.core.crash_log import record_crash
 from app.core.preferences import Preferences
@@ -18,23 +17,24 @@ from app.i18n import prefer_language
 
 def run(arguments: Sequence[str]) -> int:
     prefer_language(Preferences.load().language)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # a Windows code page may lack "→"
-    try:
-        return _dispatch(list(arguments))
-    except NaladkaError as error:
-        warn(str(error))
-        return error.exit_code
-    except KeyboardInterrupt:
-        return Cancelled.exit_code
-    except BrokenPipeError:
-        with contextlib.suppress(OSError):
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    except Exception as error:
-        warn(record_crash(error))
-        return 1
+    with guarded_streams():
+        try:
+            code = _dispatch(list(arguments))
+            sys.stdout.flush()
+            return code
+        except KeyboardInterrupt:
+            return Cancelled.exit_code
+        except Exception as error:
+            with contextlib.suppress(NaladkaError):  # the first failure matters more
+                sys.stdout.flush()
+            warn(_explain(error))
+            return error.exit_code if isinstance(error, NaladkaError) else 1
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:  # even a look at a path can fail
+        return f"{error.filename}: {error.strerror}."
+    return str(error) if isinstance(error, NaladkaError) else record_crash(error)
 
 
 def _dispatch(arguments: list[str]) -> int:

@@ -15,7 +15,7 @@ from app.core.registers.csv_list import load_watches
 from app.core.registers.poller import Poller, Span
 from app.core.registers.watch import View
 from app.core.registry import installed
-from app.errors import LinkError, Refused, UsageError
+from app.errors import LinkError, NaladkaError, Refused, UsageError
 from app.i18n import tr
 from app.link.modbus.tables import Table, describe_exception
 
@@ -26,7 +26,7 @@ def read(given: Options) -> None:
         _print(start, work(device, partial(device.modbus.read, table, start, o.COUNT.of(given))))
 
 
-def write(given: Options) -> int:
+def write(given: Options) -> None:
     table, start, broadcast = _table(given), o.START.of(given), o.BROADCAST.of(given)
     values = [value if table.holds_bits else value & 0xFFFF for value in o.VALUES.of(given)]
     if broadcast and o.ADDRESS.of(given):
@@ -38,14 +38,13 @@ def write(given: Options) -> int:
             raise Refused(tr("Every slave obeys a write to address 0. If that is meant, add --yes."))
         with journal.writing(device, tr("Write registers"), plan=[f"{table.label(start)} = {values}"]):
             work(device, partial(client.write, table, start, values, expects_reply=not broadcast))
-        if broadcast:
-            warn(tr("Sent. A broadcast gets no reply, so nothing is read back."))
-            return 0
-        held = work(device, partial(client.read, table, start, len(values)))
-    _print(start, held)
-    if held != values:
-        warn(tr("The read-back differs from what was written."))
-    return int(held != values)
+            if broadcast:
+                warn(tr("Sent. A broadcast gets no reply, so nothing is read back."))
+                return
+            held = work(device, partial(client.read, table, start, len(values)))
+            _print(start, held)
+            if held != values:
+                raise NaladkaError(tr("The read-back differs from what was written."))
 
 
 def read_list(given: Options) -> int:

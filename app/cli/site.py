@@ -1,18 +1,20 @@
 """The `site` commands, which take every device of a project."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from app.cli import options as o
 from app.cli.console import confirm, print_json, wait, warn
+from app.cli.target import save_moves
 from app.core import toml_text
 from app.core.diagnostics import BrokenFile, Diagnostic
 from app.core.files import Source
 from app.core.plugin import Options
 from app.core.project import Project
 from app.core.registry import installed
+from app.core.site import DeviceEntry
 from app.core.sitework import rounds
 from app.core.sitework.clashes import clashes
 from app.core.sitework.copying import copied
@@ -20,14 +22,14 @@ from app.core.sitework.replacing import Replacement
 from app.core.sitework.report import save_report
 from app.core.sitework.rounds import Item, Round, Status
 from app.core.sitework.runner import Items, Runner
-from app.errors import UsageError
+from app.errors import Cancelled, UsageError
 from app.i18n import LANGUAGES, tr
 
 
 def check(given: Options) -> int:
     project = Project.open(o.SITE.of(given))
-    items = _items(project, {})
-    findings = [finding for own in items.values() for item in own for finding in _findings(project, item)]
+    items, findings = _items(project, {}), _without_plugin(project, {})
+    findings += [finding for own in items.values() for item in own for finding in _findings(project, item)]
     findings += [finding for _, finding in _clashes(project, items)]
     for finding in findings:
         print(finding)
@@ -38,25 +40,22 @@ def check(given: Options) -> int:
 
 
 def back_up(given: Options) -> int:
-    with _runner(given) as runner:
-        return _conclude(_run(runner, rounds.back_up, _items(runner.project, given), tr("Backing up")), given)
+    return _go_round(rounds.back_up, tr("Backing up"), given)
 
 
 def verify(given: Options) -> int:
-    with _runner(given) as runner:
-        return _conclude(_run(runner, rounds.compare, _items(runner.project, given), tr("Reading")), given)
+    return _go_round(rounds.compare, tr("Reading"), given)
 
 
 def write(given: Options) -> int:
     with _runner(given) as runner:
-        items = _items(runner.project, given)
+        items, left_out = _items(runner.project, given), _leave_out(runner.project, given)
         found = _clashes(runner.project, _items(runner.project, {}))
         for name, finding in found:
             if finding.is_error and name in items:
                 items[name] = rounds.all_failed(items[name], BrokenFile([finding]))
-        return _write(
-            runner, items, partial(rounds.prepare, dry_run=o.DRY_RUN.of(given)), rounds.commit, given
-        )
+        prepare = partial(rounds.prepare, dry_run=o.DRY_RUN.of(given))
+        return _write(runner, items, prepare, rounds.commit, given) or left_out
 
 
 def replace(given: Options) -> int:
@@ -91,14 +90,41 @@ def _runner(given: Options) -> Iterator[Runner]:
         yield runner
 
 
+def _go_round(round_: Round, stage: str, given: Options) -> int:
+    with _runner(given) as runner:
+        items, left_out = _items(runner.project, given), _leave_out(runner.project, given)
+        return _conclude(_run(runner, round_, items, stage), given) or left_out
+
+
+def _chosen(project: Project, given: Options) -> Sequence[DeviceEntry]:
+    site = project.content.site
+    return [site.device(name) for name in o.ONLY_DEVICES.of(given)] or site.devices
+
+
 def _items(project: Project, given: Options) -> dict[str, list[Item]]:
-    site, items = project.content.site, {}
-    for entry in [site.device(name) for name in o.ONLY_DEVICES.of(given)] or site.devices:
-        if entry.model in installed().models:
-            items[entry.name] = rounds.items_of(project, entry)
-        else:
-            warn(f"{entry.name}: {tr('No plugin has the model “{model}”.', model=entry.model)}")
-    return items
+    known = (entry for entry in _chosen(project, given) if entry.model in installed().models)
+    return {entry.name: rounds.items_of(project, entry) for entry in known}
+
+
+def _without_plugin(project: Project, given: Options) -> list[Diagnostic]:
+    findings = [
+        Diagnostic(
+            "MODEL",
+            tr("No plugin has the model “{model}”.", model=entry.model),
+            key=("devices", project.content.site.devices.index(entry), "model"),
+        )
+        for entry in _chosen(project, given)
+        if entry.model not in installed().models
+    ]
+    return toml_text.located(findings, Source.load(project.path))
+
+
+def _leave_out(project: Project, given: Options) -> int:
+    """Names the devices that no plugin can reach. Returns the least exit code that this leaves."""
+    findings = _without_plugin(project, given)
+    for finding in findings:
+        warn(str(finding))
+    return int(bool(findings))
 
 
 def _findings(project: Project, item: Item) -> list[Diagnostic]:
@@ -127,15 +153,16 @@ def _run(runner: Runner, round_: Round, items: Items, stage: str) -> dict[str, l
 def _write(runner: Runner, items: Items, prepare: Round, commit: Round, given: Options) -> int:
     items = _run(runner, prepare, items, tr("Backing up"))
     planned = {name: own for name, own in items.items() if any(i.status is Status.PLANNED for i in own)}
-    if not planned or o.DRY_RUN.of(given) or runner.job.cancelled.is_set():
+    if not planned or o.DRY_RUN.of(given):
         return _conclude(items, given)
+    if runner.job.cancelled.is_set():
+        cancelled = Cancelled(tr("Cancelled."))
+        return _conclude({name: rounds.all_failed(own, cancelled) for name, own in items.items()}, given)
     for line in _lines(items):
         (warn if o.JSON.of(given) else print)(line)
     confirm(tr("Write?"), given)
     written = _run(runner, commit, planned, tr("Writing"))
-    if runner.project.modified:
-        runner.project.save()
-        warn(tr("The project now has the devices' new addresses and line settings."))
+    save_moves(runner.project)
     return _conclude({**items, **written}, given, shown=written)
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from app.cli import options as o
-from app.cli.console import required, wait
+from app.cli.console import required, wait, warn
 from app.core.connect import open_device
 from app.core.device import Device
 from app.core.part import Context
@@ -14,7 +14,7 @@ from app.core.plugin import Model, Option, Options
 from app.core.project import Project
 from app.core.registry import installed
 from app.core.site import DeviceEntry
-from app.errors import UsageError
+from app.errors import InputError, UsageError
 from app.i18n import tr
 from app.link.settings import PortSettings
 
@@ -38,16 +38,20 @@ class Target:
         entry = project.content.site.device(required(o.DEVICE, given))
         if given.get(o.MODEL.name, entry.model).lower() != entry.model:
             raise UsageError(tr("In the project, “{name}” is a {model}.", name=entry.name, model=entry.model))
-        return cls(installed().model(entry.model), {**entry.options, **given}, project, entry)
+        return cls(installed().model(entry.model), given, project, entry)
+
+    @property
+    def options(self) -> Options:
+        """For plugins. Our own options come from `given` alone, so that no file can say `emulated`."""
+        return {**(self.entry.options if self.entry else {}), **self.given}
 
     @property
     def context(self) -> Context:
-        return Context(self.given, self.entry.settings if self.entry else {})
+        return Context(self.options, self.entry.settings if self.entry else {})
 
     def refuse_foreign(self, own: Iterable[Option], offered: Iterable[Option]) -> None:
         """An option of another family must not be ignored in silence."""
-        stored = self.entry.options if self.entry else {}
-        for name in {option.name for option in offered} - {option.name for option in own} - set(stored):
+        for name in {option.name for option in offered} - {option.name for option in own}:
             if name in self.given:
                 raise UsageError(
                     tr("“{option}” does not apply to {model}.", option=name, model=self.model.id)
@@ -69,7 +73,7 @@ class Target:
             given.get(o.ADDRESS.name, address),
             usb=usb,
             emulated=o.EMULATED.of(given),
-            options=given,
+            options=self.options,
         ) as device:
             if self.project and entry:
                 device.name, device.settings, device.project = (
@@ -88,6 +92,16 @@ def overridden(settings: PortSettings, given: Options) -> PortSettings:
         reply_timeout=given.get(o.TIMEOUT.name, settings.reply_timeout),
         retries=given.get(o.RETRIES.name, settings.retries),
     )
+
+
+def save_moves(project: Project) -> None:
+    """A failure only warns, since it must not hide how the write itself went."""
+    try:
+        if project.modified:
+            project.save()
+            warn(tr("The project now has the devices' new addresses and line settings."))
+    except InputError as error:
+        warn(f"{error} {tr('The project still has the old addresses and line settings.')}")
 
 
 def work(device: Device, job: Callable[[], T]) -> T:

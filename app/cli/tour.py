@@ -13,7 +13,7 @@ def tour(project: Project) -> int:
     for entry in project.content.site.devices:
         model = installed().model(entry.model)
         print(f"\n== {entry.name} ({model.id})")
-        with Target(model, entry.options, project, entry).opened() as device:
+        with Target(model, {}, project, entry).opened() as device:
             for reading in operations.status(device):
                 if reading.title:
                     print(f"{reading.title}: {reading.text}")

@@ -10,6 +10,7 @@ from enum import Enum
 from pathlib import Path
 from typing import TypeVar
 
+from app.core import journal
 from app.core.device import Device
 from app.core.files import Source, safe_name, write_atomically
 from app.core.part import Context, Part
@@ -57,9 +58,7 @@ def save(device: Device, part: Part[T], value: T, occasion: Occasion) -> Backup:
     Source.of(path, part.dump(value, None, Context(device.options, device.settings))).save()
     label = {"format": 1, "time": time.isoformat(), "occasion": occasion.name.lower()}
     label |= {key: getattr(backup, key) for key in _ORIGIN}
-    write_atomically(
-        path.with_name(path.name + _LABEL_SUFFIX), json.dumps(label, ensure_ascii=False).encode()
-    )
+    write_atomically(path.with_name(path.name + _LABEL_SUFFIX), journal.encoded(label))
     return backup
 
 

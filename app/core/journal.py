@@ -99,6 +99,11 @@ def records(project: str | None = None) -> list[Record]:
     return list(found.values())
 
 
+def encoded(data: dict[str, Any]) -> bytes:
+    """Readable JSON. A folder's name that is no UTF-8 gets escapes, and so still matches when read."""
+    return json.dumps(data, ensure_ascii=False).encode(errors="backslashreplace")
+
+
 def _record(device: Device, result: Result, what: str, details: dict[str, Any]) -> Record:
     origin = (device.project, device.label, device.model.id, device.bus.name.text, device.address)
     return Record(secrets.token_hex(8), _now(), result, what, *origin, device.emulated, **details)
@@ -109,12 +114,12 @@ def _now() -> datetime:
 
 
 def _append(record: Record) -> None:
-    line = json.dumps({"format": FORMAT, **record.plain()}, ensure_ascii=False) + "\n"
+    line = encoded({"format": FORMAT, **record.plain()}) + b"\n"
     path().parent.mkdir(parents=True, exist_ok=True)
     with _appending, path().open("a+b") as file:
         file.seek(max(file.tell() - 1, 0))
         was_cut = file.read(1) not in (b"", b"\n")
-        file.write(b"\n" * was_cut + line.encode(errors="replace"))
+        file.write(b"\n" * was_cut + line)
         if not record.emulated:
             file.flush()
             os.fsync(file.fileno())

@@ -14,7 +14,7 @@ from app.core.plan import Change
 from app.core.plugin import UNIDENTIFIED, Action
 from app.core.registry import installed
 from app.core.settings_part import model_named_in
-from app.errors import InputError, LinkError, Refused, UsageError
+from app.errors import Cancelled, InputError, LinkError, Refused, UsageError
 from app.i18n import N_, tr
 
 T = TypeVar("T")
@@ -143,7 +143,7 @@ def load(part: Part[Any], path: Path, context: Context | None = None) -> Any:
 def saying_how_far(job: Job) -> Iterator[None]:
     try:
         yield
-    except LinkError as error:
+    except (LinkError, Cancelled) as error:
         if job.total:
             progress = tr(
                 "{stage}: stopped after {done} of {total}.", stage=job.stage, done=job.done, total=job.total

@@ -84,6 +84,10 @@ class PartSpec:
     read_options: tuple[Option, ...] = ()
     write_options: tuple[Option, ...] = ()
 
+    @property
+    def options(self) -> tuple[Option, ...]:
+        return (*self.parse_options, *self.read_options, *self.write_options)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Action:

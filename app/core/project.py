@@ -2,6 +2,7 @@
 
 import os
 import threading
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
@@ -11,7 +12,7 @@ from app.core.diagnostics import BrokenFile, Diagnostic
 from app.core.files import PROJECT_SUFFIX, Source, WouldOverwrite
 from app.core.part import Context, Parsed, Part
 from app.core.registry import installed
-from app.core.schema import plain, validate
+from app.core.schema import EXPECTED, plain, validate
 from app.core.settings_part import SettingsPart
 from app.core.site import DeviceEntry, Site
 from app.core.snapshot import Snapshot
@@ -43,7 +44,7 @@ class Project:
         require_format(data.pop("format", None), PROJECT_FORMAT, source)
         try:
             site = validate(Site, data)
-            if findings := list(site.check()):
+            if findings := [*site.check(), *_check_options(site)]:
                 raise BrokenFile(findings)
         except BrokenFile as error:
             raise BrokenFile(toml_text.located(error.diagnostics, source)) from None
@@ -153,11 +154,8 @@ class Project:
 
     def reached_at(self, device: DeviceEntry, address: int | None, line: Line) -> Snapshot:
         """The content, following a device that a write has moved. A line that others share stays as it is."""
-        ways = {
-            route.option.name: route.ending_at.load()(way, address or 0)
-            for route, way in installed().routes_taken(device.options)
-        }
-        content = self.content.with_device_fields(device.name, address=address, options=device.options | ways)
+        options = installed().moved_to(address, device.options)
+        content = self.content.with_device_fields(device.name, address=address, options=options)
         connection = content.site.connection(device.connection)
         if len(content.site.devices_on(connection.name)) > 1:
             return content
@@ -185,6 +183,27 @@ class Project:
     def _draft(self, path: Path, content: str | bytes) -> Source:
         known = self._sources.get(path)
         return known.rewritten(content) if known else Source.of(path, content)
+
+
+def _check_options(site: Site) -> Iterator[Diagnostic]:
+    """Plugins trust an option to have its type, as it does when it is typed."""
+    kinds = {str: "string", int: "int", bool: "bool"}
+    routes = [route.option for route in installed().routes]
+    for index, device in enumerate(site.devices):
+        model = installed().models.get(device.model)
+        if model is None or not device.options:
+            continue
+        own = (option for spec in model.parts for option in spec.options)
+        for option in dict.fromkeys([*routes, *own]):
+            value = device.options.get(option.name)
+            if (
+                value is not None
+                and option.kind in kinds
+                and not option.many
+                and type(value) is not option.kind
+            ):
+                key = ("devices", index, "options", option.name)
+                yield Diagnostic("VALUE", tr(EXPECTED[kinds[option.kind]]), key=key)
 
 
 def _project_file(path: Path) -> Path:

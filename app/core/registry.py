@@ -4,6 +4,7 @@ import difflib
 import functools
 from collections.abc import Iterable
 from importlib.metadata import EntryPoint, entry_points
+from typing import Any
 
 from app.core.plugin import Model, Options, Plugin, PortKind, Route
 from app.errors import UsageError
@@ -49,6 +50,15 @@ class Registry:
                 raise UsageError(tr("{model} does not speak Modbus.", model=tr(model.title)))
             address = route.addresses.load()(way)[-1]
         return model.checked_address(address)
+
+    def moved_to(self, address: int | None, options: Options) -> dict[str, Any]:
+        """The options, with any route ending at the device's new address."""
+        taken = self.routes_taken(options)
+        return {**options, **{r.option.name: r.ending_at.load()(way, address or 0) for r, way in taken}}
+
+    def stated_address(self, model_id: str, address: int | None) -> int | None:
+        """A project may leave the factory address out."""
+        return self.models[model_id].address if address is None and model_id in self.models else address
 
     def needs_lone_device(self, model: Model, address: int | None, options: Options) -> bool:
         """Whether a write goes to Modbus address 0, which every slave obeys, or passes a device there."""

@@ -227,7 +227,7 @@ def _spec(key: str, info: FieldInfo) -> FieldSpec:
     )
 
 
-_EXPECTED = {
+EXPECTED = {
     "int": N_("A whole number is expected."),
     "float": N_("A number is expected."),
     "finite": N_("A number is expected."),
@@ -256,7 +256,7 @@ def _finding(schema: type[Settings], details: ErrorDetails) -> Diagnostic:
     elif kind == "value_error":
         cause = str(details["ctx"]["error"])
     else:
-        cause = tr(_EXPECTED.get(kind.split("_")[0], details["msg"]))
+        cause = tr(EXPECTED.get(kind.split("_")[0], details["msg"]))
     word = {"extra_forbidden": str(key[-1]) if key else "", "enum": shown, "literal_error": shown}.get(
         kind, ""
     )

@@ -9,7 +9,7 @@ import pytest
 from app.cli.commands import entries
 from app.core.demo import open_demo
 from app.core.registry import installed
-from tests.bench import PTY, SOCKET, TCP, FarEnd
+from tests.bench import PTY, SOCKET, TCP, FarEnd, rtu
 
 BLINK = "F 1 0003\nS 00 00 00 00 01 0005\nS 00 00 00 00 02 0005\nN 1\nS 00 80 00 00 00 0000\n"
 
@@ -175,3 +175,60 @@ def test_a_console_that_lacks_our_letters(blink):
     done = subprocess.run(command, capture_output=True, env=environment, cwd=Path(__file__).parents[2])
     assert done.returncode == 0
     assert "Записано" in done.stdout.decode("cp866")
+
+
+def test_a_closed_pipe_changes_neither_the_work_nor_the_exit_code(bench, blink):
+    rig = bench("kp32")
+    blink.write_text("SET 1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23 FOR 1s\n" * 199 + "END\n")
+
+    def unread(*arguments):
+        reader, writer = os.pipe()
+        os.close(reader)
+        command = [sys.executable, "-m", "app", *arguments, blink, "--model", "kp32", "--port", rig.serve()]
+        with os.fdopen(writer, "wb") as pipe:
+            done = subprocess.run([*command, "--timeout", "5"], stdout=pipe, stderr=subprocess.PIPE)
+        return done.returncode, done.stderr
+
+    assert unread("verify") == (1, b"")
+    assert unread("write", "--yes") == (0, b"")
+    assert rig.emulator.flash[198].tenths == 10
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="a shell's redirections")
+@pytest.mark.parametrize(
+    ("words", "code", "said"),
+    [
+        ("models >/dev/full", 1, "The output cannot be written"),
+        ("build missing.kp >&-", 1, "missing.kp cannot be read"),
+        ("status --model kp32 --port emu:// 2>&-", 0, ""),
+    ],
+)
+def test_streams_that_take_nothing(words, code, said):
+    done = subprocess.run(
+        ["sh", "-c", f'"$0" -m app {words}', sys.executable], capture_output=True, text=True
+    )
+    assert done.returncode == code
+    assert done.stderr.startswith(said)
+
+
+def test_a_name_that_the_system_refuses(naladka, tmp_path):
+    assert naladka("read", tmp_path / f"{'a' * 300}.kp", "--model", "kp32", "--port", "emu://").code == 1
+
+
+def test_registers_that_do_not_keep_a_write_fail_in_the_journal_too(naladka):
+    with FarEnd(lambda request: request if request[1] == 6 else rtu("01 03 02 0000")) as far:
+        outcome = naladka("regs", "write", "hr", 5, 9, "--port", far.port, "--timeout", 2)
+    assert (outcome.code, outcome.out) == (1, "5 0\n")
+    assert json.loads(naladka("journal", "--json").out)[0]["result"] == "failed"
+
+
+def test_a_scan_that_is_cut_short_still_prints_its_finds(naladka, bench):
+    rig = bench("modbus")
+    with FarEnd(lambda request: None if request[0] == 2 else rig.line.exchange(request)) as far:
+        outcome = naladka("scan", "--port", far.port, "--model", "modbus", "--timeout", 2, "--json", "-y")
+    assert (outcome.code, [found["address"] for found in json.loads(outcome.out)]) == (3, [1])
+
+
+def test_a_scan_through_a_socket_gives_a_fixed_line_as_it_is(naladka, bench):
+    outcome = naladka("scan", "--port", bench("kp32").serve(), "--first", 1, "--last", 1, "--timeout", 0.5)
+    assert outcome.out.split()[1:3] == ["kp32", "19200,8N1"]

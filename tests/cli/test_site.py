@@ -1,7 +1,9 @@
 """A small site on two ports: two Modbus devices on one, and a switch on the other."""
 
 import json
+import os
 import re
+import sys
 import threading
 import zipfile
 from types import SimpleNamespace
@@ -10,10 +12,13 @@ import pytest
 
 from app.core import backups, journal
 from app.core.demo import open_demo
+from app.core.evidence import Evidence
 from app.core.project import Project
 from app.core.registry import installed
 from app.core.schema import Settings, fields_of, plain, setting
+from app.core.site import Connection, DeviceEntry, Site
 from app.core.sitework.copying import merged
+from app.core.snapshot import Snapshot
 from tests.bench import FarEnd
 
 PROJECT = """\
@@ -161,7 +166,9 @@ def test_a_replacement_gets_what_was_last_written_not_what_was_there_before(nala
     assert blank.flash == site.switch.emulator.flash
 
 
-def test_a_replacement_is_not_sought_at_a_neighbours_address(naladka, site):
+@pytest.mark.parametrize("spelled", ["address = 1", ""])
+def test_a_replacement_is_not_sought_at_a_neighbours_address(naladka, site, spelled):
+    change(site, "address = 1", spelled)
     naladka("site", "write", site.path, "--yes")
     site.pumps.line.remove(site.fan)
     outcome = naladka("site", "replace", site.path, "Fan", "--yes")
@@ -243,3 +250,70 @@ def test_no_password_gets_into_a_support_bundle(naladka, tmp_path):
         assert b"pymodbus" in bundle.read("versions.txt")
         assert project.path.name in bundle.namelist()
         assert not any(b"731942" in bundle.read(name) for name in bundle.namelist())
+
+
+def test_a_replacement_says_where_it_found_the_new_device(naladka, site):
+    naladka("site", "write", site.path, "--yes")
+    change(site, "address = 1", "address = 9")
+    site.pumps.line.remove(site.fan)
+    assert "the device at address 1, 9600,8N1" in naladka("site", "replace", site.path, "Fan").out
+
+
+@pytest.mark.parametrize("command", [["check"], ["backup"], ["verify"], ["write", "--yes"]])
+def test_a_misspelt_model_is_no_success(naladka, site, command):
+    naladka("site", "write", site.path, "--yes")
+    change(site, '"kp32"', '"kp23"')
+    outcome = naladka("site", command[0], site.path, *command[1:])
+    assert outcome.code == 1
+    assert ":23:1: error MODEL" in outcome.out + outcome.err
+
+
+def test_a_round_that_skips_everything_is_a_refusal(naladka, bench, tmp_path):
+    model = next(
+        model
+        for model in installed().models.values()
+        if model.parts and all(spec.writing.evidence is Evidence.PROVISIONAL for spec in model.parts)
+    )
+    rig = bench(model.id)
+    connection = Connection(name="a", port=rig.serve()).with_line(model.line)
+    entry = DeviceEntry(name="b", model=model.id, connection="a")
+    content = Snapshot(Site(connections=(connection,))).with_new_device(entry, model, tmp_path)
+    Project(tmp_path / "a.naladka", content).save()
+    outcome = naladka("site", "write", tmp_path, "--yes", "--json")
+    assert (outcome.code, set(statuses(outcome)), rig.line.requests) == (4, {"skipped"}, 0)
+
+
+def test_a_project_cannot_say_that_its_device_is_an_emulator(naladka, site):
+    change(site, "address = 2", 'address = 2\noptions = { emulated = true, yes = true, timeout = "x" }')
+    assert naladka("write", "--project", site.path, "--device", "Fan").code == 4
+    assert naladka("write", "--project", site.path, "--device", "Fan", "--yes").code == 0
+    assert not journal.records()[-1].emulated
+
+
+def test_an_option_of_the_wrong_type_is_named(naladka, site):
+    change(site, "address = 2", "address = 2\noptions = { registers = 5 }")
+    assert ":19:1: error VALUE: devices[2].options.registers" in naladka("site", "verify", site.path).err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems keep names in Unicode")
+def test_a_folder_whose_name_is_in_an_old_code_page(naladka, site):
+    folder = site.path.parent / os.fsdecode("Объект".encode("cp1251"))
+    folder.mkdir()
+    site.path.rename(folder / "a.naladka")
+    assert naladka("site", "write", folder, "--device", "Fan", "--yes").code == 0
+    assert json.loads(naladka("journal", "--project", folder, "--json").out)[0]["result"] == "written"
+    assert naladka("site", "replace", folder, "Fan", "--yes").code == 0
+
+
+def test_a_write_of_one_device_keeps_the_project_in_step(naladka, bench, tmp_path):
+    rig = bench("ddl04er")
+    device = ("--project", tmp_path / "a.naladka", "--device", "b", "--timeout", 2)
+    connection = Connection(name="a", port=rig.serve()).with_line(rig.model.line)
+    entry = DeviceEntry(name="b", model="ddl04er", connection="a", keep_passwords=True)
+    content = Snapshot(Site(connections=(connection,))).with_new_device(entry, rig.model, tmp_path)
+    settings = content.site.device("b").settings
+    Project(device[1], content.with_device_fields("b", settings=settings | {"address": 7})).save()
+    assert naladka("write", *device, "--yes", "--restart").code == 0
+    assert "password1" in backups.listed()[-1].path.read_text("utf-8")
+    assert Project.open(tmp_path).content.site.device("b").address == 7
+    assert naladka("verify", *device).code == 0

@@ -8,7 +8,7 @@ from app.core import backups, safe_write
 from app.core.connect import open_device
 from app.core.registry import Registry, installed
 from app.core.safe_write import WriteFailed
-from app.errors import Refused
+from app.errors import Cancelled, Refused
 from app.link.modbus.tables import Table
 from app.link.settings import PortSettings
 from tests.bench import FarEnd, rtu, write
@@ -63,3 +63,11 @@ def test_a_plugin_that_fails_leaves_the_rest():
     registry = Registry(EntryPoint(name, target, "") for name, target in targets.items())
     assert list(registry.models) == ["modbus"]
     assert [failure.split("”")[0] for failure in registry.failures] == ["Plugin “bad", "Plugin “odd"]
+
+
+def test_a_cancelled_backup_says_how_far_it_got(bench):
+    device = bench("kp32").device
+    part = device.model.part("program")
+    device.job.on_progress = lambda stage, done, total: done == 7 and device.job.cancelled.set()
+    with pytest.raises(Cancelled, match="after 7 of 200"):
+        safe_write.prepare(device, part, part.example())

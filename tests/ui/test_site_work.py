@@ -159,3 +159,18 @@ def test_the_monitor_imports_a_list(ui, rig, tmp_path):
     ui.pick_file(tmp_path / "Карта.CSV")
     ui.until(lambda: len(page.panes) == 3)
     assert page.panes[2].watches.rows[0].name == "Уровень воды"
+
+
+def test_moving_the_emulator_leaves_the_project_at_the_real_devices_address(ui, rig):
+    session, workspace = ui.session, ui.window.workspace
+    workspace.use_emulator(session.link, True)
+
+    def move(device):
+        session.link.emulator_of(device.name).address = device.address = 7
+
+    ui.finish(session.run("", move))
+    assert (session.entry.address, session.address) == (1, 7)
+    assert ui.finish(session.run("", lambda device: device.modbus.read(Table.HR, 9))) == [0]
+    workspace.use_emulator(session.link, False)
+    ui.finish(session.connect_device())
+    assert (session.address, session.failure) == (1, "")

@@ -52,13 +52,19 @@ class Replacement:
         neighbours = (
             d for d in site.devices if d.name != entry.name and site.connection(d.connection).wire == wire
         )
-        self._rival = next(
-            (d.name for d in neighbours if d.address is not None and d.address == model.address), ""
-        )
+        holders = {installed().stated_address(d.model, d.address): d.name for d in neighbours}
+        self._rival = "" if model.address is None else holders.get(model.address, "")
         self._place: _Place | None = None
 
     def prepare(self, device: Device, items: Sequence[Item], *, dry_run: bool = False) -> list[Item]:
-        self._place = self._find(device)
+        place = self._place = self._find(device)
+        if place != _Place.of(device):
+            note = tr(
+                "Nothing answers at the old settings, so this is the device at address {address}, {line}.",
+                address="—" if place.address is None else place.address,
+                line=place.line,
+            )
+            items = [replace(item, message=f"{item.message}\n{note}") for item in items]
         return self._there(
             device, items, lambda device, items: rounds.prepare(device, items, dry_run=dry_run)
         )

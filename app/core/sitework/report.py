@@ -47,13 +47,13 @@ def report(project: Project) -> Document:
         model = installed().models.get(entry.model)
         items, history = items_of(project, entry) if model else [], own[entry.name, entry.model]
         verdicts = "\n".join(f"{tr(item.part.spec.title)}: {_verdict(item, history)}" for item in items)
-        address = "—" if entry.address is None else str(entry.address)
+        address = installed().stated_address(entry.model, entry.address)
         summary.append(
             (
                 entry.name,
                 tr(model.title) if model else entry.model,
                 entry.connection,
-                address,
+                "—" if address is None else str(address),
                 verdicts or "—",
             )
         )

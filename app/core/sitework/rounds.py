@@ -124,6 +124,8 @@ def all_failed(items: Iterable[Item], error: NaladkaError) -> list[Item]:
 
 def exit_code(items: Sequence[Item]) -> int:
     """A refusal promises that nothing was written, so it counts as such only if nothing was."""
+    if items and all(item.status is Status.SKIPPED for item in items):
+        return Refused.exit_code
     codes = {item.exit_code or int(item.status is Status.DIFFERS) for item in items}
     if Refused.exit_code in codes and any(item.status is Status.WRITTEN for item in items):
         codes = codes - {Refused.exit_code} | {PortError.exit_code}

@@ -19,7 +19,10 @@ def name_in(site: Site, scanned: Connection, found: Found) -> str:
     """The project's name for a find, if it has it already."""
     wires = {connection.name for connection in site.connections if connection.wire == scanned.wire}
     place = (found.identity.model, found.address)
-    known = (d.name for d in site.devices if d.connection in wires and (d.model, d.address) == place)
+    on_the_wire = (d for d in site.devices if d.connection in wires)
+    known = (
+        d.name for d in on_the_wire if (d.model, installed().stated_address(d.model, d.address)) == place
+    )
     return next(known, "")
 
 

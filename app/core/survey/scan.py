@@ -126,7 +126,9 @@ def _ask(bus: Bus, question: _Question, job: Job) -> Found | None:
     witness = Witness(question.models[0], bus, question.address, job=Job(cancelled=job.cancelled))
 
     def found(answer: Answer, description: str, model: str | None = None) -> Found:
-        return Found(answer, Identity(model, description), question.address, question.line)
+        # Through a socket any line seems to work, and a project must get the one that does.
+        line = next((m.line for m in question.models if m.id == model and m.fixed_line), question.line)
+        return Found(answer, Identity(model, description), question.address, line)
 
     is_there, refusal = _knock(witness)
     if refusal and refusal.from_gateway:

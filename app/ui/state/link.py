@@ -25,6 +25,8 @@ class Link:
         self.line: EmulatedLine | None = None
         # What the traffic log has called this connection.
         self.port_names: set[str] = set()
+        # By device: where a write has moved an emulator that stands in for hardware, which has not moved.
+        self.moved: dict[str, int | None] = {}
         self._traffic = traffic
         self._emulators: dict[str, tuple[DeviceEntry, Emulator]] = {}
         self._closing: asyncio.Future[None] | None = None
@@ -78,6 +80,7 @@ class Link:
                 if kept and was.model == entry.model and entry.address in (was.address, kept.address):
                     self.line.place(kept, entry.options)
                 else:
+                    self.moved.pop(entry.name, None)
                     kept = self.line.add(model, entry.address, entry.options)
                 self._emulators[entry.name] = (entry, kept)
 

@@ -65,6 +65,8 @@ class DeviceSession(QObject):
 
     @property
     def address(self) -> int | None:
+        if self._has_moved:
+            return self.link.moved[self.entry.name]
         return installed().address_of(self.model, self.entry.address, self.entry.options)
 
     @property
@@ -196,6 +198,10 @@ class DeviceSession(QObject):
         finally:
             line.lock.release()
 
+    @property
+    def _has_moved(self) -> bool:
+        return self.link.emulated and self.entry.name in self.link.moved
+
     async def _identify(self) -> Identity:
         try:
             return await self.run(tr("Connecting"), operations.confirm_model)
@@ -220,12 +226,16 @@ class DeviceSession(QObject):
             raise
         finally:
             if (device.address, bus.settings.line) != (address, line):
-                self.workspace.follow(self, device.address, bus.settings.line)
+                if device.emulated and self.link.has_hardware:
+                    self.link.moved[self.entry.name] = device.address
+                else:
+                    self.workspace.follow(self, device.address, bus.settings.line)
         self.set_failure("")
         return result
 
     def _device(self, bus: Bus, job: Job, options: Options) -> Device:
         entry = self.entry
+        own = installed().moved_to(self.address, entry.options) if self._has_moved else entry.options
         return Device(
             self.model,
             bus,
@@ -233,7 +243,7 @@ class DeviceSession(QObject):
             entry.name,
             self.link.emulated,
             self.alone,
-            {**entry.options, **self._vouched, **options},
+            {**own, **self._vouched, **options},
             entry.settings,
             job,
             str(self.project.path),
