@@ -78,7 +78,8 @@ def read_to_file(device: Device, path: Path, *, overwrite: bool = False) -> None
             )
             raise InputError("\n".join([*map(str, parsed.diagnostics), advice]))
         like = parsed.value
-    held, is_image = read(device, part, like), path.suffix.lower() == IMAGE_SUFFIX
+    is_image = path.suffix.lower() == IMAGE_SUFFIX
+    held = read(device, part, None if is_image else like)  # an old image must not limit how much is read
     content = part.image(held, context) if is_image else part.dump(held, previous, context)
     if isinstance(content, bytes) and not is_image:
         raise UsageError(tr("The device holds an image, not its source. Read it into a .bin file."))

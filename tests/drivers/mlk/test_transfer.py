@@ -117,6 +117,8 @@ def test_the_backup_holds_all_of_a_longer_program(run, image, home, limits, tmp_
     controller.registers[0x8000 : 0x8000 + 1000] = struct.unpack("<1000H", old)
     assert run(controller, "read", tmp_path / "head.bin", "--size", "100").code == 0
     assert (tmp_path / "head.bin").read_bytes() == old[:100]
+    assert run(controller, "read", tmp_path / "head.bin").code == 0
+    assert (tmp_path / "head.bin").read_bytes() == old
     assert run(controller, "write", image, "--yes").code == 0
     assert [path.read_bytes() for path in home.glob("backups/*/*.bin")] == [old]
 
