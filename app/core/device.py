@@ -86,4 +86,4 @@ class Device:
         for route, way in installed().routes_taken(self.options):
             self.require(route.capability)
             carrier = route.wrap.load()(carrier, way)
-        return ModbusClient(carrier, self.address or 0)
+        return ModbusClient(carrier, self.address or 0, self.model.secret_registers)

@@ -157,6 +157,8 @@ class Model:
     # The factory address. None for a device that has its port to itself.
     address: int | None = None
     addresses: range = range(0)
+    # Holding registers that keep passwords. No request that touches them goes into the traffic log.
+    secret_registers: tuple[range, ...] = ()
     # It works at `line` and at nothing else.
     fixed_line: bool = False
     # It matches any device that speaks its protocol, so a scan tries it last.

@@ -59,8 +59,10 @@ class PortName:
         try:
             url = urlsplit(typed)
             number = url.port
+            if "@" in url.path + url.query + url.fragment:
+                raise ValueError(typed)
         except ValueError:
-            text = re.sub(r"(://[^:]*):.*@", r"\1@", text)  # the cause may be a slash in the password
+            text = re.sub(r"(://[^:]*):.*@", r"\1@", typed)  # the cause may be a slash in the password
             raise UsageError(tr("“{port}” has a bad host or port number.", port=text)) from None
         if not url.scheme or (url.scheme == SOCKET and number is None):
             raise UsageError(tr("“{port}” is incomplete. Write socket://HOST:PORT.", port=text))

@@ -73,7 +73,7 @@ def test_an_error_says_what_to_do(error, advice):
     assert advice in explain_open_failure("COM9", error)
 
 
-@pytest.mark.parametrize("password", ["se/cret", "se#cret", "se?cret"])
+@pytest.mark.parametrize("password", ["se/cret", "se#cret", "se?cret", "12/34", "a@b/c"])
 def test_a_bad_port_name_is_not_quoted_with_its_password(password):
     with pytest.raises(UsageError, match=r"“socket://admin@127\.0\.0\.1:1”"):
         PortName.parse(f"socket://admin:{password}@127.0.0.1:1")

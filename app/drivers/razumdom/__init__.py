@@ -10,6 +10,7 @@ from app.i18n import N_
 from app.link.settings import Line
 
 HTTP, MQTT = "http", "mqtt"
+PASSWORDS = (range(5600, 5636), range(5680, 5716))
 
 RESTART = Option("restart", N_("Restart the module afterwards, reconnect and verify"))
 NEW_ADDRESS = Option("new-address", N_("The module's new address"), int, limits=(1, 247), positional=True)
@@ -119,6 +120,7 @@ def _model(
         line=Line(9600, stop_bits=2),
         address=address,
         addresses=range(1, 256),
+        secret_registers=PASSWORDS,
         identify=Lazy(f"{__name__}.driver:identify"),
         status=Lazy(f"{__name__}.actions:status"),
         emulator=Lazy(f"{__name__}.emulator.module:ModuleEmulator"),

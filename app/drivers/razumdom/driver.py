@@ -115,9 +115,9 @@ def write_scene(device: Device, number: int, scene: Scene) -> None:
     store(device, p.scene_registers(number).start, scene)
 
 
-def store(device: Device, start: int, values: Sequence[int], *, secret: bool = False) -> None:
+def store(device: Device, start: int, values: Sequence[int]) -> None:
     """For registers that only hold a value, so that a write may be repeated."""
-    device.modbus.write(Table.HR, start, values, repeatable=True, secret=secret)
+    device.modbus.write(Table.HR, start, values, repeatable=True)
 
 
 def speaks_full_modbus(device: Device) -> bool:

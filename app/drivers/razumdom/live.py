@@ -6,7 +6,7 @@ from app.core import operations
 from app.core.device import Device
 from app.core.registers.poller import Poller, Span
 from app.drivers.razumdom.modules import Module
-from app.drivers.razumdom.protocol import AMONG_PASSWORDS, Kind, Register, signed
+from app.drivers.razumdom.protocol import Kind, Register, signed
 from app.errors import UsageError
 from app.i18n import tr
 
@@ -18,8 +18,7 @@ class Watcher:
 
     def __init__(self, registers: Iterable[Register]) -> None:
         self.registers = frozenset(register for register in registers if register.number <= 0xFFFF)
-        cells = (register.cell for register in self.registers)
-        self._poller = Poller(Span(table, at, 1) for table, at in cells if at not in AMONG_PASSWORDS)
+        self._poller = Poller(Span(*register.cell, 1) for register in self.registers)
 
     def poll(self, device: Device) -> Values:
         """Signed, as scenes see them."""

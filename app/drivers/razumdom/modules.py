@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from app.core.plugin import Model
 from app.core.units import MILLISECOND
+from app.drivers.razumdom import PASSWORDS
 
 FULL_LEVEL = 1023
 FIRST_RAW, FIRST_SCALED = 1, 11
@@ -82,9 +83,9 @@ _COMMON = {
     "gateway": 6,
     "allowed": 8,
     "login1": 5560,
-    "password1": 5600,
+    "password1": PASSWORDS[0].start,
     "login2": 5640,
-    "password2": 5680,
+    "password2": PASSWORDS[1].start,
     "clock_correction": 76,
     **{f"hr{address}": address for address in VARIABLES},
 }

@@ -21,8 +21,6 @@ IPV6 = range(2970, 2978)
 TIMERS = range(2980, 2996)
 VARIABLES_WINDOW = range(3000, 4000)
 RESET_LOGINS, RESTART = 5555, 5678
-# The passwords lie between and after those two, so a read that spans a gap here gives them away.
-AMONG_PASSWORDS = range(RESET_LOGINS, 5717)
 EEPROM_IMAGE = range(32768, 49152)
 
 # Input registers.

@@ -55,9 +55,9 @@ class ModuleSettingsPart(SettingsPart[ModuleSettings]):
             if slot.key not in PASSWORD_KEYS or keeps_passwords or (like and slot.value(like) is not None)
         ]
         registers: dict[int, int] = {}
-        for is_secret in (False, True):
+        for is_secret in (False, True):  # apart, so that the traffic log hides only the passwords
             spans = [slot.registers for slot in slots if (slot.key in PASSWORD_KEYS) == is_secret]
-            registers |= driver.Reader(device, secret=is_secret).read(Table.HR, spans)
+            registers |= driver.Reader(device).read(Table.HR, spans)
         return from_registers(self.module, registers)
 
     def listens_at(self, value: ModuleSettings) -> tuple[int | None, Line | None]:
@@ -104,13 +104,11 @@ class ModuleSettingsPart(SettingsPart[ModuleSettings]):
 
 def _steps(differing: Sequence[tuple[Slot, dict[int, int]]], phase: Phase) -> list[Step]:
     """Only neighbours share a request: a register in a gap may act when it is written."""
-    cells = sorted(
-        (at, value, slot.title, slot.key) for slot, values in differing for at, value in values.items()
-    )
+    cells = sorted((at, value, slot.title) for slot, values in differing for at, value in values.items())
     steps = []
     for _, group in itertools.groupby(enumerate(cells), lambda item: item[1][0] - item[0]):
-        addresses, values, titles, keys = zip(*(cell for _, cell in group), strict=True)
-        write = partial(driver.store, start=addresses[0], values=values, secret=keys[0] in PASSWORD_KEYS)
+        addresses, values, titles = zip(*(cell for _, cell in group), strict=True)
+        write = partial(driver.store, start=addresses[0], values=values)
         steps.append(Step(", ".join(dict.fromkeys(titles)), write, phase))
     return steps
 

@@ -63,9 +63,11 @@ class ModbusClient:
 
     carry: Carrier
     unit: int
+    secret_registers: tuple[range, ...] = ()
 
     def read(self, table: Table, start: int, count: int = 1, *, secret: bool = False) -> list[int]:
         _check_span(start, count)
+        secret = secret or self._has_secrets(table, start, count)
         values: list[int] = []
         for first in range(start, start + count, table.read_limit):
             access, call = _read_call(
@@ -88,6 +90,7 @@ class ModbusClient:
         """A lone value goes by function 5 or 6, unless `as_block`."""
         _check_span(start, len(values))
         _check_values(table, values)
+        secret = secret or self._has_secrets(table, start, len(values))
         for offset in range(0, len(values), table.write_limit):
             access = Access.write(
                 table, start + offset, values[offset : offset + table.write_limit], as_block=as_block
@@ -104,6 +107,11 @@ class ModbusClient:
         except ModbusException:
             return self.carry(Call(self.unit, pdu, pdu[:1], None, expects_reply))
         return self.carry(Call(self.unit, pdu, head, size, expects_reply))
+
+    def _has_secrets(self, table: Table, start: int, count: int) -> bool:
+        return table is Table.HR and any(
+            start < kept.stop and kept.start < start + count for kept in self.secret_registers
+        )
 
     def _checked(self, call: Call) -> bytes:
         reply = self.carry(call)

@@ -291,3 +291,11 @@ def test_over_a_network_other_line_settings_prove_no_restart(bench):
         pytest.raises(NaladkaError, match="did not confirm the restart"),
     ):
         driver.restart(device)
+
+
+def test_any_request_that_touches_a_password_stays_out_of_the_traffic_log(bench):
+    rig = bench("drm88er")
+    assert bytes(rig.device.modbus.read(Table.HR, 5560, 110)).count(b"admin") == 2
+    rig.device.modbus.write(Table.HR, 5600, list(b"xyz"))
+    logged = b"".join(entry.data for entry in rig.device.bus.traffic.since())
+    assert (b"\0a\0d" in logged, b"\0x\0y" in logged) == (False, False)

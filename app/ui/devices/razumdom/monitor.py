@@ -12,8 +12,8 @@ from app.i18n import tr
 from app.ui.devices.razumdom.controls import user_names
 from app.ui.monitor.page import MonitorPage
 
-# A view of the logins would put the passwords into the traffic log. So would one with the register that
-# resets them: it is read in one request with the one that restarts, and they lie between.
+# A view of the logins would send the passwords over the line at each poll. So would one with the register
+# that resets them: it is read in one request with the one that restarts, and they lie between.
 _OFFERED = [section for section in Section if section is not Section.LOGINS]
 _LONGEST_VIEW = 104
 
