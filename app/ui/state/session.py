@@ -166,6 +166,9 @@ class DeviceSession(QObject):
                 return work(device)
 
         await self.permit(warning)
+        if self.connected and self.identity is None:  # it was silent on connecting, and may be another model
+            with contextlib.suppress(NoReply, DamagedReply):
+                self.identity = await self._identify()
         return await self.run(tr("Writing"), journaled)
 
     async def act(self, action: Action, options: Options | None = None) -> str:

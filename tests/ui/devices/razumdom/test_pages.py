@@ -5,11 +5,12 @@ from PySide6.QtWidgets import QApplication, QInputDialog
 from app.core.diagnostics import BrokenFile
 from app.core.project import Project
 from app.core.registers.poller import Span, merge
+from app.core.registers.watch import Watch
 from app.core.schema import validate
 from app.drivers.razumdom.dashboard import Tile
 from app.drivers.razumdom.live import Watcher
 from app.drivers.razumdom.protocol import Kind, Register, scene_of
-from app.errors import NoReply
+from app.errors import NoReply, Refused
 from app.link.modbus.tables import Table
 from app.ui.devices.razumdom.scene_list import COMMENT, LABEL, LIVE, SCENE
 from app.ui.devices.razumdom.settings import own_addresses
@@ -334,3 +335,14 @@ def test_a_module_that_was_silent_is_identified_before_it_is_switched(ui, bench)
     ui.answer("Go on")
     assert "DDL04ER, not DRM88ER" in ui.answer()
     assert not rig.emulator.get("COIL1")
+
+
+def test_the_monitor_too_identifies_a_module_that_was_silent(ui, bench):
+    rig = bench("ddl04er", running=True)
+    ui.open_demo("razumdom", rig.serve(TCP))
+    rig.faults(silence=100)
+    with pytest.raises(NoReply):
+        ui.finish(ui.session.connect_device())
+    rig.faults()
+    with pytest.raises(Refused, match="DDL04ER, not DRM88ER"):
+        ui.finish(ui.page("monitor").write(Watch(address=82), "7"))
