@@ -41,7 +41,11 @@ def write(given: Options) -> None:
             if broadcast:
                 warn(tr("Sent. A broadcast gets no reply, so nothing is read back."))
                 return
-            held = work(device, partial(client.read, table, start, len(values)))
+            try:
+                held = work(device, partial(client.read, table, start, len(values)))
+            except LinkError:
+                warn(tr("The device took the write, but it could not be read back."))
+                raise
             _print(start, held)
             if held != values:
                 raise NaladkaError(tr("The read-back differs from what was written."))

@@ -41,7 +41,8 @@ def render(document: Document) -> bytes:
         canvas.setFont(_PLAIN, 7)
         canvas.drawRightString(A4[0] - _MARGIN, _MARGIN / 2, f"{document.title} · {canvas.getPageNumber()}")
 
-    story = [item for block in (Heading(document.title, 1), *document.blocks) for item in _flow(block)]
+    blocks = [Heading(document.title, 1), *document.blocks]
+    story = [item for pair in zip(blocks, [*blocks[1:], None], strict=True) for item in _flow(*pair)]
     template.build(story, onFirstPage=number_page, onLaterPages=number_page)
     return file.getvalue()
 
@@ -52,10 +53,11 @@ def _register_fonts() -> None:
         pdfmetrics.registerFont(TTFont(name, io.BytesIO((RESOURCES / "fonts" / f"{name}.ttf").read_bytes())))
 
 
-def _flow(block: Block) -> Iterator[Any]:
+def _flow(block: Block, following: Block | None) -> Iterator[Any]:
     match block:
         case Heading(text, level):
-            yield platypus.CondPageBreak(70)
+            lanes = min(len(following.traces), _LANES_A_CHART) if isinstance(following, Chart) else 0
+            yield platypus.CondPageBreak(70 + lanes * _LANE)  # a heading stays with what it heads
             yield _text(text, _BOLD, _HEADING_SIZES.get(level, 10.5), spaceBefore=10, spaceAfter=4)
         case Paragraph(text):
             yield _text(text, _PLAIN, 9, spaceBefore=2, spaceAfter=3)

@@ -77,7 +77,7 @@ def apply(name: str) -> None:
         # Fusion outlines a check box in a shade of this colour, which would vanish against the dark.
         palette.setColor(_Role.Window, QColor("#70747b"))
         for kind in ("QCheckBox", "QRadioButton", "QTreeView", "QListView", "QTableView"):
-            QApplication.setPalette(palette, kind)
+            QApplication.setPalette(palette, kind)  # type: ignore[arg-type]  # it takes str, not bytes
     if _icons_loaded:
         load_icons()
 

@@ -188,6 +188,8 @@ class MainWindow(QMainWindow):
             workspace.state_changed.connect(self._show_state)
             workspace.said.connect(self.say)
             workspace.undone.connect(self.tree.select)
+            if workspace.project.content.site.devices:
+                self.say(tr("Nothing is connected yet. Choose a device, then Connect (F4) or Run (F5)."))
         self._show_content()
         self._show_findings()
         if bool(old) != bool(project):
