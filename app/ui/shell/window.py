@@ -70,6 +70,7 @@ class MainWindow(QMainWindow):
         self.menus = Menus(self)
         self._make_bars()
         self.tree.selected.connect(self._show_selection)
+        self.tree.currentItemChanged.connect(self.statusBar().clearMessage)  # it was about another device
         self.problems.picked.connect(self._reveal)
         self.jobs.changed.connect(self.device_actions.show_state)
         self.device_actions.found_errors.connect(self._show_errors)
