@@ -3,8 +3,11 @@
 import statistics
 import subprocess
 import sys
+import time
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from typing import Any
 
 from benchmarks.family import families
 from benchmarks.rows import Row, at_most, in_own_process, timed
@@ -36,10 +39,18 @@ def start() -> Iterator[Row]:
 
 
 def monitor() -> Iterator[Row]:
-    seen = in_own_process(_SCENES, "monitor", _MONITOR_SECONDS)
+    with ThreadPoolExecutor() as pool:
+        scene = pool.submit(in_own_process, _SCENES, "monitor", _MONITOR_SECONDS)
+        hiccup = _longest_hiccup(scene)
+    seen = scene.result()
     work, stall = "Monitor of 4096 changing registers, beside the running demo", 1000 * seen["stall"]
     yield Row(
-        work, f"{seen['polls']:.1f} polls/s", "", f"longest stall {stall:.0f} ms", "≤ 50 ms", stall <= 50
+        work,
+        f"{seen['polls']:.1f} polls/s",
+        f"the machine's own: {1000 * hiccup:.0f} ms",
+        f"longest stall {stall:.0f} ms",
+        "≤ 50 ms",
+        stall <= 50,
     )
     middle, end = seen["memory"]
     work = f"Its memory after {_MONITOR_SECONDS} s, and after {_MONITOR_SECONDS // 2} s"
@@ -51,6 +62,14 @@ def monitor() -> Iterator[Row]:
         "flat (≤ 1 %)",
         end <= 1.01 * middle,
     )
+
+
+def _longest_hiccup(work: Future[Any]) -> float:
+    """How long a process that only sleeps is kept waiting meanwhile. No window can do better."""
+    longest = 0.0
+    while not work.done():
+        longest = max(longest, timed(partial(time.sleep, 0.002)))
+    return longest
 
 
 def opening() -> Iterator[Row]:
