@@ -127,6 +127,7 @@ class ScanDialog(Dialog):
         self.status.say("")
         finds = scanning.scan(bus, list(installed().models.values()), self._job, line, addresses)
         await asyncio.wrap_future(bus.submit(lambda: list(map(self.finds.append, finds))))
+        self._show_progress()  # the count must not come before the rows that it counts
         self.status.say(
             tr("Found: {count}", count=len(self.finds)) if self.finds else tr("No device answered.")
         )
