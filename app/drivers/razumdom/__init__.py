@@ -24,6 +24,11 @@ LOGINS = Capability(
     Evidence.INFERRED,
     N_("A login or password is written one character to a register. Resetting the logins undoes it."),
 )
+AVERAGING = Capability(
+    N_("Change the ADC averaging of a DCM40ER or DRM88ER"),
+    Evidence.INFERRED,
+    N_("The manual gives HR75 for the DDL04ER alone, and these models are taken to have it too."),
+)
 
 
 def _documented(title: str) -> Capability:
@@ -110,7 +115,13 @@ _PAGES = (
 
 
 def _model(
-    name: str, summary: str, *, analogue: bool = False, ethernet: bool = True, address: int = 34
+    name: str,
+    summary: str,
+    *,
+    analogue: bool = False,
+    ethernet: bool = True,
+    address: int = 34,
+    inferred: tuple[Capability, ...] = (),
 ) -> Model:
     """What the model has inside is in `modules.py`."""
     return Model(
@@ -126,7 +137,7 @@ def _model(
         emulator=Lazy(f"{__name__}.emulator.module:ModuleEmulator"),
         parts=_PARTS,
         actions=_ACTIONS + _ETHERNET_ACTIONS if ethernet else _ACTIONS,
-        other_capabilities=(LOGINS,) if ethernet else (),
+        other_capabilities=(LOGINS, *inferred) if ethernet else inferred,
         pages=tuple(page for page in _PAGES if analogue or page is not _ANALOGUE_PAGE),
     )
 
@@ -136,11 +147,21 @@ _COMMON_PART = N_("RazumDom module: network settings and scenes")
 PLUGIN = Plugin(
     title=N_("RazumDom"),
     models=(
-        _model("drm88er", N_("RazumDom module with 8 relays and 8 inputs, Ethernet"), analogue=True),
+        _model(
+            "drm88er",
+            N_("RazumDom module with 8 relays and 8 inputs, Ethernet"),
+            analogue=True,
+            inferred=(AVERAGING,),
+        ),
         _model("ddl04er", N_("RazumDom dimmer with 4 channels, Ethernet")),
         _model("ddm84er", _COMMON_PART),
         _model("dsu44er", _COMMON_PART),
-        _model("dcm40er", N_("RazumDom module with analogue inputs, Ethernet"), analogue=True),
+        _model(
+            "dcm40er",
+            N_("RazumDom module with analogue inputs, Ethernet"),
+            analogue=True,
+            inferred=(AVERAGING,),
+        ),
         _model("dcm200er", _COMMON_PART),
         _model("ddm845r", N_("RazumDom dimmer with 4 channels and 8 inputs"), analogue=True, ethernet=False),
         _model("ddl84r", N_("RazumDom PWM dimmer with 4 channels"), analogue=True, ethernet=False, address=1),

@@ -12,7 +12,7 @@ from app.core.plan import Change, Phase, Plan, Step
 from app.core.plugin import WITH_PASSWORDS, Model, PartSpec
 from app.core.schema import fields_of
 from app.core.settings_part import SettingsPart
-from app.drivers.razumdom import HTTP, LOGINS, RESTART, driver
+from app.drivers.razumdom import AVERAGING, HTTP, LOGINS, RESTART, driver
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.codecs import DHCP
 from app.drivers.razumdom.finishing import finished
@@ -129,8 +129,9 @@ def _effects(device: Device, keys: set[str], held: ModuleSettings, wanted: Modul
         yield _lockout_warning(device.bus.name, values["allowed"])
     if keys & {"ip", "mask"} and _leaves_the_allowed(held, wanted):
         yield tr("No allowed address is in the module's new subnet, so nobody there may use Modbus TCP.")
-    if keys & set(LOGIN_KEYS):
-        yield f"{tr(LOGINS.title)} ({tr(LOGINS.evidence.value)}). {tr(LOGINS.note)}"
+    for capability, its_keys in ((LOGINS, LOGIN_KEYS), (AVERAGING, ["averaging"])):
+        if capability in device.model.other_capabilities and keys & set(its_keys):
+            yield f"{tr(capability.title)} ({tr(capability.evidence.value)}). {tr(capability.note)}"
     if keys & set(PASSWORD_KEYS) and not WITH_PASSWORDS.of(device.options):
         yield tr("The backup holds no passwords, so writing it back will not bring the old one back.")
 

@@ -184,6 +184,13 @@ def test_a_password_shows_nowhere(bench):
     assert not [entry for entry in rig.device.bus.traffic.since() if b"\0Z\0z" in entry.data]
 
 
+@pytest.mark.parametrize(("model", "is_inferred"), [("ddl04er", False), ("dcm40er", True), ("drm88er", True)])
+def test_the_plan_says_where_the_averaging_register_is_inferred(bench, model, is_inferred):
+    rig = bench(model)
+    prepared = write(rig.device, *value(rig, ".toml", "averaging = 33"))
+    assert any("(inferred)" in note and "HR75" in note for note in prepared.notes) == is_inferred
+
+
 def test_another_model_is_refused_and_an_unknown_code_is_shown(bench):
     rig = bench("ddl04er")
     rig.device.model = installed().model("dcm40er")
