@@ -5,17 +5,17 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from app.core import operations, safe_write
 from app.core.connect import open_device
-from app.core.device import Device, Identity, Reading
-from app.core.diagnostics import Diagnostic
 from app.core.emulation.emulator import Emulator, ModbusEmulator
-from app.core.evidence import Capability, Evidence
-from app.core.files import Source
-from app.core.lazy import Lazy
-from app.core.part import Context, Parsed, Part
-from app.core.plan import Change, Phase, Plan, Step
-from app.core.plugin import (
+from app.core.files.diagnostics import Diagnostic
+from app.core.files.source import Source
+from app.core.language.simulation import Simulation
+from app.core.plugins.device import Device, Identity, Reading
+from app.core.plugins.evidence import Capability, Evidence
+from app.core.plugins.lazy import Lazy
+from app.core.plugins.part import Context, Parsed, Part
+from app.core.plugins.plan import Change, Phase, Plan, Step
+from app.core.plugins.plugin import (
     MONITOR_PAGE,
     PROGRAM_PAGE,
     SETTINGS_PAGE,
@@ -30,15 +30,16 @@ from app.core.plugin import (
     PortKind,
     Route,
 )
-from app.core.registry import installed
-from app.core.safe_write import PreparedWrite
-from app.core.schema import Settings, setting
-from app.core.settings_part import SettingsPart
-from app.core.simulation import Simulation
+from app.core.plugins.registry import installed
+from app.core.plugins.schema import Settings, setting
+from app.core.plugins.settings_part import SettingsPart
 from app.errors import NaladkaError, Refused
 from app.i18n import tr
 from app.link.modbus.tables import ModbusException, Table
 from app.link.settings import Line, PortSettings
+from app.workflows import operations
+from app.workflows.writing import safe_write
+from app.workflows.writing.safe_write import PreparedWrite
 
 __all__ = [
     "MONITOR_PAGE",

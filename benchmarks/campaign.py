@@ -16,16 +16,17 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any
 
-from app.core import operations, safe_write
 from app.core.connect import open_emulated_bus
-from app.core.device import Device
 from app.core.emulation.faults import Faults
 from app.core.emulation.line import EmulatedLine
-from app.core.part import Part
-from app.core.registry import installed
-from app.core.units import SECOND
+from app.core.files.units import SECOND
+from app.core.plugins.device import Device
+from app.core.plugins.part import Part
+from app.core.plugins.registry import installed
 from app.errors import NaladkaError
 from app.link.settings import PortSettings
+from app.workflows import operations
+from app.workflows.writing import safe_write
 
 GOOD_WAYS = VERIFIED, RESTORED, UNTOUCHED = "verified", "failed and restored", "stopped before writing"
 _TIMEOUT = 0.004

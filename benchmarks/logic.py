@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from functools import partial
 
 from app import api
-from app.core import operations
-from app.core.units import SECOND
+from app.core.files.units import SECOND
+from app.workflows import operations
 from benchmarks.family import Family, Files, families
 from benchmarks.rows import Row, at_most, saved, seconds, timed
 

@@ -15,16 +15,16 @@ import qasync
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from app.core.demo import open_demo
 from app.core.preferences import Preferences
-from app.core.project import Project
-from app.core.site import Connection, DeviceEntry, Site
-from app.core.snapshot import Snapshot
 from app.link.modbus.tables import Table
 from app.ui import theme
 from app.ui.main import set_up
 from app.ui.shell.window import MainWindow
 from app.ui.state import transfers
+from app.workflows.project.demo import open_demo
+from app.workflows.project.project import Project
+from app.workflows.project.site import Connection, DeviceEntry, Site
+from app.workflows.project.snapshot import Snapshot
 
 _REGISTERS = 4096
 _IDLE_SECONDS = 15

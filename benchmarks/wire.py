@@ -14,12 +14,12 @@ from functools import partial
 from pymodbus.client import AsyncModbusTcpClient, ModbusTcpClient
 
 from app import api
-from app.core import operations
 from app.core.emulation.faults import Faults
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.servers import listen
-from app.core.registry import installed
+from app.core.plugins.registry import installed
 from app.link.modbus.tables import Table
+from app.workflows import operations
 from benchmarks.family import Family, families
 from benchmarks.rows import Row, at_most, saved, timed
 

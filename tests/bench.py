@@ -12,14 +12,14 @@ import time
 
 import pytest
 
-from app.core import safe_write
 from app.core.connect import open_device, open_emulated_bus
-from app.core.device import Device
 from app.core.emulation.faults import Faults
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.servers import listen
-from app.core.registry import installed
+from app.core.plugins.device import Device
+from app.core.plugins.registry import installed
 from app.link.settings import PortSettings
+from app.workflows.writing import safe_write
 
 PTY = pytest.param("pty", marks=pytest.mark.skipif(sys.platform == "win32", reason="no pseudo-terminals"))
 SOCKET, TCP = "socket://127.0.0.1:0", "tcp://127.0.0.1:0"

@@ -7,18 +7,19 @@ from pathlib import Path
 
 import pytest
 
-from app.core import operations, safe_write
 from app.core.connect import open_device
-from app.core.evidence import Evidence
-from app.core.files import Source
-from app.core.part import Context
-from app.core.registry import installed
-from app.core.safe_write import WriteFailed
-from app.core.settings_part import SettingsPart
-from app.core.simulation import Look
-from app.core.units import SECOND
+from app.core.files.source import Source
+from app.core.files.units import SECOND
+from app.core.language.simulation import Look
+from app.core.plugins.evidence import Evidence
+from app.core.plugins.part import Context
+from app.core.plugins.registry import installed
+from app.core.plugins.settings_part import SettingsPart
 from app.errors import Cancelled, LinkError, NoReply, PortError, Refused
 from app.link.settings import PortSettings
+from app.workflows import operations
+from app.workflows.writing import safe_write
+from app.workflows.writing.safe_write import WriteFailed
 from tests.bench import PTY, SOCKET, TCP, FarEnd, differences, write
 
 MODELS = installed().models
@@ -37,7 +38,7 @@ def test_every_plugin_loads():
 
 
 def test_listing_the_plugins_imports_no_driver_and_no_qt():
-    code = "import sys; from app.core.registry import installed; installed(); print(*sys.modules)"
+    code = "import sys; from app.core.plugins.registry import installed; installed(); print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     ).stdout.split()

@@ -10,8 +10,8 @@ import pytest
 
 from app import api
 from app.cli.commands import entries
-from app.core.evidence import EVIDENCE_HELP
-from app.core.registry import installed
+from app.core.plugins.evidence import EVIDENCE_HELP
+from app.core.plugins.registry import installed
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")]

@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from app.core.project import Project
+from app.workflows.project.project import Project
 from benchmarks import campaign
 
 

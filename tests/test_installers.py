@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from app.cli.qt_libraries import advice
-from app.core.registry import installed
+from app.core.plugins.registry import installed
 from installer import licences, package
 
 

@@ -3,9 +3,9 @@ import tomllib
 
 import pytest
 
-from app.core.demo import SHIPPED, open_demo
-from app.core.registry import installed
+from app.core.plugins.registry import installed
 from app.i18n import tr
+from app.workflows.project.demo import SHIPPED, open_demo
 from tools import translations
 
 USED = translations.used()

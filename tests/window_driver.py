@@ -8,12 +8,12 @@ import qasync
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLineEdit, QMessageBox
 
-from app.core.demo import SHIPPED
 from app.core.preferences import Preferences
-from app.core.project import Project
 from app.ui import garbage, tasks, theme
 from app.ui.main import set_up
 from app.ui.shell.window import MainWindow
+from app.workflows.project.demo import SHIPPED
+from app.workflows.project.project import Project
 
 PATIENCE = 30_000
 

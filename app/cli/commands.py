@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from app.cli import options as o
-from app.core.lazy import Lazy
-from app.core.plugin import UNIDENTIFIED, WITH_PASSWORDS, Action, Command, Option, Options
-from app.core.registry import Registry
+from app.core.plugins.lazy import Lazy
+from app.core.plugins.plugin import UNIDENTIFIED, WITH_PASSWORDS, Action, Command, Option, Options
+from app.core.plugins.registry import Registry
 from app.i18n import N_, tr
 
 GROUPS = {"regs": N_("Read and write Modbus registers"), "site": N_("Work on every device of a project")}

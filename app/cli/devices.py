@@ -8,16 +8,17 @@ from typing import Any
 from app.cli import options as o
 from app.cli.console import confirm, print_readings, required, warn
 from app.cli.target import Target, save_moves, work
-from app.core import operations, safe_write
-from app.core.device import Device
-from app.core.files import Source
-from app.core.part import Parsed, Part
-from app.core.plugin import WITH_PASSWORDS, Option, Options, PartSpec
-from app.core.registry import installed
-from app.core.safe_write import PreparedWrite
+from app.core.files.source import Source
+from app.core.plugins.device import Device
+from app.core.plugins.part import Parsed, Part
+from app.core.plugins.plugin import WITH_PASSWORDS, Option, Options, PartSpec
+from app.core.plugins.registry import installed
 from app.errors import Refused, UsageError
 from app.i18n import tr
 from app.link.port import EMULATOR
+from app.workflows import operations
+from app.workflows.writing import safe_write
+from app.workflows.writing.safe_write import PreparedWrite
 
 
 def status(given: Options) -> None:

@@ -12,20 +12,20 @@ from app.cli import options as o
 from app.cli.console import confirm, print_json, print_readings, required, warn
 from app.cli.target import Target, overridden, work
 from app.core.connect import open_device
-from app.core.diagnostics import BrokenFile, printable
 from app.core.emulation.faults import Faults
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.servers import listen
-from app.core.plugin import Options
-from app.core.registry import installed
-from app.core.schema import validate
-from app.core.survey import line_check
-from app.core.survey import scan as scanning
-from app.core.survey.scan import Answer, Found
+from app.core.files.diagnostics import BrokenFile, printable
+from app.core.plugins.plugin import Options
+from app.core.plugins.registry import installed
+from app.core.plugins.schema import validate
 from app.errors import UsageError
 from app.i18n import tr
 from app.link.bus import Bus
 from app.link.settings import PortSettings
+from app.workflows.line import line_check
+from app.workflows.line import scan as scanning
+from app.workflows.line.scan import Answer, Found
 
 
 def scan(given: Options) -> None:

@@ -9,10 +9,10 @@ from app import __version__
 from app.cli.console import warn
 from app.cli.streams import guarded_streams
 from app.cli.window import open_window
-from app.core.crash_log import record_crash
 from app.core.preferences import Preferences
 from app.errors import Cancelled, NaladkaError
 from app.i18n import prefer_language
+from app.workflows.crash_log import record_crash
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -44,7 +44,7 @@ def _dispatch(arguments: list[str]) -> int:
     if not arguments:
         return open_window({})
     from app.cli.commands import entries
-    from app.core.registry import installed
+    from app.core.plugins.registry import installed
 
     for failure in installed().failures:
         warn(failure)

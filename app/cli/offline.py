@@ -4,16 +4,17 @@ from typing import Any
 
 from app.cli import options as o
 from app.cli.console import duration, print_columns, warn
-from app.core import html, simulation
-from app.core.files import Source, write_atomically
-from app.core.operations import load, part_of
-from app.core.part import Context, Part
-from app.core.plugin import Options
-from app.core.registry import installed
-from app.core.simulation import Assignment, Value
-from app.core.units import format_duration
+from app.core.documents import html
+from app.core.files.source import Source, write_atomically
+from app.core.files.units import format_duration
+from app.core.language import simulation
+from app.core.language.simulation import Assignment, Value
+from app.core.plugins.part import Context, Part
+from app.core.plugins.plugin import Options
+from app.core.plugins.registry import installed
 from app.errors import UsageError
 from app.i18n import tr
+from app.workflows.operations import load, part_of
 
 
 def models(given: Options) -> None:

@@ -10,18 +10,18 @@ from app.cli import options as o
 from app.cli.console import duration, print_json, required, warn
 from app.cli.line import serve_until_stopped
 from app.cli.target import overridden
-from app.core import journal as writes
-from app.core.plugin import Options
-from app.core.project import Project
-from app.core.recording import capture as captures
-from app.core.recording.decoding import decoded
-from app.core.recording.support import save_bundle
-from app.core.recording.tap import Tap
-from app.core.units import SECOND
+from app.core.files.units import SECOND
+from app.core.plugins.plugin import Options
 from app.errors import InputError
 from app.i18n import tr
 from app.link.settings import PortSettings
 from app.link.traffic import TrafficLog
+from app.workflows.captures import capture as captures
+from app.workflows.captures.decoding import decoded
+from app.workflows.captures.support import save_bundle
+from app.workflows.captures.tap import Tap
+from app.workflows.project.project import Project
+from app.workflows.writing import journal as writes
 
 
 def tap(given: Options) -> None:

@@ -7,17 +7,17 @@ from functools import partial
 from app.cli import options as o
 from app.cli.console import print_columns, warn
 from app.cli.target import Target, work
-from app.core import journal
-from app.core.diagnostics import printable
-from app.core.files import Source
-from app.core.plugin import Options
+from app.core.files.diagnostics import printable
+from app.core.files.source import Source
+from app.core.plugins.plugin import Options
+from app.core.plugins.registry import installed
 from app.core.registers.csv_list import load_watches
 from app.core.registers.poller import Poller, Span
 from app.core.registers.watch import View
-from app.core.registry import installed
 from app.errors import LinkError, NaladkaError, Refused, UsageError
 from app.i18n import tr
 from app.link.modbus.tables import Table, describe_exception
+from app.workflows.writing import journal
 
 
 def read(given: Options) -> None:

@@ -8,22 +8,22 @@ from functools import partial
 from app.cli import options as o
 from app.cli.console import confirm, print_json, wait, warn
 from app.cli.target import save_moves
-from app.core import toml_text
-from app.core.diagnostics import BrokenFile, Diagnostic
-from app.core.files import Source
-from app.core.plugin import Options
-from app.core.project import Project
-from app.core.registry import installed
-from app.core.site import DeviceEntry
-from app.core.sitework import rounds
-from app.core.sitework.clashes import clashes
-from app.core.sitework.copying import copied
-from app.core.sitework.replacing import Replacement
-from app.core.sitework.report import save_report
-from app.core.sitework.rounds import Item, Round, Status
-from app.core.sitework.runner import Items, Runner
+from app.core.files import toml_text
+from app.core.files.diagnostics import BrokenFile, Diagnostic
+from app.core.files.source import Source
+from app.core.plugins.plugin import Options
+from app.core.plugins.registry import installed
 from app.errors import Cancelled, UsageError
 from app.i18n import LANGUAGES, tr
+from app.workflows.project.project import Project
+from app.workflows.project.site import DeviceEntry
+from app.workflows.site import rounds
+from app.workflows.site.clashes import clashes
+from app.workflows.site.copying import copied
+from app.workflows.site.replacing import Replacement
+from app.workflows.site.report import save_report
+from app.workflows.site.rounds import Item, Round, Status
+from app.workflows.site.runner import Items, Runner
 
 
 def check(given: Options) -> int:

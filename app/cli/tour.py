@@ -2,10 +2,10 @@
 
 from app.cli.devices import write_part
 from app.cli.target import Target
-from app.core import operations
-from app.core.project import Project
-from app.core.registry import installed
+from app.core.plugins.registry import installed
 from app.i18n import tr
+from app.workflows import operations
+from app.workflows.project.project import Project
 
 
 def tour(project: Project) -> int:

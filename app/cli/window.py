@@ -8,8 +8,8 @@ from pathlib import Path
 
 from app.cli import options as o
 from app.cli.console import warn
-from app.core.lazy import Lazy
-from app.core.plugin import Options
+from app.core.plugins.lazy import Lazy
+from app.core.plugins.plugin import Options
 from app.errors import NaladkaError
 from app.i18n import tr
 
@@ -23,7 +23,7 @@ def open_window(given: Options) -> int:
 
 
 def demo(given: Options) -> int:
-    from app.core.demo import open_demo
+    from app.workflows.project.demo import open_demo
 
     if folder := o.SCREENSHOTS.of(given):
         if not _has_display():

@@ -1,1 +1,1 @@
-"""The plugin contract, projects, the safe write and simulated time. Knows no device."""
+"""What plugins build on. Knows no device and no project."""

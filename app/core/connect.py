@@ -4,11 +4,11 @@ import contextlib
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from app.core.device import Device
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.port import EmulatedPort
-from app.core.plugin import Model, Options
-from app.core.registry import installed
+from app.core.plugins.device import Device
+from app.core.plugins.plugin import Model, Options
+from app.core.plugins.registry import installed
 from app.errors import Refused, UsageError
 from app.i18n import tr
 from app.link.adapters import list_adapters, locate

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 
-from app.core.device import Device
-from app.core.files import safe_name
+from app.core.files.source import safe_name
+from app.core.plugins.device import Device
 from app.folders import home
 
 _READ_BACK = 64 * 1024

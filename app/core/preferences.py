@@ -53,6 +53,6 @@ def _stored() -> dict[str, Any]:
 def _store(changes: dict[str, Any]) -> None:
     import tomlkit
 
-    from app.core.files import write_atomically
+    from app.core.files.source import write_atomically
 
     write_atomically(_path(), tomlkit.dumps(_stored() | changes).encode())

@@ -59,7 +59,7 @@ async def _serve(preferences: Preferences, project: Path | None) -> None:
 
 async def _start(window: MainWindow, project: Path | None) -> None:
     await asyncio.sleep(0.02)  # the first paint comes before all that is slow
-    from app.core.registry import installed
+    from app.core.plugins.registry import installed
 
     theme.load_icons()
     if installed().failures:
@@ -67,4 +67,4 @@ async def _start(window: MainWindow, project: Path | None) -> None:
     if not await window.projects.offer_recovery() and project:
         await window.projects.open(project)
     # While the user reads the first page, so that the first click does not wait.
-    await in_thread(lambda: importlib.import_module("app.core.sitework.runner"))
+    await in_thread(lambda: importlib.import_module("app.workflows.site.runner"))

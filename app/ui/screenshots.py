@@ -6,12 +6,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QTabWidget
 
-from app.core.files import cannot_write
+from app.core.files.source import cannot_write
 from app.core.preferences import Preferences
-from app.core.project import Project
 from app.ui import theme
 from app.ui.shell.window import MainWindow
 from app.ui.state import transfers
+from app.workflows.project.project import Project
 
 _SIZE = (1366, 740)  # what a 1366×768 laptop leaves under the title bar
 _SETTLE = 0.7

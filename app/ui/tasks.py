@@ -6,10 +6,10 @@ from collections.abc import Awaitable, Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from app.core.crash_log import record_crash
-from app.core.lazy import Lazy
+from app.core.plugins.lazy import Lazy
 from app.errors import Cancelled, NaladkaError
 from app.ui.dialogs.messages import show_error
+from app.workflows.crash_log import record_crash
 
 T = TypeVar("T")
 

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 
 from app.cli.commands import entries
-from app.core.demo import open_demo
-from app.core.registry import installed
+from app.core.plugins.registry import installed
+from app.workflows.project.demo import open_demo
 from tests.bench import PTY, SOCKET, TCP, FarEnd, rtu
 
 BLINK = "F 1 0003\nS 00 00 00 00 01 0005\nS 00 00 00 00 02 0005\nN 1\nS 00 80 00 00 00 0000\n"

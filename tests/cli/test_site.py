@@ -10,15 +10,15 @@ from types import SimpleNamespace
 
 import pytest
 
-from app.core import backups, journal
-from app.core.demo import open_demo
-from app.core.evidence import Evidence
-from app.core.project import Project
-from app.core.registry import installed
-from app.core.schema import Settings, fields_of, plain, setting
-from app.core.site import Connection, DeviceEntry, Site
-from app.core.sitework.copying import merged
-from app.core.snapshot import Snapshot
+from app.core.plugins.evidence import Evidence
+from app.core.plugins.registry import installed
+from app.core.plugins.schema import Settings, fields_of, plain, setting
+from app.workflows.project.demo import open_demo
+from app.workflows.project.project import Project
+from app.workflows.project.site import Connection, DeviceEntry, Site
+from app.workflows.project.snapshot import Snapshot
+from app.workflows.site.copying import merged
+from app.workflows.writing import backups, journal
 from tests.bench import FarEnd
 
 PROJECT = """\

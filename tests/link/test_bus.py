@@ -7,7 +7,7 @@ import threading
 import pytest
 
 from app.core.connect import open_device
-from app.core.registry import installed
+from app.core.plugins.registry import installed
 from app.errors import Cancelled, DamagedReply, NoReply, PortError, Refused
 from app.link.modbus.tables import ModbusException, Table
 from app.link.settings import PortSettings, Rts

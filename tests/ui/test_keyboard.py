@@ -15,9 +15,9 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.core.demo import SHIPPED
 from app.ui.state import transfers
 from app.ui.widgets.lamp import Lamp
+from app.workflows.project.demo import SHIPPED
 
 CONTROLS = (QAbstractButton, QAbstractItemView, QAbstractSpinBox, QComboBox, QLineEdit, QSlider)
 

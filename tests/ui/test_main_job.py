@@ -6,14 +6,14 @@ import sys
 import pytest
 from PySide6.QtCore import Qt
 
-from app.core import backups
-from app.core.demo import open_demo
-from app.core.project import Project
 from app.ui.dialogs.backups import BackupsDialog
 from app.ui.dialogs.device import DeviceDialog
 from app.ui.dialogs.form import FormDialog
 from app.ui.dialogs.plan import PlanDialog
 from app.ui.state.link_state import State
+from app.workflows.project.demo import open_demo
+from app.workflows.project.project import Project
+from app.workflows.writing import backups
 from tests.bench import PTY, SOCKET
 
 

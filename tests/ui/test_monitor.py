@@ -1,10 +1,10 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from app.core.project import Project
 from app.link.modbus.tables import Table
 from app.ui.dialogs.form import FormDialog
 from app.ui.monitor.watches import NAME, VALUE
+from app.workflows.project.project import Project
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 
-from app.core.plugin import Model
-from app.core.simulation import Simulation
+from app.core.language.simulation import Simulation
+from app.core.plugins.plugin import Model
 from app.link.modbus.framing import RTU
 from app.link.modbus.slave import RequestReader, answer
 from app.link.modbus.tables import Table

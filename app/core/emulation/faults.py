@@ -1,6 +1,6 @@
 """What can be made to go wrong on an emulated line."""
 
-from app.core.schema import Settings, setting
+from app.core.plugins.schema import Settings, setting
 from app.i18n import N_
 
 _SHARE = (0, 100)

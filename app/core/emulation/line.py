@@ -8,9 +8,9 @@ from time import perf_counter
 
 from app.core.emulation.emulator import Emulator
 from app.core.emulation.faults import Faults
-from app.core.plugin import Model, Options
-from app.core.registry import installed
-from app.core.units import SECOND
+from app.core.files.units import SECOND
+from app.core.plugins.plugin import Model, Options
+from app.core.plugins.registry import installed
 
 _TICK = 0.02
 # An emulator that cannot keep up lets simulated time slip, rather than hold the line for ever longer.

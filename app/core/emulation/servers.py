@@ -11,8 +11,8 @@ from typing import Self
 
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.port import EmulatedPort
-from app.core.plugin import Listener
-from app.core.registry import installed
+from app.core.plugins.plugin import Listener
+from app.core.plugins.registry import installed
 from app.errors import PortError, UsageError
 from app.i18n import tr
 from app.link.modbus.framing import DIRECT_UNITS, RTU, TCP

@@ -8,12 +8,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from app.core.csv_text import as_text, from_text
-from app.core.diagnostics import BrokenFile, Diagnostic, latinised, printable
-from app.core.files import Source
+from app.core.files.csv_text import as_text, from_text
+from app.core.files.diagnostics import BrokenFile, Diagnostic, latinised, printable
+from app.core.files.source import Source
+from app.core.files.units import parse_number
+from app.core.plugins.schema import FieldSpec, fields_of, validate
 from app.core.registers.watch import Watch
-from app.core.schema import FieldSpec, fields_of, validate
-from app.core.units import parse_number
 from app.errors import InputError
 from app.i18n import LANGUAGES, speaking, tr
 

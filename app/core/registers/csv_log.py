@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from pathlib import Path
 
-from app.core.csv_text import as_text
-from app.core.files import cannot_write, refuse_reserved
+from app.core.files.csv_text import as_text
+from app.core.files.source import cannot_write, refuse_reserved
 from app.core.registers.poller import Sample, Span
 from app.core.registers.watch import Watch
 

@@ -7,10 +7,10 @@ from typing import Self
 
 from pydantic import field_validator, model_validator
 
+from app.core.files.units import format_number, parse_integer, parse_number
+from app.core.plugins.schema import Settings, setting
 from app.core.registers import formats
 from app.core.registers.formats import FORMAT_TITLES, Format, Order
-from app.core.schema import Settings, setting
-from app.core.units import format_number, parse_integer, parse_number
 from app.errors import InputError
 from app.i18n import N_, tr
 from app.link.modbus.tables import ADDRESS_SPACE, TABLE_TITLES, Table

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from app.core.evidence import Capability, Evidence
-from app.core.lazy import Lazy
-from app.core.plugin import Action, Command, Model, Option, PageSpec, PartSpec, Plugin
+from app.core.plugins.evidence import Capability, Evidence
+from app.core.plugins.lazy import Lazy
+from app.core.plugins.plugin import Action, Command, Model, Option, PageSpec, PartSpec, Plugin
 from app.i18n import N_
 from app.link.settings import Line
 

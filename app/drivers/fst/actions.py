@@ -1,6 +1,6 @@
 """An analyser's and a relay block's own commands, as the window and the command line offer them."""
 
-from app.core.device import Device, Reading
+from app.core.plugins.device import Device, Reading
 from app.drivers.fst import CHANNEL, RELAY, RELAYS, driver, status
 from app.drivers.fst.numbers import parse_numbers, spell_numbers
 from app.drivers.fst.status import RelayStatus, Trouble, in_words

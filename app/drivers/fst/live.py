@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
 from app.core import event_log
-from app.core.device import Device
-from app.core.simulation import Trace
-from app.core.units import SECOND
+from app.core.files.units import SECOND
+from app.core.language.simulation import Trace
+from app.core.plugins.device import Device
 from app.drivers.fst import driver
 from app.drivers.fst.protocol import ADDRESSES, ANALYSER_STATUS, COMPUTER, Code, Packet, damaged_packets
 from app.drivers.fst.sensors import Sensor

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import groupby
 
-from app.core.document import Block, Document, Grid, Heading, Paragraph
-from app.core.plan import Change
-from app.core.schema import FieldSpec, fields_of
-from app.core.units import format_duration
+from app.core.documents.document import Block, Document, Grid, Heading, Paragraph
+from app.core.files.units import format_duration
+from app.core.plugins.plan import Change
+from app.core.plugins.schema import FieldSpec, fields_of
 from app.drivers.fst import codec
 from app.drivers.fst.numbers import spell_numbers
 from app.drivers.fst.sentences import relay_title, sentence

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from itertools import groupby
 
-from app.core.diagnostics import printable
+from app.core.files.diagnostics import printable
 from app.errors import UsageError
 from app.i18n import tr
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from app.core.units import format_number
+from app.core.files.units import format_number
 from app.i18n import N_, tr
 
 CHANNELS = range(1, 9)

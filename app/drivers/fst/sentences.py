@@ -1,6 +1,6 @@
 """An activator in words."""
 
-from app.core.units import format_duration
+from app.core.files.units import format_duration
 from app.drivers.fst.numbers import spell_numbers
 from app.drivers.fst.settings import TIMES, Activator, Cause, RelayActivator, Release
 from app.i18n import N_, tr

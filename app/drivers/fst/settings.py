@@ -8,9 +8,9 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import ValidationInfo, field_validator
 
-from app.core.diagnostics import Diagnostic
-from app.core.schema import Settings, setting
-from app.core.units import format_duration, format_number, parse_number
+from app.core.files.diagnostics import Diagnostic
+from app.core.files.units import format_duration, format_number, parse_number
+from app.core.plugins.schema import Settings, setting
 from app.drivers.fst import times
 from app.drivers.fst.sensors import BY_KEY, CHANNELS, KNOWN, OFF, Gas, Sensor
 from app.errors import InputError

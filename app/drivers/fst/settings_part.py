@@ -4,15 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 
-from app.core.device import Device
-from app.core.diagnostics import Diagnostic
-from app.core.document import Block, Document, Grid, Heading, Paragraph
-from app.core.part import Context
-from app.core.plan import Change, Phase, Plan, Step
-from app.core.plugin import WITH_PASSWORDS
-from app.core.schema import fields_of, flatten
-from app.core.settings_part import SettingsPart
-from app.core.site import DeviceEntry
+from app.core.documents.document import Block, Document, Grid, Heading, Paragraph
+from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.device import Device
+from app.core.plugins.part import Context
+from app.core.plugins.plan import Change, Phase, Plan, Step
+from app.core.plugins.plugin import WITH_PASSWORDS
+from app.core.plugins.schema import fields_of, flatten
+from app.core.plugins.settings_part import SettingsPart
 from app.drivers.fst import driver, menu, provisional
 from app.drivers.fst.language import causes, checks, timing
 from app.drivers.fst.language.machine import Machine
@@ -21,6 +20,7 @@ from app.drivers.fst.settings import ACTUATORS, LEVELS, Analyser, Cause, Channel
 from app.drivers.fst.template import example_channel, example_settings
 from app.errors import DamagedReply, NoReply
 from app.i18n import N_, tr
+from app.workflows.project.site import DeviceEntry
 
 MATRIX_LEGEND = N_("A cell names the activators, highest first. One in brackets is masked by a higher one.")
 

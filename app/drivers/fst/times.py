@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from app.core.units import MILLISECOND, MINUTE, SECOND, format_duration, parse_duration
+from app.core.files.units import MILLISECOND, MINUTE, SECOND, format_duration, parse_duration
 from app.errors import InputError
 from app.i18n import tr
 

@@ -1,8 +1,8 @@
 """The controller's own commands, as the window and the command line offer them."""
 
-from app.core import html
-from app.core.device import Device, Reading
-from app.core.files import write_atomically
+from app.core.documents import html
+from app.core.files.source import write_atomically
+from app.core.plugins.device import Device, Reading
 from app.drivers.k3106 import KEYS, REPORT, driver
 from app.drivers.k3106.provisional import Service, State
 from app.drivers.k3106.terminal import walk

@@ -9,18 +9,17 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from app.core.debugger import Debugger
-from app.core.device import Device
-from app.core.diagnostics import Diagnostic
-from app.core.document import Block, Chart, Grid
+from app.core.documents.document import Block, Chart, Grid
 from app.core.emulation.emulator import Emulator
-from app.core.files import Source
-from app.core.operations import load
-from app.core.part import Context, Parsed, Part
-from app.core.plan import Change, Plan, Step
-from app.core.plugin import Options
-from app.core.simulation import record
-from app.core.units import SECOND
+from app.core.files.diagnostics import Diagnostic
+from app.core.files.source import Source
+from app.core.files.units import SECOND
+from app.core.language.debugger import Debugger
+from app.core.language.simulation import record
+from app.core.plugins.device import Device
+from app.core.plugins.part import Context, Parsed, Part
+from app.core.plugins.plan import Change, Plan, Step
+from app.core.plugins.plugin import Options
 from app.drivers.k3106 import IMAGE, K3106, driver, provisional
 from app.drivers.k3106.emulator.controller import Controller
 from app.drivers.k3106.language.assembler import assemble
@@ -33,6 +32,7 @@ from app.drivers.k3106.provisional import BLOCK
 from app.drivers.k3106.settings import Mode
 from app.errors import InputError, Refused
 from app.i18n import tr
+from app.workflows.operations import load
 
 _STARTER = """\
 #include k3106.inc

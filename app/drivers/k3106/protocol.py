@@ -6,7 +6,7 @@ from enum import IntEnum
 from ipaddress import IPv4Address
 from typing import NamedTuple, Self
 
-from app.core.diagnostics import find_lookalike, printable
+from app.core.files.diagnostics import find_lookalike, printable
 from app.errors import InputError, UsageError
 from app.i18n import tr
 from app.link.modbus.pdu import EXCEPTION_FLAG

@@ -8,9 +8,9 @@ from typing import Any, Literal, Self, get_args
 
 from pydantic import field_validator
 
-from app.core.diagnostics import Diagnostic, KeyPath, Severity, find_lookalike, printable
-from app.core.schema import Settings, setting
-from app.core.units import SECOND
+from app.core.files.diagnostics import Diagnostic, KeyPath, Severity, find_lookalike, printable
+from app.core.files.units import SECOND
+from app.core.plugins.schema import Settings, setting
 from app.drivers.k3106.protocol import parse_ip
 from app.errors import InputError
 from app.i18n import N_, tr

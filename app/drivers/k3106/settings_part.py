@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
-from app.core.device import Device
-from app.core.diagnostics import Diagnostic
-from app.core.document import Block, Document
-from app.core.plan import Change, Phase, Plan, Step
-from app.core.settings_part import SettingsPart
+from app.core.documents.document import Block, Document
+from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.device import Device
+from app.core.plugins.plan import Change, Phase, Plan, Step
+from app.core.plugins.settings_part import SettingsPart
 from app.drivers.k3106 import PATH, driver
 from app.drivers.k3106.provisional import State
 from app.drivers.k3106.settings import Configuration, Mode, clashing_masters

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from app.core.document import Block, Document, Grid, Heading, Paragraph
-from app.core.schema import FieldSpec, fields_of
-from app.core.units import MILLISECOND, format_number
+from app.core.documents.document import Block, Document, Grid, Heading, Paragraph
+from app.core.files.units import MILLISECOND, format_number
+from app.core.plugins.schema import FieldSpec, fields_of
 from app.drivers.k3106.settings import PORTS, Configuration, Lan, Serial, duration
 from app.drivers.k3106.terminal import menus
 from app.i18n import tr

@@ -1,8 +1,8 @@
 """The КП32/8 programmable switch."""
 
-from app.core.evidence import Capability, Evidence
-from app.core.lazy import Lazy
-from app.core.plugin import START, Action, Model, Option, PageSpec, PartSpec, Plugin
+from app.core.plugins.evidence import Capability, Evidence
+from app.core.plugins.lazy import Lazy
+from app.core.plugins.plugin import START, Action, Model, Option, PageSpec, PartSpec, Plugin
 from app.i18n import N_
 from app.link.settings import Line
 

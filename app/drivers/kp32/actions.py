@@ -1,8 +1,8 @@
 """The switch's own commands, as the window and the command line offer them."""
 
 from app.core import event_log
-from app.core.device import Device, Reading
-from app.core.diagnostics import find_lookalike
+from app.core.files.diagnostics import find_lookalike
+from app.core.plugins.device import Device, Reading
 from app.drivers.kp32 import FROM, LINE, OUTPUTS, TEXT, driver, protocol
 from app.drivers.kp32.language.outputs import numbers_in, parse_outputs, spell_outputs
 from app.drivers.kp32.protocol import Mode, Special

@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from app.core.debugger import Debugger
-from app.core.device import Device
-from app.core.document import Block, Chart
+from app.core.documents.document import Block, Chart
 from app.core.emulation.emulator import Emulator
-from app.core.files import Source
-from app.core.part import Context, Parsed, Part
-from app.core.plan import Change, Phase, Plan, Step
-from app.core.simulation import record
-from app.core.units import SECOND, format_duration
+from app.core.files.source import Source
+from app.core.files.units import SECOND, format_duration
+from app.core.language.debugger import Debugger
+from app.core.language.simulation import record
+from app.core.plugins.device import Device
+from app.core.plugins.part import Context, Parsed, Part
+from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.drivers.kp32 import NO_SAVE, STOP, driver
 from app.drivers.kp32.emulator import SwitchEmulator
 from app.drivers.kp32.language import checks, parser

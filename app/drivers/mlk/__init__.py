@@ -4,9 +4,19 @@ from enum import StrEnum
 from pathlib import Path
 from typing import NamedTuple, NoReturn
 
-from app.core.evidence import Capability, Evidence
-from app.core.lazy import Lazy
-from app.core.plugin import MONITOR_PAGE, START, Action, Command, Model, Option, PageSpec, PartSpec, Plugin
+from app.core.plugins.evidence import Capability, Evidence
+from app.core.plugins.lazy import Lazy
+from app.core.plugins.plugin import (
+    MONITOR_PAGE,
+    START,
+    Action,
+    Command,
+    Model,
+    Option,
+    PageSpec,
+    PartSpec,
+    Plugin,
+)
 from app.errors import UsageError
 from app.i18n import N_, tr
 from app.link.settings import Line

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
 
-from app.core.device import Device, Identity
-from app.core.job import Job
+from app.core.plugins.device import Device, Identity
+from app.core.plugins.job import Job
 from app.core.registers.poller import Poller, Span
 from app.drivers.mlk import protocol, provisional
 from app.drivers.mlk.language.datatypes import BOOL

@@ -4,17 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from app.core.debugger import Debugger
-from app.core.device import Device
-from app.core.diagnostics import Diagnostic
-from app.core.document import Block, Chart, Grid, Heading
+from app.core.documents.document import Block, Chart, Grid, Heading
 from app.core.emulation.emulator import Emulator
-from app.core.evidence import Capability
-from app.core.files import MissingFile, Source
-from app.core.part import Context, Parsed, Part
-from app.core.plan import Change, Plan
-from app.core.simulation import record
-from app.core.units import MINUTE
+from app.core.files.diagnostics import Diagnostic
+from app.core.files.source import MissingFile, Source
+from app.core.files.units import MINUTE
+from app.core.language.debugger import Debugger
+from app.core.language.simulation import record
+from app.core.plugins.device import Device
+from app.core.plugins.evidence import Capability
+from app.core.plugins.part import Context, Parsed, Part
+from app.core.plugins.plan import Change, Plan
 from app.drivers.mlk import OUR_CODE, Repeat, driver, protocol, provisional, transfer, vendor
 from app.drivers.mlk.emulator import ControllerEmulator
 from app.drivers.mlk.language import listing

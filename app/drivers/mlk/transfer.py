@@ -3,8 +3,8 @@
 import zlib
 from functools import partial
 
-from app.core.device import Device
-from app.core.plan import Change, Phase, Plan, Step
+from app.core.plugins.device import Device
+from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.drivers.mlk import THEN_START, ByteOrder, actions, driver, protocol, provisional
 from app.drivers.mlk.protocol import DEBUG, ERASED, SCLP, SCLP_AT_POWER_ON, Mode
 from app.drivers.mlk.settings import Setup

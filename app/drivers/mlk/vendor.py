@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from app.core.diagnostics import BrokenFile, Diagnostic, printable
-from app.core.files import Source, cause_of, in_any_case
+from app.core.files.diagnostics import BrokenFile, Diagnostic, printable
+from app.core.files.source import Source, cause_of, in_any_case
 from app.core.preferences import Preferences
 from app.drivers.mlk.language.linker import Build
 from app.drivers.mlk.language.syntax import Kind

@@ -1,8 +1,8 @@
 """Any Modbus device: the register monitor, and a list of registers to write safely."""
 
-from app.core.evidence import Capability, Evidence
-from app.core.lazy import Lazy
-from app.core.plugin import MONITOR_PAGE, SETTINGS_PAGE, Model, Option, PartSpec, Plugin
+from app.core.plugins.evidence import Capability, Evidence
+from app.core.plugins.lazy import Lazy
+from app.core.plugins.plugin import MONITOR_PAGE, SETTINGS_PAGE, Model, Option, PartSpec, Plugin
 from app.i18n import N_
 from app.link.settings import Line
 

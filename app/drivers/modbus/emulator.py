@@ -5,11 +5,11 @@ import re
 from collections.abc import Sequence
 
 from app.core.emulation.emulator import ModbusEmulator
-from app.core.plugin import Model
+from app.core.files.units import SECOND
+from app.core.language.simulation import Look, Signal, Value
+from app.core.plugins.plugin import Model
 from app.core.registers import formats
 from app.core.registers.formats import Format, Order
-from app.core.simulation import Look, Signal, Value
-from app.core.units import SECOND
 from app.errors import UsageError
 from app.i18n import tr
 from app.link.modbus.tables import ExceptionCode, ModbusException, Table

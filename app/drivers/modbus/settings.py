@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from typing import Literal
 
-from app.core.diagnostics import Diagnostic, printable
-from app.core.schema import Settings, setting
-from app.core.units import parse_integer
+from app.core.files.diagnostics import Diagnostic, printable
+from app.core.files.units import parse_integer
+from app.core.plugins.schema import Settings, setting
 from app.errors import InputError, UsageError
 from app.i18n import N_, tr
 from app.link.modbus.tables import ADDRESS_SPACE, TABLE_TITLES, Table

@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Iterable, Sequence
 from functools import partial
 
-from app.core.device import Device
-from app.core.plan import Change, Plan, Step
-from app.core.settings_part import SettingsPart
+from app.core.plugins.device import Device
+from app.core.plugins.plan import Change, Plan, Step
+from app.core.plugins.settings_part import SettingsPart
 from app.drivers.modbus import REGISTERS
 from app.drivers.modbus.settings import Register, Registers, parse_ranges
 from app.i18n import tr

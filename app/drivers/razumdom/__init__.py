@@ -3,9 +3,9 @@
 from dataclasses import replace
 from pathlib import Path
 
-from app.core.evidence import Capability, Evidence
-from app.core.lazy import Lazy
-from app.core.plugin import Action, Command, Model, Option, PageSpec, PartSpec, Plugin, PortKind
+from app.core.plugins.evidence import Capability, Evidence
+from app.core.plugins.lazy import Lazy
+from app.core.plugins.plugin import Action, Command, Model, Option, PageSpec, PartSpec, Plugin, PortKind
 from app.i18n import N_
 from app.link.settings import Line
 

@@ -4,11 +4,10 @@ import contextlib
 from dataclasses import replace
 from datetime import datetime, timedelta
 
-from app.core import operations
-from app.core.columns import aligned
-from app.core.device import Device, Reading
-from app.core.files import write_atomically
-from app.core.plugin import Options
+from app.core.documents.columns import aligned
+from app.core.files.source import write_atomically
+from app.core.plugins.device import Device, Reading
+from app.core.plugins.plugin import Options
 from app.drivers.razumdom import IMAGE, MODEL, NEW_ADDRESS, POINTS, SCENES_FILE, calibration, driver, live
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.language.listing import Listing
@@ -17,6 +16,7 @@ from app.drivers.razumdom.modules import module_of
 from app.errors import LinkError, Refused, UsageError
 from app.i18n import N_, tr
 from app.link.modbus.tables import ModbusException, Table
+from app.workflows import operations
 
 ABOUT_TITLES = {
     "type": N_("Module type"),

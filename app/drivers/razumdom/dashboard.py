@@ -5,9 +5,9 @@ from enum import StrEnum
 
 from pydantic import field_validator
 
-from app.core.diagnostics import Diagnostic, find_lookalike, printable
-from app.core.schema import Settings, setting
-from app.core.units import format_number
+from app.core.files.diagnostics import Diagnostic, find_lookalike, printable
+from app.core.files.units import format_number
+from app.core.plugins.schema import Settings, setting
 from app.drivers.razumdom.modules import FULL_LEVEL, Module
 from app.drivers.razumdom.protocol import TIMERS, Kind, Register
 from app.errors import InputError

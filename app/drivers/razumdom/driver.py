@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from app.core.device import Device, Identity
+from app.core.plugins.device import Device, Identity
 from app.drivers.razumdom import HTTP, MQTT, provisional
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.modules import MODULES, module_of

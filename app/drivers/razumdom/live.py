@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 
-from app.core import operations
-from app.core.device import Device
+from app.core.plugins.device import Device
 from app.core.registers.poller import Poller, Span
 from app.drivers.razumdom.modules import Module
 from app.drivers.razumdom.protocol import Kind, Register, signed
 from app.errors import UsageError
 from app.i18n import tr
+from app.workflows import operations
 
 Values = Mapping[Register, int]
 

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from app.core.plugin import Model
-from app.core.units import MILLISECOND
+from app.core.files.units import MILLISECOND
+from app.core.plugins.plugin import Model
 from app.drivers.razumdom import PASSWORDS
 
 FULL_LEVEL = 1023

@@ -5,16 +5,16 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
-from app.core.debugger import Debugger
-from app.core.device import Device
-from app.core.diagnostics import BrokenFile
-from app.core.document import Block, Grid, Heading
+from app.core.documents.document import Block, Grid, Heading
 from app.core.emulation.emulator import Emulator
-from app.core.files import Source
-from app.core.part import Context, Parsed, Part
-from app.core.plan import Change, Plan, Step
-from app.core.plugin import Model, PartSpec
-from app.core.schema import validate
+from app.core.files.diagnostics import BrokenFile
+from app.core.files.source import Source
+from app.core.language.debugger import Debugger
+from app.core.plugins.device import Device
+from app.core.plugins.part import Context, Parsed, Part
+from app.core.plugins.plan import Change, Plan, Step
+from app.core.plugins.plugin import Model, PartSpec
+from app.core.plugins.schema import validate
 from app.drivers.razumdom import driver
 from app.drivers.razumdom.emulator.module import ModuleEmulator
 from app.drivers.razumdom.finishing import finished

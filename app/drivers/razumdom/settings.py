@@ -12,8 +12,8 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import create_model, field_validator
 
-from app.core.diagnostics import Diagnostic, Severity, printable
-from app.core.schema import Settings, setting
+from app.core.files.diagnostics import Diagnostic, Severity, printable
+from app.core.plugins.schema import Settings, setting
 from app.drivers.razumdom import codecs
 from app.drivers.razumdom.codecs import DHCP, Codec
 from app.drivers.razumdom.modules import VARIABLES, Module

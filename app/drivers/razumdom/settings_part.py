@@ -7,11 +7,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from app.core.device import Device
-from app.core.plan import Change, Phase, Plan, Step
-from app.core.plugin import WITH_PASSWORDS, Model, PartSpec
-from app.core.schema import fields_of
-from app.core.settings_part import SettingsPart
+from app.core.plugins.device import Device
+from app.core.plugins.plan import Change, Phase, Plan, Step
+from app.core.plugins.plugin import WITH_PASSWORDS, Model, PartSpec
+from app.core.plugins.schema import fields_of
+from app.core.plugins.settings_part import SettingsPart
 from app.drivers.razumdom import AVERAGING, HTTP, LOGINS, RESTART, driver
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.codecs import DHCP

@@ -4,9 +4,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox
 
-from app.core import backups, operations
-from app.core.backups import Backup, Occasion
-from app.core.part import Part
+from app.core.plugins.part import Part
 from app.errors import NaladkaError
 from app.i18n import tr
 from app.ui.dialogs.form import Dialog
@@ -15,6 +13,9 @@ from app.ui.state.session import DeviceSession
 from app.ui.state.transfers import write_value
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, button, column, row
+from app.workflows import operations
+from app.workflows.writing import backups
+from app.workflows.writing.backups import Backup, Occasion
 
 
 class BackupsDialog(Dialog):

@@ -5,9 +5,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox
 
-from app.core.diagnostics import Diagnostic
-from app.core.schema import fields_of
-from app.core.site import Connection
+from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.schema import fields_of
 from app.i18n import tr
 from app.link.adapters import Adapter, list_adapters
 from app.link.port import EMULATOR_PORT
@@ -17,6 +16,7 @@ from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, row, tool
 from app.ui.widgets.fields import Editor
 from app.ui.widgets.form import Form
+from app.workflows.project.site import Connection
 
 _SEPARATOR = " — "
 

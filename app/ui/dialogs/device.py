@@ -6,11 +6,10 @@ from dataclasses import replace
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTreeWidgetItem
 
-from app.core.diagnostics import Diagnostic
-from app.core.plugin import Model
-from app.core.registry import installed
-from app.core.schema import FieldSpec, fields_of
-from app.core.site import Connection, DeviceEntry, Site, free_name
+from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.plugin import Model
+from app.core.plugins.registry import installed
+from app.core.plugins.schema import FieldSpec, fields_of
 from app.errors import UsageError
 from app.i18n import tr
 from app.ui.dialogs.connection import name_check
@@ -18,6 +17,7 @@ from app.ui.dialogs.form import FormDialog, OptionsForm
 from app.ui.widgets.basics import TextList
 from app.ui.widgets.fields import Field
 from app.ui.widgets.form import Form
+from app.workflows.project.site import Connection, DeviceEntry, Site, free_name
 
 NEW_CONNECTION = ""
 

@@ -6,9 +6,9 @@ from typing import Any, Generic
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from app.core.diagnostics import BrokenFile, Diagnostic
-from app.core.plugin import Option, Options
-from app.core.schema import FieldSpec, S, validate
+from app.core.files.diagnostics import BrokenFile, Diagnostic
+from app.core.plugins.plugin import Option, Options
+from app.core.plugins.schema import FieldSpec, S, validate
 from app.errors import Cancelled, UsageError
 from app.i18n import tr
 from app.ui.dialogs.messages import accepted, file_to_save, main_window

@@ -7,10 +7,8 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox
 from shiboken6 import isValid
 
-from app.core import safe_write
-from app.core.plan import Change
-from app.core.plugin import Options
-from app.core.safe_write import PreparedWrite
+from app.core.plugins.plan import Change
+from app.core.plugins.plugin import Options
 from app.i18n import tr
 from app.ui.dialogs.form import Dialog, OptionsForm
 from app.ui.dialogs.messages import accepted
@@ -18,6 +16,8 @@ from app.ui.state.session import DeviceSession
 from app.ui.tasks import spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, column
+from app.workflows.writing import safe_write
+from app.workflows.writing.safe_write import PreparedWrite
 
 _MOST_LISTED = 5000
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QComboBox, QGridLayout, QGroupBox, QPushButton, QSlider, QWidget
 
-from app.core.simulation import Look, Signal, Value
-from app.core.units import SECOND, format_duration, format_number
+from app.core.files.units import SECOND, format_duration, format_number
+from app.core.language.simulation import Look, Signal, Value
 from app.i18n import tr
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, caption, column, group, holder, row, scrolled, tip, tool
@@ -165,7 +165,7 @@ class FrontPanel(QWidget):
 
     async def _ask_faults(self) -> None:
         from app.core.emulation.faults import Faults
-        from app.core.schema import plain
+        from app.core.plugins.schema import plain
         from app.ui.dialogs.form import FormDialog
 
         line = self._session.link.line if self._session else None

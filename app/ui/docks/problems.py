@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Signal
 
-from app.core.diagnostics import Diagnostic, spell_key
+from app.core.files.diagnostics import Diagnostic, spell_key
 from app.i18n import tr
 from app.ui import theme
 from app.ui.theme import Tone

@@ -8,8 +8,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QLineEdit, QTableView, QWidget
 
-from app.core.files import write_atomically
-from app.core.recording import capture
+from app.core.files.source import write_atomically
 from app.i18n import tr
 from app.link.traffic import Entry, Kind, TrafficLog
 from app.ui import theme
@@ -18,6 +17,7 @@ from app.ui.tasks import in_thread
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, compact, row, tip, tool
 from app.ui.widgets.items import ROOT, Index, Role, TitledColumns
+from app.workflows.captures import capture
 
 _LOOKS = {
     Kind.SENT: ("→", Tone.ACCENT),
@@ -116,7 +116,7 @@ class Traffic(QWidget):
         self._start_over()
 
     async def open_capture(self, path: Path) -> None:
-        from app.core.recording.decoding import decoded
+        from app.workflows.captures.decoding import decoded
 
         self._show(await in_thread(lambda: decoded(capture.load(path))), path.name)
         self.table.scrollToTop()

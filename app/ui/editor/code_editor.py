@@ -18,8 +18,8 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QToolTip
 
-from app.core.diagnostics import Diagnostic
-from app.core.language import Language, Word
+from app.core.files.diagnostics import Diagnostic
+from app.core.language.editing import Language, Word
 from app.i18n import tr
 from app.ui import theme
 from app.ui.editor.completion import Completion

@@ -4,7 +4,7 @@ import re
 
 from PySide6.QtGui import QFont, QSyntaxHighlighter, QTextCharFormat, QTextDocument
 
-from app.core.language import Language, Token
+from app.core.language.editing import Language, Token
 from app.ui.theme import Tone
 
 _TONES = {

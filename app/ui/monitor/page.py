@@ -10,17 +10,17 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QSizePolicy, QSplitter, QToolButton
 
-from app.core.device import Device
-from app.core.diagnostics import BrokenFile
-from app.core.files import Source, safe_name
-from app.core.plugin import PageSpec
+from app.core.files.diagnostics import BrokenFile
+from app.core.files.source import Source, safe_name
+from app.core.files.units import SECOND
+from app.core.language.simulation import Trace
+from app.core.plugins.device import Device
+from app.core.plugins.plugin import PageSpec
+from app.core.plugins.schema import plain, validate
 from app.core.registers.csv_list import load_watches
 from app.core.registers.csv_log import CsvLog
 from app.core.registers.poller import Poller, Sample, Span
 from app.core.registers.watch import Cell, Monitor, View, Watch
-from app.core.schema import plain, validate
-from app.core.simulation import Trace
-from app.core.units import SECOND
 from app.errors import InputError, LinkError
 from app.i18n import tr
 from app.link.modbus.pdu import READ_FUNCTIONS, Access

@@ -8,10 +8,10 @@ from PySide6.QtCore import QAbstractItemModel, Qt, Signal
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QStyledItemDelegate, QTableView, QWidget
 
-from app.core.files import safe_name, write_atomically
+from app.core.files.source import safe_name, write_atomically
+from app.core.plugins.schema import plain
 from app.core.registers.csv_list import dump_watches
 from app.core.registers.watch import View, Watch
-from app.core.schema import plain
 from app.i18n import tr
 from app.ui.dialogs.form import FormDialog
 from app.ui.dialogs.messages import csv_to_save

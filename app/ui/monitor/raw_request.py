@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable
 
 from PySide6.QtWidgets import QLineEdit, QSizePolicy, QWidget
 
-from app.core.diagnostics import find_lookalike
+from app.core.files.diagnostics import find_lookalike
 from app.errors import InputError
 from app.i18n import tr
 from app.link.modbus.pdu import describe_pdu

@@ -7,12 +7,12 @@ from typing import Any
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QTreeWidgetItem, QWidget
 
-from app.core.debugger import Debugger, Variable
 from app.core.emulation.emulator import Emulator
-from app.core.language import Place
-from app.core.part import Part
-from app.core.simulation import Trace, Value, parse_value
-from app.core.units import format_number
+from app.core.files.units import format_number
+from app.core.language.debugger import Debugger, Variable
+from app.core.language.editing import Place
+from app.core.language.simulation import Trace, Value, parse_value
+from app.core.plugins.part import Part
 from app.i18n import tr
 from app.ui.dialogs.messages import ask_text
 from app.ui.state.session import DeviceSession

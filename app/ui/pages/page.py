@@ -9,9 +9,9 @@ from typing import Any
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from app.core.diagnostics import Diagnostic
-from app.core.evidence import evidence_help, evidence_title
-from app.core.plugin import PageSpec
+from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.evidence import evidence_help, evidence_title
+from app.core.plugins.plugin import PageSpec
 from app.errors import NaladkaError
 from app.i18n import tr
 from app.ui.state import transfers

@@ -6,9 +6,9 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QTabWidget, QWidget
 
-from app.core.diagnostics import Diagnostic
-from app.core.language import Place
-from app.core.plugin import PageSpec
+from app.core.files.diagnostics import Diagnostic
+from app.core.language.editing import Place
+from app.core.plugins.plugin import PageSpec
 from app.errors import InputError
 from app.i18n import tr
 from app.ui.editor.code_editor import CodeEditor

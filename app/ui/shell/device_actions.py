@@ -10,15 +10,15 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
 
-from app.core.diagnostics import BrokenFile
-from app.core.evidence import Capability, Evidence, evidence_help, evidence_title
-from app.core.plugin import START, PartSpec
+from app.core.files.diagnostics import BrokenFile
+from app.core.plugins.evidence import Capability, Evidence, evidence_help, evidence_title
+from app.core.plugins.plugin import START, PartSpec
 from app.i18n import tr
 from app.ui.tasks import later
 from app.ui.widgets.basics import action, caption, tip
 
 if TYPE_CHECKING:
-    from app.core.part import Part
+    from app.core.plugins.part import Part
     from app.ui.state.session import DeviceSession
 
 Transfer = Callable[["DeviceSession", Sequence["Part[Any]"]], Awaitable[None]]

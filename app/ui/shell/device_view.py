@@ -4,13 +4,13 @@ from PySide6.QtCore import QEvent
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
 
-from app.core.crash_log import record_crash
-from app.core.diagnostics import Diagnostic
+from app.core.files.diagnostics import Diagnostic
 from app.i18n import tr
 from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, caption, column, holder, row, tip
+from app.workflows.crash_log import record_crash
 
 _REAL = QColor("#b3261e")
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
-from app.core.files import PROJECT_SUFFIX, WouldOverwrite
+from app.core.files.source import PROJECT_SUFFIX, WouldOverwrite
 from app.core.preferences import Preferences
 from app.errors import Cancelled, InputError
 from app.i18n import tr
@@ -20,7 +20,7 @@ from app.ui.state.jobs import Jobs
 from app.ui.tasks import in_thread
 
 if TYPE_CHECKING:
-    from app.core.project import Project
+    from app.workflows.project.project import Project
 
 _KEEP_AFTER = 1000
 
@@ -46,7 +46,7 @@ class ProjectCommands(QObject):
         self._slot.keep(self.project)
 
     async def new(self) -> None:
-        from app.core.project import Project
+        from app.workflows.project.project import Project
 
         if path := await file_to_save(tr("New project"), Path.home() / f"{tr('Site')}{PROJECT_SUFFIX}"):
             if path.exists():  # a project is too much to lose to a file dialog's "Replace?"
@@ -65,13 +65,13 @@ class ProjectCommands(QObject):
             await self.open(path)
 
     async def open(self, path: Path) -> None:
-        from app.core.project import Project
+        from app.workflows.project.project import Project
 
         await self.let_go()
         await self._take(await in_thread(partial(Project.open, path)))
 
     async def open_demo(self) -> None:
-        from app.core.demo import open_demo
+        from app.workflows.project.demo import open_demo
 
         await self.open((await in_thread(open_demo)).path)
 

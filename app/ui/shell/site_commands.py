@@ -1,12 +1,10 @@
 """Adding, changing and removing connections and devices, and moving their files in and out."""
 
-from app.core.files import Source, safe_name
-from app.core.operations import load
-from app.core.part import Context
-from app.core.plugin import WITH_PASSWORDS
-from app.core.registry import installed
-from app.core.settings_part import SettingsPart
-from app.core.site import Connection, free_name
+from app.core.files.source import Source, safe_name
+from app.core.plugins.part import Context
+from app.core.plugins.plugin import WITH_PASSWORDS
+from app.core.plugins.registry import installed
+from app.core.plugins.settings_part import SettingsPart
 from app.i18n import tr
 from app.ui.dialogs.connection import ask_connection
 from app.ui.dialogs.device import NEW_CONNECTION, DeviceDialog, new_connection_for
@@ -14,6 +12,8 @@ from app.ui.dialogs.messages import file_to_open, file_to_save
 from app.ui.shell.site_tree import SiteTree
 from app.ui.state.session import DeviceSession
 from app.ui.state.workspace import Workspace
+from app.workflows.operations import load
+from app.workflows.project.site import Connection, free_name
 
 
 async def add_connection(tree: SiteTree) -> None:

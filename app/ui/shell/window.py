@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.core.diagnostics import Diagnostic
+from app.core.files.diagnostics import Diagnostic
 from app.core.preferences import Preferences
 from app.errors import InputError
 from app.i18n import tr
@@ -38,10 +38,10 @@ from app.ui.tasks import cancel_all, spawn
 from app.ui.widgets.basics import column, holder, row, tool
 
 if TYPE_CHECKING:
-    from app.core.project import Project
     from app.ui.shell.device_view import DeviceView
     from app.ui.state.session import DeviceSession
     from app.ui.state.workspace import Workspace
+    from app.workflows.project.project import Project
 
 _Area = Qt.DockWidgetArea
 _MESSAGE_TIME = 20_000

@@ -3,7 +3,6 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem
 
-from app.core.sitework.copying import copied
 from app.errors import UsageError
 from app.i18n import tr
 from app.ui.dialogs.form import Dialog
@@ -12,6 +11,7 @@ from app.ui.shell.window import MainWindow
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, button, column, row
+from app.workflows.site.copying import copied
 
 
 class CopyDialog(Dialog):

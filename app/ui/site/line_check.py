@@ -4,7 +4,6 @@ import contextlib
 
 from PySide6.QtWidgets import QDialogButtonBox, QFormLayout
 
-from app.core.survey import line_check, scan
 from app.errors import DamagedReply, NoReply
 from app.i18n import tr
 from app.ui.dialogs.form import Dialog
@@ -13,6 +12,7 @@ from app.ui.shell.window import MainWindow
 from app.ui.site.scan import ask_if_busy
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column
+from app.workflows.line import line_check, scan
 
 
 async def check_line(window: MainWindow) -> None:

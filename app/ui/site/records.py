@@ -10,10 +10,6 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QDialogButtonBox, QPlainTextEdit
 
-from app.core import journal
-from app.core.journal import Record, Result
-from app.core.recording.support import save_bundle
-from app.core.sitework.report import save_report
 from app.i18n import LANGUAGES, language, tr
 from app.ui.dialogs.form import Dialog
 from app.ui.dialogs.messages import accepted, file_and_kind_to_save, file_to_save
@@ -21,6 +17,10 @@ from app.ui.shell.window import MainWindow
 from app.ui.tasks import in_thread
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, column
+from app.workflows.captures.support import save_bundle
+from app.workflows.site.report import save_report
+from app.workflows.writing import journal
+from app.workflows.writing.journal import Record, Result
 
 _MOST_LISTED = 2000
 

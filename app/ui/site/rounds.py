@@ -7,12 +7,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QProgressBar, QTreeWidgetItem
 
-from app.core.diagnostics import BrokenFile
-from app.core.plugin import WITH_PASSWORDS, Options
-from app.core.sitework import rounds
-from app.core.sitework.replacing import Replacement
-from app.core.sitework.rounds import Item, Round, Status
-from app.core.sitework.runner import by_port, is_alone
+from app.core.files.diagnostics import BrokenFile
+from app.core.plugins.plugin import WITH_PASSWORDS, Options
 from app.errors import Cancelled, DamagedReply, LinkError, NaladkaError, NoReply
 from app.i18n import tr
 from app.ui.dialogs.form import Dialog, OptionsForm
@@ -23,6 +19,10 @@ from app.ui.state.workspace import Workspace
 from app.ui.tasks import spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, button, column, row, tip
+from app.workflows.site import rounds
+from app.workflows.site.replacing import Replacement
+from app.workflows.site.rounds import Item, Round, Status
+from app.workflows.site.runner import by_port, is_alone
 
 _MOST_CHANGES, _UNFOLDED = 300, 10
 _TONES = {

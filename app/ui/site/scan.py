@@ -8,14 +8,10 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QProgressBar
 
 from app.core.connect import open_bus, open_emulated_bus
-from app.core.evidence import Evidence
-from app.core.job import Job
-from app.core.registry import installed
-from app.core.schema import Settings, fields_of, setting
-from app.core.site import Connection
-from app.core.survey import scan as scanning
-from app.core.survey.adding import can_add, name_in, with_finds
-from app.core.survey.scan import Answer, Found
+from app.core.plugins.evidence import Evidence
+from app.core.plugins.job import Job
+from app.core.plugins.registry import installed
+from app.core.plugins.schema import Settings, fields_of, setting
 from app.errors import Cancelled, NaladkaError, UsageError
 from app.i18n import N_, tr
 from app.link.bus import Bus
@@ -31,6 +27,10 @@ from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, button, column, row
 from app.ui.widgets.fields import Field
 from app.ui.widgets.form import Form
+from app.workflows.line import scan as scanning
+from app.workflows.line.adding import can_add, name_in, with_finds
+from app.workflows.line.scan import Answer, Found
+from app.workflows.project.site import Connection
 
 _ANY_LINE = N_("Such as 9600,8N2. Leave it empty to try the usual ones.")
 _TONES = {Answer.DEVICE: Tone.TEXT, Answer.UNREACHABLE: Tone.MUTED, Answer.COLLISION: Tone.ERROR}

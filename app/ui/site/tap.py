@@ -7,9 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QDialogButtonBox
 
-from app.core.recording.capture import SUFFIX
-from app.core.recording.tap import Tap
-from app.core.schema import Settings, fields_of, setting
+from app.core.plugins.schema import Settings, fields_of, setting
 from app.errors import NaladkaError
 from app.i18n import N_, tr
 from app.link.port import EMULATOR_PORT
@@ -23,6 +21,8 @@ from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, button, column, row
 from app.ui.widgets.fields import Field
 from app.ui.widgets.form import Form
+from app.workflows.captures.capture import SUFFIX
+from app.workflows.captures.tap import Tap
 
 
 class TapSettings(Settings):

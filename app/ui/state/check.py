@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from app.core.part import Parsed, Part
-from app.core.project import Project
-from app.core.settings_part import SettingsPart
-from app.core.site import DeviceEntry
+from app.core.plugins.part import Parsed, Part
+from app.core.plugins.settings_part import SettingsPart
+from app.workflows.project.project import Project
+from app.workflows.project.site import DeviceEntry
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QObject, Signal
 
-from app.core.job import Job
+from app.core.plugins.job import Job
 
 
 @dataclass(frozen=True, eq=False)

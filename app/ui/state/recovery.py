@@ -14,8 +14,8 @@ from app.errors import InputError
 from app.folders import home
 
 if TYPE_CHECKING:
-    from app.core.project import Project
-    from app.core.recovery import Draft
+    from app.workflows.project.project import Project
+    from app.workflows.project.recovery import Draft
 
 
 class Slot:
@@ -29,7 +29,7 @@ class Slot:
         # A full disk will be reported by the real save.
         with contextlib.suppress(OSError, InputError):
             if project and project.modified:
-                from app.core import recovery
+                from app.workflows.project import recovery
 
                 self._path.parent.mkdir(parents=True, exist_ok=True)
                 if self._lock.isLocked() or self._lock.tryLock(0):
@@ -41,7 +41,7 @@ class Slot:
 
 def orphans() -> Iterator[tuple[Path, Draft]]:
     for path in sorted(_folder().glob("*.json")):
-        from app.core import recovery
+        from app.workflows.project import recovery
 
         lock = _lock_of(path)
         if lock.tryLock(0):

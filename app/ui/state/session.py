@@ -8,15 +8,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
-from app.core import journal, operations
-from app.core.device import Device, Identity
 from app.core.emulation.emulator import Emulator
-from app.core.job import Job
-from app.core.part import Parsed, Part
-from app.core.plugin import UNIDENTIFIED, Action, Model, Options
-from app.core.project import Project
-from app.core.registry import installed
-from app.core.site import DeviceEntry
+from app.core.plugins.device import Device, Identity
+from app.core.plugins.job import Job
+from app.core.plugins.part import Parsed, Part
+from app.core.plugins.plugin import UNIDENTIFIED, Action, Model, Options
+from app.core.plugins.registry import installed
 from app.errors import Cancelled, DamagedReply, NaladkaError, NoReply, PortError
 from app.i18n import tr
 from app.link.bus import Bus
@@ -24,6 +21,10 @@ from app.ui.dialogs.messages import agree
 from app.ui.state.check import Check
 from app.ui.state.link import Link
 from app.ui.state.link_state import State
+from app.workflows import operations
+from app.workflows.project.project import Project
+from app.workflows.project.site import DeviceEntry
+from app.workflows.writing import journal
 
 if TYPE_CHECKING:
     from app.ui.state.workspace import Workspace

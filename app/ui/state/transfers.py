@@ -4,10 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-from app.core import operations, safe_write
-from app.core.evidence import Capability
-from app.core.part import Part
-from app.core.plugin import START, WITH_PASSWORDS, Action, Options
+from app.core.plugins.evidence import Capability
+from app.core.plugins.part import Part
+from app.core.plugins.plugin import START, WITH_PASSWORDS, Action, Options
 from app.errors import Cancelled, Refused
 from app.i18n import tr
 from app.ui.dialogs.form import ask_options
@@ -15,6 +14,8 @@ from app.ui.dialogs.messages import accepted, agree, show_notice
 from app.ui.dialogs.plan import PlanDialog, show_changes
 from app.ui.state.session import DeviceSession
 from app.ui.tasks import in_thread
+from app.workflows import operations
+from app.workflows.writing import safe_write
 
 
 async def read(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:

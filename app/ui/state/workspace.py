@@ -8,11 +8,8 @@ from functools import partial
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from app.core.diagnostics import Diagnostic
-from app.core.project import Project
-from app.core.registry import installed
-from app.core.sitework.clashes import clashes
-from app.core.snapshot import Snapshot
+from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.registry import installed
 from app.i18n import tr
 from app.link.bus import Bus
 from app.link.settings import Line
@@ -22,6 +19,9 @@ from app.ui.state.jobs import Jobs
 from app.ui.state.link import Link
 from app.ui.state.session import DeviceSession
 from app.ui.tasks import in_thread, spawn
+from app.workflows.project.project import Project
+from app.workflows.project.snapshot import Snapshot
+from app.workflows.site.clashes import clashes
 
 _MERGE_WITHIN = 1.5
 _CHECK_AFTER = 0.2

@@ -10,8 +10,8 @@ from PySide6.QtCore import QEvent, QPointF
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from app.core.simulation import Trace
-from app.core.units import SECOND, format_duration, format_number
+from app.core.files.units import SECOND, format_duration, format_number
+from app.core.language.simulation import Trace
 from app.i18n import tr
 from app.ui.theme import SERIES, Tone
 from app.ui.widgets.basics import Label, column

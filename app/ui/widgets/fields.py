@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
 
-from app.core.diagnostics import Diagnostic
-from app.core.schema import FieldSpec
+from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.schema import FieldSpec
 from app.errors import InputError
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, row, tip

@@ -8,8 +8,8 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout, QListWidget
 
-from app.core.diagnostics import Diagnostic
-from app.core.schema import FieldSpec, Settings, fields_of
+from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.schema import FieldSpec, Settings, fields_of
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, group, row, tip
 from app.ui.widgets.fields import Editor, Field

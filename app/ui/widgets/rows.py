@@ -20,8 +20,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.core.diagnostics import Diagnostic
-from app.core.schema import FieldSpec, fields_of
+from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.schema import FieldSpec, fields_of
 from app.i18n import tr
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, compact, row, tip, tool

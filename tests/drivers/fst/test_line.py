@@ -5,14 +5,15 @@ import json
 
 import pytest
 
-from app.core import event_log, operations
-from app.core.registry import installed
-from app.core.units import SECOND
+from app.core import event_log
+from app.core.files.units import SECOND
+from app.core.plugins.registry import installed
 from app.drivers.fst import driver, provisional
 from app.drivers.fst.live import LineWatch
 from app.drivers.fst.settings import Analyser, RelayActivator
 from app.drivers.fst.status import State
 from app.errors import NaladkaError, NoReply, Refused
+from app.workflows import operations
 from tests.bench import FarEnd, differences, write
 from tests.drivers.fst.wire import h, packet, word
 

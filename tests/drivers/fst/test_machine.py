@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.core.simulation import Assignment, run
-from app.core.units import MILLISECOND, SECOND, parse_duration
+from app.core.files.units import MILLISECOND, SECOND, parse_duration
+from app.core.language.simulation import Assignment, run
 from app.drivers.fst.language.machine import Machine
 from app.drivers.fst.language.timing import trial, usual_trial
 from app.drivers.fst.settings import Analyser, Release

@@ -1,6 +1,6 @@
 """The reference page comes from the same tables as the product."""
 
-from app.core.schema import fields_of
+from app.core.plugins.schema import fields_of
 from app.drivers.fst import settings, status
 from app.drivers.fst.sensors import KNOWN
 from app.drivers.fst.storage.protocol import ERRORS

@@ -7,18 +7,18 @@ from hypothesis import given
 from hypothesis import settings as limited
 from hypothesis import strategies as st
 
-from app.core.demo import SHIPPED
-from app.core.files import Source
-from app.core.part import Context
-from app.core.plugin import WITH_PASSWORDS
-from app.core.project import Project
-from app.core.schema import plain
+from app.core.files.source import Source
+from app.core.plugins.part import Context
+from app.core.plugins.plugin import WITH_PASSWORDS
+from app.core.plugins.schema import plain
 from app.drivers.fst import FST03V, codec, provisional
 from app.drivers.fst.language.causes import matrix
 from app.drivers.fst.sensors import BY_CODE
 from app.drivers.fst.sentences import sentence
 from app.drivers.fst.settings import TIMES, Activator, Actuator, Analyser, Channel, RelayActivator, Rs
 from app.drivers.fst.template import example_settings
+from app.workflows.project.demo import SHIPPED
+from app.workflows.project.project import Project
 
 PART = FST03V.part("settings")
 METHANE = {

@@ -12,7 +12,6 @@ from datetime import datetime
 
 import pytest
 
-from app.core.demo import SHIPPED
 from app.drivers.fst.emulator.storage_block import MEMORY_SIZE
 from app.drivers.fst.storage import driver, store
 from app.drivers.fst.storage.drain import drain
@@ -20,6 +19,7 @@ from app.drivers.fst.storage.export import Appender
 from app.drivers.fst.storage.history import history
 from app.drivers.fst.storage.protocol import Record
 from app.drivers.fst.storage.store import Filter, Mark
+from app.workflows.project.demo import SHIPPED
 from tests.bench import FarEnd
 from tests.drivers.fst.wire import ManualBlock, h, packet, record, stamp, word
 

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from app.core.files import Source
-from app.core.part import Context
+from app.core.files.source import Source
+from app.core.plugins.part import Context
 from app.drivers.k3106 import K3106
 
 PART = K3106.part("program")

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.core.files import Source
-from app.core.part import Context
+from app.core.files.source import Source
+from app.core.plugins.part import Context
 from app.drivers.k3106 import provisional
 from app.drivers.k3106.language.disassembler import disassemble
 from app.drivers.k3106.language.instructions import INSTRUCTIONS

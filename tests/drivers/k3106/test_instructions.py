@@ -2,7 +2,7 @@
 
 import pytest
 
-from app.core.units import MILLISECOND, SECOND
+from app.core.files.units import MILLISECOND, SECOND
 from app.drivers.k3106.language.instructions import BY_NAME, INSTRUCTIONS
 from tests.drivers.k3106.programs import simulate
 

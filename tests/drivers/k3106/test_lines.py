@@ -5,17 +5,17 @@ import socket
 
 import pytest
 
-from app.core import safe_write
 from app.core.connect import open_device
 from app.core.emulation.line import EmulatedLine
-from app.core.registry import installed
-from app.core.units import MILLISECOND, SECOND
+from app.core.files.units import MILLISECOND, SECOND
+from app.core.plugins.registry import installed
 from app.drivers.k3106 import K3106, transit
 from app.drivers.k3106.protocol import Way
 from app.drivers.k3106.provisional import SYNC, SYNC_ADDRESS
 from app.errors import DamagedReply, DeviceError, NoReply, UsageError
 from app.link.modbus.tables import ModbusException, Table
 from app.link.settings import PortSettings
+from app.workflows.writing import safe_write
 from tests.bench import PTY, TCP, FarEnd, mbpoll, needs_mbpoll, rtu
 from tests.drivers.k3106.programs import MASTER, assemble, configure, simulate
 

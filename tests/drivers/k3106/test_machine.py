@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.core.language import Place
-from app.core.units import HOUR, MILLISECOND, SECOND
+from app.core.files.units import HOUR, MILLISECOND, SECOND
+from app.core.language.editing import Place
 from app.drivers.k3106.language.machine import STEP
 from tests.drivers.k3106.programs import PART, assemble, simulate
 

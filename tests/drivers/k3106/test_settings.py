@@ -4,12 +4,14 @@ import json
 
 import pytest
 
-from app.core import html, operations, safe_write
-from app.core.units import SECOND
+from app.core.documents import html
+from app.core.files.units import SECOND
 from app.drivers.k3106 import K3106, driver
 from app.drivers.k3106.settings import Configuration, Mode, parse_ids
 from app.errors import NaladkaError
 from app.link.modbus.tables import Table
+from app.workflows import operations
+from app.workflows.writing import safe_write
 from tests.bench import SOCKET, TCP, FarEnd, differences, rtu, write
 from tests.drivers.k3106.programs import MASTER, assemble, configure
 from tests.drivers.k3106.programs import PART as PROGRAM

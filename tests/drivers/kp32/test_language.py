@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.core.files import Source
-from app.core.part import Context
-from app.core.registry import installed
-from app.core.units import HOUR, SECOND
+from app.core.files.source import Source
+from app.core.files.units import HOUR, SECOND
+from app.core.plugins.part import Context
+from app.core.plugins.registry import installed
 from app.drivers.kp32.language.listing import TENTH, Listing
 from app.drivers.kp32.language.machine import dry_run
 from app.drivers.kp32.protocol import For, Next, State

@@ -2,14 +2,15 @@
 
 import pytest
 
-from app.core import event_log, safe_write
+from app.core import event_log
 from app.core.connect import open_device
-from app.core.registry import installed
-from app.core.units import SECOND
+from app.core.files.units import SECOND
+from app.core.plugins.registry import installed
 from app.drivers.kp32 import driver
 from app.drivers.kp32.protocol import For, Next, Special, State
 from app.errors import DeviceError, Refused
 from app.link.settings import PortSettings
+from app.workflows.writing import safe_write
 from tests.bench import FarEnd, write
 
 KP32 = installed().model("kp32")

@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from app.core.files import MissingFile, Source
-from app.core.part import Context
-from app.core.registry import installed
-from app.core.units import MILLISECOND
+from app.core.files.source import MissingFile, Source
+from app.core.files.units import MILLISECOND
+from app.core.plugins.part import Context
+from app.core.plugins.registry import installed
 
 PART = installed().model("mlk10").part("program")
 

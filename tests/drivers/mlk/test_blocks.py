@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from app.core.units import HOUR, MILLISECOND, SECOND
+from app.core.files.units import HOUR, MILLISECOND, SECOND
 from tests.drivers.mlk.programs import after_one_pass, started
 
 # A column is 100 ms, looked at 60 ms in. PT is 250 ms, and ET is in hundreds of milliseconds, rounded up.

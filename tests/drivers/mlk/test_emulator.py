@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
-from app.core.language import Place
-from app.core.part import Context
-from app.core.simulation import Look
-from app.core.units import MILLISECOND, SECOND
+from app.core.files.units import MILLISECOND, SECOND
+from app.core.language.editing import Place
+from app.core.language.simulation import Look
+from app.core.plugins.part import Context
 from app.link.modbus.tables import Table
 from tests.drivers.mlk.programs import PART, check, started
 

@@ -4,8 +4,8 @@ import shutil
 
 import pytest
 
-from app.core.demo import SHIPPED
-from app.core.part import Context
+from app.core.plugins.part import Context
+from app.workflows.project.demo import SHIPPED
 from tests.drivers.mlk.programs import PART, check, errors, save, warnings
 
 # The manual's catalogue, with its own bad examples where it has legible ones.

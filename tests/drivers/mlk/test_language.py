@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from app.core.units import MILLISECOND
+from app.core.files.units import MILLISECOND
 from app.drivers.mlk import provisional
 from app.drivers.mlk.language import datatypes, listing, values
 from app.drivers.mlk.language.functions import FUNCTIONS

@@ -6,12 +6,13 @@ import struct
 
 import pytest
 
-from app.core import operations, safe_write
-from app.core.part import Context
-from app.core.registry import installed
+from app.core.plugins.part import Context
+from app.core.plugins.registry import installed
 from app.drivers.mlk.program import Program
 from app.errors import NaladkaError
 from app.link.modbus.tables import Table
+from app.workflows import operations
+from app.workflows.writing import safe_write
 from tests.bench import SOCKET, FarEnd, mbpoll, needs_mbpoll, needs_pty, rtu, write
 from tests.drivers.mlk.programs import PART, check, save
 

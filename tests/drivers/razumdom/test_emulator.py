@@ -1,12 +1,12 @@
 import pytest
 
-from app.core import operations
-from app.core.files import Source
-from app.core.registry import installed
-from app.core.units import HOUR, SECOND
+from app.core.files.source import Source
+from app.core.files.units import HOUR, SECOND
+from app.core.plugins.registry import installed
 from app.drivers.razumdom.modules import MODULES
 from app.errors import PortError
 from app.link.modbus.tables import Table
+from app.workflows import operations
 from tests.bench import PTY, TCP, mbpoll, needs_mbpoll, rtu, write
 
 

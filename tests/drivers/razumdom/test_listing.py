@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from app.core.files import Source
-from app.core.part import Context
-from app.core.registry import installed
+from app.core.files.source import Source
+from app.core.plugins.part import Context
+from app.core.plugins.registry import installed
 from app.drivers.razumdom.language import editing, limits
 from app.drivers.razumdom.language.fields import Choice, Operand
 from app.drivers.razumdom.language.listing import Listing, Row

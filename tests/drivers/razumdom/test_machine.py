@@ -4,12 +4,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.core.files import Source
-from app.core.language import Place
-from app.core.part import Context
-from app.core.registry import installed
-from app.core.simulation import Assignment, run
-from app.core.units import MILLISECOND, SECOND
+from app.core.files.source import Source
+from app.core.files.units import MILLISECOND, SECOND
+from app.core.language.editing import Place
+from app.core.language.simulation import Assignment, run
+from app.core.plugins.part import Context
+from app.core.plugins.registry import installed
 from app.drivers.razumdom.language.scene_types import TYPES
 
 

@@ -14,7 +14,7 @@ from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
 from app.core.connect import open_device
-from app.core.registry import installed
+from app.core.plugins.registry import installed
 from app.drivers.razumdom.ports.mqtt import MqttPort
 from app.errors import PortError
 from app.link.modbus.tables import ModbusException, Table

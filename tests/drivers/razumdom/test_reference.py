@@ -1,6 +1,6 @@
 """The reference pages are made from the tables that drive the code."""
 
-from app.core.schema import fields_of
+from app.core.plugins.schema import fields_of
 from app.drivers.razumdom.language import operations
 from app.drivers.razumdom.language.fields import Choice, Number, Operand
 from app.drivers.razumdom.language.scene_types import SYNONYMS, TYPES

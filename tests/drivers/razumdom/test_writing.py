@@ -5,11 +5,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from app.core import operations, safe_write
 from app.core.connect import open_device
-from app.core.files import Source
-from app.core.part import Context
-from app.core.registry import installed
+from app.core.files.source import Source
+from app.core.plugins.part import Context
+from app.core.plugins.registry import installed
 from app.drivers.razumdom import driver
 from app.drivers.razumdom.modules import MODULES
 from app.drivers.razumdom.settings import from_registers, slots_of, to_registers
@@ -17,6 +16,8 @@ from app.errors import NaladkaError, Refused
 from app.link.modbus.pdu import Access
 from app.link.modbus.tables import Table
 from app.link.traffic import Kind
+from app.workflows import operations
+from app.workflows.writing import safe_write
 from tests.bench import TCP, FarEnd, differences, rtu, write
 
 

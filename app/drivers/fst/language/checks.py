@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from app.core.diagnostics import BrokenFile, Diagnostic, KeyPath, Severity
-from app.core.schema import validate
-from app.core.site import DeviceEntry
+from app.core.files.diagnostics import BrokenFile, Diagnostic, KeyPath, Severity
+from app.core.plugins.schema import validate
 from app.drivers.fst import ANALYSERS, RELAY_BLOCK
 from app.drivers.fst.language.causes import EVENTS, enabled_channels, masker, outputs, starting_channels
 from app.drivers.fst.numbers import spell_numbers
@@ -12,6 +11,7 @@ from app.drivers.fst.sensors import OFF
 from app.drivers.fst.sentences import relay_title
 from app.drivers.fst.settings import CAUSES, Activator, Analyser, Cause
 from app.i18n import tr
+from app.workflows.project.site import DeviceEntry
 
 
 def findings(settings: Analyser) -> Iterator[Diagnostic]:

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from app.core.diagnostics import printable
-from app.core.simulation import Look, Signal, Simulation, Value
-from app.core.units import SECOND
+from app.core.files.diagnostics import printable
+from app.core.files.units import SECOND
+from app.core.language.simulation import Look, Signal, Simulation, Value
 from app.drivers.fst.language.causes import EVENTS, Output, enabled_channels, outputs
 from app.drivers.fst.language.runner import Runner
 from app.drivers.fst.sensors import CHANNELS

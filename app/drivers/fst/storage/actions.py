@@ -4,11 +4,11 @@ import contextlib
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from app.core.device import Device, Reading
-from app.core.diagnostics import printable
-from app.core.job import Job
-from app.core.plugin import Options
-from app.core.schema import fields_of, plain
+from app.core.files.diagnostics import printable
+from app.core.plugins.device import Device, Reading
+from app.core.plugins.job import Job
+from app.core.plugins.plugin import Options
+from app.core.plugins.schema import fields_of, plain
 from app.drivers import fst
 from app.drivers.fst.actions import errors_reading
 from app.drivers.fst.numbers import spell_numbers

@@ -8,7 +8,7 @@ remembers the last block to know it by. Records that are merely alike are all ke
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from app.core.device import Device
+from app.core.plugins.device import Device
 from app.drivers.fst.storage import driver
 from app.drivers.fst.storage.protocol import MemoryState, Record
 from app.drivers.fst.storage.store import Store

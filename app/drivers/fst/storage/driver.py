@@ -3,7 +3,7 @@
 import contextlib
 from datetime import timedelta
 
-from app.core.device import Device
+from app.core.plugins.device import Device
 from app.drivers.fst.driver import ask, sized
 from app.drivers.fst.protocol import RECORD_SIZES, Code
 from app.drivers.fst.status import Trouble, troubles

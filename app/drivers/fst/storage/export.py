@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from app.core.files import cannot_write
-from app.core.job import Job
+from app.core.files.source import cannot_write
+from app.core.plugins.job import Job
 from app.drivers.fst.status import AnalyserStatus, RelayStatus
 from app.drivers.fst.storage.protocol import Record
 from app.drivers.fst.storage.store import Store

@@ -5,8 +5,8 @@ from datetime import datetime, timedelta
 from itertools import pairwise
 from statistics import median
 
-from app.core.simulation import Trace
-from app.core.units import SECOND
+from app.core.files.units import SECOND
+from app.core.language.simulation import Trace
 from app.drivers.fst.sensors import Sensor
 from app.drivers.fst.storage.store import Filter, Peaks, Store
 from app.i18n import tr

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Literal
 
-from app.core.device import Device
-from app.core.diagnostics import Diagnostic, Severity
-from app.core.plan import Plan, Step
-from app.core.schema import Settings, setting
-from app.core.settings_part import SettingsPart
+from app.core.files.diagnostics import Diagnostic, Severity
+from app.core.plugins.device import Device
+from app.core.plugins.plan import Plan, Step
+from app.core.plugins.schema import Settings, setting
+from app.core.plugins.settings_part import SettingsPart
 from app.drivers.fst.storage import driver
 from app.i18n import N_, tr
 

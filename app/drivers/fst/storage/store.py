@@ -10,7 +10,7 @@ from enum import IntFlag
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from app.core.files import MissingFile, safe_name
+from app.core.files.source import MissingFile, safe_name
 from app.drivers.fst.sensors import BY_CODE, CHANNELS, Sensor
 from app.drivers.fst.status import LARGEST_COUNT, AnalyserStatus, State
 from app.drivers.fst.storage.protocol import Record

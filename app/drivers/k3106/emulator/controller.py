@@ -5,11 +5,11 @@ The line that it is put on is serial port 1, and `far_line` is port 2. A Modbus 
 
 from collections.abc import Collection, Sequence
 
-from app.core.diagnostics import Diagnostic, printable
 from app.core.emulation.emulator import Emulator
 from app.core.emulation.line import EmulatedLine
-from app.core.plugin import Model
-from app.core.simulation import Signal, Value
+from app.core.files.diagnostics import Diagnostic, printable
+from app.core.language.simulation import Signal, Value
+from app.core.plugins.plugin import Model
 from app.drivers.k3106 import provisional
 from app.drivers.k3106.emulator import panel
 from app.drivers.k3106.emulator.menu import Menu

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from app.core.simulation import Look, Signal
+from app.core.language.simulation import Look, Signal
 from app.drivers.k3106.language.board import HIGHEST_CURRENT, LOOPS, OVERLOAD
 from app.drivers.k3106.protocol import REGISTERS
 from app.drivers.k3106.provisional import State

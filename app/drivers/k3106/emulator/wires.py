@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 
-from app.core.units import MILLISECOND, SECOND
+from app.core.files.units import MILLISECOND, SECOND
 from app.drivers.k3106.emulator.ports import Pending, SerialPort
 from app.drivers.k3106.language.links import Done
 from app.drivers.k3106.settings import Configuration

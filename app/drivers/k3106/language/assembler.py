@@ -4,9 +4,9 @@ import contextlib
 import itertools
 from collections.abc import Sequence
 
-from app.core.files import Source
-from app.core.findings import Findings, Position
-from app.core.part import Context, Parsed
+from app.core.files.source import Source
+from app.core.language.findings import Findings, Position
+from app.core.plugins.part import Context, Parsed
 from app.drivers.k3106 import provisional
 from app.drivers.k3106.language import checks, reader
 from app.drivers.k3106.language.expressions import Expression, Value

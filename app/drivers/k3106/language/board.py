@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from app.core.units import MILLISECOND
+from app.core.files.units import MILLISECOND
 
 LOOPS = range(4)
 # Currents are in 0.1 mA.

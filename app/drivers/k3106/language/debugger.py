@@ -5,11 +5,11 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from app.core import debugger
-from app.core.debugger import Debugger, Variable
-from app.core.diagnostics import Diagnostic
-from app.core.language import Place
-from app.core.simulation import Value
+from app.core.files.diagnostics import Diagnostic
+from app.core.language import debugger
+from app.core.language.debugger import Debugger, Variable
+from app.core.language.editing import Place
+from app.core.language.simulation import Value
 from app.drivers.k3106.language.checks import task_title
 from app.drivers.k3106.language.machine import NEVER, Fault
 from app.drivers.k3106.language.operands import Role

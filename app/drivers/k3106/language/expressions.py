@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from app.core.diagnostics import find_lookalike, printable
-from app.core.findings import Findings, Position
+from app.core.files.diagnostics import find_lookalike, printable
+from app.core.language.findings import Findings, Position
 from app.drivers.k3106.language.mistakes import Mistake
 from app.i18n import tr
 

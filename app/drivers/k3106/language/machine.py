@@ -10,7 +10,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from app.core.units import MILLISECOND
+from app.core.files.units import MILLISECOND
 from app.drivers.k3106.language.board import Board
 from app.drivers.k3106.language.checks import SYSTEM_TASK
 from app.drivers.k3106.language.links import Links, Network

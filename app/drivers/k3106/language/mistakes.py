@@ -1,7 +1,7 @@
 """How a stage of the assembler gives up."""
 
-from app.core.diagnostics import Diagnostic
-from app.core.findings import Position
+from app.core.files.diagnostics import Diagnostic
+from app.core.language.findings import Position
 
 
 class Mistake(Exception):

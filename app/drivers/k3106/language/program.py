@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from app.core.files import Source
-from app.core.language import Place
+from app.core.files.source import Source
+from app.core.language.editing import Place
 from app.drivers.k3106.language.instructions import Instruction
 from app.drivers.k3106.language.operands import Operand
 

@@ -8,10 +8,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from app.core.diagnostics import BrokenFile, Diagnostic, latinised, printable
-from app.core.files import LARGEST_FILE, Source
-from app.core.findings import Findings, Position
-from app.core.part import Context
+from app.core.files.diagnostics import BrokenFile, Diagnostic, latinised, printable
+from app.core.files.source import LARGEST_FILE, Source
+from app.core.language.findings import Findings, Position
+from app.core.plugins.part import Context
 from app.drivers.k3106.language import expressions
 from app.drivers.k3106.language.expressions import NAME, Expression, Name
 from app.drivers.k3106.language.instructions import BY_NAME, INSTRUCTIONS, MISPRINTS, Instruction

@@ -4,8 +4,8 @@ import itertools
 from collections.abc import Sequence
 from pathlib import Path
 
-from app.core.diagnostics import printable
-from app.core.findings import Findings
+from app.core.files.diagnostics import printable
+from app.core.language.findings import Findings
 from app.drivers.k3106.language.expressions import Expression, Name, Value
 from app.drivers.k3106.language.mistakes import Mistake
 from app.drivers.k3106.language.operands import ALL

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from app.core.language import Language, Token, Word
+from app.core.language.editing import Language, Token, Word
 from app.drivers.k3106.language.expressions import NAME, NUMBER
 from app.drivers.k3106.language.instructions import BY_NAME, INSTRUCTIONS, Instruction
 from app.drivers.k3106.language.program import Program, Symbol

@@ -2,8 +2,8 @@
 
 from enum import StrEnum
 
-from app.core.device import Device
-from app.core.diagnostics import printable
+from app.core.files.diagnostics import printable
+from app.core.plugins.device import Device
 from app.drivers.k3106 import PROFILE, driver
 from app.drivers.k3106.protocol import TERMINAL
 from app.drivers.k3106.terminal.profile import chosen_profile

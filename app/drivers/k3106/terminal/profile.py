@@ -6,11 +6,11 @@ from typing import Literal
 
 from pydantic import ValidationInfo, field_validator
 
-from app.core import toml_text
-from app.core.diagnostics import BrokenFile
-from app.core.files import Source
-from app.core.schema import Settings, setting, validate
-from app.core.versions import require_format
+from app.core.files import toml_text
+from app.core.files.diagnostics import BrokenFile
+from app.core.files.source import Source
+from app.core.files.versions import require_format
+from app.core.plugins.schema import Settings, setting, validate
 from app.drivers.k3106 import OWN_PROFILE
 from app.drivers.k3106.provisional import TERMINAL_KEYS, TERMINAL_PROFILE
 from app.drivers.k3106.terminal import menus

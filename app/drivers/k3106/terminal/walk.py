@@ -4,8 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from app.core.device import Device
-from app.core.document import Block, Document, Grid, Heading, Paragraph
+from app.core.documents.document import Block, Document, Grid, Heading, Paragraph
+from app.core.plugins.device import Device
 from app.drivers.k3106 import PATH, driver
 from app.drivers.k3106.terminal.keypad import Key, Keypad
 from app.errors import DamagedReply, LinkError, NoReply

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from app.core.diagnostics import Diagnostic, Severity
+from app.core.files.diagnostics import Diagnostic, Severity
 from app.drivers.kp32.language.listing import Listing
 from app.drivers.kp32.language.machine import dry_run
 from app.drivers.kp32.protocol import BLANK, Code, For, Line, Next, State, is_end, meaning

@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Collection, Sequence
 
-from app.core.debugger import Debugger, Task, Variable
-from app.core.diagnostics import Diagnostic
-from app.core.language import Place
+from app.core.files.diagnostics import Diagnostic
+from app.core.language.debugger import Debugger, Task, Variable
+from app.core.language.editing import Place
 from app.drivers.kp32.language.listing import Listing
 from app.drivers.kp32.language.machine import Machine
 from app.drivers.kp32.protocol import LINES, Code, Mode, meaning

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
-from app.core.diagnostics import printable
-from app.core.units import MILLISECOND, SECOND, parse_duration
+from app.core.files.diagnostics import printable
+from app.core.files.units import MILLISECOND, SECOND, parse_duration
 from app.drivers.kp32.language.outputs import Names, checked_name, numbers_in
 from app.drivers.kp32.protocol import BLANK, COUNTERS, LARGEST_NUMBER, LINES, For, Line, Next, State, is_end
 from app.errors import InputError

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from app.core.units import MILLISECOND
+from app.core.files.units import MILLISECOND
 from app.drivers.kp32.language.listing import TENTH
 from app.drivers.kp32.protocol import COUNTERS, LINES, Code, For, Line, Mode, Next, State
 

@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Mapping
 
-from app.core.diagnostics import printable
+from app.core.files.diagnostics import printable
 from app.drivers.kp32.protocol import OUTPUT_COUNT
 from app.errors import InputError
 from app.i18n import tr

@@ -3,8 +3,8 @@
 import re
 from dataclasses import replace
 
-from app.core.diagnostics import Diagnostic, find_lookalike, latinised, printable
-from app.core.files import Source
+from app.core.files.diagnostics import Diagnostic, find_lookalike, latinised, printable
+from app.core.files.source import Source
 from app.drivers.kp32.language.listing import Listing, Remarks, Row, loops_after, parse_tenths, split_hold
 from app.drivers.kp32.language.outputs import Names, checked_name, checked_number, parse_outputs
 from app.drivers.kp32.protocol import (

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from app.core.units import format_duration
+from app.core.files.units import format_duration
 from app.drivers.kp32.language.listing import TENTH, Listing, Remarks, Row, split_hold
 from app.drivers.kp32.language.outputs import Names, spell_outputs
 from app.drivers.kp32.language.parser import UNCHECKED

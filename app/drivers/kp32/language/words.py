@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from app.core.language import Language, Place, Token, Word
+from app.core.language.editing import Language, Place, Token, Word
 from app.drivers.kp32.language.listing import Listing
 from app.drivers.kp32.language.parser import FORMS, UNCHECKED
 from app.i18n import N_, tr

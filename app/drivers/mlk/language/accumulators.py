@@ -6,7 +6,7 @@ The newest temporary stays in ACC0. It is pushed only when ACC0 is needed before
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from app.core.findings import Position
+from app.core.language.findings import Position
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.datatypes import DataType
 from app.drivers.mlk.language.functions import NUMBERED, Function

@@ -6,7 +6,7 @@ from functools import cached_property
 from struct import Struct
 from typing import Any
 
-from app.core.units import MILLISECOND
+from app.core.files.units import MILLISECOND
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.datatypes import BOOL, DataType
 from app.drivers.mlk.provisional import Op

@@ -3,8 +3,8 @@
 import contextlib
 from collections import Counter
 
-from app.core.files import Source
-from app.core.findings import Findings
+from app.core.files.source import Source
+from app.core.language.findings import Findings
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.lexer import (

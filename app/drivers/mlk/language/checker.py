@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Sequence
 
-from app.core.findings import Position
+from app.core.language.findings import Position
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.body_parser import parse_body

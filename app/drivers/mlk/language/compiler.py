@@ -4,9 +4,9 @@ import contextlib
 import gc
 from collections.abc import Iterator
 
-from app.core.files import Source
-from app.core.findings import Findings
-from app.core.part import Context, Parsed
+from app.core.files.source import Source
+from app.core.language.findings import Findings
+from app.core.plugins.part import Context, Parsed
 from app.drivers.mlk.language import accumulators, checker, linker, three_address
 from app.drivers.mlk.language.linker import Build
 from app.drivers.mlk.language.units import Units

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from app.core.findings import Findings, Position
+from app.core.language.findings import Findings, Position
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.datatypes import DataType, Families, Family
 from app.drivers.mlk.language.functions import FUNCTIONS

@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
-from app.core.debugger import Debugger, Task, Variable
-from app.core.diagnostics import Diagnostic
-from app.core.language import Place
-from app.core.simulation import Value
+from app.core.files.diagnostics import Diagnostic
+from app.core.language.debugger import Debugger, Task, Variable
+from app.core.language.editing import Place
+from app.core.language.simulation import Value
 from app.drivers.mlk.emulator import ControllerEmulator
 from app.drivers.mlk.language import values
 from app.drivers.mlk.language.linker import Build, address_of

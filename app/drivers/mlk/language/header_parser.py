@@ -1,7 +1,7 @@
 """The `.h` file: what a unit is, and its variables."""
 
-from app.core.files import Source
-from app.core.findings import Findings
+from app.core.files.source import Source
+from app.core.language.findings import Findings
 from app.drivers.mlk.language.lexer import ADDRESS, END, NAME, QUALIFIERS, UNIT_ENDS
 from app.drivers.mlk.language.mistakes import GivenUp
 from app.drivers.mlk.language.parser import Lost, Parser

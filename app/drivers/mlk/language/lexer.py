@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from app.core.diagnostics import find_lookalike, latinised, printable
-from app.core.findings import Findings, Position
+from app.core.files.diagnostics import find_lookalike, latinised, printable
+from app.core.language.findings import Findings, Position
 from app.drivers.mlk.language import addresses, numerals, times
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.mistakes import GivenUp, Malformed

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from app.core.findings import Findings
-from app.core.language import Place
+from app.core.language.editing import Place
+from app.core.language.findings import Findings
 from app.drivers.mlk import provisional
 from app.drivers.mlk.language.accumulators import Line
 from app.drivers.mlk.language.syntax import Kind

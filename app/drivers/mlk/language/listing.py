@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from app.core.document import Grid
-from app.core.language import Place
+from app.core.documents.document import Grid
+from app.core.language.editing import Place
 from app.drivers.mlk import provisional
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import values

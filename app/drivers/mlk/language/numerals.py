@@ -3,7 +3,7 @@
 import re
 from typing import Any, NamedTuple
 
-from app.core.diagnostics import printable
+from app.core.files.diagnostics import printable
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.datatypes import DataType, Family
 from app.drivers.mlk.language.mistakes import Malformed

@@ -2,9 +2,9 @@
 
 from collections.abc import Container
 
-from app.core.diagnostics import printable
-from app.core.files import Source
-from app.core.findings import Findings
+from app.core.files.diagnostics import printable
+from app.core.files.source import Source
+from app.core.language.findings import Findings
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.lexer import ADDRESS, END, LITERAL, NAME, RANGE, Lexer, Token
 from app.drivers.mlk.language.mistakes import GivenUp

@@ -2,8 +2,8 @@
 
 from collections.abc import Container
 
-from app.core.findings import Position
-from app.core.language import Place
+from app.core.language.editing import Place
+from app.core.language.findings import Position
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.addresses import Address

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Generic, TypeVar
 
-from app.core.findings import Position
+from app.core.language.findings import Position
 from app.drivers.mlk.language.addresses import Address
 from app.drivers.mlk.language.numerals import Literal
 

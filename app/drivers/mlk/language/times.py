@@ -4,7 +4,7 @@ import re
 from datetime import date
 from decimal import Decimal
 
-from app.core.diagnostics import printable
+from app.core.files.diagnostics import printable
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.mistakes import Malformed
 from app.drivers.mlk.language.numerals import Literal

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from app.core.files import Source
-from app.core.findings import Position
+from app.core.files.source import Source
+from app.core.language.findings import Position
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.addresses import Address
 from app.drivers.mlk.language.blocks import Block

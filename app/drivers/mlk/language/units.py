@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from app.core.diagnostics import BrokenFile
-from app.core.files import Source
-from app.core.findings import Findings, Position
-from app.core.part import Context
+from app.core.files.diagnostics import BrokenFile
+from app.core.files.source import Source
+from app.core.language.findings import Findings, Position
+from app.core.plugins.part import Context
 from app.drivers.mlk.language import addresses
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s

@@ -5,9 +5,9 @@ import difflib
 from datetime import timedelta
 from typing import Any
 
-from app.core.diagnostics import printable
-from app.core.simulation import Value, parse_value
-from app.core.units import MILLISECOND, format_number, parse_duration
+from app.core.files.diagnostics import printable
+from app.core.files.units import MILLISECOND, format_number, parse_duration
+from app.core.language.simulation import Value, parse_value
 from app.drivers.mlk.language import addresses, numerals, times
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.datatypes import DataType, Family

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from app.core.language import Language, Token, Word
+from app.core.language.editing import Language, Token, Word
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.blocks import BLOCKS
 from app.drivers.mlk.language.functions import FUNCTIONS

@@ -4,7 +4,7 @@ import calendar
 from datetime import datetime
 from functools import partial
 
-from app.core.units import HOUR, MILLISECOND, SECOND
+from app.core.files.units import HOUR, MILLISECOND, SECOND
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.emulator.memory import Memory, Peripheral
 from app.drivers.razumdom.protocol import Kind, Register

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
 
-from app.core.units import MILLISECOND
+from app.core.files.units import MILLISECOND
 from app.drivers.razumdom.emulator.memory import NEVER, Memory, Peripheral
 from app.drivers.razumdom.modules import FULL_LEVEL, Dimmer
 from app.drivers.razumdom.protocol import Kind, Register, signed

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from app.core.units import SECOND
+from app.core.files.units import SECOND
 from app.drivers.razumdom.emulator import clock
 from app.drivers.razumdom.language import buttons, operations
 from app.drivers.razumdom.language import scene_types as t

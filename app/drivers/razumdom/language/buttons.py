@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from enum import IntEnum
 
-from app.core.units import SECOND
+from app.core.files.units import SECOND
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom import provisional
 from app.drivers.razumdom.emulator import master

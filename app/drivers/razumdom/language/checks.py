@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from app.core.diagnostics import Diagnostic, Severity
-from app.core.plugin import Options
+from app.core.files.diagnostics import Diagnostic, Severity
+from app.core.plugins.plugin import Options
 from app.drivers.razumdom.language import limits
 from app.drivers.razumdom.language import scene_types as t
 from app.drivers.razumdom.language.limits import Problem

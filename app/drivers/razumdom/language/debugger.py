@@ -2,9 +2,9 @@
 
 from collections.abc import Collection, Mapping, Sequence
 
-from app.core.debugger import Debugger, Task, Variable
-from app.core.language import Place
-from app.core.simulation import Value
+from app.core.language.debugger import Debugger, Task, Variable
+from app.core.language.editing import Place
+from app.core.language.simulation import Value
 from app.drivers.razumdom.emulator.module import ModuleEmulator, word_of
 from app.drivers.razumdom.language.listing import Listing
 from app.drivers.razumdom.language.references import Operands, cross_reference

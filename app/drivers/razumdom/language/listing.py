@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
-from app.core.diagnostics import printable
+from app.core.files.diagnostics import printable
 from app.drivers.razumdom.language.fields import Operand
 from app.drivers.razumdom.language.notation import NAME_PATTERN, reserved_words
 from app.drivers.razumdom.language.scene_types import type_of

@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from app.core.diagnostics import find_lookalike, latinised, printable
-from app.core.units import MILLISECOND, format_duration, parse_duration, parse_integer
+from app.core.files.diagnostics import find_lookalike, latinised, printable
+from app.core.files.units import MILLISECOND, format_duration, parse_duration, parse_integer
 from app.drivers.razumdom.language import operations
 from app.drivers.razumdom.language.fields import (
     JUMPS,

@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from app.core.diagnostics import Diagnostic, Severity, find_lookalike, printable
-from app.core.files import Source
+from app.core.files.diagnostics import Diagnostic, Severity, find_lookalike, printable
+from app.core.files.source import Source
 from app.drivers.razumdom.language.listing import Listing, Name, Remarks, Row, require_free
 from app.drivers.razumdom.language.notation import NAME_PATTERN, Misspelt, Scope, read_scene, reserved_words
 from app.drivers.razumdom.modules import Module

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from app.core.language import Language, Place, Token, Word
+from app.core.language.editing import Language, Place, Token, Word
 from app.drivers.razumdom.language import operations
 from app.drivers.razumdom.language.listing import Listing
 from app.drivers.razumdom.language.notation import RAW, reserved_words

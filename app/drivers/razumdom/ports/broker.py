@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
 
-from app.core.files import cause_of
+from app.core.files.source import cause_of
 from app.drivers.razumdom.ports.bridge import password_for
 from app.drivers.razumdom.protocol import Kind, Register
 from app.errors import PortError, UsageError

@@ -6,7 +6,7 @@ import re
 from collections.abc import Sequence
 from http import HTTPStatus
 
-from app.core.files import cause_of
+from app.core.files.source import cause_of
 from app.drivers.razumdom.ports.bridge import PASSWORD_VARIABLE, Bridge, password_for
 from app.drivers.razumdom.protocol import signed
 from app.errors import PortError

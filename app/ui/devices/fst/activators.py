@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QSplitter, QWidget
 
-from app.core.diagnostics import Diagnostic
+from app.core.files.diagnostics import Diagnostic
 from app.drivers.fst import menu
 from app.drivers.fst.sentences import relay_title, sentence
 from app.drivers.fst.settings import (

@@ -7,7 +7,7 @@ from typing import Any
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QMenu, QToolButton, QWidget
 
-from app.core.diagnostics import Diagnostic
+from app.core.files.diagnostics import Diagnostic
 from app.drivers.fst.settings import ACTIVATOR_COUNT, ACTUATORS, PRIORITY_COUNT, Activator, Actuator, Cause
 from app.i18n import tr
 from app.ui import theme

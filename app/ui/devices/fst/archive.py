@@ -9,13 +9,12 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QLineEdit, QTableView, QTabWidget
 
-from app.core import operations
-from app.core.device import Device
-from app.core.evidence import evidence_help, evidence_title
-from app.core.files import safe_name
-from app.core.job import Job
-from app.core.plugin import PageSpec
-from app.core.simulation import Trace
+from app.core.files.source import safe_name
+from app.core.language.simulation import Trace
+from app.core.plugins.device import Device
+from app.core.plugins.evidence import evidence_help, evidence_title
+from app.core.plugins.job import Job
+from app.core.plugins.plugin import PageSpec
 from app.drivers.fst import DRAINING, LAST, PEEKING
 from app.drivers.fst.storage import driver, store
 from app.drivers.fst.storage.actions import parse_time
@@ -37,6 +36,7 @@ from app.ui.widgets.basics import Label, button, column, compact, holder, row, t
 from app.ui.widgets.chart import TrendChart
 from app.ui.widgets.fields import Choices
 from app.ui.widgets.flow import Flow
+from app.workflows import operations
 
 _KINDS = {
     0: N_("All records"),

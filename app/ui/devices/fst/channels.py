@@ -6,8 +6,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
-from app.core.diagnostics import Diagnostic
-from app.core.schema import fields_of, plain
+from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.schema import fields_of, plain
 from app.drivers.fst.sensors import BY_KEY, CHANNELS, OFF
 from app.drivers.fst.settings import Channel
 from app.drivers.fst.template import example_channel, example_logic

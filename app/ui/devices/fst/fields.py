@@ -6,9 +6,9 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
-from app.core.diagnostics import BrokenFile, Diagnostic
-from app.core.schema import FieldSpec, S, fields_of, validate
-from app.core.units import format_duration
+from app.core.files.diagnostics import BrokenFile, Diagnostic
+from app.core.files.units import format_duration
+from app.core.plugins.schema import FieldSpec, S, fields_of, validate
 from app.drivers.fst import times
 from app.drivers.fst.sensors import CHANNELS
 from app.errors import InputError

@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QSplitter
 
 from app.core import event_log
-from app.core.device import Device
-from app.core.plugin import PageSpec
-from app.core.units import SECOND, format_duration
+from app.core.files.units import SECOND, format_duration
+from app.core.plugins.device import Device
+from app.core.plugins.plugin import PageSpec
 from app.drivers.fst import BLIND, RELAY_BLOCK, STORAGE_BLOCK, driver
 from app.drivers.fst.live import LineWatch, Sighting
 from app.drivers.fst.sensors import CHANNELS

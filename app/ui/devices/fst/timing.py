@@ -4,9 +4,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QSplitter
 
 from app.core.emulation.line import EmulatedLine
-from app.core.plugin import PageSpec
-from app.core.simulation import Assignment
-from app.core.units import SECOND, format_duration
+from app.core.files.units import SECOND, format_duration
+from app.core.language.simulation import Assignment
+from app.core.plugins.plugin import PageSpec
 from app.drivers.fst import times
 from app.drivers.fst.emulator.analyser import AnalyserEmulator
 from app.drivers.fst.language.causes import enabled_channels

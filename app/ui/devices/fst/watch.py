@@ -2,7 +2,7 @@
 
 from weakref import WeakKeyDictionary
 
-from app.core.device import Device
+from app.core.plugins.device import Device
 from app.drivers.fst import ANALYSERS, FST03V
 from app.drivers.fst.live import LineWatch
 from app.ui.state.link import Link

@@ -4,7 +4,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from app.core.schema import fields_of
+from app.core.plugins.schema import fields_of
 from app.drivers.k3106 import PATH
 from app.drivers.k3106.settings import SPEEDS, Configuration, Mode, SecondSerial, Serial
 from app.drivers.k3106.sheet import TIMES, link_warnings, milliseconds

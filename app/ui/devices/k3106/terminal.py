@@ -12,11 +12,11 @@ from PySide6.QtCore import QEvent, QObject, Qt, QUrl
 from PySide6.QtGui import QDesktopServices, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QLineEdit, QPlainTextEdit
 
-from app.core import html, journal
-from app.core.device import Device
-from app.core.evidence import evidence_help
-from app.core.files import Source, safe_name, write_atomically
-from app.core.plugin import PageSpec
+from app.core.documents import html
+from app.core.files.source import Source, safe_name, write_atomically
+from app.core.plugins.device import Device
+from app.core.plugins.evidence import evidence_help
+from app.core.plugins.plugin import PageSpec
 from app.drivers.k3106 import OWN_PROFILE, PATH, WALK, driver, transit
 from app.drivers.k3106.protocol import Way, legible
 from app.drivers.k3106.terminal import walk
@@ -30,6 +30,7 @@ from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, button, column, group, row, tip, tool
+from app.workflows.writing import journal
 
 T = TypeVar("T")
 

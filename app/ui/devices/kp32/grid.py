@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.core.diagnostics import BrokenFile
-from app.core.files import Source
+from app.core.files.diagnostics import BrokenFile
+from app.core.files.source import Source
 from app.drivers.kp32.language import parser
 from app.drivers.kp32.language.listing import Listing, Row
 from app.drivers.kp32.language.spelling import render_rows

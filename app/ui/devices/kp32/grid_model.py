@@ -6,8 +6,8 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, Qt, Signal
 
-from app.core.diagnostics import Diagnostic
-from app.core.units import format_duration, parse_integer
+from app.core.files.diagnostics import Diagnostic
+from app.core.files.units import format_duration, parse_integer
 from app.drivers.kp32.language.listing import TENTH, Listing, parse_tenths
 from app.drivers.kp32.protocol import (
     COUNTERS,

@@ -1,10 +1,10 @@
 """The program as a grid, as text and as a timing chart."""
 
-from app.core.diagnostics import Diagnostic
-from app.core.document import Chart
-from app.core.language import Place
-from app.core.part import Context
-from app.core.plugin import PageSpec
+from app.core.documents.document import Chart
+from app.core.files.diagnostics import Diagnostic
+from app.core.language.editing import Place
+from app.core.plugins.part import Context
+from app.core.plugins.plugin import PageSpec
 from app.drivers.kp32.language.spelling import render
 from app.i18n import tr
 from app.ui.devices.kp32.grid import Grid

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from app.core.plugin import Option, PageSpec
-from app.core.schema import FieldSpec
+from app.core.plugins.plugin import Option, PageSpec
+from app.core.plugins.schema import FieldSpec
 from app.drivers.mlk import (
     ANALOG,
     BLOCK,

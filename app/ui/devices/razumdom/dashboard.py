@@ -5,9 +5,9 @@ from functools import partial
 
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 
-from app.core.diagnostics import BrokenFile
-from app.core.plugin import PageSpec
-from app.core.schema import plain, validate
+from app.core.files.diagnostics import BrokenFile
+from app.core.plugins.plugin import PageSpec
+from app.core.plugins.schema import plain, validate
 from app.drivers.razumdom.dashboard import Dashboard, Tile, channel_tiles
 from app.drivers.razumdom.live import Watcher
 from app.drivers.razumdom.modules import module_of

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
 
-from app.core.diagnostics import Diagnostic
+from app.core.files.diagnostics import Diagnostic
 from app.drivers.razumdom.language import editing
 from app.drivers.razumdom.language.fields import JUMPS, WORD, Choice, Delay, Field, Number, Operand
 from app.drivers.razumdom.language.listing import Listing

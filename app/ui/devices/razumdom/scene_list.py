@@ -9,8 +9,8 @@ from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionMo
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QSplitter, QTableView, QWidget
 
-from app.core.diagnostics import BrokenFile, Diagnostic
-from app.core.files import Source
+from app.core.files.diagnostics import BrokenFile, Diagnostic
+from app.core.files.source import Source
 from app.drivers.razumdom.language import parser
 from app.drivers.razumdom.language.listing import Listing, Row
 from app.drivers.razumdom.language.notation import Scope, read_scene

@@ -2,9 +2,9 @@
 
 from PySide6.QtWidgets import QTreeWidgetItem
 
-from app.core.diagnostics import Diagnostic
-from app.core.language import Place
-from app.core.plugin import PageSpec
+from app.core.files.diagnostics import Diagnostic
+from app.core.language.editing import Place
+from app.core.plugins.plugin import PageSpec
 from app.drivers.razumdom.language.listing import Listing
 from app.drivers.razumdom.language.references import Operands, reference_table
 from app.drivers.razumdom.language.spelling import render

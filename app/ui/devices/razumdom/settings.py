@@ -6,8 +6,8 @@ from typing import Any
 from PySide6.QtNetwork import QAbstractSocket, QNetworkInterface
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QLineEdit, QWidget
 
-from app.core.diagnostics import Diagnostic
-from app.core.schema import fields_of
+from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.schema import fields_of
 from app.drivers.razumdom.codecs import DHCP
 from app.drivers.razumdom.modules import VARIABLES
 from app.drivers.razumdom.protocol import ALLOWED_COUNT, NO_ADDRESS, is_allowed

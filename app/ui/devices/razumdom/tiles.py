@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QFrame, QLineEdit, QSizePolicy, QWidget
 
-from app.core.units import format_number, parse_number
+from app.core.files.units import format_number, parse_number
 from app.drivers.razumdom.dashboard import Look, Tile
 from app.i18n import tr
 from app.ui.devices.razumdom.controls import Slider

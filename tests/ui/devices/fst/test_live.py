@@ -1,7 +1,7 @@
 """The gas panel, the relay block's page and the storage block's pages."""
 
-from app.core.registry import installed
-from app.core.units import SECOND
+from app.core.files.units import SECOND
+from app.core.plugins.registry import installed
 from app.drivers.fst.settings import Rs
 from app.drivers.fst.status import State
 from app.ui.state import transfers

@@ -2,7 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QInputDialog, QLineEdit
 
-from app.core.language import Place
+from app.core.language.editing import Place
 from app.drivers.mlk import vendor
 from app.ui.dialogs.plan import PlanDialog
 from app.ui.state import transfers

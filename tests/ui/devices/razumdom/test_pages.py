@@ -2,11 +2,10 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication, QInputDialog
 
-from app.core.diagnostics import BrokenFile
-from app.core.project import Project
+from app.core.files.diagnostics import BrokenFile
+from app.core.plugins.schema import validate
 from app.core.registers.poller import Span, merge
 from app.core.registers.watch import Watch
-from app.core.schema import validate
 from app.drivers.razumdom.dashboard import Tile
 from app.drivers.razumdom.live import Watcher
 from app.drivers.razumdom.protocol import Kind, Register, scene_of
@@ -16,6 +15,7 @@ from app.ui.devices.razumdom.scene_list import COMMENT, LABEL, LIVE, SCENE
 from app.ui.devices.razumdom.settings import own_addresses
 from app.ui.dialogs.form import FormDialog
 from app.ui.state import transfers
+from app.workflows.project.project import Project
 from tests.bench import TCP, write
 
 RELAYS, DIMMER = "Ventilation relays", "Chamber lighting"

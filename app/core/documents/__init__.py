@@ -1,0 +1,1 @@
+"""Things to print, and their forms: HTML, PDF and plain text."""

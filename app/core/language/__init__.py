@@ -1,0 +1,1 @@
+"""What every language shares: findings, editing help, simulated time, the debugger."""

@@ -1,0 +1,1 @@
+"""The plugin contract: models, parts, plans, settings, evidence, and the registry."""

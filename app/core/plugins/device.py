@@ -1,0 +1,89 @@
+"""A driver's handle on one device for the length of one job."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from app.core.plugins.evidence import Capability
+from app.core.plugins.job import Job
+from app.core.plugins.plugin import Model, Options
+from app.core.plugins.registry import installed
+from app.i18n import tr
+from app.link.bus import Bus
+from app.link.modbus.client import ModbusClient, direct_carrier
+from app.link.modbus.framing import RTU, TCP
+from app.link.port import MODBUS_TCP
+from app.link.request import Request
+from app.link.settings import Line
+
+
+@dataclass(frozen=True)
+class Identity:
+    """Who answered. `model` is a model's id, or None if the device does not say or we do not know it."""
+
+    model: str | None
+    description: str
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One item of a device's state: `value` for JSON under `key`, and `text` for people.
+
+    One with no title is for JSON alone.
+    """
+
+    key: str
+    title: str
+    value: Any
+    text: str
+
+
+@dataclass
+class Device:
+    model: Model
+    bus: Bus
+    address: int | None = None
+    name: str = ""
+    emulated: bool = False
+    # The user's word that no other slave is on the line, which a write to address 0 needs.
+    alone: bool = False
+    options: Options = field(default_factory=dict)
+    # The project's settings for this device, if it comes from one.
+    settings: Options = field(default_factory=dict)
+    job: Job = field(default_factory=Job)
+    # The project's file, which tells namesakes apart in the journal and the backups.
+    project: str = ""
+
+    @property
+    def label(self) -> str:
+        return self.name or self.model.id
+
+    @property
+    def folder(self) -> Path | None:
+        """The project's folder, if the device comes from one."""
+        return Path(self.project).parent if self.project else None
+
+    @property
+    def whereabouts(self) -> str:
+        address = [] if self.address is None else [tr("address {address}", address=self.address)]
+        return ", ".join([*filter(None, [self.name]), self.bus.name.text, *address])
+
+    def ask(self, request: Request) -> bytes:
+        return self.bus.transact(request, self.job.cancelled)
+
+    def change_line(self, line: Line) -> None:
+        """Follow the device to other line settings. One behind another device is not on our line."""
+        if not installed().routes_taken(self.options):
+            self.bus.change_line(line)
+
+    def require(self, capability: Capability) -> None:
+        capability.require(emulated=self.emulated)
+
+    @property
+    def modbus(self) -> ModbusClient:
+        framing = TCP if self.bus.name.scheme == MODBUS_TCP else RTU
+        carrier = direct_carrier(self.ask, framing, alone=self.alone)
+        for route, way in installed().routes_taken(self.options):
+            self.require(route.capability)
+            carrier = route.wrap.load()(carrier, way)
+        return ModbusClient(carrier, self.address or 0, self.model.secret_registers)

@@ -1,0 +1,160 @@
+"""What a plugin implements for each thing that its devices hold: settings, or a program."""
+
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from app.core.documents.document import Block, Document
+from app.core.emulation.emulator import Emulator
+from app.core.files.diagnostics import BrokenFile, Diagnostic
+from app.core.files.source import MissingFile, Source, in_any_case
+from app.core.language.debugger import Debugger
+from app.core.language.editing import Language
+from app.core.language.simulation import Simulation
+from app.core.plugins.device import Device
+from app.core.plugins.evidence import Capability
+from app.core.plugins.plan import Change, Plan
+from app.core.plugins.plugin import Model, Options, PartSpec
+from app.errors import UsageError
+from app.i18n import tr
+from app.link.settings import Line
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Context:
+    """What parsing may depend on beside the file itself."""
+
+    options: Options = field(default_factory=dict)
+    # The project's settings for the device, if the file comes from one.
+    settings: Options = field(default_factory=dict)
+    # Reads a further file, such as an include. In the window it gives the unsaved text.
+    load: Callable[[Path], Source] = Source.load
+
+    def noting(self, used: list[Path]) -> "Context":
+        """The same context, which adds each file that it loads to `used`."""
+
+        def load(path: Path) -> Source:
+            source = self.load(path)
+            used.append(path)
+            return source
+
+        return replace(self, load=load)
+
+    def find(self, folder: Path, name: str) -> Source | None:
+        """A further file, named as on Windows: in any letter case, and with either slash."""
+        path = folder.joinpath(*name.replace("\\", "/").split("/"))
+        for candidate in (path, in_any_case(path)):
+            try:
+                return self.load(candidate)
+            except MissingFile:
+                continue
+        return None
+
+
+@dataclass(frozen=True)
+class Parsed(Generic[T]):
+    """`value` is None if the file could not be understood. It may be present in spite of errors."""
+
+    value: T | None
+    diagnostics: Sequence[Diagnostic] = ()
+
+    @property
+    def ok(self) -> bool:
+        return self.value is not None and not any(finding.is_error for finding in self.diagnostics)
+
+    def require(self) -> T:
+        if self.value is None or not self.ok:
+            raise BrokenFile(self.diagnostics)
+        return self.value
+
+
+class Part(ABC, Generic[T]):
+    """Converts between a file, a value `T` and a device. It keeps no state, and the core calls it."""
+
+    language = Language()
+
+    def __init__(self, model: Model, spec: PartSpec) -> None:
+        self.model = model
+        self.spec = spec
+
+    @abstractmethod
+    def parse(self, source: Source, context: Context) -> Parsed[T]:
+        """Every finding in one run. It may raise `BrokenFile` if there can be only one."""
+
+    @abstractmethod
+    def dump(self, value: T, previous: Source | None, context: Context) -> str | bytes:
+        """Content that parses, with no errors, to exactly `value`. Keeps what it can of `previous`."""
+
+    @abstractmethod
+    def read(self, device: Device, like: T | None) -> T:
+        """What the device holds. `like` is what it will be compared with, which may tell how much to read."""
+
+    @abstractmethod
+    def changes(self, held: T, wanted: T) -> list[Change]:
+        """Empty exactly when the device holds what is wanted."""
+
+    @abstractmethod
+    def plan(self, device: Device, held: T, wanted: T) -> Plan:
+        """Steps that write only what differs. It may read the device, but must change nothing."""
+
+    @abstractmethod
+    def example(self) -> T:
+        """A small value unlike the factory's, which leaves the device's address and line as they are."""
+
+    def check(self, source: Source, context: Context | None = None) -> Parsed[T]:
+        try:
+            return self.parse(source, context or Context())
+        except BrokenFile as error:
+            return Parsed(None, error.diagnostics)
+
+    def starter(self, stem: str) -> Mapping[str, str | bytes]:
+        """A new device's files, all named `stem`, by suffix. The first is the part's own."""
+        return {self.spec.suffixes[0]: ""}
+
+    def image(self, value: T, context: Context) -> bytes:
+        """For a part that takes `.bin` files beside the text that `dump` gives."""
+        return Source.of(Path(), self.dump(value, None, context)).data
+
+    def digest(self, value: T) -> str:
+        """Tells whether the content that was verified is still the project's."""
+        return hashlib.sha256(self.image(value, Context())).hexdigest()[:16]
+
+    def needs(self, value: T) -> Sequence[Capability]:
+        """What writing this very value relies on, beyond `spec.writing`: our own bytecode, say."""
+        return ()
+
+    def listens_at(self, value: T) -> tuple[int | None, Line | None]:
+        """The address and the line settings that this value gives a device, as far as it does."""
+        return None, None
+
+    def clashes(self, devices: Mapping[str, T]) -> Iterator[tuple[str, Diagnostic]]:
+        """Findings between a project's devices of this model, each with the name of the one it concerns."""
+        return iter(())
+
+    def summary(self, value: T) -> str:
+        """A line for `build` to print: size, run time."""
+        return ""
+
+    def build(self, value: T, source: Source, out: Path | None, context: Context) -> list[Source]:
+        """The files that `build` saves."""
+        return [Source.of(out, self.dump(value, None, context))] if out else []
+
+    def simulate(self, value: T, context: Context) -> Simulation:
+        """A device just powered on with this value in it."""
+        raise UsageError(tr("{model}: such a file cannot be simulated.", model=tr(self.model.title)))
+
+    def debugger(self, value: T, emulator: Emulator) -> Debugger | None:
+        return None
+
+    def sheet(self, value: T, earlier: T | None) -> Document:
+        """What to enter by hand where writing is provisional. With `earlier`, only what differs from it."""
+        raise UsageError(tr("{model} has no entry sheet for such a file.", model=tr(self.model.title)))
+
+    def illustrate(self, value: T, context: Context) -> Sequence[Block]:
+        """What a report shows beside the settings or the source: a timing chart, a matrix."""
+        return ()

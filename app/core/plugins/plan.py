@@ -1,0 +1,41 @@
+"""What a write is going to do, in the user's terms and as steps."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+from app.core.plugins.device import Device
+
+
+@dataclass(frozen=True)
+class Change:
+    subject: str
+    old: str
+    new: str
+
+    def __str__(self) -> str:
+        return f"{self.subject}: {self.old} → {self.new}"
+
+
+class Phase(IntEnum):
+    CONTENT = 1
+    # Address and line settings. Such a step updates `device.address`, or calls `device.change_line`.
+    LINK = 2
+    # Only once the read-back has passed: saving to flash, starting.
+    VERIFIED = 3
+
+
+@dataclass(frozen=True)
+class Step:
+    title: str
+    run: Callable[[Device], None]
+    phase: Phase = Phase.CONTENT
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`effects` are what else the user should know. A `blocker` says why the plan may not run as it is."""
+
+    steps: Sequence[Step] = ()
+    effects: Sequence[str] = ()
+    blocker: str = ""

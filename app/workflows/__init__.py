@@ -1,0 +1,1 @@
+"""What the program does with any plugin. No Qt, and no printing."""

@@ -1,0 +1,1 @@
+"""The project: its folder, its content, crash recovery, the demo."""

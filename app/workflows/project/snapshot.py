@@ -1,0 +1,89 @@
+"""A project's whole content at one moment. An edit makes a new snapshot, and undoing takes the old."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Self
+
+from app.core.files.source import safe_name
+from app.core.plugins.plugin import Model
+from app.core.plugins.registry import installed
+from app.core.plugins.schema import plain, without_secrets
+from app.core.plugins.settings_part import SettingsPart
+from app.workflows.project.site import DeviceEntry, Site
+
+_ALWAYS_STORED = {"name", "port", "speed", "bits", "parity", "stop_bits"}
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    site: Site = field(default_factory=Site)
+    # The programs, by their names relative to the project's folder.
+    files: Mapping[str, str | bytes] = field(default_factory=dict)
+
+    def with_site(self, site: Site) -> Self:
+        return replace(self, site=site)
+
+    def with_file(self, name: str, content: str | bytes) -> Self:
+        return replace(self, files={**self.files, name: content})
+
+    def with_device_fields(self, name: str, /, **fields: Any) -> Self:
+        return self.with_site(self.site.with_device(self.site.device(name).model_copy(update=fields), name))
+
+    def with_new_device(self, entry: DeviceEntry, model: Model, folder: Path) -> Self:
+        """Add a device with its default settings, and with starter programs in files that are not taken."""
+        snapshot = self.with_site(self.site.with_device(entry))
+        for part in (model.part(spec.id) for spec in model.parts):
+            if isinstance(part, SettingsPart):
+                snapshot = snapshot.with_device_fields(entry.name, settings=plain(part.schema()))
+            else:
+                stem = snapshot._free_stem(entry.name, part.starter(""), folder)
+                files = {stem + suffix: content for suffix, content in part.starter(stem).items()}
+                named = {**snapshot.site.device(entry.name).files, part.spec.id: next(iter(files))}
+                snapshot = replace(snapshot, files={**snapshot.files, **files})
+                snapshot = snapshot.with_device_fields(entry.name, files=named)
+        return snapshot
+
+    def with_smaller_site(self, site: Site) -> Self:
+        """Forget the programs of the devices that `site` lacks. Their files stay on the disk."""
+        gone = self.site.programs - site.programs
+        return replace(self, site=site, files={k: v for k, v in self.files.items() if k not in gone})
+
+    def with_program(self, device: str, part: str, suffix: str, content: str | bytes, folder: Path) -> Self:
+        """Set a device's program. Unless its file has this suffix already, it gets a new file."""
+        files = self.site.device(device).files
+        name = files.get(part, "")
+        if not name.lower().endswith(suffix):
+            name = self._free_stem(device, [suffix], folder) + suffix
+        return self.with_file(name, content).with_device_fields(device, files={**files, part: name})
+
+    def storable(self) -> dict[str, Any]:
+        """The site as plain data, less the passwords that the user has not asked to keep."""
+        keeping = {device.connection for device in self.site.devices if device.keep_passwords}
+        connections = [
+            connection.model_dump(mode="json", include=_ALWAYS_STORED)
+            | connection.model_dump(mode="json", exclude_defaults=True)
+            | {"port": connection.port if connection.name in keeping else connection.shown_port}
+            for connection in self.site.connections
+        ]
+        devices = [_storable_device(device) for device in self.site.devices]
+        return {key: items for key, items in (("connections", connections), ("devices", devices)) if items}
+
+    def _free_stem(self, device: str, suffixes: Collection[str], folder: Path) -> str:
+        # Names that differ only in case are one file on Windows.
+        taken = {name.lower() for name in (*self.site.programs, *self.files)}
+        stem, number = safe_name(device), 1
+        while any((stem + end).lower() in taken or (folder / (stem + end)).exists() for end in suffixes):
+            number += 1
+            stem = f"{safe_name(device)}_{number}"
+        return stem
+
+
+def _storable_device(device: DeviceEntry) -> dict[str, Any]:
+    data = device.model_dump(mode="json", exclude_defaults=True)
+    model = installed().models.get(device.model)
+    if model and device.settings and not device.keep_passwords:
+        for part in (model.part(spec.id) for spec in model.parts):
+            if isinstance(part, SettingsPart):
+                data["settings"] = without_secrets(part.schema, data["settings"])
+    return data

@@ -1,0 +1,120 @@
+"""Taking a round to every device of a project. Separate ports run side by side."""
+
+import contextlib
+from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+from app.core.connect import open_bus, open_emulated_bus, require_local
+from app.core.emulation.line import EmulatedLine
+from app.core.plugins.device import Device
+from app.core.plugins.job import Job
+from app.core.plugins.plugin import WITH_PASSWORDS, Model, Options
+from app.core.plugins.registry import installed
+from app.errors import NaladkaError
+from app.link.bus import Bus
+from app.link.port import EMULATOR, MODBUS_TCP, PortName
+from app.workflows.project.project import Project
+from app.workflows.project.site import Connection, DeviceEntry, Site
+from app.workflows.site.rounds import Item, Round, all_failed
+
+_MOST_PORTS_AT_ONCE = 16
+
+Items = Mapping[str, Sequence[Item]]
+
+
+def by_port(site: Site, devices: Iterable[str]) -> list[list[str]]:
+    """The devices that must take turns. Two connections may name one port, each with its line settings."""
+    entries, connections = {e.name: e for e in site.devices}, {c.name: c for c in site.connections}
+    groups: dict[str, list[str]] = {}
+    for name in sorted(devices, key=lambda name: entries[name].connection):
+        groups.setdefault(connections[entries[name].connection].wire, []).append(name)
+    return list(groups.values())
+
+
+def is_alone(site: Site, entry: DeviceEntry) -> bool:
+    """Whether the project knows of no other device that would obey a write to address 0."""
+    own = site.connection(entry.connection)
+    wires = {connection.name for connection in site.connections if connection.wire == own.wire}
+    others = (d for d in site.devices if d.connection in wires and d.name != entry.name)
+    return PortName.parse(own.port).scheme == MODBUS_TCP or all(
+        installed().routes_taken(other.options) != installed().routes_taken(entry.options) for other in others
+    )
+
+
+class Runner:
+    """For where there is no window. Emulators keep their state from one round to the next."""
+
+    def __init__(self, project: Project, options: Options, *, emulated: bool = False) -> None:
+        self.project, self.job = project, Job()
+        self._options, self._emulated = options, emulated
+        self._lines: dict[str, EmulatedLine] = {}
+
+    def run(self, round_: Round, items: Items, stage: str) -> dict[str, list[Item]]:
+        """A write that moves a device changes `project.content` to follow it."""
+        done: dict[str, list[Item]] = {}
+        self.job.begin(stage)
+
+        def take_turns(names: list[str]) -> None:
+            for name in names:
+                try:
+                    done[name] = self._visit(self.project.content.site.device(name), round_, items[name])
+                except NaladkaError as error:
+                    done[name] = all_failed(items[name], error)
+                self.job.report(len(done), len(items))
+
+        with ThreadPoolExecutor(_MOST_PORTS_AT_ONCE) as threads:
+            list(threads.map(take_turns, by_port(self.project.content.site, items)))
+        return {name: done[name] for name in items}
+
+    def is_emulated(self, entry: DeviceEntry) -> bool:
+        port = self.project.content.site.connection(entry.connection).port
+        return self._emulated or PortName.parse(port).scheme == EMULATOR
+
+    def close(self) -> None:
+        for line in self._lines.values():
+            line.stop()
+
+    def _visit(self, entry: DeviceEntry, round_: Round, items: Sequence[Item]) -> list[Item]:
+        site, model = self.project.content.site, installed().model(entry.model)
+        connection = site.connection(entry.connection)
+        address = installed().address_of(model, entry.address, entry.options)
+        with contextlib.closing(self._open(connection, model)) as bus:
+            device = Device(
+                model,
+                bus,
+                address,
+                entry.name,
+                emulated=self.is_emulated(entry),
+                alone=is_alone(site, entry),
+                options={WITH_PASSWORDS.name: entry.keep_passwords, **entry.options, **self._options},
+                settings=entry.settings,
+                job=Job(cancelled=self.job.cancelled),
+                project=str(self.project.path),
+            )
+            done = bus.submit(partial(round_, device, items)).result()
+        # An emulator is gone with the program, so the project must not follow it.
+        if bus.name.scheme != EMULATOR and (device.address, bus.settings.line) != (address, connection.line):
+            self.project.follow(entry, device.address, bus.settings.line)
+        return done
+
+    def _open(self, connection: Connection, model: Model) -> Bus:
+        name = PortName.parse(connection.port)
+        if name.scheme != EMULATOR:
+            if self._emulated:
+                require_local(name, connection.usb)
+            return open_bus(name, connection.port_settings, model, usb=connection.usb)
+        if connection.name not in self._lines:
+            line = self._lines[connection.name] = EmulatedLine()
+            for entry in nearest_first(self.project.content.site.devices_on(connection.name)):
+                line.add(installed().model(entry.model), entry.address, entry.options)
+            line.start()
+        return open_emulated_bus(self._lines[connection.name], connection.port_settings, model)
+
+
+def nearest_first(devices: Iterable[DeviceEntry]) -> list[DeviceEntry]:
+    """The order to wire emulators in: a device behind another comes after it."""
+    known = (entry for entry in devices if entry.model in installed().models)
+    return sorted(
+        known, key=lambda entry: sum(len(way) for _, way in installed().routes_taken(entry.options))
+    )

@@ -1,0 +1,1 @@
+"""The safe write, its backups, and the journal."""

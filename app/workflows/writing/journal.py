@@ -1,0 +1,134 @@
+"""What was written to devices and when they were verified. The file is only ever appended to."""
+
+import contextlib
+import json
+import os
+import secrets
+import threading
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from enum import Enum
+from pathlib import Path
+from typing import Any
+
+from app.core.files.source import cannot_write
+from app.core.plugins.device import Device
+from app.errors import Refused
+from app.folders import home
+from app.i18n import N_, tr
+
+FORMAT = 1
+
+_appending = threading.Lock()
+
+
+class Result(Enum):
+    BEGUN = N_("begun, with no result")
+    DONE = N_("done")
+    WRITTEN = N_("written and verified")
+    FAILED = N_("failed")
+    SAME = N_("verified")
+    DIFFERS = N_("differs")
+
+
+@dataclass(frozen=True)
+class Record:
+    """`part` is empty for a lone command. `digest` stands for the content that was wanted."""
+
+    id: str
+    time: datetime
+    result: Result
+    what: str
+    project: str
+    device: str
+    model: str
+    port: str
+    address: int | None
+    emulated: bool
+    plan: Sequence[str] = ()
+    part: str = ""
+    identity: str = ""
+    digest: str = ""
+    backup: str = ""
+    message: str = ""
+
+    @property
+    def is_write(self) -> bool:
+        return self.result not in (Result.SAME, Result.DIFFERS)
+
+    def plain(self) -> dict[str, Any]:
+        return {**vars(self), "time": self.time.isoformat(), "result": self.result.name.lower()}
+
+
+def path() -> Path:
+    return home() / "journal.jsonl"
+
+
+@contextlib.contextmanager
+def writing(device: Device, what: str, success: Result = Result.DONE, **details: Any) -> Iterator[None]:
+    """The plan is on the disk before the first byte goes out, so even a killed program leaves a trace."""
+    record = _record(device, Result.BEGUN, what, details)
+    try:
+        _append(record)
+    except OSError as error:
+        raise Refused(f"{cannot_write(path(), error)} {tr('Nothing was written.')}") from error
+    result, message = success, ""
+    try:
+        yield
+    except BaseException as error:
+        result, message = Result.FAILED, str(error)
+        raise
+    finally:
+        with contextlib.suppress(OSError):  # the write's own outcome matters more
+            _append(replace(record, time=_now(), result=result, message=message, plan=()))
+
+
+def note(device: Device, result: Result, what: str, **details: Any) -> None:
+    with contextlib.suppress(OSError):
+        _append(_record(device, result, what, details))
+
+
+def records(project: str | None = None) -> list[Record]:
+    """Oldest first, each write with its plan and its result. A line that a crash has cut is skipped."""
+    found: dict[str, Record] = {}
+    with contextlib.suppress(OSError), path().open("rb") as file:
+        for record in filter(None, map(_parse, file)):
+            if project in (None, record.project):
+                found[record.id] = replace(record, plan=found.get(record.id, record).plan)
+    return list(found.values())
+
+
+def encoded(data: dict[str, Any]) -> bytes:
+    """Readable JSON. A folder's name that is no UTF-8 gets escapes, and so still matches when read."""
+    return json.dumps(data, ensure_ascii=False).encode(errors="backslashreplace")
+
+
+def _record(device: Device, result: Result, what: str, details: dict[str, Any]) -> Record:
+    origin = (device.project, device.label, device.model.id, device.bus.name.text, device.address)
+    return Record(secrets.token_hex(8), _now(), result, what, *origin, device.emulated, **details)
+
+
+def _now() -> datetime:
+    return datetime.now().astimezone()
+
+
+def _append(record: Record) -> None:
+    line = encoded({"format": FORMAT, **record.plain()}) + b"\n"
+    path().parent.mkdir(parents=True, exist_ok=True)
+    with _appending, path().open("a+b") as file:
+        file.seek(max(file.tell() - 1, 0))
+        was_cut = file.read(1) not in (b"", b"\n")
+        file.write(b"\n" * was_cut + line)
+        if not record.emulated:
+            file.flush()
+            os.fsync(file.fileno())
+
+
+def _parse(line: bytes) -> Record | None:
+    try:
+        data = json.loads(line)
+        data |= {"time": datetime.fromisoformat(data["time"]), "result": Result[data["result"].upper()]}
+        return Record(**{key: data[key] for key in Record.__dataclass_fields__ if key in data})
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return None

@@ -1,0 +1,123 @@
+import json
+
+import pytest
+
+from app.core.connect import open_device
+from app.core.plugins.job import Job
+from app.core.plugins.registry import installed
+from app.link.modbus.framing import RTU, TCP
+from app.link.modbus.pdu import READ_FUNCTIONS
+from app.link.settings import PortSettings
+from app.workflows.line.line_check import check_line
+from app.workflows.line.scan import Answer, scan
+from tests.bench import FarEnd, rtu
+
+MODELS = installed().models
+MODBUS = MODELS["modbus"]
+
+
+def scanned(bus, models=None, addresses=range(256)):
+    return bus.submit(
+        lambda: list(scan(bus, list(models or MODELS.values()), Job(), None, addresses))
+    ).result()
+
+
+def quick_bench(bench, model, address=None):
+    return bench(model, address, timeout=0.002)
+
+
+@pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
+def test_every_model_is_found_and_named(bench, model):
+    rig = quick_bench(bench, model.id)
+    finds = scanned(rig.device.bus, addresses=range(36))
+    assert [(found.answer, found.identity.model, found.address) for found in finds] == [
+        (Answer.DEVICE, model.id, model.address)
+    ]
+
+
+def test_factory_addresses_come_first_and_each_address_is_asked_once(bench):
+    rig = quick_bench(bench, "modbus", 200)
+    assert [found.address for found in scanned(rig.device.bus, [MODBUS])] == [200]
+    sent = [entry.data for entry in rig.device.bus.traffic.since() if entry.kind.name == "SENT"]
+    assert [frame[0] for frame in sent if frame[0] != 200] == [n for n in range(1, 256) if n != 200]
+    assert all(frame[1] in READ_FUNCTIONS for frame in sent)
+
+
+def test_two_emulators_on_one_address(bench):
+    rig = quick_bench(bench, "modbus", 5)
+    rig.line.add(MODBUS, 5)
+    assert [found.answer for found in scanned(rig.device.bus, [MODBUS], range(8))] == [Answer.COLLISION]
+
+
+def test_the_kinds_of_answer_are_told_apart():
+    def answer(request):
+        overlaid = bytes(a & b for a, b in zip(rtu("03 03 02 1234"), rtu("03 03 02 4321"), strict=True))
+        return {1: rtu("01 03 02 0000"), 2: rtu("02 83 02"), 3: overlaid}.get(request[0], b"")
+
+    with FarEnd(answer) as far, open_device(MODBUS, far.port, PortSettings(reply_timeout=0.25)) as device:
+        finds = scanned(device.bus, [MODBUS], range(5))
+    assert [(found.address, found.answer) for found in finds] == [
+        (1, Answer.DEVICE),
+        (2, Answer.EXCEPTION),
+        (3, Answer.COLLISION),
+    ]
+
+
+def test_what_a_gateway_cannot_reach_comes_as_ranges(naladka):
+    def gateway(request):
+        unit = TCP.unwrap(request)[0]
+        return TCP.wrap(
+            unit, bytes.fromhex("03 02 0000" if unit == 9 else "83 0B"), int.from_bytes(request[:2])
+        )
+
+    with FarEnd(gateway) as far:
+        port = f"tcp://127.0.0.1:{far.number}"
+        outcome = naladka(
+            "scan", "--port", port, "--model", "modbus", "--last", 20, "--timeout", 2, "--json", "-y"
+        )
+    assert [
+        (item["address"], item.get("last_address"), item["answer"]) for item in json.loads(outcome.out)
+    ] == [
+        (9, None, "device"),
+        (1, 8, "unreachable"),
+        (10, 20, "unreachable"),
+    ]
+
+
+@pytest.mark.parametrize("command", ["scan", "check-line"])
+def test_nothing_is_sent_unasked_while_someone_talks(naladka, bench, command):
+    rig = bench("modbus")
+    rig.line.observers.append(lambda: rig.emulator.transmit(RTU.wrap(7, bytes.fromhex("03 0000 0001"))))
+    rig.line.start()
+    outcome = naladka(command, "--port", rig.serve())
+    assert (outcome.code, rig.line.requests) == (4, 0)
+    assert "Someone else" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("faults", "cause"),
+    [
+        ({"echo": True}, "echo"),
+        ({"silence": 100}, "silence"),
+        ({"silence": 20}, "loss"),
+        ({"corruption": 20}, "damage"),
+        ({"corruption": 100}, "garbage"),
+        ({"noise": 30}, "noise"),
+        ({"delay": 45}, "slow"),
+    ],
+)
+def test_the_line_check_names_the_cause(bench, faults, cause):
+    rig = bench("modbus", timeout=0.06)
+    rig.faults(seed=1, **faults)
+    causes = check_line(rig.device, 20).causes
+    assert cause in causes
+    assert set(causes) <= {cause, "slow"}  # a busy computer makes any line slow
+
+
+def test_the_line_check_counts(naladka, bench):
+    rig = bench("kp32")
+    link = ("--model", "kp32", "--port", rig.serve(), "--timeout", 5)
+    outcome = naladka("check-line", *link, "--reads", 30, "--json", "--yes")
+    figures = json.loads(outcome.out)
+    assert (outcome.code, figures["sent"], figures["lost"], figures["causes"]) == (0, 30, 0, [])
+    assert rig.line.requests == 30
