@@ -10,26 +10,24 @@ from app.core.emulation.emulator import Emulator, ModbusEmulator
 from app.core.files.diagnostics import Diagnostic
 from app.core.files.source import Source
 from app.core.language.simulation import Simulation
-from app.core.plugins.device import Device, Identity, Reading
+from app.core.plugins import loading
+from app.core.plugins.device import Device
 from app.core.plugins.evidence import Capability, Evidence
+from app.core.plugins.identity import Identity, Reading
 from app.core.plugins.lazy import Lazy
-from app.core.plugins.part import Context, Parsed, Part
-from app.core.plugins.plan import Change, Phase, Plan, Step
-from app.core.plugins.plugin import (
+from app.core.plugins.model import (
     MONITOR_PAGE,
     PROGRAM_PAGE,
     SETTINGS_PAGE,
     Action,
-    Command,
     Model,
-    Option,
-    Options,
     PageSpec,
     PartSpec,
-    Plugin,
-    PortKind,
-    Route,
 )
+from app.core.plugins.options import Option, Options
+from app.core.plugins.part import Context, Parsed, Part
+from app.core.plugins.plan import Change, Phase, Plan, Step
+from app.core.plugins.plugin import Command, Plugin, PortKind, Route
 from app.core.plugins.registry import installed
 from app.core.plugins.schema import Settings, setting
 from app.core.plugins.settings_part import SettingsPart
@@ -131,10 +129,10 @@ def verify(device: Device, file: str | Path) -> list[Change]:
 
 def simulate(file: str | Path, model: str | None = None) -> Simulation:
     """A device just powered on with this file in it. `advance` takes microseconds from power-on."""
-    part = operations.part_of(Path(file), model)
-    return part.simulate(operations.load(part, Path(file)), Context())
+    part = loading.part_of(Path(file), model)
+    return part.simulate(loading.load(part, Path(file)), Context())
 
 
 def _wanted(device: Device, path: Path) -> tuple[Part[Any], Any]:
     part = device.model.part_for(path.name)
-    return part, operations.load(part, path, Context(device.options, device.settings))
+    return part, loading.load(part, path, Context(device.options, device.settings))

@@ -20,12 +20,12 @@ from app.core.connect import open_emulated_bus
 from app.core.emulation.faults import Faults
 from app.core.emulation.line import EmulatedLine
 from app.core.files.units import SECOND
+from app.core.plugins import loading
 from app.core.plugins.device import Device
 from app.core.plugins.part import Part
 from app.core.plugins.registry import installed
 from app.errors import NaladkaError
 from app.link.settings import PortSettings
-from app.workflows import operations
 from app.workflows.writing import safe_write
 
 GOOD_WAYS = VERIFIED, RESTORED, UNTOUCHED = "verified", "failed and restored", "stopped before writing"
@@ -128,7 +128,7 @@ def _write(line: EmulatedLine, device: Device, part: Part[Any], old: Any, new: A
         if not isinstance(failure, safe_write.WriteFailed):
             return UNTOUCHED if holds(old) else "CHANGED WITH NO BACKUP NAMED"
         assert failure.backup
-        write(operations.load(part, failure.backup))
+        write(loading.load(part, failure.backup))
         return RESTORED if holds(old) else "THE BACKUP DOES NOT RESTORE"
     except NaladkaError as error:
         return f"FAILS ON A CLEAN LINE: {error}"

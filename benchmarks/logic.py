@@ -7,7 +7,7 @@ from functools import partial
 
 from app import api
 from app.core.files.units import SECOND
-from app.workflows import operations
+from app.core.plugins import loading
 from benchmarks.family import Family, Files, families
 from benchmarks.rows import Row, at_most, saved, seconds, timed
 
@@ -44,6 +44,6 @@ def _simulation_time(family: Family, files: Files, length: int) -> float:
 
 def _build_time(family: Family, files: Files, repeats: int) -> float:
     with saved(files) as path:
-        part = operations.part_of(path, family.model)
+        part = loading.part_of(path, family.model)
         gc.collect()
-        return timed(lambda: [operations.load(part, path) for _ in range(repeats)]) / repeats
+        return timed(lambda: [loading.load(part, path) for _ in range(repeats)]) / repeats

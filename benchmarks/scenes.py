@@ -15,6 +15,7 @@ import qasync
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
+from app.core.plugins.entry import DeviceEntry
 from app.core.preferences import Preferences
 from app.link.modbus.tables import Table
 from app.ui import theme
@@ -23,7 +24,7 @@ from app.ui.shell.window import MainWindow
 from app.ui.state import transfers
 from app.workflows.project.demo import open_demo
 from app.workflows.project.project import Project
-from app.workflows.project.site import Connection, DeviceEntry, Site
+from app.workflows.project.site import Connection, Site
 from app.workflows.project.snapshot import Snapshot
 
 _REGISTERS = 4096

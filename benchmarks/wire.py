@@ -17,9 +17,9 @@ from app import api
 from app.core.emulation.faults import Faults
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.servers import listen
+from app.core.plugins import identifying
 from app.core.plugins.registry import installed
 from app.link.modbus.tables import Table
-from app.workflows import operations
 from benchmarks.family import Family, families
 from benchmarks.rows import Row, at_most, saved, timed
 
@@ -52,7 +52,7 @@ def _read_time(family: Family) -> float:
         if family.content:
             with saved(family.content) as path:
                 api.write(device, path, lambda plan: True)
-        operations.identify(device)
+        identifying.identify(device)
         line.set_faults(Faults(pacing=True))
         parts = [model.part(part_id) for part_id in family.least]
         return timed(lambda: device.bus.submit(lambda: [part.read(device, None) for part in parts]).result())

@@ -11,6 +11,7 @@ from app.core.connect import open_device
 from app.core.files.source import Source
 from app.core.files.units import SECOND
 from app.core.language.simulation import Look
+from app.core.plugins import identifying, loading
 from app.core.plugins.evidence import Evidence
 from app.core.plugins.part import Context
 from app.core.plugins.registry import installed
@@ -30,7 +31,7 @@ every_part = pytest.mark.parametrize(("model_id", "part_id"), PARTS)
 
 
 def restored(part, backup):
-    return operations.load(part, backup)
+    return loading.load(part, backup)
 
 
 def test_every_plugin_loads():
@@ -224,7 +225,7 @@ def test_the_emulator_outlives_any_bytes(bench, model_id):
     rig.line.advance(SECOND)
     rig.line.power_cycle()
     rig.line.advance(5 * SECOND)
-    assert operations.identify(rig.device).model == model_id
+    assert identifying.identify(rig.device).model == model_id
 
 
 @every_model

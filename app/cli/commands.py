@@ -6,7 +6,9 @@ from functools import partial
 
 from app.cli import options as o
 from app.core.plugins.lazy import Lazy
-from app.core.plugins.plugin import UNIDENTIFIED, WITH_PASSWORDS, Action, Command, Option, Options
+from app.core.plugins.model import Action
+from app.core.plugins.options import UNIDENTIFIED, WITH_PASSWORDS, Option, Options
+from app.core.plugins.plugin import Command
 from app.core.plugins.registry import Registry
 from app.i18n import N_, tr
 

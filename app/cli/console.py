@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from app.cli.options import DURATION
 from app.core.documents.columns import aligned
 from app.core.files.units import parse_duration
-from app.core.plugins.plugin import Option, Options
+from app.core.plugins.options import Option, Options
 from app.errors import InputError, Refused, UsageError
 from app.i18n import tr
 
 if TYPE_CHECKING:
-    from app.core.plugins.device import Reading
+    from app.core.plugins.identity import Reading
     from app.core.plugins.job import Job
 
 T = TypeVar("T")

@@ -10,8 +10,9 @@ from app.cli.console import confirm, print_readings, required, warn
 from app.cli.target import Target, save_moves, work
 from app.core.files.source import Source
 from app.core.plugins.device import Device
+from app.core.plugins.model import PartSpec
+from app.core.plugins.options import WITH_PASSWORDS, Option, Options
 from app.core.plugins.part import Parsed, Part
-from app.core.plugins.plugin import WITH_PASSWORDS, Option, Options, PartSpec
 from app.core.plugins.registry import installed
 from app.errors import Refused, UsageError
 from app.i18n import tr

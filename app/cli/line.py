@@ -16,7 +16,7 @@ from app.core.emulation.faults import Faults
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.servers import listen
 from app.core.files.diagnostics import BrokenFile, printable
-from app.core.plugins.plugin import Options
+from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
 from app.core.plugins.schema import validate
 from app.errors import UsageError

@@ -9,12 +9,12 @@ from app.core.files.source import Source, write_atomically
 from app.core.files.units import format_duration
 from app.core.language import simulation
 from app.core.language.simulation import Assignment, Value
+from app.core.plugins.loading import load, part_of
+from app.core.plugins.options import Options
 from app.core.plugins.part import Context, Part
-from app.core.plugins.plugin import Options
 from app.core.plugins.registry import installed
 from app.errors import UsageError
 from app.i18n import tr
-from app.workflows.operations import load, part_of
 
 
 def models(given: Options) -> None:

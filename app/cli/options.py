@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from app.core.plugins.plugin import Option
+from app.core.plugins.options import Option
 from app.i18n import N_
 
 FILE = Option("file", N_("The file. Its extension says what it holds"), Path, positional=True)

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from app.cli.commands import GROUPS, Entry
-from app.core.plugins.plugin import Option
+from app.core.plugins.options import Option
 from app.i18n import tr
 
 

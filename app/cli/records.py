@@ -11,7 +11,7 @@ from app.cli.console import duration, print_json, required, warn
 from app.cli.line import serve_until_stopped
 from app.cli.target import overridden
 from app.core.files.units import SECOND
-from app.core.plugins.plugin import Options
+from app.core.plugins.options import Options
 from app.errors import InputError
 from app.i18n import tr
 from app.link.settings import PortSettings

@@ -9,7 +9,7 @@ from app.cli.console import print_columns, warn
 from app.cli.target import Target, work
 from app.core.files.diagnostics import printable
 from app.core.files.source import Source
-from app.core.plugins.plugin import Options
+from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
 from app.core.registers.csv_list import load_watches
 from app.core.registers.poller import Poller, Span

@@ -11,12 +11,12 @@ from app.cli.target import save_moves
 from app.core.files import toml_text
 from app.core.files.diagnostics import BrokenFile, Diagnostic
 from app.core.files.source import Source
-from app.core.plugins.plugin import Options
+from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
 from app.errors import Cancelled, UsageError
 from app.i18n import LANGUAGES, tr
 from app.workflows.project.project import Project
-from app.workflows.project.site import DeviceEntry
 from app.workflows.site import rounds
 from app.workflows.site.clashes import clashes
 from app.workflows.site.copying import copied

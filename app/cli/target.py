@@ -9,14 +9,15 @@ from app.cli import options as o
 from app.cli.console import required, wait, warn
 from app.core.connect import open_device
 from app.core.plugins.device import Device
+from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.model import Model
+from app.core.plugins.options import Option, Options
 from app.core.plugins.part import Context
-from app.core.plugins.plugin import Model, Option, Options
 from app.core.plugins.registry import installed
 from app.errors import InputError, UsageError
 from app.i18n import tr
 from app.link.settings import PortSettings
 from app.workflows.project.project import Project
-from app.workflows.project.site import DeviceEntry
 
 T = TypeVar("T")
 

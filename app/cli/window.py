@@ -9,7 +9,7 @@ from pathlib import Path
 from app.cli import options as o
 from app.cli.console import warn
 from app.core.plugins.lazy import Lazy
-from app.core.plugins.plugin import Options
+from app.core.plugins.options import Options
 from app.errors import NaladkaError
 from app.i18n import tr
 

@@ -7,7 +7,8 @@ from functools import partial
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.port import EmulatedPort
 from app.core.plugins.device import Device
-from app.core.plugins.plugin import Model, Options
+from app.core.plugins.model import Model
+from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
 from app.errors import Refused, UsageError
 from app.i18n import tr

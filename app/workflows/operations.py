@@ -3,49 +3,21 @@
 import contextlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from app.core.files.source import IMAGE_SUFFIX, Source
-from app.core.plugins.device import Device, Identity, Reading
+from app.core.plugins.device import Device
+from app.core.plugins.identifying import confirm_model, identify
+from app.core.plugins.identity import Identity, Reading
 from app.core.plugins.job import Job
+from app.core.plugins.model import Action
 from app.core.plugins.part import Context, Part
 from app.core.plugins.plan import Change
-from app.core.plugins.plugin import UNIDENTIFIED, Action
-from app.core.plugins.registry import installed
-from app.core.plugins.settings_part import model_named_in
-from app.errors import Cancelled, InputError, LinkError, Refused, UsageError
-from app.i18n import N_, tr
+from app.errors import Cancelled, InputError, LinkError, UsageError
+from app.i18n import tr
 from app.workflows.writing import journal
 
 T = TypeVar("T")
-
-
-class Unidentified(Refused):
-    """The device does not say what it is. The user may overrule this with `UNIDENTIFIED`."""
-
-    def __init__(self, question: str) -> None:
-        super().__init__(f"{question} {tr('If it is one, add --unidentified.')}")
-        self.question = question
-
-
-def identify(device: Device) -> Identity:
-    device.require(device.model.identifying)
-    device.job.begin(tr("Identifying"))
-    return device.model.identify.load()(device)
-
-
-def confirm_model(device: Device) -> Identity:
-    """Refuse any device but the model that is expected."""
-    identity = identify(device)
-    expected = tr(device.model.title)
-    if identity.model is None and not UNIDENTIFIED.of(device.options):
-        question = N_("The device does not identify itself as {expected}: {found}.")
-        raise Unidentified(tr(question, expected=expected, found=identity.description))
-    if identity.model not in (None, device.model.id):
-        other = installed().models.get(identity.model or "")
-        found = tr(other.title) if other else identity.description
-        raise Refused(tr("The device is {found}, not {expected}.", found=found, expected=expected))
-    return identity
 
 
 def status(device: Device) -> list[Reading]:
@@ -120,24 +92,6 @@ def run_action(device: Device, action: Action) -> str:
         return action.run.load()(device)
     with journal.writing(device, title, plan=plan, identity=identity):
         return action.run.load()(device)
-
-
-def part_of(path: Path, model_id: str | None = None) -> Part[Any]:
-    """The part that a file holds. With no model, its own word or its extension decides."""
-    if model_id is None and path.suffix.lower() == ".toml":
-        model_id = model_named_in(Source.load(path))
-        if model_id is None:
-            raise UsageError(tr("{file} does not name its model. Add --model.", file=path))
-    models = [installed().model(model_id)] if model_id else installed().models_for(path.name)
-    parts = [model.part_for(path.name) for model in models]
-    # Several families take images, and each knows its own.
-    knowing = (part for part in parts if len(parts) == 1 or part.check(Source.load(path)).value is not None)
-    return next(knowing, parts[0])
-
-
-def load(part: Part[Any], path: Path, context: Context | None = None) -> Any:
-    """A file's value. Raises `BrokenFile` with all its findings if it has errors."""
-    return part.check(Source.load(path), context).require()
 
 
 @contextlib.contextmanager

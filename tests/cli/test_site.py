@@ -10,12 +10,13 @@ from types import SimpleNamespace
 
 import pytest
 
+from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.evidence import Evidence
 from app.core.plugins.registry import installed
 from app.core.plugins.schema import Settings, fields_of, plain, setting
 from app.workflows.project.demo import open_demo
 from app.workflows.project.project import Project
-from app.workflows.project.site import Connection, DeviceEntry, Site
+from app.workflows.project.site import Connection, Site
 from app.workflows.project.snapshot import Snapshot
 from app.workflows.site.copying import merged
 from app.workflows.writing import backups, journal

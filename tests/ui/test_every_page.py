@@ -2,11 +2,12 @@
 
 import pytest
 
+from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.registry import installed
 from app.ui.state import transfers
 from app.ui.state.link_state import State
 from app.workflows.project.project import Project
-from app.workflows.project.site import Connection, DeviceEntry, Site
+from app.workflows.project.site import Connection, Site
 from app.workflows.project.snapshot import Snapshot
 
 LAPTOP = (1366, 740)

@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtWidgets import QDialog, QLabel
 
 from app.core.connect import open_device
+from app.core.plugins.entry import DeviceEntry
 from app.link.modbus.tables import Table
 from app.link.settings import PortSettings
 from app.ui.site.copying import CopyDialog
@@ -11,7 +12,6 @@ from app.ui.site.records import JournalDialog
 from app.ui.site.rounds import RoundsDialog, WriteDialog
 from app.ui.site.scan import ScanDialog
 from app.ui.site.tap import TapDialog
-from app.workflows.project.site import DeviceEntry
 
 
 @pytest.fixture

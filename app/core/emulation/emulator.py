@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Sequence
 
 from app.core.language.simulation import Simulation
-from app.core.plugins.plugin import Model
+from app.core.plugins.model import Model
 from app.link.modbus.framing import RTU
 from app.link.modbus.slave import RequestReader, answer
 from app.link.modbus.tables import Table

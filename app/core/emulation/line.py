@@ -9,7 +9,8 @@ from time import perf_counter
 from app.core.emulation.emulator import Emulator
 from app.core.emulation.faults import Faults
 from app.core.files.units import SECOND
-from app.core.plugins.plugin import Model, Options
+from app.core.plugins.model import Model
+from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
 
 _TICK = 0.02

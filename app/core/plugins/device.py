@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from app.core.plugins.evidence import Capability
 from app.core.plugins.job import Job
-from app.core.plugins.plugin import Model, Options
+from app.core.plugins.model import Model
+from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
 from app.i18n import tr
 from app.link.bus import Bus
@@ -15,27 +15,6 @@ from app.link.modbus.framing import RTU, TCP
 from app.link.port import MODBUS_TCP
 from app.link.request import Request
 from app.link.settings import Line
-
-
-@dataclass(frozen=True)
-class Identity:
-    """Who answered. `model` is a model's id, or None if the device does not say or we do not know it."""
-
-    model: str | None
-    description: str
-
-
-@dataclass(frozen=True)
-class Reading:
-    """One item of a device's state: `value` for JSON under `key`, and `text` for people.
-
-    One with no title is for JSON alone.
-    """
-
-    key: str
-    title: str
-    value: Any
-    text: str
 
 
 @dataclass

@@ -16,8 +16,9 @@ from app.core.language.editing import Language
 from app.core.language.simulation import Simulation
 from app.core.plugins.device import Device
 from app.core.plugins.evidence import Capability
+from app.core.plugins.model import Model, PartSpec
+from app.core.plugins.options import Options
 from app.core.plugins.plan import Change, Plan
-from app.core.plugins.plugin import Model, Options, PartSpec
 from app.errors import UsageError
 from app.i18n import tr
 from app.link.settings import Line

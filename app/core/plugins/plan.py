@@ -5,6 +5,10 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from app.core.plugins.device import Device
+from app.errors import NaladkaError
+from app.i18n import tr
+
+_LISTED_CHANGES = 8
 
 
 @dataclass(frozen=True)
@@ -39,3 +43,9 @@ class Plan:
     steps: Sequence[Step] = ()
     effects: Sequence[str] = ()
     blocker: str = ""
+
+
+class Mismatch(NaladkaError):
+    def __init__(self, changes: Sequence[Change]) -> None:
+        lines = [tr("The read-back differs from what was written (device → wanted):")]
+        super().__init__("\n".join([*lines, *map(str, changes[:_LISTED_CHANGES])]))

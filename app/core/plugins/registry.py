@@ -6,7 +6,9 @@ from collections.abc import Iterable
 from importlib.metadata import EntryPoint, entry_points
 from typing import Any
 
-from app.core.plugins.plugin import Model, Options, Plugin, PortKind, Route
+from app.core.plugins.model import Model
+from app.core.plugins.options import Options
+from app.core.plugins.plugin import Plugin, PortKind, Route
 from app.errors import UsageError
 from app.i18n import tr
 

@@ -9,13 +9,13 @@ from app.core.files import toml_text
 from app.core.files.diagnostics import BrokenFile, Diagnostic, Severity
 from app.core.files.source import Source
 from app.core.files.versions import require_format
+from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.options import WITH_PASSWORDS
 from app.core.plugins.part import Context, Parsed, Part
 from app.core.plugins.plan import Change
-from app.core.plugins.plugin import WITH_PASSWORDS
 from app.core.plugins.schema import S, flatten, plain, validate
 from app.core.plugins.settings_tables import tables_of
 from app.i18n import tr
-from app.workflows.project.site import DeviceEntry
 
 SETTINGS_FORMAT = 1
 

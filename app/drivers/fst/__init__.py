@@ -4,7 +4,9 @@ from pathlib import Path
 
 from app.core.plugins.evidence import Capability, Evidence
 from app.core.plugins.lazy import Lazy
-from app.core.plugins.plugin import Action, Command, Model, Option, PageSpec, PartSpec, Plugin
+from app.core.plugins.model import Action, Model, PageSpec, PartSpec
+from app.core.plugins.options import Option
+from app.core.plugins.plugin import Command, Plugin
 from app.i18n import N_
 from app.link.settings import Line
 

@@ -1,6 +1,7 @@
 """An analyser's and a relay block's own commands, as the window and the command line offer them."""
 
-from app.core.plugins.device import Device, Reading
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Reading
 from app.drivers.fst import CHANNEL, RELAY, RELAYS, driver, status
 from app.drivers.fst.numbers import parse_numbers, spell_numbers
 from app.drivers.fst.status import RelayStatus, Trouble, in_words

@@ -4,7 +4,8 @@ from collections.abc import Callable, Container
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-from app.core.plugins.device import Device, Identity
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Identity
 from app.core.plugins.registry import installed
 from app.drivers.fst import STORAGE_BLOCK, protocol, provisional
 from app.drivers.fst.numbers import mask_of

@@ -7,9 +7,10 @@ from functools import partial
 from app.core.documents.document import Block, Document, Grid, Heading, Paragraph
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.device import Device
+from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.options import WITH_PASSWORDS
 from app.core.plugins.part import Context
 from app.core.plugins.plan import Change, Phase, Plan, Step
-from app.core.plugins.plugin import WITH_PASSWORDS
 from app.core.plugins.schema import fields_of, flatten
 from app.core.plugins.settings_part import SettingsPart
 from app.drivers.fst import driver, menu, provisional
@@ -20,7 +21,6 @@ from app.drivers.fst.settings import ACTUATORS, LEVELS, Analyser, Cause, Channel
 from app.drivers.fst.template import example_channel, example_settings
 from app.errors import DamagedReply, NoReply
 from app.i18n import N_, tr
-from app.workflows.project.site import DeviceEntry
 
 MATRIX_LEGEND = N_("A cell names the activators, highest first. One in brackets is masked by a higher one.")
 

@@ -2,7 +2,8 @@
 
 from app.core.documents import html
 from app.core.files.source import write_atomically
-from app.core.plugins.device import Device, Reading
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Reading
 from app.drivers.k3106 import KEYS, REPORT, driver
 from app.drivers.k3106.provisional import Service, State
 from app.drivers.k3106.terminal import walk

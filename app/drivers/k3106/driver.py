@@ -4,7 +4,8 @@ import re
 from dataclasses import replace
 
 from app.core.files.diagnostics import latinised
-from app.core.plugins.device import Device, Identity
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Identity
 from app.drivers.k3106 import K3106, provisional
 from app.drivers.k3106.language.program import Program
 from app.drivers.k3106.protocol import IDENTIFY, PING, legible

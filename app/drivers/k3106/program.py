@@ -17,9 +17,10 @@ from app.core.files.units import SECOND
 from app.core.language.debugger import Debugger
 from app.core.language.simulation import record
 from app.core.plugins.device import Device
+from app.core.plugins.loading import load
+from app.core.plugins.options import Options
 from app.core.plugins.part import Context, Parsed, Part
 from app.core.plugins.plan import Change, Plan, Step
-from app.core.plugins.plugin import Options
 from app.drivers.k3106 import IMAGE, K3106, driver, provisional
 from app.drivers.k3106.emulator.controller import Controller
 from app.drivers.k3106.language.assembler import assemble
@@ -32,7 +33,6 @@ from app.drivers.k3106.provisional import BLOCK
 from app.drivers.k3106.settings import Mode
 from app.errors import InputError, Refused
 from app.i18n import tr
-from app.workflows.operations import load
 
 _STARTER = """\
 #include k3106.inc

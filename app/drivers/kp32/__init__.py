@@ -2,7 +2,9 @@
 
 from app.core.plugins.evidence import Capability, Evidence
 from app.core.plugins.lazy import Lazy
-from app.core.plugins.plugin import START, Action, Model, Option, PageSpec, PartSpec, Plugin
+from app.core.plugins.model import START, Action, Model, PageSpec, PartSpec
+from app.core.plugins.options import Option
+from app.core.plugins.plugin import Plugin
 from app.i18n import N_
 from app.link.settings import Line
 

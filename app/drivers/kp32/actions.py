@@ -2,7 +2,8 @@
 
 from app.core import event_log
 from app.core.files.diagnostics import find_lookalike
-from app.core.plugins.device import Device, Reading
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Reading
 from app.drivers.kp32 import FROM, LINE, OUTPUTS, TEXT, driver, protocol
 from app.drivers.kp32.language.outputs import numbers_in, parse_outputs, spell_outputs
 from app.drivers.kp32.protocol import Mode, Special

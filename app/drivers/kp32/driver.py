@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from app.core import event_log
-from app.core.plugins.device import Device, Identity
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Identity
 from app.drivers.kp32 import protocol
 from app.drivers.kp32.protocol import BLANK, LINES, Code, Form, Line, Mode, Special, State, Status
 from app.errors import DamagedReply, DeviceError, NoReply, Refused

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from app.core.emulation.emulator import Emulator
 from app.core.files.units import MILLISECOND
 from app.core.language.simulation import Look, Signal, Value
-from app.core.plugins.plugin import Model
+from app.core.plugins.model import Model
 from app.drivers.kp32 import protocol
 from app.drivers.kp32.language.machine import Machine
 from app.drivers.kp32.protocol import BLANK, LINES, Code, Form, Line, Mode, Special, State, Status

@@ -6,17 +6,9 @@ from typing import NamedTuple, NoReturn
 
 from app.core.plugins.evidence import Capability, Evidence
 from app.core.plugins.lazy import Lazy
-from app.core.plugins.plugin import (
-    MONITOR_PAGE,
-    START,
-    Action,
-    Command,
-    Model,
-    Option,
-    PageSpec,
-    PartSpec,
-    Plugin,
-)
+from app.core.plugins.model import MONITOR_PAGE, START, Action, Model, PageSpec, PartSpec
+from app.core.plugins.options import Option
+from app.core.plugins.plugin import Command, Plugin
 from app.errors import UsageError
 from app.i18n import N_, tr
 from app.link.settings import Line

@@ -1,6 +1,7 @@
 """Starting, stopping and stepping, as the window and the command line offer them."""
 
-from app.core.plugins.device import Device, Reading
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Reading
 from app.drivers.mlk import BREAKPOINT, STEPS, TERMINALS, WAIT, driver, protocol, provisional
 from app.drivers.mlk.protocol import BIT_TITLES, SCLP, Mode
 from app.errors import Refused

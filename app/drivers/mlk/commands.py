@@ -1,14 +1,14 @@
 """The family's commands that need no device."""
 
 from app.core.documents.columns import aligned
+from app.core.plugins.loading import load
+from app.core.plugins.options import Options
 from app.core.plugins.part import Context
-from app.core.plugins.plugin import Options
 from app.drivers.mlk import FOLDER, FORGET, PLUGIN, PROGRAM_FILE, provisional, vendor
 from app.drivers.mlk.language import listing
 from app.drivers.mlk.program import Program
 from app.errors import InputError
 from app.i18n import tr
-from app.workflows.operations import load
 
 
 def st_listing(given: Options) -> str:

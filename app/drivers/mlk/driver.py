@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from time import perf_counter
 
-from app.core.plugins.device import Device, Identity
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Identity
 from app.core.plugins.job import Job
 from app.core.registers.poller import Poller, Span
 from app.drivers.mlk import protocol, provisional

@@ -8,7 +8,7 @@ from app.core.emulation.emulator import ModbusEmulator
 from app.core.files.diagnostics import Diagnostic
 from app.core.files.units import MILLISECOND
 from app.core.language.simulation import Look, Signal, Value
-from app.core.plugins.plugin import Model
+from app.core.plugins.model import Model
 from app.drivers.mlk import TERMINALS, protocol, provisional
 from app.drivers.mlk.language import values
 from app.drivers.mlk.language.datatypes import WORD

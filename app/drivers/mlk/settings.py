@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, Self
 
-from app.core.plugins.plugin import Option, Options
+from app.core.plugins.options import Option, Options
 from app.drivers.mlk import (
     ANALOG,
     BLOCK,

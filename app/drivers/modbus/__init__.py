@@ -2,7 +2,9 @@
 
 from app.core.plugins.evidence import Capability, Evidence
 from app.core.plugins.lazy import Lazy
-from app.core.plugins.plugin import MONITOR_PAGE, SETTINGS_PAGE, Model, Option, PartSpec, Plugin
+from app.core.plugins.model import MONITOR_PAGE, SETTINGS_PAGE, Model, PartSpec
+from app.core.plugins.options import Option
+from app.core.plugins.plugin import Plugin
 from app.i18n import N_
 from app.link.settings import Line
 

@@ -1,6 +1,7 @@
 """Conversations with a Modbus device of which we know nothing."""
 
-from app.core.plugins.device import Device, Identity
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Identity
 from app.i18n import tr
 from app.link.modbus.tables import ModbusException, Table
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from app.core.emulation.emulator import ModbusEmulator
 from app.core.files.units import SECOND
 from app.core.language.simulation import Look, Signal, Value
-from app.core.plugins.plugin import Model
+from app.core.plugins.model import Model
 from app.core.registers import formats
 from app.core.registers.formats import Format, Order
 from app.errors import UsageError

@@ -6,8 +6,10 @@ from datetime import datetime, timedelta
 
 from app.core.documents.columns import aligned
 from app.core.files.source import write_atomically
-from app.core.plugins.device import Device, Reading
-from app.core.plugins.plugin import Options
+from app.core.plugins import loading
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Reading
+from app.core.plugins.options import Options
 from app.drivers.razumdom import IMAGE, MODEL, NEW_ADDRESS, POINTS, SCENES_FILE, calibration, driver, live
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.language.listing import Listing
@@ -16,7 +18,6 @@ from app.drivers.razumdom.modules import module_of
 from app.errors import LinkError, Refused, UsageError
 from app.i18n import N_, tr
 from app.link.modbus.tables import ModbusException, Table
-from app.workflows import operations
 
 ABOUT_TITLES = {
     "type": N_("Module type"),
@@ -125,7 +126,7 @@ def knb(options: Options) -> str:
 
 def xref(options: Options) -> str:
     path = SCENES_FILE.of(options)
-    listing = operations.load(operations.part_of(path, MODEL.of(options)), path)
+    listing = loading.load(loading.part_of(path, MODEL.of(options)), path)
     if not isinstance(listing, Listing):
         raise UsageError(tr("{file} holds no scenes.", file=path))
     header, rows = reference_table(listing)

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from app.core.plugins.device import Device, Identity
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Identity
 from app.drivers.razumdom import HTTP, MQTT, provisional
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.modules import MODULES, module_of

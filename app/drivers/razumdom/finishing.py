@@ -8,12 +8,11 @@ from typing import TypeVar
 from app.core.connect import open_bus
 from app.core.plugins.device import Device
 from app.core.plugins.part import Part
-from app.core.plugins.plan import Phase, Plan, Step
+from app.core.plugins.plan import Mismatch, Phase, Plan, Step
 from app.drivers.razumdom import RESTART, driver
 from app.drivers.razumdom.codecs import DHCP
 from app.drivers.razumdom.modules import module_of
 from app.i18n import tr
-from app.workflows.writing.safe_write import Mismatch
 
 T = TypeVar("T")
 

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 
 from app.core.plugins.device import Device
+from app.core.plugins.identifying import confirm_model
 from app.core.registers.poller import Poller, Span
 from app.drivers.razumdom.modules import Module
 from app.drivers.razumdom.protocol import Kind, Register, signed
 from app.errors import UsageError
 from app.i18n import tr
-from app.workflows import operations
 
 Values = Mapping[Register, int]
 
@@ -31,7 +31,7 @@ class Watcher:
 def set_register(device: Device, register: Register, value: int) -> None:
     if (cell := register.writable_cell) is None:
         raise UsageError(tr("{name} cannot be set.", name=register))
-    operations.confirm_model(device)  # it may have been silent, or another, when the port was opened
+    confirm_model(device)  # it may have been silent, or another, when the port was opened
     device.modbus.write(*cell, [int(bool(value)) if register.kind is Kind.COIL else value & 0xFFFF])
 
 

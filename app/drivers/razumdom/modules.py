@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from app.core.files.units import MILLISECOND
-from app.core.plugins.plugin import Model
+from app.core.plugins.model import Model
 from app.drivers.razumdom import PASSWORDS
 
 FULL_LEVEL = 1023

@@ -11,9 +11,9 @@ from app.core.files.diagnostics import BrokenFile
 from app.core.files.source import Source
 from app.core.language.debugger import Debugger
 from app.core.plugins.device import Device
+from app.core.plugins.model import Model, PartSpec
 from app.core.plugins.part import Context, Parsed, Part
 from app.core.plugins.plan import Change, Plan, Step
-from app.core.plugins.plugin import Model, PartSpec
 from app.core.plugins.schema import validate
 from app.drivers.razumdom import driver
 from app.drivers.razumdom.emulator.module import ModuleEmulator

@@ -8,8 +8,9 @@ from dataclasses import replace
 from functools import partial
 
 from app.core.plugins.device import Device
+from app.core.plugins.model import Model, PartSpec
+from app.core.plugins.options import WITH_PASSWORDS
 from app.core.plugins.plan import Change, Phase, Plan, Step
-from app.core.plugins.plugin import WITH_PASSWORDS, Model, PartSpec
 from app.core.plugins.schema import fields_of
 from app.core.plugins.settings_part import SettingsPart
 from app.drivers.razumdom import AVERAGING, HTTP, LOGINS, RESTART, driver

@@ -4,6 +4,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox
 
+from app.core.plugins import loading
 from app.core.plugins.part import Part
 from app.errors import NaladkaError
 from app.i18n import tr
@@ -13,7 +14,6 @@ from app.ui.state.session import DeviceSession
 from app.ui.state.transfers import write_value
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, button, column, row
-from app.workflows import operations
 from app.workflows.writing import backups
 from app.workflows.writing.backups import Backup, Occasion
 
@@ -66,7 +66,7 @@ class BackupsDialog(Dialog):
             backup, session = self._shown[index], self._session
             part = session.parts[backup.part]
             try:
-                self.chosen = part, operations.load(part, backup.path, session.project.context(session.entry))
+                self.chosen = part, loading.load(part, backup.path, session.project.context(session.entry))
                 changes = part.changes(self.chosen[1], session.parsed(backup.part).require())
                 self.summary.say(f"{backup.path}\n{tr('Differences: {count}', count=len(changes))}")
             except NaladkaError as error:

@@ -7,7 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTreeWidgetItem
 
 from app.core.files.diagnostics import Diagnostic
-from app.core.plugins.plugin import Model
+from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.model import Model
 from app.core.plugins.registry import installed
 from app.core.plugins.schema import FieldSpec, fields_of
 from app.errors import UsageError
@@ -17,7 +18,7 @@ from app.ui.dialogs.form import FormDialog, OptionsForm
 from app.ui.widgets.basics import TextList
 from app.ui.widgets.fields import Field
 from app.ui.widgets.form import Form
-from app.workflows.project.site import Connection, DeviceEntry, Site, free_name
+from app.workflows.project.site import Connection, Site, free_name
 
 NEW_CONNECTION = ""
 

@@ -7,7 +7,7 @@ from typing import Any, Generic
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from app.core.files.diagnostics import BrokenFile, Diagnostic
-from app.core.plugins.plugin import Option, Options
+from app.core.plugins.options import Option, Options
 from app.core.plugins.schema import FieldSpec, S, validate
 from app.errors import Cancelled, UsageError
 from app.i18n import tr

@@ -7,8 +7,8 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox
 from shiboken6 import isValid
 
+from app.core.plugins.options import Options
 from app.core.plugins.plan import Change
-from app.core.plugins.plugin import Options
 from app.i18n import tr
 from app.ui.dialogs.form import Dialog, OptionsForm
 from app.ui.dialogs.messages import accepted

@@ -15,7 +15,7 @@ from app.core.files.source import Source, safe_name
 from app.core.files.units import SECOND
 from app.core.language.simulation import Trace
 from app.core.plugins.device import Device
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.core.plugins.schema import plain, validate
 from app.core.registers.csv_list import load_watches
 from app.core.registers.csv_log import CsvLog

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.evidence import evidence_help, evidence_title
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.errors import NaladkaError
 from app.i18n import tr
 from app.ui.state import transfers

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QTabWidget, QWi
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.language.editing import Place
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.errors import InputError
 from app.i18n import tr
 from app.ui.editor.code_editor import CodeEditor

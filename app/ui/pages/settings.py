@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QApplication, QPushButton, QScrollArea, QWidget
 from app.core.documents import html
 from app.core.files.diagnostics import Diagnostic
 from app.core.files.source import safe_name, write_atomically
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.loading import load
+from app.core.plugins.model import PageSpec
 from app.core.plugins.settings_part import SettingsPart
 from app.i18n import tr
 from app.ui.dialogs.messages import choose, file_to_open, file_to_save
@@ -20,7 +21,6 @@ from app.ui.state.session import DeviceSession
 from app.ui.widgets.basics import button, column, holder, scrolled
 from app.ui.widgets.fields import Editor
 from app.ui.widgets.form import Form
-from app.workflows.operations import load
 
 
 class SettingsPage(Page):

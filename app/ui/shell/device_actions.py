@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
 
 from app.core.files.diagnostics import BrokenFile
 from app.core.plugins.evidence import Capability, Evidence, evidence_help, evidence_title
-from app.core.plugins.plugin import START, PartSpec
+from app.core.plugins.model import START, PartSpec
 from app.i18n import tr
 from app.ui.tasks import later
 from app.ui.widgets.basics import action, caption, tip

@@ -1,8 +1,9 @@
 """Adding, changing and removing connections and devices, and moving their files in and out."""
 
 from app.core.files.source import Source, safe_name
+from app.core.plugins.loading import load
+from app.core.plugins.options import WITH_PASSWORDS
 from app.core.plugins.part import Context
-from app.core.plugins.plugin import WITH_PASSWORDS
 from app.core.plugins.registry import installed
 from app.core.plugins.settings_part import SettingsPart
 from app.i18n import tr
@@ -12,7 +13,6 @@ from app.ui.dialogs.messages import file_to_open, file_to_save
 from app.ui.shell.site_tree import SiteTree
 from app.ui.state.session import DeviceSession
 from app.ui.state.workspace import Workspace
-from app.workflows.operations import load
 from app.workflows.project.site import Connection, free_name
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QProgressBar, QTreeWidgetItem
 
 from app.core.files.diagnostics import BrokenFile
-from app.core.plugins.plugin import WITH_PASSWORDS, Options
+from app.core.plugins.options import WITH_PASSWORDS, Options
 from app.errors import Cancelled, DamagedReply, LinkError, NaladkaError, NoReply
 from app.i18n import tr
 from app.ui.dialogs.form import Dialog, OptionsForm

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.part import Parsed, Part
 from app.core.plugins.settings_part import SettingsPart
 from app.workflows.project.project import Project
-from app.workflows.project.site import DeviceEntry
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 from app.core.connect import open_bus, open_emulated_bus
 from app.core.emulation.emulator import Emulator
 from app.core.emulation.line import EmulatedLine
-from app.core.plugins.plugin import Model
+from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.model import Model
 from app.core.plugins.registry import installed
 from app.link.bus import Bus
 from app.link.port import EMULATOR, PortName
 from app.link.traffic import TrafficLog
 from app.ui.tasks import in_thread
-from app.workflows.project.site import Connection, DeviceEntry
+from app.workflows.project.site import Connection
 from app.workflows.site.runner import nearest_first
 
 

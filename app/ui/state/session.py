@@ -9,10 +9,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from PySide6.QtCore import QObject, Signal
 
 from app.core.emulation.emulator import Emulator
-from app.core.plugins.device import Device, Identity
+from app.core.plugins import identifying
+from app.core.plugins.device import Device
+from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.identity import Identity
 from app.core.plugins.job import Job
+from app.core.plugins.model import Action, Model
+from app.core.plugins.options import UNIDENTIFIED, Options
 from app.core.plugins.part import Parsed, Part
-from app.core.plugins.plugin import UNIDENTIFIED, Action, Model, Options
 from app.core.plugins.registry import installed
 from app.errors import Cancelled, DamagedReply, NaladkaError, NoReply, PortError
 from app.i18n import tr
@@ -23,7 +27,6 @@ from app.ui.state.link import Link
 from app.ui.state.link_state import State
 from app.workflows import operations
 from app.workflows.project.project import Project
-from app.workflows.project.site import DeviceEntry
 from app.workflows.writing import journal
 
 if TYPE_CHECKING:
@@ -208,12 +211,12 @@ class DeviceSession(QObject):
 
     async def _identify(self) -> Identity:
         try:
-            return await self.run(tr("Connecting"), operations.confirm_model)
-        except operations.Unidentified as error:
+            return await self.run(tr("Connecting"), identifying.confirm_model)
+        except identifying.Unidentified as error:
             if not await agree(error.question, tr("It is this model")):
                 raise Cancelled(tr("Cancelled.")) from None
         self._vouched[UNIDENTIFIED.name] = True
-        return await self.run(tr("Connecting"), operations.confirm_model)
+        return await self.run(tr("Connecting"), identifying.confirm_model)
 
     async def _submit(self, work: Callable[[Device], T], job: Job, options: Options) -> T:
         bus = self.link.bus

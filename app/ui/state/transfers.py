@@ -5,8 +5,9 @@ from functools import partial
 from typing import Any
 
 from app.core.plugins.evidence import Capability
+from app.core.plugins.model import START, Action
+from app.core.plugins.options import WITH_PASSWORDS, Options
 from app.core.plugins.part import Part
-from app.core.plugins.plugin import START, WITH_PASSWORDS, Action, Options
 from app.errors import Cancelled, Refused
 from app.i18n import tr
 from app.ui.dialogs.form import ask_options

@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.registry import installed
 from app.i18n import tr
 from app.link.port import EMULATOR_PORT
 from app.workflows.line.scan import Answer, Found
-from app.workflows.project.site import Connection, DeviceEntry, Site, free_name
+from app.workflows.project.site import Connection, Site, free_name
 from app.workflows.project.snapshot import Snapshot
 
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 
 from app.core.files.units import format_number
-from app.core.plugins.device import Device, Reading
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Reading
 from app.errors import DamagedReply, DeviceError, NoReply
 from app.i18n import N_, tr
 from app.workflows.line.witness import Exchange, Witness

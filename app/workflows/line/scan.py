@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 
-from app.core.plugins.device import Identity
 from app.core.plugins.evidence import Evidence
+from app.core.plugins.identity import Identity
 from app.core.plugins.job import Job
-from app.core.plugins.plugin import Model
+from app.core.plugins.model import Model
 from app.errors import DamagedReply, DeviceError, NoReply, Refused
 from app.i18n import N_, tr
 from app.link.bus import Bus

@@ -11,6 +11,7 @@ from app.core.files import toml_text
 from app.core.files.diagnostics import BrokenFile, Diagnostic
 from app.core.files.source import PROJECT_SUFFIX, Source, WouldOverwrite
 from app.core.files.versions import require_format
+from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.part import Context, Parsed, Part
 from app.core.plugins.registry import installed
 from app.core.plugins.schema import EXPECTED, plain, validate
@@ -18,7 +19,7 @@ from app.core.plugins.settings_part import SettingsPart
 from app.errors import InputError
 from app.i18n import tr
 from app.link.settings import Line
-from app.workflows.project.site import DeviceEntry, Site
+from app.workflows.project.site import Site
 from app.workflows.project.snapshot import Snapshot
 
 PROJECT_FORMAT = 1

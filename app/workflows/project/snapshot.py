@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any, Self
 
 from app.core.files.source import safe_name
-from app.core.plugins.plugin import Model
+from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.model import Model
 from app.core.plugins.registry import installed
 from app.core.plugins.schema import plain, without_secrets
 from app.core.plugins.settings_part import SettingsPart
-from app.workflows.project.site import DeviceEntry, Site
+from app.workflows.project.site import Site
 
 _ALWAYS_STORED = {"name", "port", "speed", "bits", "parity", "stop_bits"}
 

@@ -5,15 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from app.core.files.diagnostics import Diagnostic, Severity
+from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.model import Model
 from app.core.plugins.part import Part
-from app.core.plugins.plugin import Model
 from app.core.plugins.registry import installed
 from app.errors import UsageError
 from app.i18n import tr
 from app.link.port import EMULATOR, MODBUS_TCP, SERIAL, SOCKET, PortName
 from app.link.settings import Line
 from app.workflows.project.project import Project
-from app.workflows.project.site import Connection, DeviceEntry
+from app.workflows.project.site import Connection
 
 # By device, then by part: what the project wants, where that could be understood.
 Values = Mapping[str, Mapping[Part[Any], Any]]

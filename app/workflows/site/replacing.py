@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from app.core.files.source import Source
+from app.core.plugins import identifying
 from app.core.plugins.device import Device
+from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.registry import installed
 from app.errors import DamagedReply, InputError, NoReply, Refused
 from app.i18n import tr
 from app.link.settings import Line
-from app.workflows import operations
 from app.workflows.project.project import Project
-from app.workflows.project.site import DeviceEntry
 from app.workflows.site import rounds
 from app.workflows.site.rounds import Item, Status
 from app.workflows.writing import backups
@@ -87,7 +87,7 @@ class Replacement:
     def _find(self, device: Device) -> _Place:
         home, factory = _Place.of(device), _Place(device.model.address, device.model.line)
         try:
-            operations.identify(device)
+            identifying.identify(device)
         except (NoReply, DamagedReply):
             if self._rival:
                 reason = tr(

@@ -9,13 +9,13 @@ from app import __version__
 from app.core.documents import html
 from app.core.documents.document import Block, Code, Document, Grid, Heading, Paragraph
 from app.core.files.source import write_atomically
+from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.part import Part
 from app.core.plugins.registry import installed
 from app.core.plugins.settings_part import SettingsPart
 from app.errors import UsageError
 from app.i18n import language, speaking, tr
 from app.workflows.project.project import Project
-from app.workflows.project.site import DeviceEntry
 from app.workflows.site.rounds import Item, items_of
 from app.workflows.writing import journal
 from app.workflows.writing.journal import Record, Result

@@ -6,6 +6,7 @@ from enum import Enum
 from typing import Any
 
 from app.core.plugins.device import Device
+from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.evidence import Capability
 from app.core.plugins.part import Parsed, Part
 from app.core.plugins.plan import Change
@@ -14,7 +15,6 @@ from app.errors import Cancelled, NaladkaError, NoReply, PortError, Refused
 from app.i18n import N_, tr
 from app.workflows import operations
 from app.workflows.project.project import Project
-from app.workflows.project.site import DeviceEntry
 from app.workflows.writing import backups, journal, safe_write
 from app.workflows.writing.backups import Occasion
 from app.workflows.writing.safe_write import PreparedWrite

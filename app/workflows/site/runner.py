@@ -8,14 +8,16 @@ from functools import partial
 from app.core.connect import open_bus, open_emulated_bus, require_local
 from app.core.emulation.line import EmulatedLine
 from app.core.plugins.device import Device
+from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.job import Job
-from app.core.plugins.plugin import WITH_PASSWORDS, Model, Options
+from app.core.plugins.model import Model
+from app.core.plugins.options import WITH_PASSWORDS, Options
 from app.core.plugins.registry import installed
 from app.errors import NaladkaError
 from app.link.bus import Bus
 from app.link.port import EMULATOR, MODBUS_TCP, PortName
 from app.workflows.project.project import Project
-from app.workflows.project.site import Connection, DeviceEntry, Site
+from app.workflows.project.site import Connection, Site
 from app.workflows.site.rounds import Item, Round, all_failed
 
 _MOST_PORTS_AT_ONCE = 16

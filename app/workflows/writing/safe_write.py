@@ -10,14 +10,16 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Generic, TypeVar
 
-from app.core.plugins.device import Device, Identity
+from app.core.plugins.device import Device
 from app.core.plugins.evidence import Capability, Evidence
+from app.core.plugins.identifying import confirm_model
+from app.core.plugins.identity import Identity
 from app.core.plugins.part import Part
-from app.core.plugins.plan import Change, Phase, Plan, Step
+from app.core.plugins.plan import Change, Mismatch, Phase, Plan, Step
 from app.core.plugins.registry import installed
 from app.errors import InputError, LinkError, NaladkaError, Refused
 from app.i18n import tr
-from app.workflows.operations import confirm_model, saying_how_far
+from app.workflows.operations import saying_how_far
 from app.workflows.writing import backups, journal
 from app.workflows.writing.backups import Occasion
 
@@ -76,12 +78,6 @@ class WriteFailed(NaladkaError):
             )
         lines.append(tr("Write again to finish. To undo, write the backup: {backup}", backup=backup))
         super().__init__("\n".join(lines))
-
-
-class Mismatch(NaladkaError):
-    def __init__(self, changes: Sequence[Change]) -> None:
-        lines = [tr("The read-back differs from what was written (device → wanted):")]
-        super().__init__("\n".join([*lines, *map(str, changes[:_LISTED])]))
 
 
 def prepare(device: Device, part: Part[T], wanted: T, *, dry_run: bool = False) -> PreparedWrite[T]:

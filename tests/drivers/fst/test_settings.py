@@ -8,8 +8,8 @@ from hypothesis import settings as limited
 from hypothesis import strategies as st
 
 from app.core.files.source import Source
+from app.core.plugins.options import WITH_PASSWORDS
 from app.core.plugins.part import Context
-from app.core.plugins.plugin import WITH_PASSWORDS
 from app.core.plugins.schema import plain
 from app.drivers.fst import FST03V, codec, provisional
 from app.drivers.fst.language.causes import matrix

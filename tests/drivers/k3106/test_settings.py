@@ -6,6 +6,7 @@ import pytest
 
 from app.core.documents import html
 from app.core.files.units import SECOND
+from app.core.plugins import loading
 from app.drivers.k3106 import K3106, driver
 from app.drivers.k3106.settings import Configuration, Mode, parse_ids
 from app.errors import NaladkaError
@@ -129,7 +130,7 @@ def test_a_bad_line_never_makes_a_false_success(bench, part, seed):
         allowed = [wanted, prepared.held]
     rig.faults()
     assert any(not differences(rig.device, part, value) for value in allowed)
-    write(rig.device, part, operations.load(part, prepared.backup))
+    write(rig.device, part, loading.load(part, prepared.backup))
     assert not differences(rig.device, part, prepared.held)
 
 

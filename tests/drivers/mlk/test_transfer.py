@@ -6,12 +6,12 @@ import struct
 
 import pytest
 
+from app.core.plugins import loading
 from app.core.plugins.part import Context
 from app.core.plugins.registry import installed
 from app.drivers.mlk.program import Program
 from app.errors import NaladkaError
 from app.link.modbus.tables import Table
-from app.workflows import operations
 from app.workflows.writing import safe_write
 from tests.bench import SOCKET, FarEnd, mbpoll, needs_mbpoll, needs_pty, rtu, write
 from tests.drivers.mlk.programs import PART, check, save
@@ -252,5 +252,5 @@ def test_a_bad_line_never_gives_a_false_success(bench, seed):
     else:
         assert rig.emulator.flash.startswith(new.data)
     rig.faults(echo=True)
-    write(rig.device, PART, operations.load(PART, prepared.backup))
+    write(rig.device, PART, loading.load(PART, prepared.backup))
     assert rig.emulator.flash.rstrip(b"\xff") == old.data

@@ -2,11 +2,11 @@ import pytest
 
 from app.core.files.source import Source
 from app.core.files.units import HOUR, SECOND
+from app.core.plugins import identifying
 from app.core.plugins.registry import installed
 from app.drivers.razumdom.modules import MODULES
 from app.errors import PortError
 from app.link.modbus.tables import Table
-from app.workflows import operations
 from tests.bench import PTY, TCP, mbpoll, needs_mbpoll, rtu, write
 
 
@@ -91,13 +91,13 @@ def test_the_address_and_line_apply_at_a_restart(bench):
 def test_the_list_of_allowed_addresses(bench, entry, is_admitted):
     rig = bench("dcm40er")
     rig.device.modbus.write(Table.HR, 8, entry)
-    assert operations.identify(rig.connect(TCP)).model == "dcm40er"
+    assert identifying.identify(rig.connect(TCP)).model == "dcm40er"
     rig.line.power_cycle()
     if is_admitted:
-        assert operations.identify(rig.connect(TCP)).model == "dcm40er"
+        assert identifying.identify(rig.connect(TCP)).model == "dcm40er"
     else:
         with pytest.raises(PortError):
-            operations.identify(rig.connect(TCP))
+            identifying.identify(rig.connect(TCP))
 
 
 def test_master_scenes_talk_to_other_modules(bench, tmp_path):

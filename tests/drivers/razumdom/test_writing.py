@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from app.core.connect import open_device
 from app.core.files.source import Source
+from app.core.plugins import identifying
 from app.core.plugins.part import Context
 from app.core.plugins.registry import installed
 from app.drivers.razumdom import driver
@@ -196,13 +197,13 @@ def test_another_model_is_refused_and_an_unknown_code_is_shown(bench):
     rig = bench("ddl04er")
     rig.device.model = installed().model("dcm40er")
     with pytest.raises(Refused, match="DDL04ER, not DCM40ER"):
-        operations.confirm_model(rig.device)
+        identifying.confirm_model(rig.device)
     with (
         FarEnd(lambda request: rtu("22 04 08 0003 001E 0000 004D")) as far,
         open_device(installed().model("drm88er"), far.port, rig.settings) as device,
-        pytest.raises(operations.Unidentified, match=r"module type 77, firmware 3\.30"),
+        pytest.raises(identifying.Unidentified, match=r"module type 77, firmware 3\.30"),
     ):
-        operations.confirm_model(device)
+        identifying.confirm_model(device)
     assert far.heard == [rtu("22 04 2328 0004")]
 
 

@@ -4,10 +4,10 @@ import pytest
 
 from app.core.files.diagnostics import BrokenFile
 from app.core.files.source import Source, WouldOverwrite
+from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.registry import installed
 from app.workflows.project import recovery
 from app.workflows.project.project import Project
-from app.workflows.project.site import DeviceEntry
 
 TEXT = """\
 # Котельная № 2

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from app.core.files.units import MILLISECOND, SECOND
 from app.core.language.simulation import Look, Signal, Value
-from app.core.plugins.plugin import Model
+from app.core.plugins.model import Model
 from app.drivers.fst import FST03M, provisional
 from app.drivers.fst.emulator.station import Station
 from app.drivers.fst.language.machine import Machine

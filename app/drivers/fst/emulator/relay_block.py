@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from app.core.language.simulation import Look, Signal, Value
-from app.core.plugins.plugin import Model
+from app.core.plugins.model import Model
 from app.drivers.fst.emulator.station import Station
 from app.drivers.fst.numbers import numbers_in
 from app.drivers.fst.protocol import MODEL_CODES, REFUSAL, Code, Packet

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from app.core.language.simulation import Look, Signal, Value
-from app.core.plugins.plugin import Model
+from app.core.plugins.model import Model
 from app.drivers.fst.emulator.station import Station
 from app.drivers.fst.protocol import ANALYSER_STATUS, COMPUTER, Code, Packet, frames
 from app.drivers.fst.sensors import BY_KEY, CHANNELS

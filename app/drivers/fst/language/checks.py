@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from app.core.files.diagnostics import BrokenFile, Diagnostic, KeyPath, Severity
+from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.schema import validate
 from app.drivers.fst import ANALYSERS, RELAY_BLOCK
 from app.drivers.fst.language.causes import EVENTS, enabled_channels, masker, outputs, starting_channels
@@ -11,7 +12,6 @@ from app.drivers.fst.sensors import OFF
 from app.drivers.fst.sentences import relay_title
 from app.drivers.fst.settings import CAUSES, Activator, Analyser, Cause
 from app.i18n import tr
-from app.workflows.project.site import DeviceEntry
 
 
 def findings(settings: Analyser) -> Iterator[Diagnostic]:

@@ -5,9 +5,10 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from app.core.files.diagnostics import printable
-from app.core.plugins.device import Device, Reading
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Reading
 from app.core.plugins.job import Job
-from app.core.plugins.plugin import Options
+from app.core.plugins.options import Options
 from app.core.plugins.schema import fields_of, plain
 from app.drivers import fst
 from app.drivers.fst.actions import errors_reading

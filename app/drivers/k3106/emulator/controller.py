@@ -9,7 +9,7 @@ from app.core.emulation.emulator import Emulator
 from app.core.emulation.line import EmulatedLine
 from app.core.files.diagnostics import Diagnostic, printable
 from app.core.language.simulation import Signal, Value
-from app.core.plugins.plugin import Model
+from app.core.plugins.model import Model
 from app.drivers.k3106 import provisional
 from app.drivers.k3106.emulator import panel
 from app.drivers.k3106.emulator.menu import Menu

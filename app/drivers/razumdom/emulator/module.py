@@ -9,7 +9,7 @@ from functools import cached_property
 from app.core.emulation.emulator import ModbusEmulator
 from app.core.files.units import MILLISECOND, SECOND
 from app.core.language.simulation import Look, Signal, Value
-from app.core.plugins.plugin import Model
+from app.core.plugins.model import Model
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom import provisional
 from app.drivers.razumdom.emulator.clock import Clock

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from app.core.files.diagnostics import Diagnostic, Severity
-from app.core.plugins.plugin import Options
+from app.core.plugins.options import Options
 from app.drivers.razumdom.language import limits
 from app.drivers.razumdom.language import scene_types as t
 from app.drivers.razumdom.language.limits import Problem

@@ -11,10 +11,11 @@ from PySide6.QtWidgets import QLineEdit, QTableView, QTabWidget
 
 from app.core.files.source import safe_name
 from app.core.language.simulation import Trace
+from app.core.plugins import identifying
 from app.core.plugins.device import Device
 from app.core.plugins.evidence import evidence_help, evidence_title
 from app.core.plugins.job import Job
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.drivers.fst import DRAINING, LAST, PEEKING
 from app.drivers.fst.storage import driver, store
 from app.drivers.fst.storage.actions import parse_time
@@ -36,7 +37,6 @@ from app.ui.widgets.basics import Label, button, column, compact, holder, row, t
 from app.ui.widgets.chart import TrendChart
 from app.ui.widgets.fields import Choices
 from app.ui.widgets.flow import Flow
-from app.workflows import operations
 
 _KINDS = {
     0: N_("All records"),
@@ -186,7 +186,7 @@ class ArchivePage(Page):
         path = self.own_path
 
         def work(device: Device) -> str:
-            operations.confirm_model(device)
+            identifying.confirm_model(device)
             device.job.begin(tr(DRAINING.title))
             with store.opened(path, create=True) as kept:
                 return str(drain(device, kept))

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QHeaderView, QSplitter
 from app.core import event_log
 from app.core.files.units import SECOND, format_duration
 from app.core.plugins.device import Device
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.drivers.fst import BLIND, RELAY_BLOCK, STORAGE_BLOCK, driver
 from app.drivers.fst.live import LineWatch, Sighting
 from app.drivers.fst.sensors import CHANNELS

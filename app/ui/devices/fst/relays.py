@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QGridLayout
 
 from app.core.files.units import SECOND, format_duration
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.drivers.fst import SWITCHES, driver
 from app.drivers.fst.language.checks import analysers_among
 from app.drivers.fst.sentences import sentence

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QSplitter
 from app.core.emulation.line import EmulatedLine
 from app.core.files.units import SECOND, format_duration
 from app.core.language.simulation import Assignment
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.drivers.fst import times
 from app.drivers.fst.emulator.analyser import AnalyserEmulator
 from app.drivers.fst.language.causes import enabled_channels

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.core.registers.watch import Cell, View, Watch
 from app.drivers.k3106.protocol import REGISTERS
 from app.i18n import tr

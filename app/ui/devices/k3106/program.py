@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QBoxLayout, QPlainTextEdit, QSizePolicy
 
-from app.core.plugins.plugin import START, PageSpec
+from app.core.plugins.model import START, PageSpec
 from app.drivers.k3106 import driver, provisional
 from app.drivers.k3106.actions import state_line
 from app.drivers.k3106.language.disassembler import disassemble, listing

@@ -16,7 +16,7 @@ from app.core.documents import html
 from app.core.files.source import Source, safe_name, write_atomically
 from app.core.plugins.device import Device
 from app.core.plugins.evidence import evidence_help
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.drivers.k3106 import OWN_PROFILE, PATH, WALK, driver, transit
 from app.drivers.k3106.protocol import Way, legible
 from app.drivers.k3106.terminal import walk

@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtWidgets import QFormLayout, QGridLayout, QSizePolicy
 
 from app.core import event_log
-from app.core.plugins.plugin import START, PageSpec
+from app.core.plugins.model import START, PageSpec
 from app.drivers.kp32 import driver
 from app.drivers.kp32.language.outputs import Names
 from app.drivers.kp32.language.spelling import describe

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QPlainTextEdit
 
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.drivers.kp32.actions import exchange
 from app.drivers.kp32.protocol import DIALECT, squeezed
 from app.errors import Cancelled, NaladkaError

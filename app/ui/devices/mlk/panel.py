@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QGridLayout, QSizePolicy
 
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.drivers.mlk import TERMINALS, actions, driver
 from app.drivers.mlk.language.datatypes import BOOL
 from app.drivers.mlk.protocol import BIT_TITLES, Mode

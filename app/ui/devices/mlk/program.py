@@ -4,7 +4,8 @@ from PySide6.QtWidgets import QPlainTextEdit
 
 from app.core.files.source import IMAGE_SUFFIX
 from app.core.language.editing import Place
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.loading import load
+from app.core.plugins.model import PageSpec
 from app.drivers.mlk import commands
 from app.drivers.mlk.language import listing
 from app.drivers.mlk.language.linker import Build
@@ -18,7 +19,6 @@ from app.ui.pages.program import ProgramPage
 from app.ui.state import transfers
 from app.ui.state.session import DeviceSession
 from app.ui.widgets.basics import TextList, button, caption, tip
-from app.workflows.operations import load
 
 
 class ControllerProgramPage(ProgramPage):

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from app.core.plugins.plugin import Option, PageSpec
+from app.core.plugins.model import PageSpec
+from app.core.plugins.options import Option
 from app.core.plugins.schema import FieldSpec
 from app.drivers.mlk import (
     ANALOG,

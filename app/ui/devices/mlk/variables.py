@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QLineEdit, QTreeWidgetItem
 
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.core.registers.poller import Poller
 from app.drivers.mlk import driver
 from app.drivers.mlk.language import listing, values

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFormLayout
 
 from app.core.files.units import SECOND, format_duration
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.drivers.razumdom import driver
 from app.drivers.razumdom.actions import ABOUT_TITLES, about_readings
 from app.i18n import tr

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.drivers.razumdom.live import Values, Watcher
 from app.drivers.razumdom.modules import FULL_LEVEL, Dimmer, module_of
 from app.drivers.razumdom.protocol import COILS, Kind, Register

@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
 
 from app.core.files.diagnostics import BrokenFile
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.core.plugins.schema import plain, validate
 from app.drivers.razumdom.dashboard import Dashboard, Tile, channel_tiles
 from app.drivers.razumdom.live import Watcher

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from app.core.files.diagnostics import Diagnostic
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.core.plugins.schema import fields_of
 from app.drivers.razumdom.calibration import Calibration, Point, calibrate
 from app.drivers.razumdom.live import Values, Watcher

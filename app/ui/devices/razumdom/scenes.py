@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QTreeWidgetItem
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.language.editing import Place
-from app.core.plugins.plugin import PageSpec
+from app.core.plugins.model import PageSpec
 from app.drivers.razumdom.language.listing import Listing
 from app.drivers.razumdom.language.references import Operands, reference_table
 from app.drivers.razumdom.language.spelling import render

@@ -1,0 +1,36 @@
+"""Asking a device what it is, and refusing any other model."""
+
+from app.core.plugins.device import Device
+from app.core.plugins.identity import Identity
+from app.core.plugins.options import UNIDENTIFIED
+from app.core.plugins.registry import installed
+from app.errors import Refused
+from app.i18n import N_, tr
+
+
+class Unidentified(Refused):
+    """The device does not say what it is. The user may overrule this with `UNIDENTIFIED`."""
+
+    def __init__(self, question: str) -> None:
+        super().__init__(f"{question} {tr('If it is one, add --unidentified.')}")
+        self.question = question
+
+
+def identify(device: Device) -> Identity:
+    device.require(device.model.identifying)
+    device.job.begin(tr("Identifying"))
+    return device.model.identify.load()(device)
+
+
+def confirm_model(device: Device) -> Identity:
+    """Refuse any device but the model that is expected."""
+    identity = identify(device)
+    expected = tr(device.model.title)
+    if identity.model is None and not UNIDENTIFIED.of(device.options):
+        question = N_("The device does not identify itself as {expected}: {found}.")
+        raise Unidentified(tr(question, expected=expected, found=identity.description))
+    if identity.model not in (None, device.model.id):
+        other = installed().models.get(identity.model or "")
+        found = tr(other.title) if other else identity.description
+        raise Refused(tr("The device is {found}, not {expected}.", found=found, expected=expected))
+    return identity
