@@ -19,8 +19,8 @@ def test_no_false_success_and_every_backup_restores(model_id, part_id):
 SAVE = """
 import os, sys
 from pathlib import Path
-from app.core.project import Project
-from app.core.site import Connection
+from app.workflows.project.project import Project
+from app.workflows.project.site import Connection
 
 project = Project.open(Path(sys.argv[1]))
 site = project.content.site.with_connection(Connection(name="new" * 500))

@@ -37,7 +37,8 @@ class EmulatedLine:
 
     def add(self, model: Model, address: int | None = None, options: Options | None = None) -> Emulator:
         """A new device on the line, or behind another device if `options` name a route."""
-        emulator = model.emulator.load()(model, installed().address_of(model, address, options or {}))
+        address = installed().address_of(model, address, options or {})
+        emulator: Emulator = model.emulator.load()(model, address)
         self.place(emulator, options or {})
         return emulator
 

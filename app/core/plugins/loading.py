@@ -18,7 +18,7 @@ def part_of(path: Path, model_id: str | None = None) -> Part[Any]:
         if model_id is None:
             raise UsageError(tr("{file} does not name its model. Add --model.", file=path))
     models = [installed().model(model_id)] if model_id else installed().models_for(path.name)
-    parts = [model.part_for(path.name) for model in models]
+    parts: list[Part[Any]] = [model.part_for(path.name) for model in models]
     # Several families take images, and each knows its own.
     knowing = (part for part in parts if len(parts) == 1 or part.check(Source.load(path)).value is not None)
     return next(knowing, parts[0])

@@ -113,6 +113,18 @@ class Part(ABC, Generic[T]):
         except BrokenFile as error:
             return Parsed(None, error.diagnostics)
 
+    def completed(self, held: T, wanted: T) -> T:
+        """What the device holds once `wanted` is written: what the user left unset stays as it is held."""
+        return wanted
+
+    def is_blank(self, value: T) -> bool:
+        """The value sets nothing at all, so there is nothing to write or to compare."""
+        return False
+
+    def uncompared(self, wanted: T) -> Sequence[str]:
+        """What a comparison with this value says nothing about, in the user's words."""
+        return ()
+
     def starter(self, stem: str) -> Mapping[str, str | bytes]:
         """A new device's files, all named `stem`, by suffix. The first is the part's own."""
         return {self.spec.suffixes[0]: ""}
