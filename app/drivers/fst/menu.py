@@ -10,6 +10,7 @@ from app.core.files.units import format_duration
 from app.core.plugins.plan import Change
 from app.core.plugins.schema import FieldSpec, fields_of
 from app.drivers.fst import codec
+from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.numbers import spell_numbers
 from app.drivers.fst.sentences import relay_title, sentence
 from app.drivers.fst.settings import (
@@ -20,7 +21,6 @@ from app.drivers.fst.settings import (
     TIMES,
     Activator,
     Actuator,
-    Analyser,
     Channel,
     Passwords,
     RelayActivator,

@@ -12,6 +12,7 @@ from itertools import accumulate
 from typing import Any
 
 from app.drivers.fst import codec
+from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.sensors import CHANNELS
 from app.drivers.fst.settings import (
     ACTIVATOR_COUNT,
@@ -19,7 +20,6 @@ from app.drivers.fst.settings import (
     RELAY_ACTIVATOR_COUNT,
     Activator,
     Actuators,
-    Analyser,
     Channel,
     Passwords,
     RelayActivator,

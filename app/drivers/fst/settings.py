@@ -2,13 +2,12 @@
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import Any, Literal, TypeVar
 
 from pydantic import ValidationInfo, field_validator
 
-from app.core.files.diagnostics import Diagnostic
 from app.core.files.units import format_duration, format_number, parse_number
 from app.core.plugins.schema import Settings, setting
 from app.drivers.fst import times
@@ -256,8 +255,8 @@ class Passwords(Settings):
         return password
 
 
-class Analyser(Settings):
-    """An item's number is its place in its list. What a list leaves out is blank."""
+class Setup(Settings):
+    """The whole menu. An item's number is its place in its list. What a list leaves out is blank."""
 
     channels: tuple[Channel, ...] = setting(N_("Channel"), (), count=(0, len(CHANNELS)))
     rs: Rs = setting("RS232/RS485", Rs())
@@ -279,11 +278,6 @@ class Analyser(Settings):
     @property
     def all_relay_activators(self) -> tuple[RelayActivator, ...]:
         return padded(self.relay_activators, RELAY_ACTIVATOR_COUNT, RelayActivator())
-
-    def check(self) -> Iterator[Diagnostic]:
-        from app.drivers.fst.language.checks import findings  # the checks import these classes
-
-        return findings(self)
 
 
 def padded(items: Sequence[T], count: int, blank: T) -> tuple[T, ...]:

@@ -14,10 +14,11 @@ from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.core.plugins.schema import fields_of, flatten
 from app.core.plugins.settings_part import SettingsPart
 from app.drivers.fst import driver, menu, provisional
+from app.drivers.fst.analyser import Analyser, analysers_among
 from app.drivers.fst.language import causes, checks, timing
 from app.drivers.fst.language.machine import Machine
 from app.drivers.fst.sentences import relay_title, sentence
-from app.drivers.fst.settings import ACTUATORS, LEVELS, Analyser, Cause, Channel, Passwords
+from app.drivers.fst.settings import ACTUATORS, LEVELS, Cause, Channel, Passwords
 from app.drivers.fst.template import example_channel, example_settings
 from app.errors import DamagedReply, NoReply
 from app.i18n import N_, tr
@@ -35,7 +36,7 @@ class AnalyserPart(SettingsPart[Analyser]):
         )
 
     def check_among(self, value: Analyser, neighbours: Sequence[DeviceEntry]) -> Iterable[Diagnostic]:
-        return checks.findings_among(value, neighbours)
+        return checks.findings_among(value, neighbours, analysers_among(neighbours))
 
     def listens_at(self, value: Analyser) -> tuple[int | None, None]:
         return value.rs.address, None

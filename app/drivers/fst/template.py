@@ -1,16 +1,8 @@
 """Example settings. The manual gives no factory values, so these are ours, and are no design for any site."""
 
+from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.sensors import BY_KEY, CHANNELS
-from app.drivers.fst.settings import (
-    Activator,
-    Actuator,
-    Actuators,
-    Analyser,
-    Cause,
-    Channel,
-    Priority,
-    Release,
-)
+from app.drivers.fst.settings import Activator, Actuator, Actuators, Cause, Channel, Priority, Release
 
 _OFF_LEVEL = 0.9
 

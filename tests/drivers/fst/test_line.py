@@ -9,8 +9,9 @@ from app.core import event_log
 from app.core.files.units import SECOND
 from app.core.plugins.registry import installed
 from app.drivers.fst import driver, provisional
+from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.live import LineWatch
-from app.drivers.fst.settings import Analyser, RelayActivator
+from app.drivers.fst.settings import RelayActivator
 from app.drivers.fst.status import State
 from app.errors import NaladkaError, NoReply, Refused
 from app.workflows import operations

@@ -6,9 +6,10 @@ from hypothesis import strategies as st
 
 from app.core.files.units import MILLISECOND, SECOND, parse_duration
 from app.core.language.simulation import Assignment, run
+from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.language.machine import Machine
 from app.drivers.fst.language.timing import trial, usual_trial
-from app.drivers.fst.settings import Analyser, Release
+from app.drivers.fst.settings import Release
 from app.drivers.fst.template import example_channel, example_settings
 
 

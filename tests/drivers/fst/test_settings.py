@@ -12,10 +12,11 @@ from app.core.plugins.options import WITH_PASSWORDS
 from app.core.plugins.part import Context
 from app.core.plugins.schema import plain
 from app.drivers.fst import FST03V, codec, provisional
+from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.language.causes import matrix
 from app.drivers.fst.sensors import BY_CODE
 from app.drivers.fst.sentences import sentence
-from app.drivers.fst.settings import TIMES, Activator, Actuator, Analyser, Channel, RelayActivator, Rs
+from app.drivers.fst.settings import TIMES, Activator, Actuator, Channel, RelayActivator, Rs
 from app.drivers.fst.template import example_settings
 from app.workflows.project.demo import SHIPPED
 from app.workflows.project.project import Project

@@ -6,12 +6,13 @@ from app.core.files.units import MILLISECOND, SECOND
 from app.core.language.simulation import Look, Signal, Value
 from app.core.plugins.model import Model
 from app.drivers.fst import FST03M, provisional
+from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.emulator.station import Station
 from app.drivers.fst.language.machine import Machine
 from app.drivers.fst.protocol import COMPUTER, MODEL_CODES, REFUSAL, Code, Packet
 from app.drivers.fst.provisional import HEAD, IMAGE_SIZE, MOST_READ
 from app.drivers.fst.sensors import CHANNELS
-from app.drivers.fst.settings import Analyser, Passwords, Rs
+from app.drivers.fst.settings import Passwords, Rs
 from app.drivers.fst.status import BAD_ACTIVATORS, NO_RELAY_BLOCK
 from app.drivers.fst.template import example_settings
 from app.i18n import tr

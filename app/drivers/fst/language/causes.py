@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from app.drivers.fst.sentences import relay_title
-from app.drivers.fst.settings import ACTUATORS, CAUSES, Activator, Analyser, Cause, Channel
+from app.drivers.fst.settings import ACTUATORS, CAUSES, Activator, Cause, Channel, Setup
 from app.i18n import tr
 
 EVENTS = (Cause.FAULT, Cause.THRESHOLD1, Cause.THRESHOLD2)
@@ -57,11 +57,11 @@ class Row:
         return f"{title} > {self.channel.kind.show(self.channel.levels(self.cause)[0])}"
 
 
-def enabled_channels(settings: Analyser) -> dict[int, Channel]:
+def enabled_channels(settings: Setup) -> dict[int, Channel]:
     return {number: channel for number, channel in enumerate(settings.channels, 1) if channel.kind.is_known}
 
 
-def starting_channels(activator: Activator, settings: Analyser) -> frozenset[int]:
+def starting_channels(activator: Activator, settings: Setup) -> frozenset[int]:
     return frozenset(
         number
         for number, channel in enabled_channels(settings).items()
@@ -71,7 +71,7 @@ def starting_channels(activator: Activator, settings: Analyser) -> frozenset[int
     )
 
 
-def outputs(settings: Analyser) -> list[Output]:
+def outputs(settings: Setup) -> list[Output]:
     activators = settings.all_activators
 
     def claim(number: int, activator: Activator, keep: bool = False) -> Claim:
@@ -96,7 +96,7 @@ def outputs(settings: Analyser) -> list[Output]:
     ]
 
 
-def matrix(settings: Analyser) -> tuple[list[Output], list[Row]]:
+def matrix(settings: Setup) -> tuple[list[Output], list[Row]]:
     columns = outputs(settings)
 
     def effects(output: Output, number: int, channel: Channel, cause: Cause) -> list[Effect]:

@@ -1,32 +1,33 @@
 """The gaps in an analyser's logic. What cannot work is an error, and what may be meant is a warning."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from app.core.files.diagnostics import BrokenFile, Diagnostic, KeyPath, Severity
+from app.core.files.diagnostics import Diagnostic, KeyPath, Severity
 from app.core.plugins.entry import DeviceEntry
-from app.core.plugins.schema import validate
-from app.drivers.fst import ANALYSERS, RELAY_BLOCK
+from app.drivers.fst import RELAY_BLOCK
 from app.drivers.fst.language.causes import EVENTS, enabled_channels, masker, outputs, starting_channels
 from app.drivers.fst.numbers import spell_numbers
 from app.drivers.fst.sensors import OFF
 from app.drivers.fst.sentences import relay_title
-from app.drivers.fst.settings import CAUSES, Activator, Analyser, Cause
+from app.drivers.fst.settings import CAUSES, Activator, Cause, Setup
 from app.i18n import tr
 
 
-def findings(settings: Analyser) -> Iterator[Diagnostic]:
+def findings(settings: Setup) -> Iterator[Diagnostic]:
     for check in (_levels, _unheeded_events, _activators, _priorities, _relay_activators):
         yield from check(settings)
 
 
-def findings_among(settings: Analyser, neighbours: Sequence[DeviceEntry]) -> Iterator[Diagnostic]:
-    """What only the other devices on the line can show."""
+def findings_among(
+    settings: Setup, neighbours: Sequence[DeviceEntry], analysers: Iterable[tuple[DeviceEntry, Setup]]
+) -> Iterator[Diagnostic]:
+    """What only the other devices on the line can show. `analysers` are the analysers among them."""
     blocks = {
         RELAY_BLOCK.checked_address(entry.address) for entry in neighbours if entry.model == RELAY_BLOCK.id
     }
     rivals = {
         activator.target: entry.name
-        for entry, other in (analysers_among(neighbours) if settings.relay_activators else ())
+        for entry, other in (analysers if settings.relay_activators else ())
         for activator in other.relay_activators
     }
     for index, activator in enumerate(settings.relay_activators):
@@ -42,21 +43,11 @@ def findings_among(settings: Analyser, neighbours: Sequence[DeviceEntry]) -> Ite
             yield _warning("RELAY-TWICE", message, "relay_activators", index, "relay")
 
 
-def analysers_among(entries: Sequence[DeviceEntry]) -> Iterator[tuple[DeviceEntry, Analyser]]:
-    """Those whose settings can be understood."""
-    for entry in entries:
-        try:
-            if entry.model in ANALYSERS:
-                yield entry, validate(Analyser, entry.settings)
-        except BrokenFile:
-            continue
-
-
 def _warning(code: str, message: str, *key: str | int) -> Diagnostic:
     return Diagnostic(code, message, severity=Severity.WARNING, key=key)
 
 
-def _levels(settings: Analyser) -> Iterator[Diagnostic]:
+def _levels(settings: Setup) -> Iterator[Diagnostic]:
     for index, channel in enumerate(settings.channels):
         sensor = channel.kind
         if not sensor.is_known:
@@ -84,7 +75,7 @@ def _levels(settings: Analyser) -> Iterator[Diagnostic]:
             )
 
 
-def _unheeded_events(settings: Analyser) -> Iterator[Diagnostic]:
+def _unheeded_events(settings: Setup) -> Iterator[Diagnostic]:
     claims = [claim for output in outputs(settings) for claim in output.claims]
     heeded = {(number, claim.activator.cause) for claim in claims for number in claim.channels}
     for number in enabled_channels(settings):
@@ -95,7 +86,7 @@ def _unheeded_events(settings: Analyser) -> Iterator[Diagnostic]:
             yield _warning("NO-EFFECT", message, "channels", number - 1, "sensor")
 
 
-def _activators(settings: Analyser) -> Iterator[Diagnostic]:
+def _activators(settings: Setup) -> Iterator[Diagnostic]:
     used = {
         item.activator for actuator in settings.actuators.by_key().values() for item in actuator.priorities
     }
@@ -107,7 +98,7 @@ def _activators(settings: Analyser) -> Iterator[Diagnostic]:
                 yield _warning("UNUSED", message, "activators", index)
 
 
-def _activator(activator: Activator, settings: Analyser, key: KeyPath) -> Iterator[Diagnostic]:
+def _activator(activator: Activator, settings: Setup, key: KeyPath) -> Iterator[Diagnostic]:
     if activator.cause is Cause.NONE:
         yield _warning("NEVER", tr("It can never start: it has no start condition."), *key, "cause")
     elif not starting_channels(activator, settings):
@@ -121,7 +112,7 @@ def _activator(activator: Activator, settings: Analyser, key: KeyPath) -> Iterat
             yield Diagnostic("PULSE", tr("A pulse cannot have a time of zero."), key=(*key, name))
 
 
-def _priorities(settings: Analyser) -> Iterator[Diagnostic]:
+def _priorities(settings: Setup) -> Iterator[Diagnostic]:
     channels = enabled_channels(settings)
     for output in outputs(settings):
         for rank, claim in enumerate(() if output.target else output.claims):
@@ -139,7 +130,7 @@ def _priorities(settings: Analyser) -> Iterator[Diagnostic]:
                 yield _warning("MASKED", f"{output.title}: {message}", *key)
 
 
-def _relay_activators(settings: Analyser) -> Iterator[Diagnostic]:
+def _relay_activators(settings: Setup) -> Iterator[Diagnostic]:
     first: dict[tuple[int, int], int] = {}
     for index, activator in enumerate(settings.relay_activators):
         key = ("relay_activators", index)

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from app.core.files.diagnostics import printable
 from app.core.files.units import SECOND
 from app.core.language.simulation import Look, Signal, Simulation, Value
+from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.language.causes import EVENTS, Output, enabled_channels, outputs
 from app.drivers.fst.language.runner import Runner
 from app.drivers.fst.sensors import CHANNELS
-from app.drivers.fst.settings import Analyser, Cause
+from app.drivers.fst.settings import Cause
 from app.drivers.fst.status import LARGEST_COUNT, ChannelStatus, State
 from app.errors import UsageError
 from app.i18n import N_, tr

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from app.core.documents.document import Chart
 from app.core.files.units import SECOND
 from app.core.language.simulation import Assignment, Trace
+from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.language.causes import enabled_channels, outputs
 from app.drivers.fst.language.machine import Machine
-from app.drivers.fst.settings import Analyser
 from app.i18n import tr
 
 _MOST_STEPS = 5000

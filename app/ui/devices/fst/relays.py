@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout
 from app.core.files.units import SECOND, format_duration
 from app.core.plugins.model import PageSpec
 from app.drivers.fst import SWITCHES, driver
-from app.drivers.fst.language.checks import analysers_among
+from app.drivers.fst.analyser import analysers_among
 from app.drivers.fst.sentences import sentence
 from app.drivers.fst.status import RELAYS, in_words
 from app.i18n import tr

@@ -8,11 +8,11 @@ from app.core.files.units import SECOND, format_duration
 from app.core.language.simulation import Assignment
 from app.core.plugins.model import PageSpec
 from app.drivers.fst import times
+from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.emulator.analyser import AnalyserEmulator
 from app.drivers.fst.language.causes import enabled_channels
 from app.drivers.fst.language.machine import Machine
 from app.drivers.fst.language.timing import Recorder, trial, usual_trial
-from app.drivers.fst.settings import Analyser
 from app.errors import InputError, NaladkaError
 from app.i18n import tr
 from app.ui import theme
