@@ -17,8 +17,8 @@ from app.drivers.k3106.emulator.ports import Transit
 from app.drivers.k3106.emulator.service import ServicePort
 from app.drivers.k3106.emulator.wires import Wires
 from app.drivers.k3106.language.board import Board
-from app.drivers.k3106.language.debugger import located
 from app.drivers.k3106.language.machine import Machine
+from app.drivers.k3106.language.places import located
 from app.drivers.k3106.language.program import Program
 from app.drivers.k3106.protocol import IDENTIFY, PING, REGISTERS, TERMINAL, TRANSIT, TRANSIT_TO_PORT
 from app.drivers.k3106.provisional import SERVICE, State
@@ -64,6 +64,7 @@ class Controller(Emulator):
         self.far_line.wire(self._second_port)
         self._board = Board()
         self._breakpoints: tuple[Program, Collection[int]] = self.program, ()
+        self.machine: Machine
         self.power_cycle()
 
     def power_cycle(self) -> None:

@@ -2,20 +2,31 @@
 
 import re
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple, Protocol
 
 from app.core.language.simulation import Look, Signal
 from app.drivers.k3106.language.board import HIGHEST_CURRENT, LOOPS, OVERLOAD
+from app.drivers.k3106.language.machine import Machine
+from app.drivers.k3106.language.program import Program
 from app.drivers.k3106.protocol import REGISTERS
 from app.drivers.k3106.provisional import State
 from app.i18n import tr
 
-if TYPE_CHECKING:
-    from app.drivers.k3106.emulator.controller import Controller
-
 _BYTES = {"DI": "inputs", "DO": "outputs", "SW": "switches"}
 _SWITCHES = {"DEF": "def_switch", "LAN2": "is_cable_in_lan2"}
 _LAMPS = {"RUN": State.RUNNING, "FAULT": State.FAULT}
+
+
+class Shown(Protocol):
+    """What the panel needs of a controller."""
+
+    program: Program
+    machine: Machine
+    def_switch: bool
+    is_cable_in_lan2: bool
+
+    @property
+    def state(self) -> State: ...
 
 
 class Point(NamedTuple):
@@ -40,7 +51,7 @@ def signals() -> Iterator[Signal]:
         yield Signal(f"LOOP{n}", str(n), Look.SLIDER, loops, (0, HIGHEST_CURRENT), unit=tr("× 0.1 mA"))
 
 
-def find(controller: "Controller", name: str) -> Point | None:
+def find(controller: Shown, name: str) -> Point | None:
     """Where a register is named like a signal, capitals mean the signal."""
     program = controller.program
     if name in program.registers and not name.isupper():
@@ -54,14 +65,14 @@ def find(controller: "Controller", name: str) -> Point | None:
     return _register(controller, int(found[1], 16) if found[1] else int(found[2])) if found else None
 
 
-def _register(controller: "Controller", address: int | str) -> Point | None:
+def _register(controller: Shown, address: int | str) -> Point | None:
     if isinstance(address, str) or not 0 <= address < REGISTERS:
         return None
     memory = controller.machine.memory
     return Point(lambda: memory[address], lambda value: memory.__setitem__(address, value), (-0x8000, 0xFFFF))
 
 
-def _fixed(controller: "Controller", name: str) -> Point | None:
+def _fixed(controller: Shown, name: str) -> Point | None:
     machine, board = controller.machine, controller.machine.board
     if name in _BYTES:
         return _attribute(board, _BYTES[name], 0xFF)

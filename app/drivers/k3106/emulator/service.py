@@ -1,23 +1,39 @@
 """The controller's side of the service protocol."""
 
 import struct
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from app.drivers.k3106 import provisional
-from app.drivers.k3106.provisional import BLOCK, OFFSET, SEAL, STATUS, Service
+from app.drivers.k3106.language.machine import Machine
+from app.drivers.k3106.language.program import Program
+from app.drivers.k3106.provisional import BLOCK, OFFSET, SEAL, STATUS, Service, State
+from app.drivers.k3106.settings import Configuration
 from app.errors import InputError
 from app.link.modbus.tables import ExceptionCode, ModbusException
 
-if TYPE_CHECKING:
-    from app.drivers.k3106.emulator.controller import Controller
-
 _LOADING = (Service.BEGIN, Service.WRITE_BLOCK, Service.COMMIT)
+
+
+class Serviced(Protocol):
+    """What the service port needs of a controller."""
+
+    stored: Configuration
+    code: bytes
+    machine: Machine
+    is_stopped: bool
+
+    @property
+    def state(self) -> State: ...
+
+    def configure(self, settings: Configuration) -> None: ...
+
+    def load(self, program: Program) -> None: ...
 
 
 class ServicePort:
     """A new program is put together in a draft, so a load that is cut short leaves the old one whole."""
 
-    def __init__(self, controller: "Controller") -> None:
+    def __init__(self, controller: Serviced) -> None:
         self._controller = controller
         self._draft = bytearray()
 

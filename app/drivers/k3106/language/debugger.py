@@ -1,31 +1,28 @@
 """The emulator's run, in terms of the source."""
 
-import bisect
 from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.language import debugger
 from app.core.language.debugger import Debugger, Variable
 from app.core.language.editing import Place
 from app.core.language.simulation import Value
+from app.drivers.k3106.emulator.controller import Controller
 from app.drivers.k3106.language.checks import task_title
-from app.drivers.k3106.language.machine import NEVER, Fault
+from app.drivers.k3106.language.machine import NEVER
 from app.drivers.k3106.language.operands import Role
+from app.drivers.k3106.language.places import located, place_at
 from app.drivers.k3106.language.program import Program
 from app.drivers.k3106.language.task import Task
 from app.drivers.k3106.protocol import REGISTERS
 from app.i18n import tr
 
-if TYPE_CHECKING:
-    from app.drivers.k3106.emulator.controller import Controller
-
 _PORTS = ("DI", "DO", "SW")
 
 
 class ControllerDebugger(Debugger):
-    def __init__(self, program: Program, controller: "Controller") -> None:
+    def __init__(self, program: Program, controller: Controller) -> None:
         self._program = program
         self._controller = controller
         self._registers = {name: at for name, at in program.registers.items() if 0 <= at < REGISTERS}
@@ -124,20 +121,8 @@ class ControllerDebugger(Debugger):
         return f"[{' '.join(flags) or '–'}] {tr('line {line}', line=self._where(task.pc))}{calls}"
 
     def _where(self, address: int) -> str:
-        place = _place_at(self._program, address)
+        place = place_at(self._program, address)
         if place is None:
             return f"0x{address:04X}"
         is_main = place.file == self._program.sources[0].name
         return str(place.line) if is_main else f"{Path(place.file).name}:{place.line}"
-
-
-def located(fault: Fault, program: Program) -> Diagnostic:
-    task = fault.task
-    message = f"{task_title(task.number)}, 0x{task.pc:04X}. {tr(fault.message)}"
-    return Diagnostic(fault.code, message, *_place_at(program, task.pc) or ("", 1))
-
-
-def _place_at(program: Program, address: int) -> Place | None:
-    """Of the statement that holds this address, or else of the last."""
-    index = bisect.bisect_right(program.statements, address, key=lambda statement: statement.address)
-    return program.places.get(program.statements[index - 1].address) if index else None
