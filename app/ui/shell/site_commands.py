@@ -11,8 +11,7 @@ from app.ui.dialogs.connection import ask_connection
 from app.ui.dialogs.device import NEW_CONNECTION, DeviceDialog, new_connection_for
 from app.ui.dialogs.messages import file_to_open, file_to_save
 from app.ui.shell.site_tree import SiteTree
-from app.ui.state.session import DeviceSession
-from app.ui.state.workspace import Workspace
+from app.ui.state.session import DeviceSession, Owner
 from app.workflows.project.site import Connection, free_name
 
 
@@ -30,7 +29,7 @@ async def edit_connection(tree: SiteTree) -> None:
         await choose_port(tree.workspace, tree.connection)
 
 
-async def choose_port(workspace: Workspace, name: str) -> None:
+async def choose_port(workspace: Owner, name: str) -> None:
     site = workspace.project.content.site
     taken = {connection.name for connection in site.connections} - {name}
     if connection := await ask_connection(site.connection(name), taken):

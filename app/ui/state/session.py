@@ -4,9 +4,9 @@ import asyncio
 import contextlib
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Signal, SignalInstance
 
 from app.core.emulation.emulator import Emulator
 from app.core.plugins import identifying
@@ -21,20 +21,42 @@ from app.core.plugins.registry import installed
 from app.errors import Cancelled, DamagedReply, NaladkaError, NoReply, PortError
 from app.i18n import tr
 from app.link.bus import Bus
+from app.link.settings import Line
 from app.ui.dialogs.messages import agree
 from app.ui.state.check import Check
+from app.ui.state.jobs import Jobs
 from app.ui.state.link import Link
 from app.ui.state.link_state import State
 from app.workflows import operations
 from app.workflows.project.project import Project
+from app.workflows.project.snapshot import Snapshot
 from app.workflows.writing import journal
-
-if TYPE_CHECKING:
-    from app.ui.state.workspace import Workspace
 
 T = TypeVar("T")
 
 _LOCK_PATIENCE = 0.02
+
+
+class Owner(Protocol):
+    """What a session and its pages may ask of the workspace that holds it."""
+
+    project: Project
+    jobs: Jobs
+
+    @property
+    def said(self) -> SignalInstance: ...
+
+    def edit(self, title: str, content: Snapshot, *, device: str = "", merge: object = None) -> None: ...
+
+    def recheck(self) -> None: ...
+
+    async def bus_for(self, session: "DeviceSession") -> Bus: ...
+
+    def release(self, link: Link) -> None: ...
+
+    def use_emulator(self, link: Link, on: bool) -> None: ...
+
+    def follow(self, session: "DeviceSession", address: int | None, line: Line) -> None: ...
 
 
 class DeviceSession(QObject):
@@ -42,7 +64,7 @@ class DeviceSession(QObject):
     checked = Signal()  # `checks` have caught up with it
     state_changed = Signal()
 
-    def __init__(self, workspace: "Workspace", entry: DeviceEntry, model: Model, link: Link) -> None:
+    def __init__(self, workspace: Owner, entry: DeviceEntry, model: Model, link: Link) -> None:
         super().__init__()
         self.workspace = workspace
         self.entry = entry
