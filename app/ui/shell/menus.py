@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
@@ -12,18 +11,16 @@ from app import __version__
 from app.i18n import LANGUAGES, tr
 from app.ui import theme
 from app.ui.dialogs.messages import show_notice
+from app.ui.shell.frame import Frame
 from app.ui.shell.site_actions import SiteActions
 from app.ui.tasks import later
 from app.ui.widgets.basics import action
-
-if TYPE_CHECKING:
-    from app.ui.shell.window import MainWindow
 
 _Key = QKeySequence.StandardKey
 
 
 class Menus:
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: Frame) -> None:
         self._window = window
         projects, tree = window.projects, window.tree
         self.new = action(window, tr("New project…"), projects.new, "file-plus-outline", _Key.New)
@@ -142,8 +139,9 @@ class Menus:
             view.turn_page(by)
 
     def _forbid(self) -> None:
+        allowed = self._window.exchanges_allowed = not self.forbid.isChecked()
         if self._window.workspace:
-            self._window.workspace.allow_exchanges(not self.forbid.isChecked())
+            self._window.workspace.allow_exchanges(allowed)
 
     def _on_tree(self, command: str) -> Callable[[], object]:
         return partial(later(f"shell.site_commands:{command}"), self._window.tree)

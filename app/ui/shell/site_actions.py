@@ -1,21 +1,18 @@
 """The commands that concern a whole line or the whole site."""
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
 from app.i18n import tr
+from app.ui.shell.frame import Frame
 from app.ui.tasks import later
 from app.ui.widgets.basics import action
 
-if TYPE_CHECKING:
-    from app.ui.shell.window import MainWindow
-
 
 class SiteActions:
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: Frame) -> None:
         self._window = window
         self.scan = self._action(tr("Scan a port…"), "scan:scan_port", "radar", "Ctrl+Shift+F")
         self.check_line = self._action(tr("Check the line…"), "line_check:check_line", "pulse")

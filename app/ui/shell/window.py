@@ -10,63 +10,30 @@ import contextlib
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QUndoGroup
-from PySide6.QtWidgets import (
-    QDockWidget,
-    QMainWindow,
-    QStackedWidget,
-    QTabWidget,
-    QWidget,
-)
+from PySide6.QtGui import QCloseEvent
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.preferences import Preferences
 from app.errors import InputError
 from app.i18n import tr
-from app.link.traffic import TrafficLog
-from app.ui.docks.front_panel import FrontPanel
-from app.ui.docks.problems import Problems
-from app.ui.docks.traffic import Traffic
-from app.ui.shell.device_actions import DeviceActions
+from app.ui.shell.frame import Frame
 from app.ui.shell.job_bar import JobBar
 from app.ui.shell.menus import Menus
-from app.ui.shell.project_commands import ProjectCommands
-from app.ui.shell.site_tree import SiteTree
-from app.ui.shell.welcome import Welcome
-from app.ui.state.jobs import Jobs
 from app.ui.tasks import cancel_all, spawn
-from app.ui.widgets.basics import column, holder, row, tool
+from app.ui.widgets.basics import tool
 
 if TYPE_CHECKING:
-    from app.ui.shell.device_view import DeviceView
-    from app.ui.state.session import DeviceSession
-    from app.ui.state.workspace import Workspace
     from app.workflows.project.project import Project
 
-_Area = Qt.DockWidgetArea
-_MESSAGE_TIME = 20_000
 _RECENT_OFFERED = 3
 _FIRST_SIZE, _FRAME = QSize(1440, 860), QSize(16, 40)
 _TREE_WIDTH, _DOCK_HEIGHT = 280, 165
 
 
-class MainWindow(QMainWindow):
+class MainWindow(Frame):
     def __init__(self, preferences: Preferences) -> None:
-        super().__init__()
-        self.preferences = preferences
+        super().__init__(preferences, self.present)
         self.finished = asyncio.Event()
-        self.workspace: Workspace | None = None
-        self.views: dict[DeviceSession, DeviceView] = {}
-        self.log, self.jobs, self.histories = TrafficLog(), Jobs(), QUndoGroup(self)
-        self.projects = ProjectCommands(preferences, self.jobs, self.present)
-        self.tree, self.problems = SiteTree(), Problems()
-        self.traffic, self.front_panel = Traffic(self.log), FrontPanel()
-        self.welcome, self._centre = Welcome(), QStackedWidget()
-        self._centre.addWidget(self.welcome)
-        self.setCentralWidget(self._centre)
-        self._site_bar = row()
-        self.docks = self._make_docks()
-        self.device_actions = DeviceActions(self)
         self.menus = Menus(self)
         self._make_bars()
         self.tree.selected.connect(self._show_selection)
@@ -81,36 +48,6 @@ class MainWindow(QMainWindow):
         self._show_title()
         self.welcome.setFocus()
 
-    @property
-    def session(self) -> DeviceSession | None:
-        return self.workspace.sessions.get(self.tree.device or "") if self.workspace else None
-
-    @property
-    def view(self) -> DeviceView | None:
-        return self.views.get(self.session) if self.session else None
-
-    def say(self, text: str) -> None:
-        self.statusBar().showMessage(text.partition("\n")[0], _MESSAGE_TIME)
-
-    def show_dock(self, dock: QDockWidget) -> None:
-        dock.show()
-        dock.raise_()
-        if content := dock.widget():
-            content.setFocus()
-
-    def toggle_bottom(self) -> None:
-        shown = self.docks["problems"].isHidden()
-        for dock in self.docks.values():
-            if self.dockWidgetArea(dock) == _Area.BottomDockWidgetArea:
-                dock.setVisible(shown)
-
-    async def save(self) -> None:
-        await self.projects.save()
-        if self.workspace:
-            self.workspace.history.setClean()
-            self.say(tr("Saved {file}.", file=self.workspace.project.path))
-        self._show_title()
-
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.finished.is_set():
             event.ignore()
@@ -124,28 +61,6 @@ class MainWindow(QMainWindow):
         await cancel_all()
         self.finished.set()
         self.close()
-
-    def _make_docks(self) -> dict[str, QDockWidget]:
-        contents: dict[str, tuple[str, QWidget]] = {
-            "site": (tr("Site"), holder(column(self._site_bar, self.tree))),
-            "problems": (tr("Problems"), self.problems),
-            "traffic": (tr("Traffic"), self.traffic),
-            "panel": (tr("Emulator panel"), self.front_panel),
-        }
-        contents["site"][1].setFocusProxy(self.tree)
-        docks = {}
-        for name, (title, content) in contents.items():
-            dock = docks[name] = QDockWidget(title, self)
-            dock.setWidget(content)
-            dock.setTitleBarWidget(QWidget())  # its tab names it, and a laptop has no height to spare
-            self.addDockWidget(
-                _Area.LeftDockWidgetArea if name == "site" else _Area.BottomDockWidgetArea, dock
-            )
-        self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
-        self.setTabPosition(_Area.BottomDockWidgetArea, QTabWidget.TabPosition.North)
-        self.tabifyDockWidget(docks["problems"], docks["traffic"])
-        self.tabifyDockWidget(docks["traffic"], docks["panel"])
-        return docks
 
     def _make_bars(self) -> None:
         toolbar = self.addToolBar(tr("Toolbar"))
@@ -183,7 +98,7 @@ class MainWindow(QMainWindow):
         if workspace := self.workspace:
             self.histories.addStack(workspace.history)
             self.histories.setActiveStack(workspace.history)
-            workspace.allow_exchanges(not self.menus.forbid.isChecked())
+            workspace.allow_exchanges(self.exchanges_allowed)
             workspace.changed.connect(self._show_content)
             workspace.checked.connect(self._show_findings)
             workspace.state_changed.connect(self._show_state)
@@ -208,11 +123,6 @@ class MainWindow(QMainWindow):
             self._show_selection()
         self._show_title()
         self.projects.keep_soon()
-
-    def _show_title(self) -> None:
-        project = self.workspace.project if self.workspace else None
-        self.setWindowTitle(f"{project.name.replace('[*]', '')}[*] — Naladka" if project else "Naladka[*]")
-        self.setWindowModified(bool(project and project.modified))
 
     def _show_findings(self) -> None:
         findings = self.workspace.findings() if self.workspace else []

@@ -7,7 +7,7 @@ from app.errors import UsageError
 from app.i18n import tr
 from app.ui.dialogs.form import Dialog
 from app.ui.dialogs.messages import accepted
-from app.ui.shell.window import MainWindow
+from app.ui.shell.frame import Frame
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, button, column, row
@@ -37,7 +37,7 @@ class CopyDialog(Dialog):
             item.setCheckState(state)
 
 
-async def copy_settings(window: MainWindow) -> None:
+async def copy_settings(window: Frame) -> None:
     if (session := window.session) is None:
         return
     source = session.entry

@@ -8,14 +8,14 @@ from app.errors import DamagedReply, NoReply
 from app.i18n import tr
 from app.ui.dialogs.form import Dialog
 from app.ui.dialogs.messages import accepted
-from app.ui.shell.window import MainWindow
+from app.ui.shell.frame import Frame
 from app.ui.site.scan import ask_if_busy
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column
 from app.workflows.line import line_check, scan
 
 
-async def check_line(window: MainWindow) -> None:
+async def check_line(window: Frame) -> None:
     if (session := window.session) is None:
         return
     with contextlib.suppress(NoReply, DamagedReply):  # that is just when a check is needed

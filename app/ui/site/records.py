@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QDialogButtonBox, QPlainTextEdit
 from app.i18n import LANGUAGES, language, tr
 from app.ui.dialogs.form import Dialog
 from app.ui.dialogs.messages import accepted, file_and_kind_to_save, file_to_save
-from app.ui.shell.window import MainWindow
+from app.ui.shell.frame import Frame
 from app.ui.tasks import in_thread
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, column
@@ -61,12 +61,12 @@ class JournalDialog(Dialog):
             )
 
 
-async def show_journal(window: MainWindow) -> None:
+async def show_journal(window: Frame) -> None:
     project = str(window.workspace.project.path) if window.workspace else None
     await accepted(JournalDialog(await in_thread(partial(journal.records, project))))
 
 
-async def make_report(window: MainWindow) -> None:
+async def make_report(window: Frame) -> None:
     if window.workspace is None:
         return
     project = copy.copy(window.workspace.project)  # its content must hold still while another thread reads it
@@ -83,7 +83,7 @@ async def make_report(window: MainWindow) -> None:
         QDesktopServices.openUrl(QUrl.fromLocalFile(path))
 
 
-async def save_support_bundle(window: MainWindow) -> None:
+async def save_support_bundle(window: Frame) -> None:
     suggestion = Path.home() / f"naladka-support-{date.today()}.zip"
     if path := await file_to_save(tr("Save a support bundle…"), suggestion):
         project = copy.copy(window.workspace.project) if window.workspace else None

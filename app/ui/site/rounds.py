@@ -13,7 +13,7 @@ from app.errors import Cancelled, DamagedReply, LinkError, NaladkaError, NoReply
 from app.i18n import tr
 from app.ui.dialogs.form import Dialog, OptionsForm
 from app.ui.dialogs.messages import accepted
-from app.ui.shell.window import MainWindow
+from app.ui.shell.frame import Frame
 from app.ui.state.session import DeviceSession
 from app.ui.state.workspace import Workspace
 from app.ui.tasks import spawn
@@ -207,15 +207,15 @@ class WriteDialog(RoundsDialog):
         self._show_plan()
 
 
-async def back_up(window: MainWindow) -> None:
+async def back_up(window: Frame) -> None:
     await _go_round(window, tr("Back up every device"), rounds.back_up, tr("Backing up"))
 
 
-async def compare(window: MainWindow) -> None:
+async def compare(window: Frame) -> None:
     await _go_round(window, tr("Compare every device with the project"), rounds.compare, tr("Reading"))
 
 
-async def write(window: MainWindow) -> None:
+async def write(window: Frame) -> None:
     if workspace := window.workspace:
         await workspace.until_checked()
         items = _items(workspace)
@@ -227,7 +227,7 @@ async def write(window: MainWindow) -> None:
         await dialog.show_while(dialog.plan())
 
 
-async def replace_device(window: MainWindow) -> None:
+async def replace_device(window: Frame) -> None:
     if session := window.session:
         name, new = (
             session.entry.name,
@@ -240,7 +240,7 @@ async def replace_device(window: MainWindow) -> None:
         await dialog.show_while(dialog.plan())
 
 
-async def _go_round(window: MainWindow, title: str, round_: Round, stage: str) -> None:
+async def _go_round(window: Frame, title: str, round_: Round, stage: str) -> None:
     if workspace := window.workspace:
         await workspace.until_checked()
         dialog = RoundsDialog(title, workspace, _items(workspace))

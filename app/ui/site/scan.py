@@ -20,7 +20,7 @@ from app.link.settings import Line
 from app.ui.dialogs.connection import PortChooser
 from app.ui.dialogs.form import Dialog, Validated
 from app.ui.dialogs.messages import accepted, agree
-from app.ui.shell.window import MainWindow
+from app.ui.shell.frame import Frame
 from app.ui.state import transfers
 from app.ui.tasks import in_thread, report
 from app.ui.theme import Tone
@@ -45,7 +45,7 @@ class ScanSettings(Settings):
 
 
 class ScanDialog(Dialog):
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: Frame) -> None:
         super().__init__(tr("Scan a port"))
         self._window, self._job = window, Job()
         workspace, name = window.workspace, window.tree.connection
@@ -118,7 +118,7 @@ class ScanDialog(Dialog):
             bus = open_emulated_bus(self._link.emulated_line(devices), settings, model, window.log)
         else:
             raise UsageError(tr("To scan emulators, choose their connection in the site tree first."))
-        bus.exchanges_allowed = not window.menus.forbid.isChecked()
+        bus.exchanges_allowed = window.exchanges_allowed
         return bus
 
     async def _scan(self, bus: Bus, line: Line | None, addresses: range) -> None:
@@ -171,7 +171,7 @@ async def ask_if_busy(is_busy: bool) -> None:
         raise Cancelled(tr("Cancelled."))
 
 
-async def scan_port(window: MainWindow) -> None:
+async def scan_port(window: Frame) -> None:
     dialog = ScanDialog(window)
     is_accepted = await accepted(dialog, closing=dialog.idle.wait)
     finds, scanned, reading = dialog.chosen(), dialog.scanned, dialog.reading.isChecked()

@@ -15,7 +15,7 @@ from app.link.settings import Line, PortSettings
 from app.ui.dialogs.connection import PortChooser
 from app.ui.dialogs.form import Dialog, Validated
 from app.ui.dialogs.messages import accepted, file_to_save
-from app.ui.shell.window import MainWindow
+from app.ui.shell.frame import Frame
 from app.ui.tasks import in_thread, spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, button, column, row
@@ -36,7 +36,7 @@ class TapSettings(Settings):
 
 
 class TapDialog(Dialog):
-    def __init__(self, window: MainWindow) -> None:
+    def __init__(self, window: Frame) -> None:
         super().__init__(tr("Record traffic"), QDialogButtonBox.StandardButton.Close)
         self._window = window
         self.tap: Tap | None = None
@@ -108,6 +108,6 @@ class TapDialog(Dialog):
         (self._timer.start if self.tap else self._timer.stop)()
 
 
-async def record_traffic(window: MainWindow) -> None:
+async def record_traffic(window: Frame) -> None:
     dialog = TapDialog(window)
     await accepted(dialog, closing=dialog.finish)

@@ -1,0 +1,121 @@
+"""The window's pieces, and what menus and commands may do with them.
+
+Nothing that it imports at the top may load projects or drivers, since the first paint would wait for them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Awaitable, Callable
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QUndoGroup
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QMainWindow,
+    QStackedWidget,
+    QTabWidget,
+    QWidget,
+)
+
+from app.core.preferences import Preferences
+from app.i18n import tr
+from app.link.traffic import TrafficLog
+from app.ui.docks.front_panel import FrontPanel
+from app.ui.docks.problems import Problems
+from app.ui.docks.traffic import Traffic
+from app.ui.shell.device_actions import DeviceActions
+from app.ui.shell.project_commands import ProjectCommands
+from app.ui.shell.site_tree import SiteTree
+from app.ui.shell.welcome import Welcome
+from app.ui.state.jobs import Jobs
+from app.ui.widgets.basics import column, holder, row
+
+if TYPE_CHECKING:
+    from app.ui.shell.device_view import DeviceView
+    from app.ui.state.session import DeviceSession
+    from app.ui.state.workspace import Workspace
+    from app.workflows.project.project import Project
+
+_Area = Qt.DockWidgetArea
+_MESSAGE_TIME = 20_000
+
+
+class Frame(QMainWindow):
+    """`present` puts a project, or none, into the window."""
+
+    def __init__(
+        self, preferences: Preferences, present: Callable[[Project | None], Awaitable[None]]
+    ) -> None:
+        super().__init__()
+        self.preferences = preferences
+        self.exchanges_allowed = True
+        self.workspace: Workspace | None = None
+        self.views: dict[DeviceSession, DeviceView] = {}
+        self.log, self.jobs, self.histories = TrafficLog(), Jobs(), QUndoGroup(self)
+        self.projects = ProjectCommands(preferences, self.jobs, present)
+        self.tree, self.problems = SiteTree(), Problems()
+        self.traffic, self.front_panel = Traffic(self.log), FrontPanel()
+        self.welcome, self._centre = Welcome(), QStackedWidget()
+        self._centre.addWidget(self.welcome)
+        self.setCentralWidget(self._centre)
+        self._site_bar = row()
+        self.docks = self._make_docks()
+        self.device_actions = DeviceActions(self)
+
+    @property
+    def session(self) -> DeviceSession | None:
+        return self.workspace.sessions.get(self.tree.device or "") if self.workspace else None
+
+    @property
+    def view(self) -> DeviceView | None:
+        return self.views.get(self.session) if self.session else None
+
+    def say(self, text: str) -> None:
+        self.statusBar().showMessage(text.partition("\n")[0], _MESSAGE_TIME)
+
+    def show_dock(self, dock: QDockWidget) -> None:
+        dock.show()
+        dock.raise_()
+        if content := dock.widget():
+            content.setFocus()
+
+    def toggle_bottom(self) -> None:
+        shown = self.docks["problems"].isHidden()
+        for dock in self.docks.values():
+            if self.dockWidgetArea(dock) == _Area.BottomDockWidgetArea:
+                dock.setVisible(shown)
+
+    async def save(self) -> None:
+        await self.projects.save()
+        if self.workspace:
+            self.workspace.history.setClean()
+            self.say(tr("Saved {file}.", file=self.workspace.project.path))
+        self._show_title()
+
+    def _make_docks(self) -> dict[str, QDockWidget]:
+        contents: dict[str, tuple[str, QWidget]] = {
+            "site": (tr("Site"), holder(column(self._site_bar, self.tree))),
+            "problems": (tr("Problems"), self.problems),
+            "traffic": (tr("Traffic"), self.traffic),
+            "panel": (tr("Emulator panel"), self.front_panel),
+        }
+        contents["site"][1].setFocusProxy(self.tree)
+        docks = {}
+        for name, (title, content) in contents.items():
+            dock = docks[name] = QDockWidget(title, self)
+            dock.setWidget(content)
+            dock.setTitleBarWidget(QWidget())  # its tab names it, and a laptop has no height to spare
+            self.addDockWidget(
+                _Area.LeftDockWidgetArea if name == "site" else _Area.BottomDockWidgetArea, dock
+            )
+        self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
+        self.setTabPosition(_Area.BottomDockWidgetArea, QTabWidget.TabPosition.North)
+        self.tabifyDockWidget(docks["problems"], docks["traffic"])
+        self.tabifyDockWidget(docks["traffic"], docks["panel"])
+        return docks
+
+    def _show_title(self) -> None:
+        project = self.workspace.project if self.workspace else None
+        self.setWindowTitle(f"{project.name.replace('[*]', '')}[*] — Naladka" if project else "Naladka[*]")
+        self.setWindowModified(bool(project and project.modified))
