@@ -6,7 +6,6 @@ from collections.abc import Awaitable, Callable, Coroutine
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
-from app.core.plugins.lazy import Lazy
 from app.errors import Cancelled, NaladkaError
 from app.ui.dialogs.messages import show_error
 from app.workflows.crash_log import record_crash
@@ -36,12 +35,6 @@ def slot(function: Callable[[], object]) -> Callable[..., None]:
             report(error)
 
     return call
-
-
-def later(path: str) -> Callable[..., Any]:
-    """The function `module:name` of this package, imported at its first call, after the first paint."""
-    code: Lazy[Callable[..., Any]] = Lazy(f"app.ui.{path}")
-    return lambda *arguments, **options: code.load()(*arguments, **options)
 
 
 def in_thread(work: Callable[[], T]) -> Awaitable[T]:

@@ -12,9 +12,9 @@ from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
 
 from app.core.files.diagnostics import BrokenFile
 from app.core.plugins.evidence import Capability, Evidence, evidence_help, evidence_title
-from app.core.plugins.model import START, PartSpec
+from app.core.plugins.model import START, Action, PartSpec
 from app.i18n import tr
-from app.ui.tasks import later
+from app.ui.shell import deferred
 from app.ui.widgets.basics import action, caption, tip
 
 if TYPE_CHECKING:
@@ -36,44 +36,52 @@ class DeviceActions(QObject):
         self.connect_device.setCheckable(True)
         self._transfers: dict[QAction, tuple[str, Transfer, Callable[[PartSpec], Capability]]] = {}
         self.read = self._transfer(
-            window, tr("Read"), later("state.transfers:read"), "tray-arrow-up", "Ctrl+R", lambda s: s.reading
+            window,
+            tr("Read"),
+            lambda session, parts: deferred.transfers.read(session, parts),
+            "tray-arrow-up",
+            "Ctrl+R",
+            lambda spec: spec.reading,
         )
         self.write = self._transfer(
-            window, tr("Write"), later("state.transfers:write"), "tray-arrow-down", "F6", lambda s: s.writing
+            window,
+            tr("Write"),
+            lambda session, parts: deferred.transfers.write(session, parts),
+            "tray-arrow-down",
+            "F6",
+            lambda spec: spec.writing,
         )
         self.verify = self._transfer(
             window,
             tr("Verify"),
-            later("state.transfers:verify"),
+            lambda session, parts: deferred.transfers.verify(session, parts),
             "check-all",
             "Shift+F6",
-            lambda s: s.reading,
+            lambda spec: spec.reading,
         )
         self.build = action(
             window,
             tr("Build"),
-            partial(self._on_parts, later("state.transfers:build")),
+            lambda: self._on_parts(deferred.transfers.build),
             "hammer-wrench",
             "F7",
         )
-        self.run = action(
-            window, tr("Run"), partial(self._on_session, later("state.transfers:run")), "play", "F5"
-        )
+        self.run = action(window, tr("Run"), lambda: self._on_session(deferred.transfers.run), "play", "F5")
         self.emulator = action(window, tr("Emulator"), self._toggle_emulator, "chip", "Ctrl+E")
         self.emulator.setCheckable(True)
         self.backups = action(
             window,
             tr("Backups…"),
-            partial(self._on_session, later("dialogs.backups:browse_backups")),
+            lambda: self._on_session(deferred.backups.browse_backups),
             "history",
         )
         self.import_file = action(
-            window, tr("Import a file…"), partial(self._on_session, later("shell.site_commands:import_file"))
+            window, tr("Import a file…"), lambda: self._on_session(deferred.site_commands.import_file)
         )
         self.export = action(
             window,
             tr("Export the settings…"),
-            partial(self._on_session, later("shell.site_commands:export_settings")),
+            lambda: self._on_session(deferred.site_commands.export_settings),
         )
         self.main = (self.connect_device, self.read, self.write, self.verify, self.build, self.run)
         self._buttons: dict[QAction, QToolButton] = {}
@@ -97,7 +105,7 @@ class DeviceActions(QObject):
                 action(
                     menu,
                     title,
-                    partial(self._on_session, partial(later("state.transfers:perform"), action=own)),
+                    partial(self._perform, own),
                     own.icon,
                 )
             )
@@ -162,6 +170,9 @@ class DeviceActions(QObject):
         button.setPopupMode(modes.MenuButtonPopup if specs else modes.DelayedPopup)
         button.setStyleSheet("" if specs else "QToolButton::menu-indicator { image: none }")
 
+    async def _perform(self, own: Action) -> None:
+        await self._on_session(lambda session: deferred.transfers.perform(session, own))
+
     async def _on_parts(self, transfer: Transfer, only: str = "") -> None:
         def on_chosen(session: DeviceSession) -> Awaitable[None]:
             return transfer(session, [part for key, part in session.parts.items() if only in ("", key)])
@@ -195,5 +206,5 @@ class DeviceActions(QObject):
             link, wanted = session.link, self.emulator.isChecked()
             self.show_state()
             if not wanted and not link.has_hardware:
-                await later("shell.site_commands:choose_port")(session.workspace, link.connection.name)
+                await deferred.site_commands.choose_port(session.workspace, link.connection.name)
             session.workspace.use_emulator(link, wanted)

@@ -1,6 +1,5 @@
 """The window's menus, and the actions in them that concern no single device."""
 
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -11,9 +10,9 @@ from app import __version__
 from app.i18n import LANGUAGES, tr
 from app.ui import theme
 from app.ui.dialogs.messages import show_notice
+from app.ui.shell import deferred
 from app.ui.shell.frame import Frame
 from app.ui.shell.site_actions import SiteActions
-from app.ui.tasks import later
 from app.ui.widgets.basics import action
 
 _Key = QKeySequence.StandardKey
@@ -35,17 +34,32 @@ class Menus:
         self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         window.histories.canUndoChanged.connect(self.undo.setEnabled)
         window.histories.canRedoChanged.connect(self.redo.setEnabled)
-        self.add_device = action(window, tr("Add a device…"), self._on_tree("add_device"), "plus", "Ctrl+D")
+        self.add_device = action(
+            window, tr("Add a device…"), lambda: deferred.site_commands.add_device(tree), "plus", "Ctrl+D"
+        )
         self.add_connection = action(
-            window, tr("Add a connection…"), self._on_tree("add_connection"), "serial-port"
+            window,
+            tr("Add a connection…"),
+            lambda: deferred.site_commands.add_connection(tree),
+            "serial-port",
         )
         self.edit_device = action(
-            window, tr("Device properties…"), self._on_tree("edit_device"), "pencil-outline", "F2"
+            window,
+            tr("Device properties…"),
+            lambda: deferred.site_commands.edit_device(tree),
+            "pencil-outline",
+            "F2",
         )
         self.edit_connection = action(
-            window, tr("Port settings…"), self._on_tree("edit_connection"), "tune", "Shift+F2"
+            window,
+            tr("Port settings…"),
+            lambda: deferred.site_commands.edit_connection(tree),
+            "tune",
+            "Shift+F2",
         )
-        self.remove = action(tree, tr("Remove"), self._on_tree("remove"), "delete-outline", _Key.Delete)
+        self.remove = action(
+            tree, tr("Remove"), lambda: deferred.site_commands.remove(tree), "delete-outline", _Key.Delete
+        )
         self.forbid = action(window, tr("Forbid exchanges"), self._forbid, "cancel")
         self.forbid.setCheckable(True)
         self.site_actions = (
@@ -142,9 +156,6 @@ class Menus:
         allowed = self._window.exchanges_allowed = not self.forbid.isChecked()
         if self._window.workspace:
             self._window.workspace.allow_exchanges(allowed)
-
-    def _on_tree(self, command: str) -> Callable[[], object]:
-        return partial(later(f"shell.site_commands:{command}"), self._window.tree)
 
 
 def _about() -> None:

@@ -1,37 +1,69 @@
 """The commands that concern a whole line or the whole site."""
 
-from functools import partial
-
-from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu
 
 from app.i18n import tr
+from app.ui.shell import deferred
 from app.ui.shell.frame import Frame
-from app.ui.tasks import later
 from app.ui.widgets.basics import action
 
 
 class SiteActions:
     def __init__(self, window: Frame) -> None:
         self._window = window
-        self.scan = self._action(tr("Scan a port…"), "scan:scan_port", "radar", "Ctrl+Shift+F")
-        self.check_line = self._action(tr("Check the line…"), "line_check:check_line", "pulse")
-        self.tap = self._action(tr("Record traffic…"), "tap:record_traffic", "record-rec")
-        self.journal = self._action(tr("Journal of writes…"), "records:show_journal", "notebook-outline")
-        self.support = self._action(tr("Save a support bundle…"), "records:save_support_bundle", "lifebuoy")
-        self.back_up = self._action(
-            tr("Back up every device"), "rounds:back_up", "archive-arrow-down-outline"
+        self.scan = action(
+            window, tr("Scan a port…"), lambda: deferred.scan.scan_port(window), "radar", "Ctrl+Shift+F"
         )
-        self.compare = self._action(
-            tr("Compare every device with the project"), "rounds:compare", "check-all"
+        self.check_line = action(
+            window, tr("Check the line…"), lambda: deferred.line_check.check_line(window), "pulse"
         )
-        self.write = self._action(tr("Write all that differ…"), "rounds:write", "tray-arrow-down")
-        self.copy = self._action(
-            tr("Copy settings to other devices…"), "copying:copy_settings", "content-copy"
+        self.tap = action(
+            window, tr("Record traffic…"), lambda: deferred.tap.record_traffic(window), "record-rec"
         )
-        self.replace = self._action(tr("Replace a dead device…"), "rounds:replace_device", "swap-horizontal")
-        self.report = self._action(
-            tr("Commissioning report…"), "records:make_report", "file-document-outline"
+        self.journal = action(
+            window,
+            tr("Journal of writes…"),
+            lambda: deferred.records.show_journal(window),
+            "notebook-outline",
+        )
+        self.support = action(
+            window,
+            tr("Save a support bundle…"),
+            lambda: deferred.records.save_support_bundle(window),
+            "lifebuoy",
+        )
+        self.back_up = action(
+            window,
+            tr("Back up every device"),
+            lambda: deferred.rounds.back_up(window),
+            "archive-arrow-down-outline",
+        )
+        self.compare = action(
+            window,
+            tr("Compare every device with the project"),
+            lambda: deferred.rounds.compare(window),
+            "check-all",
+        )
+        self.write = action(
+            window, tr("Write all that differ…"), lambda: deferred.rounds.write(window), "tray-arrow-down"
+        )
+        self.copy = action(
+            window,
+            tr("Copy settings to other devices…"),
+            lambda: deferred.copying.copy_settings(window),
+            "content-copy",
+        )
+        self.replace = action(
+            window,
+            tr("Replace a dead device…"),
+            lambda: deferred.rounds.replace_device(window),
+            "swap-horizontal",
+        )
+        self.report = action(
+            window,
+            tr("Commissioning report…"),
+            lambda: deferred.records.make_report(window),
+            "file-document-outline",
         )
         self.tools = (self.scan, self.check_line, self.tap, self.journal)
 
@@ -47,6 +79,3 @@ class SiteActions:
         self.check_line.setEnabled(session is not None)
         for item in (self.copy, self.replace):
             item.setEnabled(bool(session and session.model.parts))
-
-    def _action(self, title: str, handler: str, icon: str, keys: str = "") -> QAction:
-        return action(self._window, title, partial(later(f"site.{handler}"), self._window), icon, keys)
