@@ -110,6 +110,20 @@ class Project:
     def context(self, device: DeviceEntry) -> Context:
         return Context(device.options, device.settings, self.source)
 
+    def holds(self, device: DeviceEntry, part: Part[Any]) -> bool:
+        """Whether the user has made or read this part. A broken or lost file counts as content."""
+        if not isinstance(part, SettingsPart):
+            return part.spec.id in device.files
+        if not device.settings:
+            return False
+        value = part.validate(device.settings).value
+        return value is None or not part.is_blank(value)
+
+    def held_parts(self, device: DeviceEntry) -> list[Part[Any]]:
+        """The parts that the project has content for. No other is ever written or compared."""
+        model = installed().model(device.model)
+        return [part for spec in model.parts if self.holds(device, part := model.part(spec.id))]
+
     def parse(self, device: DeviceEntry, part: Part[Any], used: list[Path] | None = None) -> Parsed[Any]:
         """What the project wants this part of the device to hold. The files that it took go into `used`."""
         if isinstance(part, SettingsPart):
