@@ -24,7 +24,6 @@ from app.link.traffic import TrafficLog
 from app.ui.docks.front_panel import FrontPanel
 from app.ui.docks.problems import Problems
 from app.ui.docks.traffic import Traffic
-from app.ui.shell.device_actions import DeviceActions
 from app.ui.shell.project_commands import ProjectCommands
 from app.ui.shell.site_tree import SiteTree
 from app.ui.shell.welcome import Welcome
@@ -61,7 +60,6 @@ class Frame(QMainWindow):
         self.setCentralWidget(self._centre)
         self._site_bar = row()
         self.docks = self._make_docks()
-        self.device_actions = DeviceActions(self)
 
     @property
     def session(self) -> DeviceSession | None:

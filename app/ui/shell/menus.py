@@ -11,6 +11,7 @@ from app.i18n import LANGUAGES, tr
 from app.ui import theme
 from app.ui.dialogs.messages import show_notice
 from app.ui.shell import deferred
+from app.ui.shell.device_actions import DeviceActions
 from app.ui.shell.frame import Frame
 from app.ui.shell.site_actions import SiteActions
 from app.ui.widgets.basics import action
@@ -19,7 +20,7 @@ _Key = QKeySequence.StandardKey
 
 
 class Menus:
-    def __init__(self, window: Frame) -> None:
+    def __init__(self, window: Frame, device_actions: DeviceActions) -> None:
         self._window = window
         projects, tree = window.projects, window.tree
         self.new = action(window, tr("New project…"), projects.new, "file-plus-outline", _Key.New)
@@ -77,7 +78,7 @@ class Menus:
         self.whole_site = SiteActions(window)
         self.undo.setEnabled(False)
         self.redo.setEnabled(False)
-        self._build()
+        self._build(device_actions)
 
     def show_state(self) -> None:
         workspace, tree = self._window.workspace, self._window.tree
@@ -92,7 +93,7 @@ class Menus:
         paths = [Path(name) for name in self._window.preferences.recent]
         return [action(parent, str(path), partial(self._window.projects.open, path)) for path in paths]
 
-    def _build(self) -> None:
+    def _build(self, device_actions: DeviceActions) -> None:
         window, bar = self._window, self._window.menuBar()
         file = bar.addMenu(tr("&File"))
         file.addActions([self.new, self.open])
@@ -108,7 +109,7 @@ class Menus:
         self.site.addSeparator()
         self.site.addAction(self.forbid)
         device = bar.addMenu(tr("&Device"))
-        device.aboutToShow.connect(partial(window.device_actions.fill_menu, device))
+        device.aboutToShow.connect(partial(device_actions.fill_menu, device))
         bar.addMenu(tr("&Tools")).addActions(self.whole_site.tools)
         view = bar.addMenu(tr("&View"))
         for number, dock in enumerate(window.docks.values(), 1):

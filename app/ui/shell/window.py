@@ -16,6 +16,7 @@ from app.core.files.diagnostics import Diagnostic
 from app.core.preferences import Preferences
 from app.errors import InputError
 from app.i18n import tr
+from app.ui.shell.device_actions import DeviceActions
 from app.ui.shell.frame import Frame
 from app.ui.shell.job_bar import JobBar
 from app.ui.shell.menus import Menus
@@ -34,7 +35,8 @@ class MainWindow(Frame):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__(preferences, self.present)
         self.finished = asyncio.Event()
-        self.menus = Menus(self)
+        self.device_actions = DeviceActions(self)
+        self.menus = Menus(self, self.device_actions)
         self._make_bars()
         self.tree.selected.connect(self._show_selection)
         self.tree.currentItemChanged.connect(self.statusBar().clearMessage)  # it was about another device

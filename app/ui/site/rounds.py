@@ -233,9 +233,10 @@ async def replace_device(window: Frame) -> None:
             session.entry.name,
             Replacement(session.project, session.entry, emulated=session.link.emulated),
         )
+        assert window.workspace
         steps = (new.prepare, new.replan, new.commit)
         dialog = WriteDialog(
-            f"{tr('Replace a dead device')}: {name}", session.workspace, {name: new.items}, steps
+            f"{tr('Replace a dead device')}: {name}", window.workspace, {name: new.items}, steps
         )
         await dialog.show_while(dialog.plan())
 
