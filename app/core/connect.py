@@ -38,7 +38,7 @@ def open_emulated_bus(
     title: str = "",
 ) -> Bus:
     """`title` tells this line from other emulated ones in the traffic log."""
-    name = PortName(EMULATOR_PORT + title, EMULATOR)
+    name = PortName(EMULATOR_PORT + title, EMULATOR, emulated_line=line.id)
     return Bus(name, lambda now: EmulatedPort(line, now.line), settings, traffic, _dialect(model, name))
 
 

@@ -44,6 +44,8 @@ class PortName:
     # It is taken out of `text`, which logs and messages show.
     password: str | None = field(default=None, repr=False)
     path: str = ""
+    # Tells one of the program's own emulated lines from another of the same name.
+    emulated_line: str = field(default="", repr=False, compare=False)
 
     def __str__(self) -> str:
         return self.text

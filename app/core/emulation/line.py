@@ -1,6 +1,7 @@
 """Emulators that share one line, and the clock that they run on."""
 
 import random
+import secrets
 import threading
 from collections.abc import Callable
 from functools import partial
@@ -22,6 +23,7 @@ class EmulatedLine:
     """Hold `lock` to touch an emulator. Time stands still until `start`, or `advance` moves it."""
 
     def __init__(self) -> None:
+        self.id = secrets.token_hex(8)
         self.lock = threading.RLock()
         self.emulators: list[Emulator] = []
         # They hear what emulators say unasked.

@@ -32,6 +32,8 @@ class Device:
     job: Job = field(default_factory=Job)
     # The project's file, which tells namesakes apart in the journal and the backups.
     project: str = ""
+    # The serial number that it gave when it was last identified, if it has one.
+    serial: str = ""
 
     @property
     def label(self) -> str:

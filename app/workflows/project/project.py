@@ -19,6 +19,7 @@ from app.core.plugins.settings_part import SettingsPart
 from app.errors import InputError
 from app.i18n import tr
 from app.link.settings import Line
+from app.workflows.project import identity
 from app.workflows.project.site import Site
 from app.workflows.project.snapshot import Snapshot
 
@@ -89,6 +90,8 @@ class Project:
         for draft in drafts:
             draft.save()
             self._sources[draft.path] = draft
+        if self.saved is None:
+            identity.begin(self.path)
         self.saved = self.content
 
     def source(self, path: Path) -> Source:

@@ -4,7 +4,7 @@ A backup is an ordinary file that `write` takes. A JSON file beside it says wher
 """
 
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
 from enum import Enum
 from pathlib import Path
@@ -15,12 +15,12 @@ from app.core.plugins.device import Device
 from app.core.plugins.part import Context, Part
 from app.folders import home
 from app.i18n import N_
-from app.workflows.writing import journal
+from app.workflows.writing import journal, unfinished
+from app.workflows.writing.origin import Origin
 
 T = TypeVar("T")
 
 _LABEL_SUFFIX = ".json"
-_ORIGIN = ("project", "device", "model", "part", "port", "address", "emulated")
 
 
 class Occasion(Enum):
@@ -30,17 +30,11 @@ class Occasion(Enum):
 
 
 @dataclass(frozen=True)
-class Backup:
+class Backup(Origin):
     path: Path
     time: datetime
     occasion: Occasion
-    project: str
-    device: str
-    model: str
     part: str
-    port: str
-    address: int | None
-    emulated: bool
 
 
 def folder(occasion: Occasion = Occasion.BEFORE) -> Path:
@@ -53,13 +47,24 @@ def save(device: Device, part: Part[T], value: T, occasion: Occasion) -> Backup:
     own = folder(occasion) / safe_name(device.label)
     while (path := own / f"{_stamp(time)}_{spec.id}{spec.suffixes[0]}").exists():
         time += timedelta(milliseconds=1)
-    origin = (device.project, device.label, device.model.id, spec.id, device.bus.name.text)
-    backup = Backup(path, time, occasion, *origin, device.address, device.emulated)
+    origin = Origin.of(device).origin_fields()
     Source.of(path, part.dump(value, None, Context(device.options, device.settings))).save()
-    label = {"format": 1, "time": time.isoformat(), "occasion": occasion.name.lower()}
-    label |= {key: getattr(backup, key) for key in _ORIGIN}
+    label = {
+        "format": 1,
+        "time": time.isoformat(),
+        "occasion": occasion.name.lower(),
+        "part": spec.id,
+        **origin,
+    }
     write_atomically(path.with_name(path.name + _LABEL_SUFFIX), journal.encoded(label))
-    return backup
+    return Backup(path, time, occasion, spec.id, **origin)
+
+
+def last_whole(device: Device, part_id: str, fresh: Path) -> Path:
+    """The backup that undoes a write. That is `fresh`, unless an earlier write was left unfinished."""
+    cuts = unfinished.of(device, part_id)
+    whole = _file_of(cuts[0]) if cuts else fresh
+    return fresh if _are_alike(whole, fresh) else whole
 
 
 def listed(*, written: bool = False) -> list[Backup]:
@@ -83,6 +88,20 @@ def last_known(project: str, device: str, model: str, *, emulated: bool) -> dict
     }
 
 
+def _file_of(record: journal.Record) -> Path:
+    """The backup that a record names. The user's folder may have been moved since."""
+    named = Path(record.backup)
+    moved = folder() / named.parent.name / named.name
+    return moved if moved.exists() else named
+
+
+def _are_alike(one: Path, other: Path) -> bool:
+    try:
+        return one.read_bytes() == other.read_bytes()
+    except OSError:
+        return False
+
+
 def _stamp(time: datetime) -> str:
     return time.strftime("%Y-%m-%d_%H-%M-%S.%f")[:-3]
 
@@ -92,7 +111,8 @@ def _load(label_path: Path) -> Backup | None:
     try:
         label = json.loads(label_path.read_bytes())
         time, occasion = datetime.fromisoformat(label["time"]), Occasion[label["occasion"].upper()]
-        backup = Backup(path, time.astimezone(), occasion, *(label[key] for key in _ORIGIN))
+        origin = {field.name: label[field.name] for field in fields(Origin) if field.name in label}
+        backup = Backup(path, time.astimezone(), occasion, label["part"], **origin)
     except (OSError, ValueError, KeyError, TypeError, AttributeError):
         return None  # a spoilt label must not hide the other backups
     return backup if path.is_file() else None

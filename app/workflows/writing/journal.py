@@ -17,8 +17,11 @@ from app.core.plugins.device import Device
 from app.errors import Refused
 from app.folders import home
 from app.i18n import N_, tr
+from app.workflows.writing.origin import Origin
 
 FORMAT = 1
+
+_BLOCK = 64 * 1024
 
 _appending = threading.Lock()
 
@@ -33,19 +36,13 @@ class Result(Enum):
 
 
 @dataclass(frozen=True)
-class Record:
+class Record(Origin):
     """`part` is empty for a lone command. `digest` stands for the content that was wanted."""
 
     id: str
     time: datetime
     result: Result
     what: str
-    project: str
-    device: str
-    model: str
-    port: str
-    address: int | None
-    emulated: bool
     plan: Sequence[str] = ()
     part: str = ""
     identity: str = ""
@@ -99,14 +96,26 @@ def records(project: str | None = None) -> list[Record]:
     return list(found.values())
 
 
+def newest_first(mentioning: str = "") -> Iterator[Record]:
+    """Read from the end, and only as far as it is taken. A write that has its result comes without its plan.
+
+    Lines that lack the text `mentioning` are passed over unparsed.
+    """
+    seen: set[str] = set()
+    text = mentioning.encode()
+    for record in filter(None, (_parse(line) for line in _lines_backwards() if text in line)):
+        if record.id not in seen:
+            seen.add(record.id)
+            yield record
+
+
 def encoded(data: dict[str, Any]) -> bytes:
     """Readable JSON. A folder's name that is no UTF-8 gets escapes, and so still matches when read."""
     return json.dumps(data, ensure_ascii=False).encode(errors="backslashreplace")
 
 
 def _record(device: Device, result: Result, what: str, details: dict[str, Any]) -> Record:
-    origin = (device.project, device.label, device.model.id, device.bus.name.text, device.address)
-    return Record(secrets.token_hex(8), _now(), result, what, *origin, device.emulated, **details)
+    return Record(secrets.token_hex(8), _now(), result, what, **Origin.of(device).origin_fields() | details)
 
 
 def _now() -> datetime:
@@ -123,6 +132,17 @@ def _append(record: Record) -> None:
         if not record.emulated:
             file.flush()
             os.fsync(file.fileno())
+
+
+def _lines_backwards() -> Iterator[bytes]:
+    with contextlib.suppress(OSError), path().open("rb") as file:
+        end, begun = file.seek(0, os.SEEK_END), b""
+        while end:
+            start = file.seek(max(end - _BLOCK, 0))
+            begun, *whole = (file.read(end - start) + begun).split(b"\n")
+            yield from reversed(whole)
+            end = start
+        yield begun
 
 
 def _parse(line: bytes) -> Record | None:
