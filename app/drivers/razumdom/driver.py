@@ -157,11 +157,12 @@ def order_restart(device: Device) -> bool:
 def restart(device: Device) -> None:
     """Restart the module, and follow it to the address and the line settings that it then has."""
     address, line = read_next_link(device)
-    # An answer at other settings proves the restart as a confirmation does, where the port heeds them.
+    # A module may restart before it confirms the order. An answer at its new address or speed then shows
+    # that it did restart, but only through a port on which the address or the speed makes a difference.
     scheme = device.bus.name.scheme
-    is_moving = scheme in (SERIAL, EMULATOR, SOCKET) and address != device.address
-    is_moving |= scheme in (SERIAL, EMULATOR) and line != device.bus.settings.line
-    is_proven = order_restart(device) or is_moving
+    has_new_address = scheme in (SERIAL, EMULATOR, SOCKET) and address != device.address
+    has_new_line = scheme in (SERIAL, EMULATOR) and line != device.bus.settings.line
+    is_proven = order_restart(device) or has_new_address or has_new_line
     device.address = address
     device.change_line(line)
     await_module(device)

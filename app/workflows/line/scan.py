@@ -1,6 +1,7 @@
 """Finding the devices on a port. It sends nothing but the models' identification reads."""
 
 import contextlib
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
@@ -80,29 +81,46 @@ def scan(
 
 
 def _questions(models: Sequence[Model], only_line: Line | None) -> list[_Question]:
-    """Factory settings come first, since that is where new devices are."""
-    ranked: list[tuple[tuple[int, ...], _Question]] = []
+    """The likeliest first: factory settings, other addresses at factory speeds, then speed after speed."""
+    as_new: list[_Question] = []
+    readdressed: list[_Question] = []
+    by_speed: dict[int, list[_Question]] = defaultdict(list)
     for dialect in dict.fromkeys(model.dialect for model in models):
         family = [model for model in models if model.dialect == dialect]
         factory = {(only_line or model.line, model.address) for model in family}
-        factory_lines = [model.line for model in family]
-        addresses: list[int | None] = [model.address for model in family]
-        addresses += [address for model in family for address in model.addresses if address]
-        movable = [model.line for model in family if not model.fixed_line]
-        others = [replace(line, speed=speed) for line in movable[:1] for speed in COMMON_SPEEDS]
-        lines = [only_line] if only_line else list(dict.fromkeys(factory_lines + others))
-        for order, line in enumerate(lines):
-            for address in dict.fromkeys(addresses):
-                takers = [m for m in family if address == m.address or address in m.addresses]
-                is_far = line not in factory_lines and not only_line
-                rank = ((line, address) not in factory, is_far, order if is_far else 0, address is not None)
-                ranked.append((rank, _Question(line, address, takers)))
-    return [question for _, question in sorted(ranked, key=lambda item: item[0])]
+        factory_lines = {line for line, _ in factory}
+        for turn, line in enumerate([only_line] if only_line else _lines_of(family)):
+            for question in _questions_at(line, family):
+                if (line, question.address) in factory:
+                    as_new.append(question)
+                elif line in factory_lines:
+                    readdressed.append(question)
+                else:
+                    by_speed[turn].append(question)
+    stages = [as_new, readdressed, *(by_speed[turn] for turn in sorted(by_speed))]
+    # A device with no address has the port to itself, so finding one ends the scan early.
+    return [question for stage in stages for question in sorted(stage, key=lambda q: q.address is not None)]
+
+
+def _lines_of(family: Sequence[Model]) -> list[Line]:
+    """The factory's, and then the common speeds if some model's speed can be changed."""
+    lines = [model.line for model in family]
+    if adjustable := next((model for model in family if not model.fixed_line), None):
+        lines += [replace(adjustable.line, speed=speed) for speed in COMMON_SPEEDS]
+    return list(dict.fromkeys(lines))
+
+
+def _questions_at(line: Line, family: Sequence[Model]) -> Iterator[_Question]:
+    addresses = [model.address for model in family]
+    addresses += [address for model in family for address in model.addresses if address]
+    for address in dict.fromkeys(addresses):
+        takers = [model for model in family if address == model.address or address in model.addresses]
+        yield _Question(line, address, takers)
 
 
 def _finds(bus: Bus, questions: list[_Question], job: Job) -> Iterator[Found]:
     is_tcp = bus.name.scheme == MODBUS_TCP
-    if is_tcp:  # these two are other names of a device that has most likely been found by then
+    if is_tcp:  # any Modbus TCP device may answer as unit 0 or 255 too, so its own address is asked first
         questions = sorted(questions, key=lambda question: question.address in DIRECT_UNITS)
     seen: set[Identity] = set()
     taken: set[object] = set()
@@ -150,7 +168,7 @@ def _ask(bus: Bus, question: _Question, job: Job) -> Found | None:
 
 
 def _knock(witness: Witness) -> tuple[bool, ModbusException | None]:
-    """It is repeated only if something came that was no reply."""
+    """Whether anyone answers, and with what exception. Garbage is a reason to ask again; silence is not."""
     for _ in range(_GARBLED_TRIES):
         try:
             if witness.model.speaks_modbus:
@@ -182,14 +200,15 @@ def _identify(witness: Witness, models: Sequence[Model]) -> Identity:
 
 
 def _joined(finds: Iterable[Found]) -> Iterator[Found]:
-    runs: list[Found] = []
+    """The addresses that a gateway cannot reach come last, with neighbouring ones joined into ranges."""
+    unreachable: list[Found] = []
     for found in finds:
         if found.answer is not Answer.UNREACHABLE:
             yield found
         else:
-            runs.append(found)
+            unreachable.append(found)
     joined: list[Found] = []
-    for found in sorted(runs, key=lambda found: found.address or 0):
+    for found in sorted(unreachable, key=lambda found: found.address or 0):
         last = joined[-1] if joined else None
         if (
             last
