@@ -1,7 +1,7 @@
 """What the bus needs to know of a protocol, and of one request in it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
 
@@ -41,5 +41,17 @@ class Request:
     secret: bool = False
     # Seconds that the device needs for this request, beyond the reply timeout.
     extra_time: float = 0.0
-    # Who is asked, for error messages.
+    # Who is asked.
     address: int | None = None
+    # Equal for requests whose replies look alike. None is for a reply that may look like any other.
+    shape: Hashable = None
+    # Harmless reads of other shapes, the best first. An answer to one shows that no older reply is on its
+    # way. With an empty list the request fails while such a reply is owed; with None no debt is kept.
+    clearing_reads: "Callable[[], Sequence[Request]] | None" = None
+    # Requests with one question may take each other's replies. It is for a driver that does its own
+    # repeating, and for an answer that never changes. Without it, only the bus's own retries may.
+    question: Hashable = None
+
+    def could_get(self, frame: bytes) -> bool:
+        """Whether a sound frame could be the reply."""
+        return self.find_reply is not None and self.find_reply(frame, True) is not None

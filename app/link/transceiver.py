@@ -1,13 +1,14 @@
-"""One transaction at a time on an open port: timing, echo, noise and retries. No threads here."""
+"""One transaction at a time on an open port: timing, echo, noise, retries, late replies. No threads."""
 
 import contextlib
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from time import perf_counter
 
 from app.errors import Cancelled, DamagedReply, LinkError, NoReply
 from app.i18n import tr
+from app.link.debts import Account, Debts
 from app.link.port import MODBUS_TCP, SERIAL, Port, PortName
 from app.link.request import Dialect, Request
 from app.link.settings import PortSettings
@@ -27,6 +28,7 @@ class Transceiver:
         settings: PortSettings,
         traffic: TrafficLog,
         dialect: Dialect | None,
+        debts: Debts,
         on_stray: Callable[[Kind, bytes], None],
     ) -> None:
         self.port = port
@@ -35,6 +37,7 @@ class Transceiver:
         self._settings = settings
         self._traffic = traffic
         self._dialect = dialect
+        self._debts = debts
         self._on_stray = on_stray
         self._gap = max(3.5 * settings.line.byte_time, _SHORTEST_GAP) if name.scheme == SERIAL else 0.0
         self._stray = b""
@@ -44,14 +47,23 @@ class Transceiver:
 
     def transact(self, request: Request, cancel: threading.Event, retries: int) -> bytes:
         """Send a request and return its reply, or nothing if it expects none."""
+        account = self._debts.account_for(request)
+        question = object() if request.question is None else request.question
         if request.echo_probe and request.find_reply and self.echoes is None:
-            # Even an unanswered probe shows the echo.
-            with contextlib.suppress(NoReply, DamagedReply):
-                self._attempt(request.echo_probe, cancel)
-        for _ in range(retries if request.repeatable else 0):
-            with contextlib.suppress(NoReply, DamagedReply):
-                return self._attempt(request, cancel)
-        return self._attempt(request, cancel)
+            with contextlib.suppress(NoReply, DamagedReply):  # even an unanswered probe shows the echo
+                self._attempt(request.echo_probe, request.echo_probe.frame, account, cancel)
+        late_before = account.late
+        try:
+            for _ in range(retries if request.repeatable else 0):
+                self._get_in_step(request, question, account, cancel, retries)
+                with contextlib.suppress(NoReply, DamagedReply):
+                    return self._attempt(request, question, account, cancel)
+            self._get_in_step(request, question, account, cancel, retries)
+            return self._attempt(request, question, account, cancel)
+        except NoReply:
+            if account.late > late_before:
+                raise self._out_of_step(request) from None
+            raise
 
     def overhear(self, timeout: float = 0.0) -> bool:
         """Take in what nobody asked for. Returns whether anything came."""
@@ -64,10 +76,40 @@ class Transceiver:
             self._drop_stray()
         return bool(data)
 
-    def _attempt(self, request: Request, cancel: threading.Event) -> bytes:
+    def _get_in_step(
+        self, request: Request, question: Hashable, account: Account, cancel: threading.Event, retries: int
+    ) -> None:
+        """Send clearing reads until no owed reply can pass for the request's, or fail."""
+        if not account.has_rival(request, question):
+            return
+        self.wait_for_quiet(cancel)  # the owed reply may be here by now
+        if request.question is not None:
+            retries = 0  # the driver does the repeating
+        reads = request.clearing_reads() if request.clearing_reads else ()
+        all_old_settled = account.settled + len(account)
+        is_answering = False
+        while account.has_rival(request, question):
+            if not reads or retries < 0:
+                raise self._out_of_step(request)
+            read = account.most_telling(reads) if is_answering else account.least_asked(reads)
+            settled_before = account.settled
+            try:
+                self._attempt(read, read.frame, account, cancel)
+            except (NoReply, DamagedReply):
+                if account.settled == settled_before and not retries:
+                    raise
+            is_answering = account.settled > settled_before
+            # A round that settles an old debt is free: there are only so many of them.
+            if not is_answering or settled_before >= all_old_settled:
+                retries -= 1
+
+    def _attempt(
+        self, request: Request, question: Hashable, account: Account, cancel: threading.Event
+    ) -> bytes:
         self.wait_for_quiet(cancel)
         self._dialect, self._secret = request.dialect, request.secret
         self._log(Kind.SENT, request.frame, request.dialect)
+        account.owe(request, question)
         self.port.write(request.frame)
         sent_at = perf_counter() + len(request.frame) * self._settings.line.byte_time
         if request.find_reply is None:
@@ -76,9 +118,9 @@ class Transceiver:
             return b""
         deadline = sent_at + self._settings.reply_timeout + request.extra_time
         try:
-            return self._receive(request, deadline, cancel)
+            return self._receive(request, account, deadline, cancel)
         except (NoReply, DamagedReply, Cancelled) as error:
-            # The reply may yet come, and must not be taken for the answer to the next request.
+            # The reply may yet come, and on two wires it would collide with the next request.
             self._hold_until = perf_counter() + self._settings.reply_timeout
             self._traffic.add(self._name.text, Kind.FAILURE, note=str(error))
             raise
@@ -100,7 +142,7 @@ class Transceiver:
                 break
         self._drop_stray()
 
-    def _receive(self, request: Request, deadline: float, cancel: threading.Event) -> bytes:
+    def _receive(self, request: Request, account: Account, deadline: float, cancel: threading.Event) -> bytes:
         byte_timeout = self._settings.byte_timeout
         # A reply under way may outlast the deadline, but a babbling line must not hold us for ever.
         give_up = deadline + _LONGEST_FRAME * self._settings.line.byte_time + 10 * byte_timeout
@@ -114,12 +156,18 @@ class Transceiver:
                 self._last_byte = now
                 deadline = min(max(deadline, now + byte_timeout), give_up)
             quiet = now - self._last_byte >= byte_timeout
-            if data and (chunk or quiet) and (reply := self._take_reply(request, data, quiet)):
-                return reply
+            while data and (chunk or quiet) and (found := self._find_reply(request, data, quiet)):
+                reply, data = found
+                if account.take_reply(reply):
+                    self._log(Kind.RECEIVED, reply, request.dialect, request.frame)
+                    self._stray = self._log_frames(data)
+                    return reply
+                self._log(Kind.HEARD, reply, request.dialect)
             if now >= deadline:
                 raise self._failure(request, data)
 
-    def _take_reply(self, request: Request, data: bytes, quiet: bool) -> bytes | None:
+    def _find_reply(self, request: Request, data: bytes, quiet: bool) -> tuple[bytes, bytes] | None:
+        """The first frame that fits the request, and what follows it. What came before it is logged."""
         assert request.find_reply
         if self.echoes is not False and not quiet and request.frame.startswith(data):
             return None  # so far it is all echo
@@ -129,9 +177,7 @@ class Transceiver:
             return None
         self._note_echo(before, echo, unexplained=found.start >= len(request.frame))
         self._log_stray(rest[: found.start])
-        self._log(Kind.RECEIVED, rest[found], request.dialect, request.frame)
-        self._stray = self._log_frames(rest[found.stop :])
-        return rest[found]
+        return rest[found], rest[found.stop :]
 
     def _split_echo(self, request: Request, data: bytes) -> tuple[bytes, bytes, bytes]:
         # The reply to a short Modbus write repeats the request.
@@ -171,6 +217,16 @@ class Transceiver:
             )
         )
 
+    def _out_of_step(self, request: Request) -> NoReply:
+        return NoReply(
+            tr(
+                "Replies on {where} come later than {timeout} ms, so one cannot be told from another. "
+                "Lengthen the timeout.",
+                timeout=round(self._settings.reply_timeout * 1000),
+                where=self._where(request),
+            )
+        )
+
     def _where(self, request: Request) -> str:
         details = [] if self._name.scheme == MODBUS_TCP else [str(self._settings.line)]
         if request.address is not None:
@@ -190,6 +246,7 @@ class Transceiver:
         while data and self._dialect and (found := self._dialect.find_frame(data)):
             self._log(Kind.NOISE, data[: found.start])
             self._log(Kind.HEARD, data[found], self._dialect)
+            self._debts.overhear(data[found])
             data = data[found.stop :]
         return data
 

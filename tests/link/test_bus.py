@@ -127,7 +127,7 @@ def test_listening_only_and_forbidden_exchanges_send_nothing():
 
 
 def test_a_lost_port_fails_one_job_and_opens_again():
-    answers = iter([None, REPLY])
+    answers = iter([None, rtu("11 84 01"), REPLY])  # the second is for the clearing read
     with talking_to(lambda request: next(answers)) as (device, _):
         with pytest.raises(PortError, match="closed"):
             read(device)

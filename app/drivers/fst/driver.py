@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Container
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 from app.core.plugins.device import Device
@@ -21,8 +23,27 @@ Fits = Callable[[bytes], bool]
 
 _LONGEST_PAUSE = 2550  # ms
 
-# By address: whether the device has answered a bare request, or one that ends with 00.
-_takes_bare: WeakKeyDictionary[Bus, dict[int, bool]] = WeakKeyDictionary()
+# The reads that get a device back in step, with the codes and sizes of their replies.
+_STORAGE_CLEARING = (
+    (Code.STORAGE_STATE, (Code.STORAGE_STATE,), (1,)),
+    (Code.CONFIGURATION, (Code.CONFIGURATION,), (1,)),
+    (Code.CLOCK, (Code.CLOCK,), (7, 8)),
+)
+_DEVICE_CLEARING = (
+    (Code.LINK_CHECK, (Code.LINK_CHECK,), (1,)),
+    (Code.STATUS, (*ANALYSER_STATUS, Code.RELAY_STATUS), (WORD_SIZE, OLD_WORD_SIZE)),
+)
+
+
+class _Form(NamedTuple):
+    """Whether a device takes a request with no data bare, or ending with 00."""
+
+    bare: bool = False
+    # An answer to a repeat proves nothing: it may be the late answer to the other form.
+    is_proven: bool = False
+
+
+_forms: WeakKeyDictionary[Bus, dict[int, _Form]] = WeakKeyDictionary()
 
 
 def sized(*sizes: int) -> Fits:
@@ -38,8 +59,11 @@ def ask(
     answers: Container[int] = (),
     attempts: int | None = None,
     secret: bool = False,
+    latest_only: bool = False,
 ) -> Packet:
     """The reply has the request's own code, unless `answers` names others.
+
+    With `latest_only`, a late reply to an earlier attempt will not do.
 
     The manual does not say whether a checksum follows no data. Until a device has answered, each
     attempt that meets silence is followed by one in the other form.
@@ -50,21 +74,30 @@ def ask(
     if data and packet.receiver == COMPUTER:  # the storage block's reply may be the request's very copy
         probe = _request(Packet(COMPUTER, COMPUTER, Code.STORAGE_STATE), (Code.STORAGE_STATE,), sized(1))
         request = replace(request, echo_probe=probe)
-    forms = _takes_bare.setdefault(device.bus, {})
-    known = forms.get(packet.receiver)
-    bare, left = bool(known), attempts or device.bus.settings.retries + 1
+    forms = _forms.setdefault(device.bus, {})
+    bare, is_proven = forms.get(packet.receiver, _Form())
+    # A device's type never changes, so any answer to a link check will do.
+    question = packet.frame() if code is Code.LINK_CHECK else object()
+    failures = 0
     while True:
+        attempt = replace(
+            request,
+            frame=packet.frame(bare=bare),
+            question=object() if latest_only else question,
+            clearing_reads=partial(_clearing_reads, packet, bare, request.extra_time),
+        )
         try:
-            reply = Packet.of(device.ask(replace(request, frame=packet.frame(bare=bare))))
+            reply = Packet.of(device.ask(attempt))
         except (NoReply, DamagedReply) as error:
-            if not (left := left - 1):
+            failures += 1
+            if failures == (attempts or device.bus.settings.retries + 1):
                 if attempts != 1:  # one silence is no reason to doubt the form
                     forms.pop(packet.receiver, None)
                 raise
-            bare ^= known is None and isinstance(error, NoReply)
+            bare ^= not is_proven and isinstance(error, NoReply)
         else:
             if not data:
-                forms[packet.receiver] = bare
+                forms[packet.receiver] = _Form(bare, is_proven or not failures)
             return reply
 
 
@@ -157,8 +190,23 @@ def _followed(device: Device, is_as_told: Callable[[RelayStatus], bool]) -> Rela
 def _request(packet: Packet, answers: Container[int], fits: Fits) -> Request:
     finder = protocol.reply_finder(packet, answers, fits)
     return Request(
-        packet.frame(), DIALECT, finder, looks_damaged=protocol.holds_damage, address=packet.receiver
+        packet.frame(),
+        DIALECT,
+        finder,
+        looks_damaged=protocol.holds_damage,
+        address=packet.receiver,
+        shape=packet.code,
     )
+
+
+def _clearing_reads(asked: Packet, bare: bool, extra_time: float) -> list[Request]:
+    reads = []
+    for code, answers, sizes in _STORAGE_CLEARING if asked.receiver == COMPUTER else _DEVICE_CLEARING:
+        if code != asked.code:
+            packet = Packet(COMPUTER, asked.receiver, code)
+            read = _request(packet, answers, sized(*sizes))
+            reads.append(replace(read, frame=packet.frame(bare=bare), extra_time=extra_time))
+    return reads
 
 
 def _reply_pause(device: Device) -> float:

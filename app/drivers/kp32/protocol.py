@@ -1,7 +1,7 @@
 """The switch's ASCII commands, variables and codes. The wire has no checksum."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, IntEnum, IntFlag
 
 from app.i18n import N_, tr
@@ -221,8 +221,11 @@ def read_request(variable: int) -> Request:
 
 
 def read_next_request(variable: int) -> Request:
-    """`variable` is the one that should come. It moves the pointer, so it is never repeated."""
-    return _request("CRI", Form.of(variable).value, repeatable=False)
+    """`variable` is the one that should come.
+
+    Every read moves the pointer, so this one is never repeated, and no clearing read may go before it.
+    """
+    return replace(_request("CRI", Form.of(variable).value, repeatable=False), clearing_reads=lambda: ())
 
 
 def write_request(variable: int, value: Line | int) -> Request:
@@ -231,7 +234,7 @@ def write_request(variable: int, value: Line | int) -> Request:
 
 
 def typed_request(text: str) -> Request:
-    return _request(text, ".+", repeatable=False)
+    return replace(_request(text, ".+", repeatable=False), shape=None)
 
 
 def _request(text: str, expected: str, *, repeatable: bool) -> Request:
@@ -241,4 +244,9 @@ def _request(text: str, expected: str, *, repeatable: bool) -> Request:
                 return slice(*found.span())
         return None
 
-    return Request(text.encode("ascii") + END_OF_FRAME, DIALECT, find_reply, repeatable)
+    def clearing_reads() -> list[Request]:
+        reads = map(read_request, (STATUS, PC, COUNTER_VARIABLES[0]))  # one of each numeric form
+        return [read for read in reads if read.shape != expected]
+
+    frame = text.encode("ascii") + END_OF_FRAME
+    return Request(frame, DIALECT, find_reply, repeatable, shape=expected, clearing_reads=clearing_reads)

@@ -2,6 +2,7 @@
 
 import itertools
 from abc import abstractmethod
+from collections.abc import Hashable
 from dataclasses import replace
 
 from pymodbus.framer import FramerRTU, FramerSocket
@@ -11,7 +12,9 @@ from app.link.modbus.pdu import (
     EXCEPTION_FLAG,
     LONGEST_PDU,
     MIRRORED_FUNCTIONS,
+    READ_FUNCTIONS,
     Access,
+    clearing_reads,
     describe_pdu,
     rtu_size,
 )
@@ -35,6 +38,9 @@ class Framing(Dialect):
     @abstractmethod
     def unwrap(self, frame: bytes) -> tuple[int, bytes]:
         """A sound frame's unit address and PDU."""
+
+    def _clearing_reads(self, unit: int, pdu: bytes) -> list[Request]:
+        return [self.request(unit, read.encode(), *read.reply_shape()) for read in clearing_reads(pdu)]
 
     def describe(self, frame: bytes, request: bytes | None) -> str:
         unit, pdu = self.unwrap(frame)
@@ -90,7 +96,16 @@ class RtuFraming(Framing):
         def looks_damaged(data: bytes) -> bool:
             return head[:2] in data or refusal in data
 
-        request = Request(self.wrap(unit, pdu), self, find_reply, repeatable, looks_damaged, address=unit)
+        request = Request(
+            self.wrap(unit, pdu),
+            self,
+            find_reply,
+            repeatable,
+            looks_damaged,
+            address=unit,
+            shape=_shape(pdu[0], reply_size),
+            clearing_reads=lambda: self._clearing_reads(unit, pdu),
+        )
         if pdu[0] not in MIRRORED_FUNCTIONS:
             return request
         address = int.from_bytes(pdu[1:3]) if pdu[0] in (5, 6) else 0
@@ -153,6 +168,11 @@ class TcpFraming(Framing):
     def _frame_at(data: bytes, start: int) -> slice | None:
         stop = start + 6 + data[start + 5]
         return slice(start, stop) if stop <= len(data) else None
+
+
+def _shape(function: int, reply_size: int | None) -> Hashable:
+    """A write is not repeated, so it must not meet even another's refusal, which tells only the function."""
+    return (function, reply_size if function in READ_FUNCTIONS else None)
 
 
 RTU = RtuFraming()

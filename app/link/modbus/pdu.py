@@ -104,6 +104,29 @@ class Access:
         return bytes((self.function,)) + side.encode(message)
 
 
+def clearing_reads(pdu: bytes) -> list[Access]:
+    """Small reads near the cells of a request, whose replies look unlike its reply and unlike each other.
+
+    Another function comes first, since even its refusal cannot be mistaken.
+    """
+    try:
+        asked = Access.decode(pdu)
+    except ModbusException:
+        return [Access.read(table, 0, 1) for table in (Table.HR, Table.IR, Table.COIL, Table.DI)]
+    own, start = asked.table, asked.start
+    others = [
+        Access.read(table, start, 1)
+        for table in (Table.HR, Table.IR, Table.COIL, Table.DI)
+        if table is not own
+    ]
+    longer = 9 if own.holds_bits else 2  # nine bits take a second byte
+    short, long = Access.read(own, start, 1), Access.read(own, min(start, ADDRESS_SPACE - longer), longer)
+    if not asked.is_read:
+        return [short, *others, long]
+    resized = long if short.reply_shape() == asked.reply_shape() else short
+    return [others[0], resized, *others[1:]]
+
+
 def exception_pdu(function: int, code: int) -> bytes:
     return bytes((function | EXCEPTION_FLAG, code))
 

@@ -1,6 +1,6 @@
 """A device handle that notes what became of each request, the noise around it included."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 
 from app.core.plugins.device import Device
@@ -32,7 +32,8 @@ class Witness(Device):
         self.bus.settle(self.job.cancelled)
         sent_at = perf_counter()
         try:
-            reply = super().ask(request)
+            # Any reply to this very frame will do, so a silent address costs no clearing read.
+            reply = super().ask(replace(request, question=request.frame))
             seconds = perf_counter() - sent_at
             self.bus.listen(_TWIN_WAIT)
             return reply

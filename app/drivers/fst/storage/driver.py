@@ -76,24 +76,24 @@ def peek(device: Device, last: int) -> list[Record]:
 
 
 def next_block(device: Device) -> list[Record]:
-    """The same block comes again until it is acknowledged, longer if records have arrived meanwhile."""
-    with contextlib.suppress(NoReply, DamagedReply):
-        return _ask_block(device, 1)
-    # What answers a repeat may be the first request's late reply, and the acknowledgement is for the last.
-    # Replies come in order, so none of them is still on its way once another question is answered.
-    _ask_block(device, _DRAINING_ATTEMPTS)
-    ask(device, Code.STORAGE_STATE, fits=sized(1), attempts=_DRAINING_ATTEMPTS)
-    return _ask_block(device, _DRAINING_ATTEMPTS)
+    """The same block comes again until it is acknowledged, longer if records have arrived meanwhile.
+
+    The acknowledgement drops the block that was sent last, so a late reply, which may be shorter, won't do.
+    """
+    data = ask(
+        device,
+        Code.NEXT_BLOCK,
+        fits=protocol.is_block,
+        answers=(Code.BLOCK,),
+        attempts=_DRAINING_ATTEMPTS,
+        latest_only=True,
+    ).data
+    return protocol.split_records(data[1:], (len(data) - 1) // data[0]) if data[0] else []
 
 
 def acknowledge(device: Device) -> None:
     """Moves the read pointer for good. A repeat moves nothing."""
     ask(device, Code.ACKNOWLEDGE, fits=sized(0), answers=(Code.ACKNOWLEDGED,), attempts=_DRAINING_ATTEMPTS)
-
-
-def _ask_block(device: Device, attempts: int) -> list[Record]:
-    data = ask(device, Code.NEXT_BLOCK, fits=protocol.is_block, answers=(Code.BLOCK,), attempts=attempts).data
-    return protocol.split_records(data[1:], (len(data) - 1) // data[0]) if data[0] else []
 
 
 def _set(device: Device, code: Code, data: bytes) -> None:
