@@ -1,0 +1,3 @@
+#include k3106.inc
+
+end
