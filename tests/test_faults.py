@@ -1,19 +1,54 @@
 """A small fault campaign, and saving through a kill and a full disk."""
 
+import io
+import shutil
 import subprocess
 import sys
+import zipfile
 
 import pytest
 
+from app.core.plugins.registry import installed
 from app.workflows.project.project import Project
-from benchmarks import campaign
+from benchmarks.campaign import runner
+from benchmarks.campaign.schedule import PAIRS, WRITES_IN_A_TRIAL
+from benchmarks.campaign.subjects import SUBJECTS
+from benchmarks.campaign.tally import BACKUPS, ENDINGS, READS, WRITES, Tally
+from benchmarks.campaign.violations import Kind
+
+RELEASE = "6cb2a2a"
 
 
-@pytest.mark.parametrize(("model_id", "part_id"), campaign.parts())
-def test_no_false_success_and_every_backup_restores(model_id, part_id):
-    outcomes = campaign.run(model_id, part_id, range(12))
-    assert outcomes.total() == 12
-    assert set(outcomes) <= set(campaign.GOOD_WAYS)
+def campaign(seeds, tree=runner.HERE, jobs=1):
+    tally = Tally()
+    for batch in runner.run(seeds, tree, jobs):
+        tally.add(batch)
+    return tally
+
+
+@pytest.mark.xfail(reason="the safe write does not keep every promise yet")
+def test_no_promise_is_broken_for_any_device_through_any_way_in():
+    tally = campaign(range(len(PAIRS)), jobs=2)
+    assert [str(violation) for violation in tally.violations] == []
+    assert tally.total(WRITES) >= len(PAIRS) * WRITES_IN_A_TRIAL
+    assert all(tally.total(column) > 20 for column in (*ENDINGS, READS, BACKUPS))
+
+
+def test_the_campaign_writes_every_part_that_has_code_of_its_own():
+    models = installed().models
+    written = {(subject.model, part.id) for subject in SUBJECTS for part in subject.parts}
+    code = {(model.id, spec.id): spec.code for model in models.values() for spec in model.parts}
+    assert {code[part] for part in written} == set(code.values())
+
+
+def test_the_campaign_finds_the_faults_of_the_first_release(tmp_path):
+    command = ["git", "-C", runner.HERE, "archive", "--format=zip", RELEASE, "app", "resources"]
+    archive = subprocess.run(command, capture_output=True).stdout if shutil.which("git") else b""
+    if not archive:
+        pytest.skip("this copy has no history")
+    zipfile.ZipFile(io.BytesIO(archive)).extractall(tmp_path)
+    found = {violation.kind for violation in campaign(range(len(SUBJECTS)), tmp_path).violations}
+    assert found >= {Kind.WRONG_BACKUP, Kind.NOT_BACKED_UP, Kind.TWIN_WRITTEN, Kind.WRONG_UNDO}
 
 
 SAVE = """

@@ -5,11 +5,11 @@ from random import Random
 from benchmarks.campaign.subjects import SUBJECTS, Subject
 
 WRITES_IN_A_TRIAL = 8
-# By name: its class in `ways`, and its share of the trials. The window is slow, so it gets few.
+# By name: its class in `ways`, and its percentage of the trials. The window is slow, so it gets few.
 WAYS = {
-    "api": ("script:Script", 10),
-    "command": ("command:Command", 8),
-    "site": ("site:SiteRound", 6),
+    "api": ("script:Script", 60),
+    "command": ("command:Command", 24),
+    "site": ("site:SiteRound", 15),
     "window": ("window:Window", 1),
 }
 # The first seeds take each of these once, so that even a short campaign has them all.

@@ -71,7 +71,7 @@ def _switch_program(n: int) -> str:
 
 def _vendor_image(n: int) -> bytes:
     """To the loader, the vendor's code is any bytes."""
-    return Random(n).randbytes(600)
+    return Random(n).randbytes(400)
 
 
 def _registers(n: int) -> str:
@@ -106,7 +106,7 @@ SUBJECTS = (
         (Part("settings", ".toml", _analyser, lambda analyser: bytes(analyser.image)),),
         provisional=True,
     ),
-    Subject("bn", "bn", None, (Part("settings", ".toml", _storage_block, lambda block: block._word),), 2),
+    Subject("bn", "bn", None, (Part("settings", ".toml", _storage_block, lambda block: block._word),), 3),
     Subject(
         "k3106",
         "k3106",
@@ -115,7 +115,7 @@ SUBJECTS = (
             Part("settings", ".toml", _controller_settings, lambda plc: plc.stored.model_dump_json()),
             Part("program", ".asm", _controller_program, lambda plc: plc.code),
         ),
-        2,
+        4,
         provisional=True,
     ),
     Subject(
@@ -124,7 +124,7 @@ SUBJECTS = (
         None,
         (Part("program", ".kp", _switch_program, lambda switch: tuple(switch.machine.lines)),),
     ),
-    Subject("mlk10", "mlk10", 1, (Part("program", ".bin", _vendor_image, lambda plc: bytes(plc.flash)),), 3),
+    Subject("mlk10", "mlk10", 1, (Part("program", ".bin", _vendor_image, lambda plc: bytes(plc.flash)),), 4),
     Subject(
         "modbus",
         "modbus",
@@ -137,7 +137,7 @@ SUBJECTS = (
                 lambda slave: (*slave.tables["hr"][:100], *slave.tables["coil"][:100]),
             ),
         ),
-        4,
+        8,
     ),
     _module(
         "drm88er",

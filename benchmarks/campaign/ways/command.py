@@ -10,6 +10,10 @@ from app.cli.main import run
 from benchmarks.campaign.ways.way import DONE, Told, Way
 
 
+class _Screen(io.StringIO):
+    encoding = "utf-8"
+
+
 class _Keyboard(io.StringIO):
     """A terminal at which the user always says yes."""
 
@@ -27,7 +31,7 @@ class _Keyboard(io.StringIO):
 
 def naladka(*words: object, while_asked: Callable[[], None] | None = None) -> tuple[int, str, str]:
     """The exit code, the standard output and the standard error."""
-    out, err, keyboard = io.StringIO(), io.StringIO(), sys.stdin
+    out, err, keyboard = _Screen(), _Screen(), sys.stdin
     sys.stdin = _Keyboard(while_asked) if while_asked else io.StringIO()
     try:
         with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
