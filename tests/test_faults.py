@@ -70,7 +70,7 @@ left = int(sys.argv[2])
 def profile(frame, event, function):
     global left
     if event == "c_call" and function.__name__ in ("open", "write", "flush", "fsync", "chmod", "replace"):
-        if any(module in frame.f_code.co_filename for module in ("files.py", "pathlib", "shutil")):
+        if any(module in frame.f_code.co_filename for module in ("source.py", "pathlib", "shutil")):
             left -= not isinstance(getattr(function, "__self__", None), str)
             if not left:
                 os._exit(9)

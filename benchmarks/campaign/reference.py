@@ -70,7 +70,7 @@ class Reference:
 
 @contextlib.contextmanager
 def _aside() -> Iterator[Path]:
-    """A trial must go the same whether or not a file is known yet, so this leaves no backup and takes no time."""
+    """It leaves no backup and takes no time, so a trial goes the same whether or not a file is known."""
     home, now = os.environ["NALADKA_HOME"], CLOCK.now
     with tempfile.TemporaryDirectory() as folder:
         os.environ["NALADKA_HOME"] = folder

@@ -42,7 +42,9 @@ def _offer_the_stand(folder: Path) -> None:
 def _prepare(tree: Path, folder: str) -> None:
     CLOCK.take_over()
     tempfile.tempdir = folder
-    os.environ.update(NALADKA_LANG="en", QT_QPA_PLATFORM="offscreen", QT_LOGGING_RULES="default.warning=false")
+    os.environ.update(
+        NALADKA_LANG="en", QT_QPA_PLATFORM="offscreen", QT_LOGGING_RULES="default.warning=false"
+    )
     sys.path[:0] = [str(tree), folder]
 
 

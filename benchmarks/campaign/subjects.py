@@ -42,7 +42,9 @@ class Subject:
 
 
 def _analyser(n: int) -> str:
-    levels = f"threshold1_on = {10 + n}, threshold1_off = {5 + n}, threshold2_on = {90 + n}, threshold2_off = 80"
+    levels = (
+        f"threshold1_on = {10 + n}, threshold1_off = {5 + n}, threshold2_on = {90 + n}, threshold2_off = 80"
+    )
     channels = ", ".join([f'{{ sensor = "CO", calibration = 100, {levels} }}'] * (3 + n))
     return f"channels = [{channels}]\nrs = {{ address = 1, status_period = {10 * n} }}\n"
 

@@ -29,7 +29,9 @@ class ProjectWay(Way):
         lines += [] if subject.address is None else [f"address = {subject.address}"]
         for table, keys in (("files", programs), ("options", subject.options)):
             lines += [f"{table}.{key} = {json.dumps(value)}" for key, value in keys.items()]
-        lines += [f"[devices.settings]\n{part.file(number)!s}" for part in self.parts if part.id == "settings"]
+        lines += [
+            f"[devices.settings]\n{part.file(number)!s}" for part in self.parts if part.id == "settings"
+        ]
         # Whatever the product has put at the top of the file stays.
         head = self.project.read_text("utf-8").partition(_CONNECTIONS)[0] if self.project.exists() else ""
         self.project.write_text((head or "format = 1\n") + "\n".join(lines), "utf-8")

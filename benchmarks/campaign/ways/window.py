@@ -45,7 +45,9 @@ class Window(ProjectWay):
         if self.subject.provisional:
             # Such bytes go to the built-in emulator alone, so the stand takes its place.
             name = PortName.parse(stand.port)
-            self._stack.enter_context(mock.patch("app.core.connect.EmulatedPort", lambda *_: Port(name, None)))
+            self._stack.enter_context(
+                mock.patch("app.core.connect.EmulatedPort", lambda *_: Port(name, None))
+            )
 
     @property
     def port(self) -> str:
@@ -65,7 +67,9 @@ class Window(ProjectWay):
         told = self._run(transfers.read(session, self._parts))
         for part in self.parts if told.code == DONE else ():
             told.files[part.id] = path = self.folder / f"read{part.suffix}"
-            api.Source.of(path, session.parts[part.id].dump(session.held[part.id], None, api.Context())).save()
+            api.Source.of(
+                path, session.parts[part.id].dump(session.held[part.id], None, api.Context())
+            ).save()
         self._run(self._undo_all())
         return told
 
@@ -90,7 +94,9 @@ class Window(ProjectWay):
     async def _undo_all(self) -> None:
         self._session.workspace.history.setIndex(0)
 
-    def _run(self, command: Coroutine[Any, Any, object], while_shown: Callable[[], None] | None = None) -> Told:
+    def _run(
+        self, command: Coroutine[Any, Any, object], while_shown: Callable[[], None] | None = None
+    ) -> Told:
         try:
             self._loop.run_until_complete(_attended(command, while_shown))
         except api.NaladkaError as error:
