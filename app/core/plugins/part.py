@@ -125,6 +125,10 @@ class Part(ABC, Generic[T]):
         """What a comparison with this value says nothing about, in the user's words."""
         return ()
 
+    def findings_once_written(self, held: T, wanted: T) -> Sequence[Diagnostic]:
+        """What shows only when `wanted` meets the rest of what the device holds. An error forbids the write."""
+        return ()
+
     def starter(self, stem: str) -> Mapping[str, str | bytes]:
         """A new device's files, all named `stem`, by suffix. The first is the part's own."""
         return {self.spec.suffixes[0]: ""}

@@ -5,7 +5,7 @@ import types
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any, Literal, TypeVar, Union, get_args, get_origin
+from typing import Any, ClassVar, Literal, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 from pydantic.fields import FieldInfo
@@ -26,6 +26,10 @@ class Settings(BaseModel):
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    # For the items of a list, which is written whole: a key that an item omits means its default.
+    # If not, such a key is unset like any other, and the part's `completed` decides what becomes of it.
+    fills_omitted: ClassVar[bool] = True
 
     def check(self) -> Iterator[Diagnostic]:
         """Findings beyond single fields' types and ranges, each with the `key` that it concerns."""

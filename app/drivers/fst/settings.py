@@ -18,7 +18,8 @@ from app.i18n import N_, tr
 T = TypeVar("T")
 
 ACTIVATOR_COUNT, RELAY_ACTIVATOR_COUNT, PRIORITY_COUNT = 25, 16, 16
-LEVELS = ("calibration", "threshold1_on", "threshold1_off", "threshold2_on", "threshold2_off")
+THRESHOLDS = ("threshold1_on", "threshold1_off", "threshold2_on", "threshold2_off")
+LEVELS = ("calibration", *THRESHOLDS)
 TIMES = ("start_delay", "duration", "on_time", "off_time", "stop_delay")
 PAUSE_STEP = 10  # ms
 
@@ -76,6 +77,10 @@ RELEASES = {
 
 
 class Channel(Settings):
+    """With no keys it is off. A level that it omits stays as the device has it for the same sensor type."""
+
+    fills_omitted = False
+
     sensor: Literal["off", Gas] = setting(N_("Sensor type"), "off", labels={OFF.key: OFF.title, **_GASES})
     calibration: float = setting(
         N_("Calibration concentration"), 0, own=True, help=N_("Of the mixture that calibrated the sensor.")
@@ -256,7 +261,7 @@ class Passwords(Settings):
 
 
 class Setup(Settings):
-    """The whole menu. An item's number is its place in its list. What a list leaves out is blank."""
+    """The whole menu. An item's number is its place in its list. A list that is given is whole: the items after it are blank."""
 
     channels: tuple[Channel, ...] = setting(N_("Channel"), (), count=(0, len(CHANNELS)))
     rs: Rs = setting("RS232/RS485", Rs())

@@ -5,20 +5,21 @@ from dataclasses import replace
 from functools import partial
 
 from app.core.documents.document import Block, Document, Grid, Heading, Paragraph
-from app.core.files.diagnostics import Diagnostic
+from app.core.files.diagnostics import Diagnostic, KeyPath
 from app.core.plugins.device import Device
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.options import WITH_PASSWORDS
 from app.core.plugins.part import Context
 from app.core.plugins.plan import Change, Phase, Plan, Step
-from app.core.plugins.schema import fields_of, flatten
+from app.core.plugins.schema import fields_of
 from app.core.plugins.settings_part import SettingsPart
+from app.core.plugins.unset import is_set, laid_over, shown
 from app.drivers.fst import driver, menu, provisional
 from app.drivers.fst.analyser import Analyser, analysers_among
 from app.drivers.fst.language import causes, checks, timing
 from app.drivers.fst.language.machine import Machine
 from app.drivers.fst.sentences import relay_title, sentence
-from app.drivers.fst.settings import ACTUATORS, LEVELS, Cause, Channel, Passwords
+from app.drivers.fst.settings import ACTUATORS, LEVELS, Cause, Channel, Passwords, Rs
 from app.drivers.fst.template import example_channel, example_settings
 from app.errors import DamagedReply, NoReply
 from app.i18n import N_, tr
@@ -28,6 +29,7 @@ MATRIX_LEGEND = N_("A cell names the activators, highest first. One in brackets 
 
 class AnalyserPart(SettingsPart[Analyser]):
     schema = Analyser
+    checks_mind_unset = True
 
     def example(self) -> Analyser:
         settings = example_settings()
@@ -49,11 +51,28 @@ class AnalyserPart(SettingsPart[Analyser]):
             return settings
         return settings.model_copy(update={"passwords": Passwords()})
 
+    def left_out(self, value: Analyser) -> Iterable[KeyPath]:
+        yield from super().left_out(value)
+        for number, channel in causes.enabled_channels(value).items():
+            yield from (("channels", number - 1, key) for key in LEVELS if not is_set(channel, key))
+
+    def completed(self, held: Analyser, wanted: Analyser) -> Analyser:
+        result = laid_over(held, wanted)
+        channels = tuple(
+            laid_over(old, new) if new.kind.is_known and new.sensor == old.sensor else new
+            for old, new in zip(held.all_channels, result.channels, strict=False)
+        )
+        return result.model_copy(update={"channels": channels})
+
+    def findings_once_written(self, held: Analyser, wanted: Analyser) -> Sequence[Diagnostic]:
+        return [*checks.thresholds_missing(held, wanted)] or super().findings_once_written(held, wanted)
+
     def changes(self, held: Analyser, wanted: Analyser) -> list[Change]:
+        wanted = self.completed(held, wanted)
         return [] if held == wanted else menu.changes(held, wanted)
 
     def plan(self, device: Device, held: Analyser, wanted: Analyser) -> Plan:
-        wanted = _completed(wanted, held)
+        wanted = self.completed(held, wanted)
         old, new = provisional.to_image(held), provisional.to_image(wanted)
         if old == new:
             return Plan()
@@ -88,11 +107,15 @@ class AnalyserPart(SettingsPart[Analyser]):
         """The activators are left to `illustrate`, which has them in words."""
         specs = fields_of(Channel)
         channels = [
-            [str(number), channel.sensor, *(channel.kind.show(getattr(channel, key)) for key in LEVELS)]
+            [str(number), channel.sensor, *(_level(channel, key) for key in LEVELS)]
             for number, channel in causes.enabled_channels(value).items()
         ]
         actuators = [
-            (tr(ACTUATORS[key]), menu.rest_state(actuator), "; ".join(menu.ranking(actuator)) or "—")
+            (
+                tr(ACTUATORS[key]),
+                menu.rest_state(actuator) if is_set(actuator, "rest_on") else "—",
+                "; ".join(menu.ranking(actuator)) or "—",
+            )
             for key, actuator in value.actuators.by_key().items()
         ]
         return [
@@ -101,7 +124,7 @@ class AnalyserPart(SettingsPart[Analyser]):
             Heading(tr("Actuators"), 3),
             Grid((tr("Actuator"), tr("State"), tr("Priorities")), actuators),
             Heading(tr("RS settings"), 3),
-            Grid((), [(title, spec.show(setting)) for title, spec, setting in flatten(value.rs)]),
+            Grid((), [(spec.title, shown(value.rs, spec)) for spec in fields_of(Rs)]),
         ]
 
     def illustrate(self, value: Analyser, context: Context) -> Sequence[Block]:
@@ -125,11 +148,8 @@ class AnalyserPart(SettingsPart[Analyser]):
         ]
 
 
-def _completed(wanted: Analyser, held: Analyser) -> Analyser:
-    """With the device's own address and passwords wherever they are left open."""
-    rs = wanted.rs.model_copy(update={"address": wanted.rs.address or held.rs.address})
-    passwords = held.passwords.model_copy(update=wanted.passwords.model_dump(exclude_none=True))
-    return wanted.model_copy(update={"rs": rs, "passwords": passwords})
+def _level(channel: Channel, key: str) -> str:
+    return channel.kind.show(getattr(channel, key)) if is_set(channel, key) else "—"
 
 
 def _effects(device: Device, held: Analyser, wanted: Analyser) -> list[str]:

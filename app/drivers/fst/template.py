@@ -29,7 +29,8 @@ def example_logic() -> Analyser:
         )
 
     def actuator(*numbers: int, keep: bool = False) -> Actuator:
-        return Actuator(priorities=tuple(Priority(activator=number, keep=keep) for number in numbers))
+        priorities = tuple(Priority(activator=number, keep=keep) for number in numbers)
+        return Actuator(rest_on=False, priorities=priorities)
 
     return Analyser(
         activators=(
@@ -40,6 +41,7 @@ def example_logic() -> Analyser:
             activator(Cause.THRESHOLD2, Release.CLEAR_OR_RESET),
             activator(Cause.FAULT, Release.CLEAR_OR_RESET, "0.5s", "5s"),
         ),
+        relay_activators=(),
         actuators=Actuators(
             buzzer=actuator(5, 4, 6),
             led1=actuator(1),

@@ -11,6 +11,7 @@ from pydantic import field_validator
 from app.core.files.diagnostics import Diagnostic, KeyPath, Severity, find_lookalike, printable
 from app.core.files.units import SECOND
 from app.core.plugins.schema import Settings, setting
+from app.core.plugins.unset import is_set, laid_over
 from app.drivers.k3106.protocol import parse_ip
 from app.errors import InputError
 from app.i18n import N_, tr
@@ -145,6 +146,11 @@ class Serial(Settings):
         return Mode.of(self.master_address, self.max_master)
 
     @property
+    def has_mode(self) -> bool:
+        """Both the addresses that make the mode are set."""
+        return _has(self, "master_address", "max_master")
+
+    @property
     def turn(self) -> int:
         """Its place among the masters, whether they are numbered from 0 or from 1."""
         return self.master_address % self.max_master if self.max_master else 0
@@ -180,10 +186,10 @@ class Configuration(Settings):
         data = self.model_dump()
         return self.model_validate(data | {key: data[key] | dict(new) for key, new in sections.items()})
 
-    def completed_from(self, held: "Configuration") -> Self:
-        """With the MAC addresses that are to stay as they are."""
+    def completed_from(self, held: "Configuration") -> "Configuration":
+        """With the values of `held` for what is unset. An empty MAC address is unset too."""
         macs = {f"lan{n}": {"mac": lan.mac or held.lans[n].mac} for n, lan in self.lans.items()}
-        return self.changed(**macs)
+        return laid_over(held, self).changed(**macs)
 
     def reached_at(self, address: int) -> int:
         """Where an emulator that was at `address` on its line answers under these settings.
@@ -198,10 +204,11 @@ class Configuration(Settings):
         for number, lan in self.lans.items():
             yield from self._check_transit(lan, f"lan{number}")
             yield from _check_addresses(lan, f"lan{number}")
-        if self.lan1.ip == self.lan2.ip:
+        if _has(self.lan1, "ip") and _has(self.lan2, "ip") and self.lan1.ip == self.lan2.ip:
             yield _warning("IP", tr("Both LAN ports have this IP address."), ("lan2", "ip"))
         for number, port in self.serials.items():
-            if port.mode is Mode.MULTI_MASTER and port.takeover_time <= port.reply_timeout:
+            is_known = port.has_mode and _has(port, "takeover_time", "reply_timeout")
+            if is_known and port.mode is Mode.MULTI_MASTER and port.takeover_time <= port.reply_timeout:
                 message = tr("Make it longer than the wait for a reply, or masters will talk at once.")
                 yield _warning("TAKEOVER", message, (f"serial{number}", "takeover_time"))
 
@@ -211,12 +218,12 @@ class Configuration(Settings):
             yield Diagnostic("TRANSIT", message, key=(section, "transit2"))
         for number, port in self.serials.items():
             ids, key = lan.transit_ids(number), (section, f"transit{number}")
-            if lan.modbus_id in ids:
+            if _has(lan, "modbus_id") and lan.modbus_id in ids:
                 message = tr(
                     "{id:02X} is the controller's own ID, so it is never passed on.", id=lan.modbus_id
                 )
                 yield Diagnostic("TRANSIT", message, key=key)
-            if ids and port.mode is Mode.SLAVE:
+            if ids and port.has_mode and port.mode is Mode.SLAVE:
                 message = tr("Serial port {port} is a slave, so transit to it is blocked.", port=number)
                 yield Diagnostic("TRANSIT", message, key=key)
 
@@ -226,7 +233,7 @@ def clashing_masters(devices: Mapping[str, Configuration]) -> Iterator[tuple[str
     first: dict[tuple[int, int, int], tuple[str, int]] = {}
     for name, configuration in devices.items():
         for number, port in configuration.serials.items():
-            if port.mode is not Mode.MULTI_MASTER:
+            if not (port.has_mode and _has(port, "speed")) or port.mode is not Mode.MULTI_MASTER:
                 continue
             other, other_port = first.setdefault((port.speed, port.max_master, port.turn), (name, number))
             if other != name:
@@ -242,10 +249,14 @@ def _check_addresses(lan: Lan, section: str) -> Iterator[Diagnostic]:
     hosts = int(parse_ip(lan.mask)) ^ 0xFFFFFFFF
     if hosts & hosts + 1:
         yield Diagnostic("MASK", tr("A mask is a run of ones and then zeros."), key=(section, "mask"))
-    elif hosts > 1 and int(parse_ip(lan.ip)) & hosts in (0, hosts):
+    elif _has(lan, "ip", "mask") and hosts > 1 and int(parse_ip(lan.ip)) & hosts in (0, hosts):
         yield Diagnostic("IP", tr("This is the subnet's own or broadcast address."), key=(section, "ip"))
     if lan.mac and int(lan.mac[:2], 16) & 1:
         yield _warning("MAC", tr("An odd first byte makes it a multicast address."), (section, "mac"))
+
+
+def _has(port: Lan | Serial, *keys: str) -> bool:
+    return all(is_set(port, key) for key in keys)
 
 
 def _warning(code: str, message: str, key: KeyPath) -> Diagnostic:

@@ -1,12 +1,12 @@
 """The ports' settings as a part: their safe write, and the sheet for entering them by hand."""
 
 import contextlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 
 from app.core.documents.document import Block, Document
-from app.core.files.diagnostics import Diagnostic
+from app.core.files.diagnostics import Diagnostic, KeyPath
 from app.core.plugins.device import Device
 from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.core.plugins.settings_part import SettingsPart
@@ -22,6 +22,7 @@ from app.link.port import MODBUS_TCP
 
 class ControllerSettingsPart(SettingsPart[Configuration]):
     schema = Configuration
+    checks_mind_unset = True
 
     def example(self) -> Configuration:
         return Configuration().changed(
@@ -31,10 +32,20 @@ class ControllerSettingsPart(SettingsPart[Configuration]):
     def read(self, device: Device, like: Configuration | None) -> Configuration:
         return driver.read_settings(device)
 
+    def left_out(self, value: Configuration) -> Iterable[KeyPath]:
+        empty = [(f"lan{number}", "mac") for number, lan in value.lans.items() if not lan.mac]
+        return dict.fromkeys([*super().left_out(value), *empty])
+
+    def completed(self, held: Configuration, wanted: Configuration) -> Configuration:
+        return wanted.completed_from(held)
+
+    def is_blank(self, value: Configuration) -> bool:
+        return set(self.left_out(value)) == set(self.left_out(Configuration()))
+
     def changes(self, held: Configuration, wanted: Configuration) -> list[Change]:
         return [
             replace(change, old=change.old or "—", new=change.new or "—")
-            for change in super().changes(held, wanted.completed_from(held))
+            for change in super().changes(held, wanted)
         ]
 
     def plan(self, device: Device, held: Configuration, wanted: Configuration) -> Plan:

@@ -6,6 +6,7 @@ from typing import Any
 from app.core.documents.document import Block, Document, Grid, Heading, Paragraph
 from app.core.files.units import MILLISECOND, format_number
 from app.core.plugins.schema import FieldSpec, fields_of
+from app.core.plugins.unset import is_set, sets_nothing
 from app.drivers.k3106.settings import PORTS, Configuration, Lan, Serial, duration
 from app.drivers.k3106.terminal import menus
 from app.i18n import tr
@@ -35,7 +36,7 @@ def link_warnings(held: Configuration, wanted: Configuration) -> list[str]:
             new=lan.ip,
         )
         for number, lan in wanted.lans.items()
-        if lan.ip != held.lans[number].ip
+        if is_set(lan, "ip") and lan.ip != held.lans[number].ip
     ]
 
 
@@ -47,7 +48,8 @@ def entry_sheet(wanted: Configuration, earlier: Configuration | None) -> Documen
     if terminal:
         note = tr("Values are in hex. End each menu with «Применить и выйти». It has no transit table.")
         blocks += [Heading(tr("Or in the terminal")), Paragraph(note), *terminal]
-    return Document(tr("K-3106: entry sheet"), blocks or [Paragraph(tr("No differences."))])
+    nothing = tr("Nothing is set.") if sets_nothing(wanted) else tr("No differences.")
+    return Document(tr("K-3106: entry sheet"), blocks or [Paragraph(nothing)])
 
 
 def side_by_side(configuration: Configuration) -> list[Block]:
@@ -57,7 +59,7 @@ def side_by_side(configuration: Configuration) -> list[Block]:
         return [(spec.title, _shown(first, spec), _shown(second, spec)) for spec in fields_of(type(first))]
 
     serials = configuration.serial1, configuration.serial2
-    modes = (tr("Port mode"), *(port.mode.value for port in serials))
+    modes = (tr("Port mode"), *(port.mode.value if port.has_mode else "—" for port in serials))
     return [
         Grid((tr("Setting"), "LAN 1", "LAN 2"), rows(configuration.lan1, configuration.lan2)),
         Grid((tr("Setting"), tr("Serial port 1"), tr("Serial port 2")), [modes, *rows(*serials)]),
@@ -73,7 +75,7 @@ def _form(wanted: Configuration, earlier: Configuration | None) -> Iterator[Bloc
         if isinstance(port, Lan):
             yield from _section(section.title, [*rows, *_transit_rows(port, old)])
         else:
-            yield from _section(f"{section.title} ({port.mode.value})", rows)
+            yield from _section(section.title + (f" ({port.mode.value})" if port.has_mode else ""), rows)
 
 
 def _terminal(wanted: Configuration, earlier: Configuration | None) -> Iterator[Block]:
@@ -86,28 +88,33 @@ def _terminal(wanted: Configuration, earlier: Configuration | None) -> Iterator[
 
 
 def _to_enter(port: Lan | Serial, old: Lan | Serial | None, keys: Sequence[str]) -> list[str]:
-    """An empty MAC address is one that stays as it is."""
-    return [key for key in keys if getattr(port, key) not in ("", getattr(old, key, None))]
+    """What is unset stays as it is, and so does an empty MAC address."""
+    before = {key: getattr(old, key) for key in keys if old and is_set(old, key)}
+    return [key for key in keys if is_set(port, key) and getattr(port, key) not in ("", before.get(key))]
 
 
 def _transit_rows(lan: Lan, old: Lan | None) -> Iterator[tuple[str, str]]:
     """The vendor's form takes one ID at a time, so there are no ranges here."""
-    before = {port: old.transit_ids(port) if old else frozenset() for port in PORTS}
-    for port in PORTS:
+    ports = [port for port in PORTS if is_set(lan, f"transit{port}")]
+    before = {port: old.transit_ids(port) if old else frozenset() for port in ports}
+    for port in ports:
         if gone := before[port] - lan.transit_ids(port):
             yield (
                 tr("Transit table: remove from port {port}", port=port),
                 bytes(sorted(gone)).hex(" ").upper(),
             )
-    for port in PORTS:
+    for port in ports:
         if new := lan.transit_ids(port) - before[port]:
             yield tr("Transit table: add to port {port}", port=port), bytes(sorted(new)).hex(" ").upper()
 
 
 def _shown(port: Lan | Serial, spec: FieldSpec) -> str:
+    if not is_set(port, spec.key):
+        return "—"
     value: Any = getattr(port, spec.key)
     if isinstance(port, Serial) and spec.key in TIMES:
-        return f"{value} (0x{value:02X}), {milliseconds(value, port.speed)}"
+        span = f", {milliseconds(value, port.speed)}" if is_set(port, "speed") else ""
+        return f"{value} (0x{value:02X}){span}"
     return f"{value} (0x{value:02X})" if spec.hexadecimal else spec.show(value)
 
 

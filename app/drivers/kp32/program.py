@@ -45,7 +45,13 @@ class ProgramPart(Part[Listing]):
 
     def dump(self, value: Listing, previous: Source | None, context: Context) -> str:
         old = self.check(previous) if previous else None
-        if previous and old and old.ok and old.value == value:
+        if (
+            previous
+            and old
+            and old.ok
+            and old.value == value
+            and self.is_blank(old.value) == self.is_blank(value)
+        ):
             return previous.text
         listing = old.value.holding(value.lines) if old and old.value else Listing.of(value.lines)
         return render(checks.excused(listing))
@@ -58,6 +64,10 @@ class ProgramPart(Part[Listing]):
 
     def read(self, device: Device, like: Listing | None) -> Listing:
         return Listing.of(driver.read_program(device, like.lines if like else None))
+
+    def is_blank(self, value: Listing) -> bool:
+        """A file with no line of a program. One that says END is a program."""
+        return bool(value.file) and all(row.line == BLANK and not row.text_line for row in value.rows)
 
     def changes(self, held: Listing, wanted: Listing) -> list[Change]:
         return [

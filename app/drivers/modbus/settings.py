@@ -7,18 +7,23 @@ from typing import Literal
 from app.core.files.diagnostics import Diagnostic, printable
 from app.core.files.units import parse_integer
 from app.core.plugins.schema import Settings, setting
+from app.core.plugins.unset import is_set
 from app.errors import InputError, UsageError
 from app.i18n import N_, tr
 from app.link.modbus.tables import ADDRESS_SPACE, TABLE_TITLES, Table
 
 
 class Register(Settings):
+    fills_omitted = False
+
     name: str = setting(N_("Name"), "")
     table: Literal["hr", "coil"] = setting(N_("Table"), "hr", labels=TABLE_TITLES)
     address: int = setting(
         N_("Address"), 0, limits=(0, ADDRESS_SPACE - 1), help=N_("As on the wire, from 0.")
     )
-    value: int = setting(N_("Value"), 0, limits=(0, 0xFFFF))
+    value: int = setting(
+        N_("Value"), 0, limits=(0, 0xFFFF), help=N_("Without it, the register is only read.")
+    )
 
     @property
     def cell(self) -> tuple[Table, int]:
@@ -36,6 +41,11 @@ class Registers(Settings):
     def check(self) -> Iterator[Diagnostic]:
         seen = set()
         for index, register in enumerate(self.registers):
+            if not is_set(register, "address"):
+                yield Diagnostic(
+                    "VALUE", tr("Give the register's address."), key=("registers", index, "address")
+                )
+                continue
             if register.cell in seen:
                 message = tr("{register} is listed twice.", register=register.title)
                 yield Diagnostic("TWICE", message, key=("registers", index, "address"))

@@ -4,9 +4,11 @@ import itertools
 from collections.abc import Iterable, Sequence
 from functools import partial
 
+from app.core.files.diagnostics import KeyPath
 from app.core.plugins.device import Device
 from app.core.plugins.plan import Change, Plan, Step
 from app.core.plugins.settings_part import SettingsPart
+from app.core.plugins.unset import is_set
 from app.drivers.modbus import REGISTERS
 from app.drivers.modbus.settings import Register, Registers, parse_ranges
 from app.i18n import tr
@@ -17,6 +19,7 @@ _DEFAULT_RANGES = "hr:0-9"
 
 class RegistersPart(SettingsPart[Registers]):
     schema = Registers
+    checks_mind_unset = True
 
     def example(self) -> Registers:
         values = (("hr", 2, 1234), ("hr", 3, 65535), ("hr", 40, 7), ("coil", 1, 1))
@@ -35,6 +38,24 @@ class RegistersPart(SettingsPart[Registers]):
             values.update(zip((register.cell for register in run), read, strict=True))
         return Registers(registers=tuple(r.model_copy(update={"value": values[r.cell]}) for r in listed))
 
+    def left_out(self, value: Registers) -> Iterable[KeyPath]:
+        return [("registers", at, "value") for at, r in enumerate(value.registers) if not is_set(r, "value")]
+
+    def completed(self, held: Registers, wanted: Registers) -> Registers:
+        old = {register.cell: register.value for register in held.registers}
+        return Registers(
+            registers=tuple(
+                r if is_set(r, "value") or r.cell not in old else r.model_copy(update={"value": old[r.cell]})
+                for r in wanted.registers
+            )
+        )
+
+    def is_blank(self, value: Registers) -> bool:
+        return not any(is_set(register, "value") for register in value.registers)
+
+    def uncompared(self, wanted: Registers) -> Sequence[str]:
+        return [register.title for register in wanted.registers if not is_set(register, "value")]
+
     def changes(self, held: Registers, wanted: Registers) -> list[Change]:
         old = {register.cell: register.value for register in held.registers}
         return [Change(r.title, str(old.get(r.cell, "—")), str(r.value)) for r in _differing(held, wanted)]
@@ -48,7 +69,7 @@ class RegistersPart(SettingsPart[Registers]):
 
 def _differing(held: Registers, wanted: Registers) -> list[Register]:
     old = {register.cell: register.value for register in held.registers}
-    return [register for register in wanted.registers if old.get(register.cell) != register.value]
+    return [r for r in wanted.registers if is_set(r, "value") and old.get(r.cell) != r.value]
 
 
 def _runs(registers: Iterable[Register]) -> list[Sequence[Register]]:

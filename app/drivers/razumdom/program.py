@@ -1,6 +1,7 @@
 """The table of scenes as a part: a `.scn` file, and its safe write."""
 
 import contextlib
+import re
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -44,6 +45,9 @@ NAME Seconds = IR20
 """
 _STARTER_WITHOUT_CALL = _STARTER.replace("CALL", "GOTO").replace("RETURN", "GOTO 0")
 
+# The first release backed up a module with no scenes as a file of no bytes. Writing that clears the scenes.
+_BACKUP_NAME = re.compile(r"\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d\.\d{3}_scenes\.scn")
+
 
 class ScenesPart(Part[Listing]):
     language = SceneLanguage()
@@ -54,6 +58,8 @@ class ScenesPart(Part[Listing]):
 
     def parse(self, source: Source, context: Context) -> Parsed[Listing]:
         listing, findings = parser.parse(source, self.module)
+        if not source.data and _BACKUP_NAME.fullmatch(source.path.name):
+            listing = Listing.of(self.module)
         is_whole = not any(finding.is_error for finding in findings)
         findings += checks.check_scenes(listing)
         findings += checks.check_program(listing, context.settings) if is_whole else []
@@ -63,7 +69,13 @@ class ScenesPart(Part[Listing]):
 
     def dump(self, value: Listing, previous: Source | None, context: Context) -> str:
         old = self.check(previous) if previous else None
-        if previous and old and old.value and old.ok and old.value.scenes == value.scenes:
+        if (
+            previous
+            and old
+            and old.value
+            and old.ok
+            and (old.value.scenes, old.value.is_blank) == (value.scenes, value.is_blank)
+        ):
             return previous.text
         return render(old.value.holding(value.scenes) if old and old.value else value)
 
@@ -79,6 +91,9 @@ class ScenesPart(Part[Listing]):
 
     def read(self, device: Device, like: Listing | None) -> Listing:
         return Listing.of(self.module, driver.read_scenes(device))
+
+    def is_blank(self, value: Listing) -> bool:
+        return value.is_blank
 
     def changes(self, held: Listing, wanted: Listing) -> list[Change]:
         spell = Speller(self.module, wanted).scene

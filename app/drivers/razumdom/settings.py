@@ -136,6 +136,8 @@ ITEMS = {
 class Coefficients(Settings):
     """The scaled value is raw × K / N + B."""
 
+    fills_omitted = False
+
     k: int | None = setting("K", None, limits=WORD, help=N_("The raw value is multiplied by this."))
     n: int | None = setting("N", None, limits=WORD, help=N_("The product is divided by this."))
     b: int | None = setting("B", None, limits=WORD, help=N_("This is added last."))
@@ -268,7 +270,7 @@ def to_registers(settings: ModuleSettings) -> dict[int, int]:
 
 def from_registers(module: Module, registers: Mapping[int, int]) -> ModuleSettings:
     data: dict[str, Any] = {"inputs": [{} for _ in range(module.analogue)]} if module.analogue else {}
-    for slot in (slot for slot in slots_of(module) if slot.registers.start in registers):
+    for slot in (slot for slot in slots_of(module) if registers.keys() >= set(slot.registers)):
         value = slot.codec.decode([registers[address] for address in slot.registers])
         if len(slot.path) == 3:
             data[slot.key][slot.path[1]][slot.path[2]] = value

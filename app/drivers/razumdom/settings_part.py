@@ -3,10 +3,11 @@
 import ipaddress
 import itertools
 import socket
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
+from app.core.files.diagnostics import KeyPath
 from app.core.plugins.device import Device
 from app.core.plugins.model import Model, PartSpec
 from app.core.plugins.options import WITH_PASSWORDS
@@ -39,6 +40,8 @@ _EXAMPLE = {"clock_correction": -3, "hr82": 220, "hr84": -1, "ramp1": 7, "ramp3"
 
 
 class ModuleSettingsPart(SettingsPart[ModuleSettings]):
+    checks_mind_unset = True
+
     def __init__(self, model: Model, spec: PartSpec) -> None:
         super().__init__(model, spec)
         self.module = module_of(model)
@@ -64,6 +67,17 @@ class ModuleSettingsPart(SettingsPart[ModuleSettings]):
     def listens_at(self, value: ModuleSettings) -> tuple[int | None, Line | None]:
         address, line = (vars(value)[key] for key in ("address", "line"))
         return address, line and self.model.line.overridden(line)
+
+    def left_out(self, value: ModuleSettings) -> Iterable[KeyPath]:
+        registers = to_registers(value)
+        return [slot.path for slot in slots_of(self.module) if slot.registers.start not in registers]
+
+    def completed(self, held: ModuleSettings, wanted: ModuleSettings) -> ModuleSettings:
+        """By registers, since a setting may be given as its field or as a raw register."""
+        return from_registers(self.module, to_registers(held) | to_registers(wanted))
+
+    def is_blank(self, value: ModuleSettings) -> bool:
+        return not to_registers(value)
 
     def changes(self, held: ModuleSettings, wanted: ModuleSettings) -> list[Change]:
         return [

@@ -35,6 +35,7 @@ def copied(content: Snapshot, source: str, targets: Iterable[str], *, programs: 
 
 
 def merged(schema: type[Settings], source: Mapping[str, Any], target: Any) -> dict[str, Any]:
+    """What the source leaves unset is unset in the result, unless it is the target's own."""
     target = target if isinstance(target, Mapping) else {}
     result = {}
     for spec in fields_of(schema):
@@ -43,11 +44,17 @@ def merged(schema: type[Settings], source: Mapping[str, Any], target: Any) -> di
             value = kept
         elif spec.nested and not spec.many and (value or kept):
             value = merged(spec.nested, value if isinstance(value, Mapping) else {}, kept)
-        elif spec.nested and spec.many and isinstance(items := value or spec.plain_default, list):
-            olds = kept if isinstance(kept, list) else spec.plain_default or []
+        elif spec.nested and spec.many and isinstance(value, list):
+            olds = kept if isinstance(kept, list) else []
             value = [
-                merged(spec.nested, item, olds[at] if at < len(olds) else {}) for at, item in enumerate(items)
+                _merged_item(spec.nested, item, olds[at] if at < len(olds) else {})
+                for at, item in enumerate(value)
             ]
-        if value is not None:
+        if value not in (None, {}):
             result[spec.key] = value
     return result
+
+
+def _merged_item(schema: type[Settings], source: Any, target: Any) -> Any:
+    """A blank item stays blank: a channel that is off has no calibration to keep."""
+    return merged(schema, source, target) if source and isinstance(source, Mapping) else source

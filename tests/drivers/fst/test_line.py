@@ -211,7 +211,7 @@ def test_bits_that_we_do_not_model_survive(bench):
     image = bytearray(rig.emulator.image)
     image[slot.offset + 2] |= 0x0C
     rig.emulator.image = bytes(image)
-    write(rig.device, rig.model.part("settings"), Analyser())
+    write(rig.device, rig.model.part("settings"), Analyser(activators=()))
     assert slot.of(rig.emulator.image) == h("00 00 0C 00 00 00 00 00 00")
 
 
@@ -220,9 +220,9 @@ def test_forbidding_programming_can_be_undone_only_at_the_keypad(bench):
     part = rig.model.part("settings")
     write(rig.device, part, changed(part.example(), {"remote_programming": False}))
     with pytest.raises(Refused, match="keypad"):
-        write(rig.device, part, Analyser())
+        write(rig.device, part, Analyser(activators=()))
     rig.emulator.set("PROGRAMMING", 1)
-    write(rig.device, part, Analyser())
+    write(rig.device, part, Analyser(activators=()))
 
 
 @pytest.mark.parametrize("model", ["fst03v", "bn"])

@@ -42,7 +42,11 @@ BEACON = {
 
 
 def found(code, **data):
-    return [(item.key, item.is_error) for item in PART.validate(data).diagnostics if item.code == code]
+    return [
+        (item.key, item.is_error)
+        for item in PART.validate(plain(Analyser(**data))).diagnostics
+        if item.code == code
+    ]
 
 
 def driving(*activators):
@@ -200,7 +204,7 @@ def test_levels():
 
 
 def test_an_event_that_drives_nothing():
-    (finding,) = PART.validate(driving({})).diagnostics
+    (finding,) = Analyser(**plain(Analyser(**driving({})))).check()
     assert finding.message == "Channel 1 drives nothing on: fault, threshold 2."
 
 
@@ -284,7 +288,7 @@ def test_the_entry_sheet(naladka, tmp_path):
 
     assert naladka("sheet", new).code == 0
     whole = (tmp_path / "new.sheet.html").read_text("utf-8")
-    assert whole.count("<tr><td>") == 8 * 6 + 6 + 25 * 9 + 7 * 17 + 16 * 10 + 2
+    assert whole.count("<tr><td>") == 8 * 6 + 6 + 25 * 9 + 7 * 17 + 16 * 10 - 1  # the address is unset
     assert (
         "<td>2.1.1</td><td>Threshold 1 on</td><td>44</td><td>0x2C</td><td>0010 1100</td><td>0.44 % vol."
         in whole

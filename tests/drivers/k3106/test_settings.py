@@ -55,7 +55,9 @@ def test_pasted_ids():
     ],
 )
 def test_checks(data, key, words):
-    (finding,) = PART.validate(data).diagnostics
+    (finding,) = PART.validate(data).diagnostics or PART.findings_once_written(
+        Configuration(), Configuration(**data)
+    )
     assert finding.key[-1] == key
     assert words in finding.message
 

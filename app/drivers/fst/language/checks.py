@@ -1,21 +1,38 @@
-"""The gaps in an analyser's logic. What cannot work is an error, and what may be meant is a warning."""
+"""The gaps in an analyser's logic. What cannot work is an error, and what may be meant is a warning.
+
+A check that needs what is unset waits until the settings are completed from the device.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 
 from app.core.files.diagnostics import Diagnostic, KeyPath, Severity
 from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.unset import is_set, titles_along
 from app.drivers.fst import RELAY_BLOCK
 from app.drivers.fst.language.causes import EVENTS, enabled_channels, masker, outputs, starting_channels
 from app.drivers.fst.numbers import spell_numbers
 from app.drivers.fst.sensors import OFF
 from app.drivers.fst.sentences import relay_title
-from app.drivers.fst.settings import CAUSES, Activator, Cause, Setup
+from app.drivers.fst.settings import ACTUATORS, CAUSES, THRESHOLDS, Activator, Cause, Setup
 from app.i18n import tr
 
 
 def findings(settings: Setup) -> Iterator[Diagnostic]:
     for check in (_levels, _unheeded_events, _activators, _priorities, _relay_activators):
         yield from check(settings)
+
+
+def thresholds_missing(held: Setup, wanted: Setup) -> Iterator[Diagnostic]:
+    """Another sensor type's thresholds are in other units, so they cannot stay."""
+    for number, channel in enabled_channels(wanted).items():
+        missing = [key for key in THRESHOLDS if not is_set(channel, key)]
+        if missing and channel.sensor != held.all_channels[number - 1].sensor:
+            message = tr(
+                "Channel {number} gets another sensor type, so it needs all its thresholds. Not set: {keys}.",
+                number=number,
+                keys=", ".join(titles_along(type(channel), (key,))[0] for key in missing),
+            )
+            yield Diagnostic("THRESHOLDS", message, key=("channels", number - 1, missing[0]))
 
 
 def findings_among(
@@ -47,9 +64,16 @@ def _warning(code: str, message: str, *key: str | int) -> Diagnostic:
     return Diagnostic(code, message, severity=Severity.WARNING, key=key)
 
 
+def _has_all_priorities(settings: Setup) -> bool:
+    return all(is_set(settings, "actuators", key, "priorities") for key in ACTUATORS)
+
+
 def _levels(settings: Setup) -> Iterator[Diagnostic]:
     for index, channel in enumerate(settings.channels):
         sensor = channel.kind
+        if channel.model_fields_set and not is_set(channel, "sensor"):
+            message = tr("Name the sensor type, or the channel would be turned off.")
+            yield Diagnostic("SENSOR", message, key=("channels", index, "sensor"))
         if not sensor.is_known:
             if sensor is not OFF:
                 message = tr("This sensor type is reserved, so the channel is off.")
@@ -58,7 +82,9 @@ def _levels(settings: Setup) -> Iterator[Diagnostic]:
         for cause in (Cause.THRESHOLD1, Cause.THRESHOLD2):
             on, off = channel.levels(cause)
             key = ("channels", index, f"{cause}_off")
-            if off >= on:
+            if not is_set(channel, f"{cause}_off"):
+                continue
+            if is_set(channel, f"{cause}_on") and off >= on:
                 message = tr(
                     "The off level, {off}, must be below the on level, {on}.",
                     off=sensor.show(off),
@@ -69,13 +95,19 @@ def _levels(settings: Setup) -> Iterator[Diagnostic]:
                 yield _warning(
                     "OFF-LEVEL", tr("No concentration is below 0, so this alarm never clears."), *key
                 )
-        if channel.threshold2_on < channel.threshold1_on:
+        if is_set(channel, "threshold2_on") and channel.threshold2_on < channel.threshold1_on:
             yield _warning(
                 "ORDER", tr("Threshold 2 is below threshold 1."), "channels", index, "threshold2_on"
             )
 
 
 def _unheeded_events(settings: Setup) -> Iterator[Diagnostic]:
+    if not (
+        is_set(settings, "activators")
+        and is_set(settings, "relay_activators")
+        and _has_all_priorities(settings)
+    ):
+        return
     claims = [claim for output in outputs(settings) for claim in output.claims]
     heeded = {(number, claim.activator.cause) for claim in claims for number in claim.channels}
     for number in enabled_channels(settings):
@@ -93,7 +125,7 @@ def _activators(settings: Setup) -> Iterator[Diagnostic]:
     for index, activator in enumerate(settings.activators):
         if activator.cause is not Cause.NONE:
             yield from _activator(activator, settings, ("activators", index))
-            if index + 1 not in used:
+            if index + 1 not in used and _has_all_priorities(settings):
                 message = tr("Activator {number} is in no actuator's priorities.", number=index + 1)
                 yield _warning("UNUSED", message, "activators", index)
 
@@ -101,7 +133,7 @@ def _activators(settings: Setup) -> Iterator[Diagnostic]:
 def _activator(activator: Activator, settings: Setup, key: KeyPath) -> Iterator[Diagnostic]:
     if activator.cause is Cause.NONE:
         yield _warning("NEVER", tr("It can never start: it has no start condition."), *key, "cause")
-    elif not starting_channels(activator, settings):
+    elif is_set(settings, "channels") and not starting_channels(activator, settings):
         if enabled_channels(settings).keys() & activator.channels:
             message = tr("It can never start: none of its channels measures {gas}.", gas=activator.gas)
             yield _warning("NEVER", message, *key, "gas")
@@ -113,6 +145,8 @@ def _activator(activator: Activator, settings: Setup, key: KeyPath) -> Iterator[
 
 
 def _priorities(settings: Setup) -> Iterator[Diagnostic]:
+    if not is_set(settings, "activators"):
+        return
     channels = enabled_channels(settings)
     for output in outputs(settings):
         for rank, claim in enumerate(() if output.target else output.claims):

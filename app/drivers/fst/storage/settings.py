@@ -9,6 +9,7 @@ from app.core.plugins.device import Device
 from app.core.plugins.plan import Plan, Step
 from app.core.plugins.schema import Settings, setting
 from app.core.plugins.settings_part import SettingsPart
+from app.core.plugins.unset import is_set
 from app.drivers.fst.storage import driver
 from app.i18n import N_, tr
 
@@ -51,7 +52,7 @@ class Configuration(Settings):
         return list(_DEVICES).index(self.devices) | flags
 
     def check(self) -> Iterator[Diagnostic]:
-        if self.bus and self.interface == "RS232":
+        if is_set(self, "bus") and self.bus and self.interface == "RS232":
             yield Diagnostic("BUS", tr("A bus needs RS485."), key=("bus",))
         if self.devices == "none":
             message = tr("Nothing is recorded until the type is set.")
@@ -60,6 +61,7 @@ class Configuration(Settings):
 
 class StoragePart(SettingsPart[Configuration]):
     schema = Configuration
+    checks_mind_unset = True
 
     def example(self) -> Configuration:
         return Configuration(bus=False)
@@ -68,6 +70,7 @@ class StoragePart(SettingsPart[Configuration]):
         return Configuration.decode(driver.read_configuration(device))
 
     def plan(self, device: Device, held: Configuration, wanted: Configuration) -> Plan:
+        wanted = self.completed(held, wanted)
         if held == wanted:
             return Plan()
         effects, kept = [], _SPARE

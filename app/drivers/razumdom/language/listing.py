@@ -60,6 +60,8 @@ class Listing:
     # Whether each scene's line begins with its number.
     is_numbered: bool = True
     file: str = ""
+    # False for a text with no scene in it, not even a NOP.
+    gives_scenes: bool = True
 
     @classmethod
     def of(cls, module: Module, scenes: Sequence[Scene] = ()) -> Self:
@@ -69,6 +71,11 @@ class Listing:
     @cached_property
     def scenes(self) -> tuple[Scene, ...]:
         return tuple(row.scene for row in self.rows)
+
+    @property
+    def is_blank(self) -> bool:
+        """It says nothing about scenes, which is not to say that they are all to be cleared."""
+        return not self.gives_scenes and all(row.is_unused for row in self.rows)
 
     @cached_property
     def name_of(self) -> Mapping[Register, str]:
@@ -84,7 +91,7 @@ class Listing:
             replace(row if row.scene == scene else Row(scene, row.label), is_raw=True)
             for row, scene in zip(self.rows, scenes, strict=True)
         )
-        return replace(self, rows=tuple(rows))
+        return replace(self, rows=tuple(rows), gives_scenes=True)
 
     def with_row(self, number: int, row: Row) -> Self:
         return replace(self, rows=(*self.rows[:number], row, *self.rows[number + 1 :]))

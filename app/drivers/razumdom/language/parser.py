@@ -69,6 +69,7 @@ class _Parser:
             () if self.head is None else comments,
             self.is_numbered,
             self.file,
+            gives_scenes=bool(rows),
         )
 
     def fail(self, code: str, message: str, line: int, column: int = 0) -> None:

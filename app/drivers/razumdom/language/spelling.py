@@ -76,6 +76,8 @@ def render(listing: Listing) -> str:
             is_numbered = listing.is_numbered or number != following
             scenes += _row_lines(speller, row, f"{number:02}: " if is_numbered else "")
             following = number + 1
+    if not scenes and not listing.is_blank:
+        scenes += _row_lines(speller, listing.rows[0], "00: ")
     tail = [f"//{comment}" for comment in listing.tail]
     return "\n".join("\n".join(block).strip("\n") + "\n" for block in (head, names, scenes, tail) if block)
 
