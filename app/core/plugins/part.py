@@ -126,7 +126,7 @@ class Part(ABC, Generic[T]):
         return ()
 
     def findings_once_written(self, held: T, wanted: T) -> Sequence[Diagnostic]:
-        """What shows only when `wanted` meets the rest of what the device holds. An error forbids the write."""
+        """What shows only when `wanted` meets the rest of what the device holds. Errors forbid the write."""
         return ()
 
     def starter(self, stem: str) -> Mapping[str, str | bytes]:

@@ -261,7 +261,7 @@ class Passwords(Settings):
 
 
 class Setup(Settings):
-    """The whole menu. An item's number is its place in its list. A list that is given is whole: the items after it are blank."""
+    """The whole menu. An item's number is its place in its list. The items after a list's end are blank."""
 
     channels: tuple[Channel, ...] = setting(N_("Channel"), (), count=(0, len(CHANNELS)))
     rs: Rs = setting("RS232/RS485", Rs())

@@ -288,7 +288,7 @@ def test_the_entry_sheet(naladka, tmp_path):
 
     assert naladka("sheet", new).code == 0
     whole = (tmp_path / "new.sheet.html").read_text("utf-8")
-    assert whole.count("<tr><td>") == 8 * 6 + 6 + 25 * 9 + 7 * 17 + 16 * 10 - 1  # the address is unset
+    assert whole.count("<tr><td>") == 8 * 6 + 5 + 25 * 9 + 7 * 17 + 16 * 10 + 1  # no address, one password
     assert (
         "<td>2.1.1</td><td>Threshold 1 on</td><td>44</td><td>0x2C</td><td>0010 1100</td><td>0.44 % vol."
         in whole
