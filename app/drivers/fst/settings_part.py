@@ -90,11 +90,14 @@ class AnalyserPart(SettingsPart[Analyser]):
         return Plan(steps, _effects(device, held, wanted), _blocker(device, held, wanted))
 
     def summary(self, value: Analyser) -> str:
+        def count(key: str, number: int) -> str:
+            return str(number) if is_set(value, key) else tr("not set")
+
         return tr(
             "Channels on: {channels}. Activators: {activators}. Relays of relay blocks: {relays}.",
-            channels=len(causes.enabled_channels(value)),
-            activators=sum(activator.cause is not Cause.NONE for activator in value.activators),
-            relays=sum(activator.target is not None for activator in value.relay_activators),
+            channels=count("channels", len(causes.enabled_channels(value))),
+            activators=count("activators", sum(item.cause is not Cause.NONE for item in value.activators)),
+            relays=count("relay_activators", sum(item.target is not None for item in value.relay_activators)),
         )
 
     def simulate(self, value: Analyser, context: Context) -> Machine:
@@ -129,7 +132,7 @@ class AnalyserPart(SettingsPart[Analyser]):
 
     def illustrate(self, value: Analyser, context: Context) -> Sequence[Block]:
         outputs, rows = causes.matrix(value)
-        if not rows:
+        if not rows or not is_set(value, "activators"):
             return ()
         words = [
             (str(n), sentence(a)) for n, a in enumerate(value.activators, 1) if a.cause is not Cause.NONE

@@ -39,7 +39,7 @@ class SettingsPage(Page):
 
     def form(self, *keys: str, custom: Mapping[str, Editor] | None = None) -> Form:
         """A form for these fields of the settings, or for all."""
-        made = Form(self.part.schema, keys or None, custom)
+        made = Form(self.part.schema, keys or None, custom, unsettable=True)
         self.bind(made)
         return made
 

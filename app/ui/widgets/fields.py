@@ -1,17 +1,18 @@
 """Editors for single values of a schema."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QToolButton, QWidget
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.schema import FieldSpec
 from app.errors import InputError
+from app.i18n import tr
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, column, row, tip
+from app.ui.widgets.basics import Label, action, button, column, row, tip, tool
 
 _NUMBER_WIDTH, _TEXT_WIDTH = 120, 260
 
@@ -22,6 +23,16 @@ def typed_value(spec: FieldSpec, text: str) -> Any:
         return spec.parse(text)
     except InputError:
         return text
+
+
+def typed_or_unset(spec: FieldSpec, text: str) -> Any:
+    """Emptying a box unsets its field, unless emptiness is one of the field's values."""
+    return typed_value(spec, text) if text.strip() or spec.default in ("", ()) else None
+
+
+def with_key(table: Mapping[str, Any], key: str, value: Any) -> dict[str, Any]:
+    """The table with this key set. None unsets it, since TOML has no None."""
+    return {name: item for name, item in {**table, key: value}.items() if item is not None}
 
 
 def hint_of(spec: FieldSpec) -> str:
@@ -55,10 +66,34 @@ class Choices(QComboBox):
         event.ignore()
 
 
+class ListState(Editor):
+    """Says whether a list is set, and offers to unset it. `whole` says what writing the list means."""
+
+    def __init__(self, whole: str = "") -> None:
+        super().__init__()
+        self._whole = whole
+        self.label = Label(tone=Tone.MUTED, wrap=True)
+        self.unset = button(tr("Leave as in the device"), lambda: self.edited.emit(None, (object(),)))
+        layout = row()
+        layout.addWidget(self.label, 1)
+        layout.addWidget(self.unset)
+        self.setLayout(layout)
+
+    def set_value(self, value: Any) -> None:
+        text = self._whole if value is not None else tr("Not set: the device keeps its own.")
+        if value is None and self._whole:
+            text += " " + tr("Any edit sets the whole list. To change a part of it, read the device first.")
+        self.label.say(text, Tone.MUTED)
+        self.unset.setVisible(value is not None)
+
+
 class Field(Editor):
-    def __init__(self, spec: FieldSpec) -> None:
+    """One that is `unsettable` shows None as "not set", and has a button that goes back to that."""
+
+    def __init__(self, spec: FieldSpec, *, unsettable: bool = False) -> None:
         super().__init__()
         self._spec = spec
+        self.unset = self._make_unset_button() if unsettable else None
         self.input = self._make_input()
         self.input.setAccessibleName(spec.title)
         self.input.setToolTip(tip(spec.help))
@@ -66,21 +101,46 @@ class Field(Editor):
         self.problem.hide()
         self.setFocusProxy(self.input)
         self.hint = Label(hint_of(spec), Tone.MUTED)
-        self.setLayout(column(row(self.input, self.hint, None), self.problem))
+        self.setLayout(column(row(*filter(None, (self.input, self.unset)), self.hint, None), self.problem))
 
     def set_value(self, value: Any) -> None:
         if isinstance(self.input, QCheckBox):
-            self.input.setChecked(value is True)
+            self.input.setCheckState(Qt.CheckState.Checked if value is True else Qt.CheckState.Unchecked)
         elif isinstance(self.input, QComboBox):
-            values = [*(self._spec.choices or ()), None]
+            values = [*(self._spec.choices or ()), None][: self.input.count()]
             self.input.setCurrentIndex(values.index(value) if value in values else -1)
         elif not self.input.text() or typed_value(self._spec, self.input.text()) != value:
             self.input.setText(self._spec.spell(value))  # what is being typed keeps its spelling
+        if self.unset:
+            self.unset.setVisible(value is not None)
+            self._show_unset(value is None)
 
     def show_findings(self, findings: Sequence[Diagnostic]) -> None:
         tone = Tone.ERROR if any(finding.is_error for finding in findings) else Tone.WARNING
         self.problem.say("\n".join(finding.message for finding in findings), tone)
         self.problem.setVisible(bool(findings))
+
+    def _show_unset(self, is_unset: bool) -> None:
+        text = tr("not set") if is_unset else ""
+        if not isinstance(self.input, QCheckBox):
+            self.input.setPlaceholderText(text)
+            return
+        self.input.setText(text)
+        if is_unset:
+            self.input.setCheckState(Qt.CheckState.PartiallyChecked)
+        self.input.setTristate(is_unset)
+
+    def _make_unset_button(self) -> QToolButton:
+        made = tool(action(self, tr("Leave as in the device"), self._unset, "close"))
+        policy = made.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        made.setSizePolicy(policy)
+        return made
+
+    def _unset(self) -> None:
+        self.input.setFocus()
+        self.set_value(None)
+        self.edited.emit(None, (object(),))  # a path of its own, so that undo takes it alone
 
     def _make_input(self) -> QCheckBox | QComboBox | QLineEdit:
         spec = self._spec
@@ -90,7 +150,7 @@ class Field(Editor):
             return box
         if spec.choices and not spec.many:
             combo, values = Choices(), [*spec.choices, None]
-            combo.addItems([*spec.choices.values(), *(["—"] if spec.optional else [])])
+            combo.addItems([*spec.choices.values(), *(["—"] if spec.optional and not self.unset else [])])
             combo.setMinimumWidth(_NUMBER_WIDTH)
             combo.activated.connect(lambda index: self.edited.emit(values[index], ()))
             return combo
@@ -98,5 +158,6 @@ class Field(Editor):
         line.setFixedWidth(_NUMBER_WIDTH if spec.kind in (int, float) and not spec.many else _TEXT_WIDTH)
         if spec.secret:
             line.setEchoMode(QLineEdit.EchoMode.PasswordEchoOnEdit)
-        line.textEdited.connect(lambda text: self.edited.emit(typed_value(spec, text), ()))
+        value_of = typed_or_unset if self.unset else typed_value
+        line.textEdited.connect(lambda text: self.edited.emit(value_of(spec, text), ()))
         return line

@@ -12,7 +12,7 @@ from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.schema import FieldSpec, Settings, fields_of
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, group, row, tip
-from app.ui.widgets.fields import Editor, Field
+from app.ui.widgets.fields import Editor, Field, ListState, with_key
 from app.ui.widgets.rows import ListButtons, RowsEditor
 
 
@@ -21,15 +21,22 @@ def findings_under(step: str | int, findings: Sequence[Diagnostic]) -> list[Diag
 
 
 class Form(Editor):
-    """`only` picks fields by key, in that order. `custom` gives some of them editors of their own."""
+    """`only` picks fields by key, in that order. `custom` gives some of them editors of their own.
+
+    In an `unsettable` form, as a device's settings have, a missing key is shown as unset, not as its default.
+    """
 
     def __init__(
         self,
         schema: type[Settings] | Sequence[FieldSpec],
         only: Sequence[str] | None = None,
         custom: Mapping[str, Editor] | None = None,
+        *,
+        unsettable: bool = False,
     ) -> None:
         super().__init__()
+        self._unsettable = unsettable
+        self.list_states: dict[str, ListState] = {}
         specs = {spec.key: spec for spec in (fields_of(schema) if isinstance(schema, type) else schema)}
         keys = [key for key, spec in specs.items() if not spec.hidden] if only is None else only
         self._specs = [specs[key] for key in keys]
@@ -42,9 +49,13 @@ class Form(Editor):
         self.rows.setLabelAlignment(Qt.AlignmentFlag.AlignLeft)
         self.setLayout(column(self._problem, self.rows))
         for spec in self._specs:
-            editor = self.editors[spec.key] = (custom or {}).get(spec.key) or _editor_for(spec)
+            editor = self.editors[spec.key] = (custom or {}).get(spec.key) or _editor_for(spec, unsettable)
             editor.edited.connect(partial(self._take, spec.key))
-            if spec.nested:
+            if spec.nested and spec.many and unsettable:
+                state = self.list_states[spec.key] = ListState()
+                state.edited.connect(partial(self._take, spec.key))
+                self.rows.addRow(group(spec.title, editor, state))
+            elif spec.nested:
                 self.rows.addRow(group(spec.title, editor))
             else:
                 label = Label(spec.title)
@@ -55,7 +66,10 @@ class Form(Editor):
     def set_value(self, value: Any) -> None:
         self.value = dict(value) if isinstance(value, Mapping) else {}
         for spec in self._specs:
-            self.editors[spec.key].set_value(self.value.get(spec.key, spec.plain_default))
+            default = None if self._unsettable else spec.plain_default
+            self.editors[spec.key].set_value(self.value.get(spec.key, default))
+        for key, state in self.list_states.items():
+            state.set_value(self.value.get(key))
 
     def show_findings(self, findings: Sequence[Diagnostic]) -> None:
         own = [finding for finding in findings if not finding.key]
@@ -70,8 +84,7 @@ class Form(Editor):
             editor.reveal(key[1:])
 
     def _take(self, key: str, value: Any, path: tuple[str | int, ...]) -> None:
-        changed = {**self.value, key: value}
-        self.value = {name: item for name, item in changed.items() if item is not None}  # TOML has no None
+        self.value = with_key(self.value, key, None if self._unsettable and value == {} else value)
         self.edited.emit(self.value, (key, *path))
 
 
@@ -138,11 +151,11 @@ class ItemsEditor(Editor):
         self.edited.emit(items, (object(),))  # a path of its own, so that undo takes it alone
 
 
-def _editor_for(spec: FieldSpec) -> Editor:
+def _editor_for(spec: FieldSpec, unsettable: bool) -> Editor:
     if not spec.nested:
-        return Field(spec)
+        return Field(spec, unsettable=unsettable)
     if not spec.many:
-        return Form(spec.nested)
+        return Form(spec.nested, unsettable=unsettable)
     if any(inner.nested for inner in fields_of(spec.nested)):
-        return ItemsEditor(spec, Form(spec.nested))
+        return ItemsEditor(spec, Form(spec.nested, unsettable=not spec.nested.fills_omitted))
     return RowsEditor(spec)

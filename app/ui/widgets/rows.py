@@ -21,11 +21,11 @@ from PySide6.QtWidgets import (
 )
 
 from app.core.files.diagnostics import Diagnostic
-from app.core.plugins.schema import FieldSpec, fields_of
+from app.core.plugins.schema import FieldSpec, Settings, fields_of
 from app.i18n import tr
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, compact, row, tip, tool
-from app.ui.widgets.fields import Editor, hint_of, typed_value
+from app.ui.widgets.fields import Editor, hint_of, typed_or_unset, typed_value, with_key
 from app.ui.widgets.items import ROOT, Index, Role
 
 _MOST_ROWS_SHOWN = 16
@@ -75,9 +75,11 @@ class ListButtons(QWidget):
 class _Rows(QAbstractTableModel):
     edited = Signal(tuple)
 
-    def __init__(self, columns: Sequence[FieldSpec]) -> None:
+    def __init__(self, schema: type[Settings]) -> None:
         super().__init__()
-        self.columns = columns
+        self.columns = [spec for spec in fields_of(schema) if not spec.hidden]
+        numbers = {spec.key for spec in self.columns if spec.kind in (int, float) and not spec.choices}
+        self._unsettable = set() if schema.fills_omitted else numbers
         self.items: list[dict[str, Any]] = []
         self.findings: Sequence[Diagnostic] = ()
 
@@ -102,6 +104,14 @@ class _Rows(QAbstractTableModel):
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
         spec = self.columns[index.column()]
         value = self.items[index.row()].get(spec.key, spec.plain_default)
+        if spec.key in self._unsettable and spec.key not in self.items[index.row()]:
+            looks: dict[int, Any] = {
+                Role.DisplayRole: tr("not set"),
+                Role.EditRole: "",
+                Role.ForegroundRole: Tone.MUTED.color,
+            }
+            if role in looks:
+                return looks[role]
         if role == Role.CheckStateRole and self._is_flag(index):
             return Qt.CheckState.Checked if value is True else Qt.CheckState.Unchecked
         if role in (Role.DisplayRole, Role.EditRole) and not self._is_flag(index):
@@ -115,13 +125,16 @@ class _Rows(QAbstractTableModel):
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         spec = self.columns[index.column()]
         checked = role == Role.CheckStateRole and Qt.CheckState(value) == Qt.CheckState.Checked
-        self.put(index.row(), spec, checked if self._is_flag(index) else typed_value(spec, value))
+        self.put(index.row(), spec, checked if self._is_flag(index) else self.value_of(spec, value))
         self.dataChanged.emit(index, index)
         self.edited.emit((index.row(), spec.key))
         return True
 
+    def value_of(self, spec: FieldSpec, text: str) -> Any:
+        return typed_or_unset(spec, text) if spec.key in self._unsettable else typed_value(spec, text)
+
     def put(self, at: int, spec: FieldSpec, value: Any) -> None:
-        item = {key: held for key, held in {**self.items[at], spec.key: value}.items() if held is not None}
+        item = with_key(self.items[at], spec.key, value)
         self.items = [*self.items[:at], item, *self.items[at + 1 :]]
 
     def _is_flag(self, index: Index) -> bool:
@@ -148,7 +161,7 @@ class RowsEditor(Editor):
         super().__init__()
         assert spec.nested
         self._most = spec.count[1] if spec.count else 0x10000
-        self._rows = _Rows([inner for inner in fields_of(spec.nested) if not inner.hidden])
+        self._rows = _Rows(spec.nested)
         self._rows.edited.connect(lambda path: self.edited.emit(self._rows.items, path))
         self.table = QTableView()
         self.table.setModel(self._rows)
@@ -215,5 +228,5 @@ class RowsEditor(Editor):
         self.set_value([*rows.items, *[{}] * (first + len(lines) - len(rows.items))])
         for at, line in enumerate(lines, first):
             for spec, text in zip(rows.columns[left:], line.split("\t"), strict=False):
-                rows.put(at, spec, typed_value(spec, text))
+                rows.put(at, spec, rows.value_of(spec, text))
         self._replace(rows.items, first)

@@ -30,7 +30,7 @@ from app.ui.devices.fst.fields import (
 from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, holder, row, scrolled, tool
-from app.ui.widgets.fields import Editor
+from app.ui.widgets.fields import Editor, ListState, with_key
 from app.ui.widgets.form import Form, findings_under
 
 _TABLES: dict[str, tuple[type[Activator], int]] = {
@@ -97,12 +97,19 @@ class ActivatorsEditor(Editor):
         )
         splitter.addWidget(scrolled(holder(column(self.what, lower, None, margin=6))))
         splitter.setSizes([480, 560])
-        self.setLayout(column(splitter, margin=4))
+        self.state = ListState(tr("The whole list is written, with the activators that are not used."))
+        self.state.edited.connect(lambda _, path: self.edited.emit(with_key(self._settings, key, None), path))
+        layout = column(self.state, margin=4)
+        layout.addWidget(splitter, 1)
+        self.setLayout(layout)
 
     def set_value(self, value: Any) -> None:
         self._settings = value
         for index, item in enumerate(self._items()[: self._count]):
-            self.list.item(index).setText(described(index + 1, understood(self._schema, item)))
+            text = described(index + 1, understood(self._schema, item))
+            self.list.item(index).setText(text if self._key in value else f"{index + 1}. {tr('not set')}")
+        self.state.set_value(value.get(self._key))
+        self.clear.setEnabled(self._key in value)
         self._show_item()
 
     def show_findings(self, findings: Sequence[Diagnostic]) -> None:
@@ -135,7 +142,9 @@ class ActivatorsEditor(Editor):
                 item.get("pulsing") is True or bool(findings_under(key, findings))
             )
         activator = understood(self._schema, item)
-        lines = menu.activator_items(index + 1, activator) if activator else []
+        lines = (
+            menu.activator_items(index + 1, activator) if activator and self._key in self._settings else []
+        )
         self.bytes.setText(
             "\n".join("{:<8}{:>3}  {}  {}".format(line.menu, *line.spellings) for line in lines)
         )

@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QCheckBox, QListWidget, QListWidgetItem, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QToolButton, QWidget
 
 from app.core.files.diagnostics import Diagnostic
 from app.drivers.fst.settings import ACTIVATOR_COUNT, ACTUATORS, PRIORITY_COUNT, Activator, Actuator, Cause
@@ -15,8 +15,8 @@ from app.ui.devices.fst.activators import described
 from app.ui.devices.fst.fields import Problems, items_of, spec_of, tone_of, understood
 from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, action, caption, column, row, tip, tool
-from app.ui.widgets.fields import Editor
+from app.ui.widgets.basics import Label, action, caption, column, row, tool
+from app.ui.widgets.fields import Editor, Field, ListState, with_key
 from app.ui.widgets.form import findings_under
 
 _NUMBER = Qt.ItemDataRole.UserRole
@@ -43,9 +43,10 @@ class ActuatorsEditor(Editor):
         self.actuators.currentRowChanged.connect(self._show_actuator)
 
         rest = spec_of(Actuator, "rest_on")
-        self.rest_on = QCheckBox(rest.title)
-        self.rest_on.setToolTip(tip(rest.help))
-        self.rest_on.clicked.connect(lambda on: self._put(rest_on=on))
+        self.rest_on = Field(rest, unsettable=True)
+        self.rest_on.edited.connect(lambda on, _: self._put("rest_on", on))
+        self.state = ListState(tr("The whole list of priorities is written."))
+        self.state.edited.connect(lambda: self._put("priorities", None))
         self.priorities = QListWidget()
         self.priorities.setAccessibleName(tr("Priorities"))
         self.priorities.setWordWrap(True)
@@ -72,7 +73,14 @@ class ActuatorsEditor(Editor):
         self.down = action(self.priorities, tr("Move down"), partial(self._move, 1), "arrow-down", "Alt+Down")
         hint = tr("The top one has the highest priority: drag to reorder. A tick keeps it over a power loss.")
         bar = row(self.add, *map(tool, (self.remove, self.up, self.down)), None)
-        right = column(self.rest_on, self.priorities, bar, self.problems, Label(hint, Tone.MUTED, wrap=True))
+        right = column(
+            row(Label(rest.title), self.rest_on, None),
+            self.state,
+            self.priorities,
+            bar,
+            self.problems,
+            Label(hint, Tone.MUTED, wrap=True),
+        )
         self.setLayout(row(self.actuators, right, margin=4))
 
     def set_value(self, value: Any) -> None:
@@ -109,17 +117,23 @@ class ActuatorsEditor(Editor):
         items = items_of(self._settings.get("activators"), ACTIVATOR_COUNT)[:ACTIVATOR_COUNT]
         return {number: understood(Activator, item) for number, item in enumerate(items, 1)}
 
+    def _described(self, number: int, activator: Activator | None) -> str:
+        if "activators" in self._settings:
+            return described(number, activator)
+        return tr("{number}. As in the device", number=number)
+
     def _show_actuator(self) -> None:
         findings, activators = findings_under(self._key, self._findings), self._activators()
         shown, priorities = self.priorities, self._priorities(self._key)
-        self.rest_on.setChecked(self._actuator(self._key).get("rest_on") is True)
+        self.rest_on.set_value(self._actuator(self._key).get("rest_on"))
+        self.state.set_value(self._actuator(self._key).get("priorities"))
         shown.blockSignals(True)
         while shown.count() > len(priorities):
             shown.takeItem(shown.count() - 1)
         for index, priority in enumerate(priorities):
             item, number = shown.item(index) or QListWidgetItem(shown), priority.get("activator", 1)
             is_kept = priority.get("keep") is True
-            text = described(number, activators.get(number) if isinstance(number, int) else None)
+            text = self._described(number, activators.get(number) if isinstance(number, int) else None)
             item.setText(text + (f" ({tr('kept over power loss')})" if is_kept else ""))
             item.setData(_NUMBER, number)
             item.setCheckState(Qt.CheckState.Checked if is_kept else Qt.CheckState.Unchecked)
@@ -137,49 +151,49 @@ class ActuatorsEditor(Editor):
 
     def _fill_menu(self) -> None:
         self.menu.clear()
+        are_unknown = "activators" not in self._settings
         taken = [item.get("activator", 1) for item in self._priorities(self._key)]
         for number, activator in self._activators().items():
             if (
                 number not in taken
                 and len(taken) < PRIORITY_COUNT
-                and not (activator and activator.cause is Cause.NONE)
+                and (are_unknown or not (activator and activator.cause is Cause.NONE))
             ):
-                text = described(number, activator)
+                text = self._described(number, activator)
                 text = text[:_LONGEST_MENU_LINE] + "…" * (len(text) > _LONGEST_MENU_LINE)
                 self.menu.addAction(caption(text), partial(self._add, number))
         if self.menu.isEmpty():
             self.menu.addAction(tr("No other activator is set up")).setEnabled(False)
 
     def _add(self, number: int) -> None:
-        self._put(priorities=[*self._priorities(self._key), {"activator": number}])
+        self._put("priorities", [*self._priorities(self._key), {"activator": number}])
         self.priorities.setCurrentRow(self.priorities.count() - 1)
 
     def _remove(self) -> None:
         items, at = self._priorities(self._key), self.priorities.currentRow()
-        self._put(priorities=items[:at] + items[at + 1 :])
+        self._put("priorities", items[:at] + items[at + 1 :])
 
     def _move(self, by: int) -> None:
         items, at = self._priorities(self._key), self.priorities.currentRow()
         items.insert(at + by, items.pop(at))
-        self._put(priorities=items)
+        self._put("priorities", items)
         self.priorities.setCurrentRow(at + by)
 
     def _take_list(self) -> None:
         items = map(self.priorities.item, range(self.priorities.count()))
         self._put(
-            priorities=[
+            "priorities",
+            [
                 {"activator": item.data(_NUMBER), "keep": item.checkState() == Qt.CheckState.Checked}
                 for item in items
-            ]
+            ],
         )
 
-    def _put(self, **fields: Any) -> None:
-        actuators = {
-            **_table(self._settings.get("actuators")),
-            self._key: {**self._actuator(self._key), **fields},
-        }
+    def _put(self, key: str, value: Any) -> None:
+        actuator = with_key(self._actuator(self._key), key, value)
+        actuators = with_key(_table(self._settings.get("actuators")), self._key, actuator or None)
         # A path of its own, so that undo takes each move alone.
-        self.edited.emit({**self._settings, "actuators": actuators}, (object(),))
+        self.edited.emit(with_key(self._settings, "actuators", actuators or None), (object(),))
 
 
 class ActuatorsPage(SettingsPage):

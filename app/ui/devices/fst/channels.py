@@ -17,7 +17,7 @@ from app.ui.dialogs.messages import agree
 from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, button, column, holder, row, scrolled, tip
-from app.ui.widgets.fields import Choices, Editor, typed_value
+from app.ui.widgets.fields import Choices, Editor, ListState, typed_or_unset, typed_value, with_key
 from app.ui.widgets.form import findings_under
 
 _LEVEL_WIDTH = 96
@@ -35,6 +35,10 @@ class ChannelsEditor(Editor):
         self.levels: dict[tuple[int, str], QLineEdit] = {}
         self._units: list[Label] = []
         self.problems = Problems()
+        self.state = ListState(tr("All eight channels are written. An empty level stays as in the device."))
+        self.state.edited.connect(
+            lambda _, path: self.edited.emit(with_key(self._settings, "channels", None), path)
+        )
         grid = QGridLayout()
         for position, spec in enumerate((self._sensor, *self._levels), 1):
             title = Label(spec.title, wrap=True)
@@ -45,19 +49,21 @@ class ChannelsEditor(Editor):
                 grid.addWidget(widget, number, position)
         grid.setColumnStretch(grid.columnCount() - 1, 1)
         grid.setVerticalSpacing(4)
-        self.setLayout(column(grid, self.problems))
+        self.setLayout(column(self.state, grid, self.problems))
 
     def set_value(self, value: Any) -> None:
         self._settings = value
+        self.state.set_value(value.get("channels"))
         for index, item in enumerate(self._items()[: len(CHANNELS)]):
-            key = str(item.get("sensor", OFF.key))
+            key = self._sensor_key(index)
             sensor = BY_KEY.get(key, OFF)
             self.sensors[index].setCurrentIndex(self._keys.index(key) if key in self._keys else -1)
             self._units[index].setText(
                 f"0…{sensor.show(sensor.value(sensor.limit))}" if sensor.is_known else ""
             )
             for spec in self._levels:
-                field, level = self.levels[index, spec.key], item.get(spec.key, 0)
+                field, level = self.levels[index, spec.key], item.get(spec.key)
+                field.setPlaceholderText(tr("not set") if sensor.is_known else "")
                 field.setEnabled(sensor.is_known or bool(level) or field.hasFocus())
                 if not field.text() or typed_value(spec, field.text()) != level:
                     field.setText(spec.spell(level))
@@ -76,6 +82,7 @@ class ChannelsEditor(Editor):
 
     def _make_row(self, index: int) -> list[QWidget]:
         channel, sensor = f"{tr('Channel')} {index + 1}", Choices()
+        sensor.setPlaceholderText(tr("not set"))
         sensor.addItems(list((self._sensor.choices or {}).values()))
         sensor.setAccessibleName(f"{channel}: {self._sensor.title}")
         sensor.activated.connect(partial(self._choose_sensor, index))
@@ -85,7 +92,7 @@ class ChannelsEditor(Editor):
             field.setFixedWidth(_LEVEL_WIDTH)
             field.setAccessibleName(f"{channel}: {spec.title}")
             field.textEdited.connect(
-                lambda text, spec=spec: self._type(index, spec.key, typed_value(spec, text))
+                lambda text, spec=spec: self._type(index, spec.key, typed_or_unset(spec, text))
             )
         self._units.append(Label(tone=Tone.MUTED))
         return [sensor, *(self.levels[index, spec.key] for spec in self._levels), self._units[index]]
@@ -93,14 +100,18 @@ class ChannelsEditor(Editor):
     def _items(self) -> list[dict[str, Any]]:
         return items_of(self._settings.get("channels"), len(CHANNELS))
 
+    def _sensor_key(self, index: int) -> str:
+        """Empty while the channels are unset."""
+        return str(self._items()[index].get("sensor", OFF.key)) if "channels" in self._settings else ""
+
     def _choose_sensor(self, index: int, choice: int) -> None:
         """The old levels are in another gas's units, so they cannot stay."""
         key = self._keys[choice]
-        if key != self._items()[index].get("sensor", OFF.key):
+        if key != self._sensor_key(index):
             self._put(index, {} if key == OFF.key else plain(example_channel(key)), "sensor")
 
     def _type(self, index: int, key: str, value: Any) -> None:
-        self._put(index, {**self._items()[index], key: value}, key)
+        self._put(index, with_key(self._items()[index], key, value), key)
 
     def _put(self, index: int, item: dict[str, Any], key: str) -> None:
         items = self._items()

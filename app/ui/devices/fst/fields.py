@@ -9,8 +9,10 @@ from PySide6.QtWidgets import QCheckBox, QLineEdit
 from app.core.files.diagnostics import BrokenFile, Diagnostic
 from app.core.files.units import format_duration
 from app.core.plugins.schema import FieldSpec, S, fields_of, validate
+from app.core.plugins.unset import is_set
 from app.drivers.fst import times
 from app.drivers.fst.sensors import CHANNELS
+from app.drivers.fst.settings import Setup
 from app.errors import InputError
 from app.i18n import tr
 from app.ui.theme import Tone
@@ -41,6 +43,12 @@ def without_blank_tail(items: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
 
 def spec_of(schema: type[S], key: str) -> FieldSpec:
     return next(spec for spec in fields_of(schema) if spec.key == key)
+
+
+def why_no_channels(settings: Setup | None) -> str:
+    if settings is None:
+        return tr("The settings have errors.")
+    return tr("No channel is on.") if is_set(settings, "channels") else tr("The channels are not set.")
 
 
 def tone_of(findings: Sequence[Diagnostic]) -> Tone:

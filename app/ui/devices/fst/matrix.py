@@ -10,6 +10,7 @@ from app.drivers.fst.settings_part import MATRIX_LEGEND
 from app.i18n import tr
 from app.ui.devices.fst.activators import described
 from app.ui.devices.fst.cells import Cell, CellTable
+from app.ui.devices.fst.fields import why_no_channels
 from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, holder, row
@@ -32,9 +33,7 @@ class MatrixPage(SettingsPage):
         if rows:
             self.legend.say(f"{tr(MATRIX_LEGEND)} {tr('A red event drives nothing.')}", Tone.MUTED)
         else:
-            self.legend.say(
-                tr("No channel is on.") if settings else tr("The settings have errors."), Tone.WARNING
-            )
+            self.legend.say(why_no_channels(settings), Tone.WARNING)
         self.table.show_cells(
             [tr("Event"), *map(_heading, outputs)],
             [

@@ -16,6 +16,7 @@ from app.drivers.fst.language.timing import Recorder, trial, usual_trial
 from app.errors import InputError, NaladkaError
 from app.i18n import tr
 from app.ui import theme
+from app.ui.devices.fst.fields import why_no_channels
 from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
@@ -128,7 +129,7 @@ class TimingPage(Page):
 
     def _show_trial(self, settings: Analyser | None) -> None:
         if settings is None or not enabled_channels(settings):
-            raise InputError(tr("No channel is on.") if settings else tr("The settings have errors."))
+            raise InputError(why_no_channels(settings))
         stimuli = _stimuli(self.scenario.toPlainText(), settings)
         last = max((stimulus.time or 0 for stimulus in stimuli), default=0)
         duration = last + max(_TAIL, last // 10)

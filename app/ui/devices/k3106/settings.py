@@ -5,6 +5,7 @@ from typing import Any
 from PySide6.QtWidgets import QGridLayout, QWidget
 
 from app.core.plugins.schema import fields_of
+from app.core.plugins.unset import is_set
 from app.drivers.k3106 import PATH
 from app.drivers.k3106.settings import SPEEDS, Configuration, Mode, SecondSerial, Serial
 from app.drivers.k3106.sheet import TIMES, link_warnings, milliseconds
@@ -23,33 +24,33 @@ class SerialForm(Form):
 
     def __init__(self, schema: type[Serial]) -> None:
         specs = fields_of(schema)
-        self._defaults = {spec.key: spec.default for spec in specs}
-        self._times = {spec.key: Field(spec) for spec in specs if spec.key in TIMES}
+        self._times = {spec.key: Field(spec, unsettable=True) for spec in specs if spec.key in TIMES}
         self.mode = Choices()
         self.mode.setAccessibleName(tr("Port mode"))
+        self.mode.setPlaceholderText(tr("not set"))
         self.mode.addItems([mode.value for mode in Mode])
-        super().__init__(specs, custom=self._times)
+        super().__init__(specs, custom=self._times, unsettable=True)
         self.mode.activated.connect(self._choose_mode)
         self.rows.insertRow(0, Label(tr("Port mode")), holder(row(self.mode, None)))
 
     def set_value(self, value: Any) -> None:
         super().set_value(value)
-        port = self._defaults | self.value
+        port = self.value
         mode = self._mode_of(port)
         self.mode.setCurrentIndex(list(Mode).index(mode) if mode else -1)
         for key, field in self._times.items():
-            is_sound = isinstance(port[key], int) and port["speed"] in SPEEDS
+            is_sound = isinstance(port.get(key), int) and port.get("speed") in SPEEDS
             span = f" = {milliseconds(port[key], port['speed'])}" if is_sound else " (0…255)"
             field.hint.say(tr("byte times") + span, Tone.MUTED)
 
     @staticmethod
     def _mode_of(port: dict[str, Any]) -> Mode | None:
-        addresses = port["master_address"], port["max_master"]
-        return Mode.of(*addresses) if all(isinstance(address, int) for address in addresses) else None
+        own, highest = port.get("master_address"), port.get("max_master")
+        return Mode.of(own, highest) if isinstance(own, int) and isinstance(highest, int) else None
 
     def _choose_mode(self, index: int) -> None:
         mode = list(Mode)[index]
-        if mode is not self._mode_of(self._defaults | self.value):
+        if mode is not self._mode_of(self.value):
             self.edited.emit(self.value | mode.addresses, ("mode", index))
 
 
@@ -88,7 +89,12 @@ class SetupPage(SettingsPage):
         """LAN 1's address, if the connection goes straight to this controller but to neither of its own."""
         wanted, entry = self.session.parsed(self.spec.part).value, self.session.entry
         port = PortName.parse(self.session.link.connection.port)
-        if wanted is None or port.scheme != MODBUS_TCP or PATH.of(entry.options):
+        if (
+            wanted is None
+            or not is_set(wanted.lan1, "ip")
+            or port.scheme != MODBUS_TCP
+            or PATH.of(entry.options)
+        ):
             return ""
         is_direct = entry.address in (None, *DIRECT_UNITS, wanted.lan1.modbus_id)
         return wanted.lan1.ip if is_direct and port.host not in (wanted.lan1.ip, wanted.lan2.ip) else ""

@@ -22,7 +22,7 @@ from app.ui.pages.settings import SettingsPage
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, button, column, group, holder, row, scrolled, tip
-from app.ui.widgets.fields import Choices, Editor, typed_value
+from app.ui.widgets.fields import Choices, Editor, typed_value, with_key
 
 _BOX_WIDTH = 72
 
@@ -52,6 +52,7 @@ class CoefficientGrid(Editor):
                 grid.addWidget(widget, index + 1, position)
         for (index, key), box in self.boxes.items():
             box.setFixedWidth(_BOX_WIDTH)
+            box.setPlaceholderText(tr("not set"))
             box.setAccessibleName(f"{tr('Analogue input')} {index + 1} {key.upper()}")
             box.setToolTip(tip(self._specs[key].help))
             box.textEdited.connect(partial(self._take, index, key))
@@ -76,7 +77,9 @@ class CoefficientGrid(Editor):
     def put(self, index: int, values: Mapping[str, Any]) -> None:
         rows = self._rows()
         rows[index] = {key: value for key, value in {**rows[index], **values}.items() if value is not None}
-        self.edited.emit({**self._settings, "inputs": rows}, ("inputs", index, *values))
+        self.edited.emit(
+            with_key(self._settings, "inputs", rows if any(rows) else None), ("inputs", index, *values)
+        )
 
     def _take(self, index: int, key: str, text: str) -> None:
         self.put(index, {key: typed_value(self._specs[key], text)})

@@ -51,6 +51,7 @@ class OwnAddress(_Addresses):
     def set_value(self, value: Any) -> None:
         self.dhcp.setChecked(value == DHCP)
         self.boxes[0].setEnabled(value != DHCP)
+        self.boxes[0].setPlaceholderText(tr("not set") if value is None else "")
         if value not in (DHCP, self.boxes[0].text()):
             self.boxes[0].setText(str(value or ""))
 
@@ -77,6 +78,7 @@ class AllowedAddresses(_Addresses):
         if value != self._typed():
             for index, box in enumerate(self.boxes):
                 box.setText(addresses[index] if index < len(addresses) else "")
+        self.boxes[0].setPlaceholderText(tr("not set") if value is None else "")
         own = self._own()
         is_locked_out = bool(addresses and own) and not any(is_allowed(address, addresses) for address in own)
         warning = tr(
