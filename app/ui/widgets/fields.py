@@ -67,23 +67,30 @@ class Choices(QComboBox):
 
 
 class ListState(Editor):
-    """Says whether a list is set, and offers to unset it. `whole` says what writing the list means."""
+    """Says whether a list is set, and offers to unset it.
+
+    `whole` says what writing the list means, where that replaces all of the device's. Such a list is
+    begun by a button, so that nobody clears the other items by editing one.
+    """
 
     def __init__(self, whole: str = "") -> None:
         super().__init__()
         self._whole = whole
         self.label = Label(tone=Tone.MUTED, wrap=True)
         self.unset = button(tr("Leave as in the device"), lambda: self.edited.emit(None, (object(),)))
+        self.begin = button(tr("Start a blank list"), lambda: self.edited.emit([], (object(),)))
         layout = row()
         layout.addWidget(self.label, 1)
+        layout.addWidget(self.begin)
         layout.addWidget(self.unset)
         self.setLayout(layout)
 
     def set_value(self, value: Any) -> None:
         text = self._whole if value is not None else tr("Not set: the device keeps its own.")
         if value is None and self._whole:
-            text += " " + tr("Any edit sets the whole list. To change a part of it, read the device first.")
+            text += " " + tr("To change a part of the list, read the device first.")
         self.label.say(text, Tone.MUTED)
+        self.begin.setVisible(value is None and bool(self._whole))
         self.unset.setVisible(value is not None)
 
 

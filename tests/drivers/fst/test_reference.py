@@ -28,18 +28,19 @@ def values(spec):
 
 def keys(title, schema, but=()):
     specs = [spec for spec in fields_of(schema) if spec.key not in but]
+    is_whole = issubclass(schema, (settings.Activator, settings.Priority))
     rows = [
         (
             f"`{s.key}`",
             f"{s.title}. {s.help}".strip(),
             values(s),
-            f"`{s.plain_default}`".replace("False", "false").replace("True", "true")
-            if s.default is not None
-            else "",
+            f"`{s.plain_default}`".replace("False", "false")
+            if is_whole or s.key == "sensor"
+            else "as in the device",
         )
         for s in specs
     ]
-    return table(title, ("Key", "Meaning", "Values", "Default"), rows)
+    return table(title, ("Key", "Meaning", "Values", "If left out"), rows)
 
 
 def troubles(title, by_model):

@@ -91,14 +91,16 @@ class ActivatorsEditor(Editor):
         lower = row()
         lower.addWidget(self.when, 1)
         lower.addWidget(self.bytes)
-        splitter = QSplitter(childrenCollapsible=False)
+        splitter = self._body = QSplitter(childrenCollapsible=False)
         splitter.addWidget(
             holder(column(self.list, row(*map(tool, (self.copy, self.paste, self.clear)), None)))
         )
         splitter.addWidget(scrolled(holder(column(self.what, lower, None, margin=6))))
         splitter.setSizes([480, 560])
         self.state = ListState(tr("The whole list is written, with the activators that are not used."))
-        self.state.edited.connect(lambda _, path: self.edited.emit(with_key(self._settings, key, None), path))
+        self.state.edited.connect(
+            lambda items, path: self.edited.emit(with_key(self._settings, key, items), path)
+        )
         layout = column(self.state, margin=4)
         layout.addWidget(splitter, 1)
         self.setLayout(layout)
@@ -109,7 +111,9 @@ class ActivatorsEditor(Editor):
             text = described(index + 1, understood(self._schema, item))
             self.list.item(index).setText(text if self._key in value else f"{index + 1}. {tr('not set')}")
         self.state.set_value(value.get(self._key))
-        self.clear.setEnabled(self._key in value)
+        self._body.setEnabled(self._key in value)
+        for widget in (self.what, self.when, self.bytes):
+            widget.setVisible(self._key in value)
         self._show_item()
 
     def show_findings(self, findings: Sequence[Diagnostic]) -> None:
@@ -142,9 +146,7 @@ class ActivatorsEditor(Editor):
                 item.get("pulsing") is True or bool(findings_under(key, findings))
             )
         activator = understood(self._schema, item)
-        lines = (
-            menu.activator_items(index + 1, activator) if activator and self._key in self._settings else []
-        )
+        lines = menu.activator_items(index + 1, activator) if activator else []
         self.bytes.setText(
             "\n".join("{:<8}{:>3}  {}  {}".format(line.menu, *line.spellings) for line in lines)
         )

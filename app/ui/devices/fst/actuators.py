@@ -46,7 +46,7 @@ class ActuatorsEditor(Editor):
         self.rest_on = Field(rest, unsettable=True)
         self.rest_on.edited.connect(lambda on, _: self._put("rest_on", on))
         self.state = ListState(tr("The whole list of priorities is written."))
-        self.state.edited.connect(lambda: self._put("priorities", None))
+        self.state.edited.connect(lambda items, _: self._put("priorities", items))
         self.priorities = QListWidget()
         self.priorities.setAccessibleName(tr("Priorities"))
         self.priorities.setWordWrap(True)
@@ -144,7 +144,7 @@ class ActuatorsEditor(Editor):
 
     def _show_buttons(self) -> None:
         at, count = self.priorities.currentRow(), self.priorities.count()
-        self.add.setEnabled(count < PRIORITY_COUNT)
+        self.add.setEnabled("priorities" in self._actuator(self._key) and count < PRIORITY_COUNT)
         self.remove.setEnabled(at >= 0)
         self.up.setEnabled(at > 0)
         self.down.setEnabled(0 <= at < count - 1)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.schema import fields_of, plain
 from app.drivers.fst.sensors import BY_KEY, CHANNELS, OFF
-from app.drivers.fst.settings import Channel
+from app.drivers.fst.settings import THRESHOLDS, Channel
 from app.drivers.fst.template import example_channel, example_logic
 from app.i18n import tr
 from app.ui.devices.fst.fields import Problems, items_of, tone_of, without_blank_tail
@@ -37,7 +37,7 @@ class ChannelsEditor(Editor):
         self.problems = Problems()
         self.state = ListState(tr("All eight channels are written. An empty level stays as in the device."))
         self.state.edited.connect(
-            lambda _, path: self.edited.emit(with_key(self._settings, "channels", None), path)
+            lambda items, path: self.edited.emit(with_key(self._settings, "channels", items), path)
         )
         grid = QGridLayout()
         for position, spec in enumerate((self._sensor, *self._levels), 1):
@@ -58,6 +58,7 @@ class ChannelsEditor(Editor):
             key = self._sensor_key(index)
             sensor = BY_KEY.get(key, OFF)
             self.sensors[index].setCurrentIndex(self._keys.index(key) if key in self._keys else -1)
+            self.sensors[index].setEnabled("channels" in value)
             self._units[index].setText(
                 f"0…{sensor.show(sensor.value(sensor.limit))}" if sensor.is_known else ""
             )
@@ -79,6 +80,15 @@ class ChannelsEditor(Editor):
         match key:
             case ("channels", int(index), str(name)) if index < len(CHANNELS):
                 self.levels.get((index, name), self.sensors[index]).setFocus()
+
+    def fill_in_examples(self) -> None:
+        """Only into empty thresholds. The calibration is a fact about the sensor, so it has no example."""
+        items = self._items()
+        for index in range(len(CHANNELS)):
+            if (sensor := BY_KEY.get(self._sensor_key(index), OFF)).is_known:
+                example = plain(example_channel(sensor.key))
+                items[index] = {key: example[key] for key in ("sensor", *THRESHOLDS)} | items[index]
+        self.edited.emit({**self._settings, "channels": without_blank_tail(items)}, (object(),))
 
     def _make_row(self, index: int) -> list[QWidget]:
         channel, sensor = f"{tr('Channel')} {index + 1}", Choices()
@@ -108,7 +118,7 @@ class ChannelsEditor(Editor):
         """The old levels are in another gas's units, so they cannot stay."""
         key = self._keys[choice]
         if key != self._sensor_key(index):
-            self._put(index, {} if key == OFF.key else plain(example_channel(key)), "sensor")
+            self._put(index, {} if key == OFF.key else {"sensor": key}, "sensor")
 
     def _type(self, index: int, key: str, value: Any) -> None:
         self._put(index, with_key(self._items()[index], key, value), key)
@@ -124,10 +134,17 @@ class ChannelsPage(SettingsPage):
         self.channels = ChannelsEditor()
         self.bind(self.channels)
         self.example = button(tr("Fill in example logic"), self._fill_in, "auto-fix")
-        hint = tr("Choosing a sensor fills in example levels. Replace them with those of the site's design.")
-        bar = row(self.sheet_button(), self.example)
+        self.example_levels = button(
+            tr("Fill in example thresholds"), self.channels.fill_in_examples, "auto-fix"
+        )
+        hint = tr("The examples are not the factory's values. Check them against the site's design.")
+        bar = row(self.sheet_button(), self.example_levels, self.example)
         bar.addWidget(Label(hint, Tone.MUTED, wrap=True), 1)
         return scrolled(holder(column(bar, self.channels, None, margin=8)))
+
+    def refresh(self) -> None:
+        super().refresh()
+        self.example_levels.setEnabled(bool(self.session.entry.settings.get("channels")))
 
     async def _fill_in(self) -> None:
         question = tr(

@@ -3,6 +3,7 @@
 import pytest
 from PySide6.QtCore import QModelIndex, Qt
 
+from app.drivers.fst.settings import THRESHOLDS
 from app.ui.state import transfers
 from app.ui.theme import Tone
 
@@ -32,7 +33,10 @@ def choose(combo, text):
 def test_a_new_channel_shows_its_gaps(demo):
     editor = shown(demo, "channels").channels
     choose(editor.sensors[7], "Cl2, chlorine")
+    assert demo.session.entry.settings["channels"][7] == {"sensor": "Cl2"}
     demo.type(editor.levels[7, "threshold1_on"], "1,5")
+    demo.click(demo.page("channels").example_levels)
+    assert set(demo.session.entry.settings["channels"][7]) == {"sensor", *THRESHOLDS}
     demo.settle()
     assert value(demo).channels[7].threshold1_on == 1.5
     assert "Channel 8 drives nothing on: fault, threshold 1, threshold 2" in editor.problems.text()
