@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from app.errors import PortError, Refused
 from app.i18n import tr
-from app.link.debts import Debts
+from app.link import debt_file
 from app.link.port import EMULATOR, SERIAL, Port, PortName
 from app.link.request import Dialect, Request
 from app.link.settings import Line, PortSettings
@@ -39,13 +39,13 @@ class Bus:
         self.settings = settings
         self.traffic = traffic or TrafficLog()
         self.exchanges_allowed = True
+        self.debts = debt_file.inherit(name)
         # Called on the worker thread with each sound frame that was no reply to us.
         self.listeners: list[Callable[[bytes], None]] = []
         # The same for bytes that made no frame.
         self.noise_listeners: list[Callable[[bytes], None]] = []
         self._open_port = open_port
         self._dialect = dialect
-        self._debts = Debts()
         self._transceiver: Transceiver | None = None
         self._jobs: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = queue.SimpleQueue()
         self._closing = threading.Event()
@@ -122,7 +122,7 @@ class Bus:
         if self._transceiver is None:
             port = self._open_port(self.settings)
             self._transceiver = Transceiver(
-                port, self.name, self.settings, self.traffic, self._dialect, self._debts, self._tell_listeners
+                port, self.name, self.settings, self.traffic, self._dialect, self.debts, self._tell_listeners
             )
         return self._transceiver
 
@@ -134,6 +134,7 @@ class Bus:
                 self._overhear()
                 continue
             if task is None:
+                debt_file.hand_on(self.name, self.debts)
                 self._drop_port()
                 return
             job, future = task

@@ -5,11 +5,14 @@ request that it could answer. That request and all before it are then settled, w
 answered, and the later ones are still owed.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from app.link.request import Request
+
+# By account: each debt's shape, and in hex its question if that is a frame.
+Statement = dict[str, list[tuple[str | None, str]]]
 
 # A device that is off is polled for days. No device queues this many requests.
 _MOST_OWED = 1000
@@ -19,92 +22,110 @@ _READS_FOR_THE_SILENT = 3
 
 @dataclass
 class _Debt:
-    request: Request
+    # None if an earlier connection left the debt, and only its shape is known.
+    request: Request | None
     question: Hashable
-    shape: Hashable
+    shape: str | None
 
 
 class Account:
     """What one device owes, oldest first."""
 
     def __init__(self) -> None:
-        self._debts: list[_Debt] = []
+        self.debts: list[_Debt] = []
         # How many debts have been settled. While it grows, the device is alive.
         self.settled = 0
-        # How many frames came that could not be used.
+        # How many replies came too late to be used.
         self.late = 0
 
-    def __len__(self) -> int:
-        return len(self._debts)
-
     def owe(self, request: Request, question: Hashable) -> None:
-        if len(self._debts) >= _MOST_OWED:
-            del self._debts[_MOST_OWED // 2]  # the middle of so long a row holds only repeats
-        self._debts.append(_Debt(request, question, request.shape))
+        if len(self.debts) >= _MOST_OWED:
+            del self.debts[_MOST_OWED // 2]  # the middle of so long a row holds only repeats
+        self.debts.append(_Debt(request, question, request.shape))
 
     def overhear(self, frame: bytes) -> None:
         """Take a frame that came when nobody waited for it."""
-        if claims := self._claims(self._debts, frame):
-            self._settle(claims[0])
-            self.late += 1
+        for place, debt in enumerate(self.debts):
+            if debt.request is None:
+                return  # it may be this one's
+            if debt.request.could_get(frame):
+                self._settle(place)
+                self.late += 1
+                return
 
     def take_reply(self, frame: bytes) -> bool:
         """Take a frame that fits the latest request. Returns whether it can answer no other question."""
-        latest = self._debts[-1]
-        claims = self._claims(self._debts[:-1], frame)
-        rivals = [self._debts[at] for at in claims if self._debts[at].question != latest.question]
-        for rival in rivals:  # refusals look alike even where replies do not
-            rival.shape = latest.shape
-        self._settle(claims[0] if claims else len(self._debts) - 1)
+        *older, latest = self.debts
+        claims = [
+            place
+            for place, debt in enumerate(older)
+            if (debt.request.could_get(frame) if debt.request else _alike(debt.shape, latest.shape))
+        ]
+        rivals = [older[place] for place in claims if older[place].question != latest.question]
+        for rival in rivals:
+            if rival.request:  # refusals look alike even where replies do not
+                rival.shape = latest.shape
+        self._settle(claims[0] if claims else len(older))
         self.late += bool(rivals)
         return not rivals
 
     def has_rival(self, request: Request, question: Hashable) -> bool:
         """Whether an owed reply to another question could pass for this request's."""
-        return any(debt.question != question and _alike(debt.shape, request.shape) for debt in self._debts)
+        return any(
+            debt.question != question and (debt.request is None or _alike(debt.shape, request.shape))
+            for debt in self.debts
+        )
 
     def least_asked(self, reads: Sequence[Request]) -> Request:
         """Some devices ignore what they do not support, so a silent one gets each read in turn."""
-        owed = Counter(debt.shape for debt in self._debts)
+        owed = Counter(debt.shape for debt in self.debts)
         return min(reads[:_READS_FOR_THE_SILENT], key=lambda read: owed[read.shape])
 
     def most_telling(self, reads: Sequence[Request]) -> Request:
         """The read whose reply would settle the most debts."""
 
         def reach(read: Request) -> int:
-            alike = (at for at, debt in enumerate(self._debts) if _alike(debt.shape, read.shape))
-            return next(alike, len(self._debts))
+            alike = (place for place, debt in enumerate(self.debts) if _alike(debt.shape, read.shape))
+            return next(alike, len(self.debts))
 
         return max(reads, key=reach)
 
     def _settle(self, last: int) -> None:
-        del self._debts[: last + 1]
+        del self.debts[: last + 1]
         self.settled += last + 1
-
-    @staticmethod
-    def _claims(debts: Sequence[_Debt], frame: bytes) -> list[int]:
-        return [at for at, debt in enumerate(debts) if debt.request.could_get(frame)]
 
 
 class Debts:
-    """The accounts of one line. They outlive the open port, as a converter's buffer does."""
+    """The accounts of one line. They outlive the open port, as a device's queue does."""
 
-    def __init__(self) -> None:
-        self._accounts: dict[Hashable, Account] = {}
+    def __init__(self, inherited: Statement | None = None) -> None:
+        self._accounts: defaultdict[str, Account] = defaultdict(Account)
+        for name, debts in (inherited or {}).items():
+            self._accounts[name].debts = [
+                _Debt(None, bytes.fromhex(question) or object(), shape) for shape, question in debts
+            ]
 
-    def account_for(self, request: Request) -> Account:
+    def account_for(self, request: Request, route: str = "") -> Account:
         """A request that offers no clearing reads could never get back in step, so it runs up no debt."""
         if request.clearing_reads is None or request.find_reply is None:
             return Account()
-        key = (request.dialect, request.address)
-        if key not in self._accounts:
-            self._accounts[key] = Account()
-        return self._accounts[key]
+        return self._accounts[f"{route}/{type(request.dialect).__name__}/{request.address}"]
 
     def overhear(self, frame: bytes) -> None:
-        for account in self._accounts.values():
-            account.overhear(frame)
+        for name, account in list(self._accounts.items()):
+            if name.startswith("/"):  # a device at the end of a route is not on this line
+                account.overhear(frame)
+
+    def statement(self) -> Statement:
+        return {
+            name: [
+                (debt.shape, debt.question.hex() if isinstance(debt.question, bytes) else "")
+                for debt in account.debts
+            ]
+            for name, account in self._accounts.items()
+            if account.debts
+        }
 
 
-def _alike(one: Hashable, other: Hashable) -> bool:
+def _alike(one: str | None, other: str | None) -> bool:
     return one is None or other is None or one == other

@@ -4,6 +4,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 
+from app.errors import LinkError
+
 
 class Dialect(ABC):
     """A wire protocol, as far as the bus needs it."""
@@ -44,14 +46,22 @@ class Request:
     # Who is asked.
     address: int | None = None
     # Equal for requests whose replies look alike. None is for a reply that may look like any other.
-    shape: Hashable = None
+    shape: str | None = None
     # Harmless reads of other shapes, the best first. An answer to one shows that no older reply is on its
     # way. With an empty list the request fails while such a reply is owed; with None no debt is kept.
     clearing_reads: "Callable[[], Sequence[Request]] | None" = None
     # Requests with one question may take each other's replies. It is for a driver that does its own
     # repeating, and for an answer that never changes. Without it, only the bus's own retries may.
     question: Hashable = None
+    # Whether a sound frame holds the device's answer, whatever number a gateway has put on it.
+    holds_answer: Callable[[bytes], bool] | None = None
+    # The failure in a reply by which a gateway gives up on the device. The device's own reply stays owed.
+    gateway_failure: Callable[[bytes], LinkError | None] = lambda frame: None
 
     def could_get(self, frame: bytes) -> bool:
-        """Whether a sound frame could be the reply."""
-        return self.find_reply is not None and self.find_reply(frame, True) is not None
+        """Whether a sound frame could be the device's own reply."""
+        if self.holds_answer:
+            fits = self.holds_answer(frame)
+        else:
+            fits = self.find_reply is not None and self.find_reply(frame, True) is not None
+        return fits and not self.gateway_failure(frame)

@@ -86,15 +86,17 @@ class Transceiver:
         if request.question is not None:
             retries = 0  # the driver does the repeating
         reads = request.clearing_reads() if request.clearing_reads else ()
-        all_old_settled = account.settled + len(account)
+        all_old_settled = account.settled + len(account.debts)
         is_answering = False
         while account.has_rival(request, question):
             if not reads or retries < 0:
                 raise self._out_of_step(request)
-            read = account.most_telling(reads) if is_answering else account.least_asked(reads)
+            unlike = [read for read in reads if read.shape != request.shape]
+            read = account.most_telling(reads) if is_answering else account.least_asked(unlike or reads)
             settled_before = account.settled
             try:
-                self._attempt(read, read.frame, account, cancel)
+                if failure := read.gateway_failure(self._attempt(read, read.frame, account, cancel)):
+                    raise failure
             except (NoReply, DamagedReply):
                 if account.settled == settled_before and not retries:
                     raise
@@ -158,7 +160,7 @@ class Transceiver:
             quiet = now - self._last_byte >= byte_timeout
             while data and (chunk or quiet) and (found := self._find_reply(request, data, quiet)):
                 reply, data = found
-                if account.take_reply(reply):
+                if request.gateway_failure(reply) or account.take_reply(reply):
                     self._log(Kind.RECEIVED, reply, request.dialect, request.frame)
                     self._stray = self._log_frames(data)
                     return reply

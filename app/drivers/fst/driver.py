@@ -84,7 +84,7 @@ def ask(
             request,
             frame=packet.frame(bare=bare),
             question=object() if latest_only else question,
-            clearing_reads=partial(_clearing_reads, packet, bare, request.extra_time),
+            clearing_reads=partial(_clearing_reads, packet.receiver, bare, request.extra_time),
         )
         try:
             reply = Packet.of(device.ask(attempt))
@@ -195,17 +195,16 @@ def _request(packet: Packet, answers: Container[int], fits: Fits) -> Request:
         finder,
         looks_damaged=protocol.holds_damage,
         address=packet.receiver,
-        shape=packet.code,
+        shape=str(int(packet.code)),
     )
 
 
-def _clearing_reads(asked: Packet, bare: bool, extra_time: float) -> list[Request]:
+def _clearing_reads(receiver: int, bare: bool, extra_time: float) -> list[Request]:
     reads = []
-    for code, answers, sizes in _STORAGE_CLEARING if asked.receiver == COMPUTER else _DEVICE_CLEARING:
-        if code != asked.code:
-            packet = Packet(COMPUTER, asked.receiver, code)
-            read = _request(packet, answers, sized(*sizes))
-            reads.append(replace(read, frame=packet.frame(bare=bare), extra_time=extra_time))
+    for code, answers, sizes in _STORAGE_CLEARING if receiver == COMPUTER else _DEVICE_CLEARING:
+        packet = Packet(COMPUTER, receiver, code)
+        read = _request(packet, answers, sized(*sizes))
+        reads.append(replace(read, frame=packet.frame(bare=bare), extra_time=extra_time))
     return reads
 
 

@@ -2,7 +2,6 @@
 
 import itertools
 from abc import abstractmethod
-from collections.abc import Hashable
 from dataclasses import replace
 
 from pymodbus.framer import FramerRTU, FramerSocket
@@ -18,7 +17,7 @@ from app.link.modbus.pdu import (
     describe_pdu,
     rtu_size,
 )
-from app.link.modbus.tables import Table
+from app.link.modbus.tables import ModbusException, Table
 from app.link.request import Dialect, Request
 
 # Over TCP these unit numbers mean "the device at this IP address".
@@ -41,6 +40,12 @@ class Framing(Dialect):
 
     def _clearing_reads(self, unit: int, pdu: bytes) -> list[Request]:
         return [self.request(unit, read.encode(), *read.reply_shape()) for read in clearing_reads(pdu)]
+
+    def _gateway_failure(self, frame: bytes) -> ModbusException | None:
+        _, pdu = self.unwrap(frame)
+        if len(pdu) == 2 and pdu[0] & EXCEPTION_FLAG and (failure := ModbusException(pdu[1])).from_gateway:
+            return failure
+        return None
 
     def describe(self, frame: bytes, request: bytes | None) -> str:
         unit, pdu = self.unwrap(frame)
@@ -105,6 +110,7 @@ class RtuFraming(Framing):
             address=unit,
             shape=_shape(pdu[0], reply_size),
             clearing_reads=lambda: self._clearing_reads(unit, pdu),
+            gateway_failure=self._gateway_failure,
         )
         if pdu[0] not in MIRRORED_FUNCTIONS:
             return request
@@ -155,8 +161,18 @@ class TcpFraming(Framing):
                 start = data.find(tag, start + 1)
             return None
 
+        # The number proves nothing behind a gateway, which puts it on whatever its serial line brings next.
         return Request(
-            frame, self, find_reply, repeatable, looks_damaged=lambda data: tag in data, address=unit
+            frame,
+            self,
+            find_reply,
+            repeatable,
+            looks_damaged=lambda data: tag in data,
+            address=unit,
+            shape=_shape(pdu[0], reply_size),
+            clearing_reads=lambda: self._clearing_reads(unit, pdu),
+            holds_answer=answers,
+            gateway_failure=self._gateway_failure,
         )
 
     @staticmethod
@@ -170,9 +186,9 @@ class TcpFraming(Framing):
         return slice(start, stop) if stop <= len(data) else None
 
 
-def _shape(function: int, reply_size: int | None) -> Hashable:
+def _shape(function: int, reply_size: int | None) -> str:
     """A write is not repeated, so it must not meet even another's refusal, which tells only the function."""
-    return (function, reply_size if function in READ_FUNCTIONS else None)
+    return f"{function}/{reply_size}" if function in READ_FUNCTIONS else str(function)
 
 
 RTU = RtuFraming()
