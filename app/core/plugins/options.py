@@ -49,5 +49,8 @@ class Option:
         return value
 
 
+# In a device's options: the name of its archive, where that is not the device's own name.
+ARCHIVE_NAME = "archive"
+
 UNIDENTIFIED = Option("unidentified", N_("Go on although the device does not say what model it is"))
 WITH_PASSWORDS = Option("with-passwords", N_("Keep passwords in the file"))

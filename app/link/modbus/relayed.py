@@ -42,7 +42,9 @@ def kept_in_step(carry: Carrier, debts: Debts, route: str) -> Carrier:
                     break
                 choose = account.most_telling
         if account.has_rival(request, question) or not (reply := exchange(call, account, question)):
-            raise NoReply(tr("A reply along path {path} may answer an earlier request. Try again.", path=route))
+            raise NoReply(
+                tr("A reply along path {path} may answer an earlier request. Try again.", path=route)
+            )
         return reply
 
     return carry_in_step

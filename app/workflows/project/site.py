@@ -7,7 +7,10 @@ from typing import Literal, Self
 from pydantic import field_validator
 
 from app.core.files.diagnostics import Diagnostic
+from app.core.files.source import safe_name
 from app.core.plugins.entry import DeviceEntry, Named
+from app.core.plugins.options import ARCHIVE_NAME
+from app.core.plugins.registry import installed
 from app.core.plugins.schema import Settings, setting
 from app.errors import UsageError
 from app.i18n import N_, tr
@@ -157,6 +160,8 @@ class Site(Settings):
         return self.model_copy(update={"connections": connections, "devices": devices})
 
     def with_device(self, device: DeviceEntry, replacing: str | None = None) -> Self:
+        if device.name != replacing:
+            device = self._with_own_archive(device, replacing)
         if replacing is None:
             return self.model_copy(update={"devices": (*self.devices, device)})
         devices = tuple(device if old.name == replacing else old for old in self.devices)
@@ -169,3 +174,30 @@ class Site(Settings):
 
     def without_device(self, name: str) -> Self:
         return self.model_copy(update={"devices": tuple(old for old in self.devices if old.name != name)})
+
+    def _with_own_archive(self, device: DeviceEntry, old_name: str | None) -> DeviceEntry:
+        """A renamed device keeps its archive, and a new one that takes the old name does not get it."""
+        if not _keeps_archive(device):
+            return device
+        if old_name:
+            name = _archive_of(self.device(old_name))
+        else:
+            # Names that differ only in case are one file on Windows.
+            taken = {safe_name(_archive_of(old)).lower() for old in self.devices if _keeps_archive(old)}
+            name, number = device.name, 1
+            while safe_name(name).lower() in taken:
+                number += 1
+                name = f"{number} {device.name}"
+        options = {key: value for key, value in device.options.items() if key != ARCHIVE_NAME}
+        if name != device.name:
+            options[ARCHIVE_NAME] = name
+        return device.model_copy(update={"options": options})
+
+
+def _keeps_archive(device: DeviceEntry) -> bool:
+    model = installed().models.get(device.model)
+    return bool(model and model.action("archive"))
+
+
+def _archive_of(device: DeviceEntry) -> str:
+    return str(device.options.get(ARCHIVE_NAME) or device.name)

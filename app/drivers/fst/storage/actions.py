@@ -136,7 +136,7 @@ def describe(record: Record) -> str:
 
 def _usual_store(device: Device, csv_path: Path) -> Path:
     if device.folder:
-        return store.store_of(device.folder, device.name, emulated=device.emulated)
+        return store.store_of(device.folder, device.name, device.options, emulated=device.emulated)
     return csv_path.parent / (csv_path.stem + store.SUFFIX)
 
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from app.core.files.source import MissingFile, safe_name
+from app.core.plugins.options import ARCHIVE_NAME, Options
 from app.drivers.fst.sensors import BY_CODE, CHANNELS, Sensor
 from app.drivers.fst.status import LARGEST_COUNT, AnalyserStatus, State
 from app.drivers.fst.storage.protocol import Record
@@ -73,9 +74,10 @@ class Peaks(NamedTuple):
     levels: Sequence[tuple[Sensor, float] | None]
 
 
-def store_of(folder: Path, device_name: str, *, emulated: bool) -> Path:
+def store_of(folder: Path, device_name: str, options: Options, *, emulated: bool) -> Path:
     """An emulator's records never mix with a real block's."""
-    return folder / f"{safe_name(device_name)}{'.emu' * emulated}{SUFFIX}"
+    name = str(options.get(ARCHIVE_NAME) or device_name)
+    return folder / f"{safe_name(name)}{'.emu' * emulated}{SUFFIX}"
 
 
 @contextlib.contextmanager

@@ -98,8 +98,10 @@ class ArchivePage(Page):
 
     @property
     def own_path(self) -> Path:
-        session = self.session
-        return store.store_of(session.project.folder, session.entry.name, emulated=session.link.emulated)
+        session, entry = self.session, self.session.entry
+        return store.store_of(
+            session.project.folder, entry.name, entry.options, emulated=session.link.emulated
+        )
 
     @property
     def path(self) -> Path:
