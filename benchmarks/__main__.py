@@ -11,6 +11,7 @@ from benchmarks.rows import HEADER
 GROUPS = {
     "reading": wire.reading,
     "tcp": wire.tcp_loop,
+    "scan": wire.scanning,
     "start": window.start,
     "monitor": window.monitor,
     "sim": logic.simulating,

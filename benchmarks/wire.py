@@ -18,13 +18,16 @@ from app.core.emulation.faults import Faults
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.servers import listen
 from app.core.plugins import identifying
+from app.core.plugins.job import Job
 from app.core.plugins.registry import installed
 from app.link.modbus.tables import Table
+from app.workflows.line.scan import scan
 from benchmarks.family import Family, families
 from benchmarks.rows import Row, at_most, saved, timed
 
 _SHORTEST_GAP = 0.00175  # Modbus fixes it above 19200 bit/s
 _READS, _ROUNDS, _COUNT = 1000, 31, 125
+_SCAN_TIMEOUT = 0.1
 _HOST = "127.0.0.1"
 
 
@@ -56,6 +59,18 @@ def _read_time(family: Family) -> float:
         line.set_faults(Faults(pacing=True))
         parts = [model.part(part_id) for part_id in family.least]
         return timed(lambda: device.bus.submit(lambda: [part.read(device, None) for part in parts]).result())
+
+
+def scanning() -> Iterator[Row]:
+    """A silent address costs its request, one timeout, and one more in which a late reply may come."""
+    model, addresses = installed().model("modbus"), range(1, 51)
+    with (
+        socket.create_server((_HOST, 0)) as silent,
+        api.connect(model.id, f"socket://{_HOST}:{silent.getsockname()[1]}", timeout=_SCAN_TIMEOUT) as device,
+    ):
+        took = timed(lambda: list(scan(device.bus, [model], Job(), addresses=addresses)))
+    least = len(addresses) * (8 * model.line.byte_time + 2 * _SCAN_TIMEOUT)
+    yield at_most(f"Scanning {len(addresses)} silent addresses", took, least, 1.1)
 
 
 def tcp_loop() -> Iterator[Row]:
