@@ -32,12 +32,12 @@ from app.core.plugins.registry import installed
 from app.core.plugins.schema import Settings, setting
 from app.core.plugins.settings_part import SettingsPart
 from app.errors import NaladkaError, Refused
-from app.i18n import tr
 from app.link.modbus.tables import ModbusException, Table
 from app.link.settings import Line, PortSettings
-from app.workflows import operations
-from app.workflows.writing import safe_write
-from app.workflows.writing.safe_write import PreparedWrite
+from app.workflows import operations, reading
+from app.workflows.writing import proving, safe_write
+from app.workflows.writing.order import Order
+from app.workflows.writing.write_plan import PreparedWrite
 
 __all__ = [
     "MONITOR_PAGE",
@@ -105,26 +105,27 @@ def connect(
 
 
 def status(device: Device) -> dict[str, Any]:
-    return {reading.key: reading.value for reading in operations.status(device)}
+    return {item.key: item.value for item in operations.status(device)}
 
 
 def read(device: Device, file: str | Path) -> None:
-    operations.read_to_file(device, Path(file))
+    """A copy of the file that it replaces is kept in the program's own folder."""
+    reading.read_to_file(device, Path(file))
 
 
 def write(device: Device, file: str | Path, confirm: Callable[[PreparedWrite[Any]], bool]) -> Path | None:
-    """The safe write. `confirm` gets the plan, and says whether to go on. Returns the backup."""
-    prepared = safe_write.prepare(device, *_wanted(device, Path(file)))
-    if prepared.plan.steps:
-        if not confirm(prepared):
-            raise Refused(tr("Nothing was written."))
-        safe_write.commit(device, prepared)
-    return prepared.backup
+    """The safe write. `confirm` gets the plan, and says whether to go on. Returns the backup.
+
+    If the device changes meanwhile, `confirm` gets a new plan.
+    """
+    order = _order(device, Path(file))
+    outcome = safe_write.write(device, order, lambda plan: confirm(plan.shares[0]))
+    return outcome.backups[0]
 
 
 def verify(device: Device, file: str | Path) -> list[Change]:
     """The differences, as device → file."""
-    return operations.verify(device, *_wanted(device, Path(file)))
+    return proving.compare(device, _order(device, Path(file))).changes
 
 
 def simulate(file: str | Path, model: str | None = None) -> Simulation:
@@ -133,6 +134,6 @@ def simulate(file: str | Path, model: str | None = None) -> Simulation:
     return part.simulate(loading.load(part, Path(file)), Context())
 
 
-def _wanted(device: Device, path: Path) -> tuple[Part[Any], Any]:
+def _order(device: Device, path: Path) -> Order:
     part = device.model.part_for(path.name)
-    return part, loading.load(part, path, Context(device.options, device.settings))
+    return Order.of({part: part.check(Source.load(path), Context(device.options, device.settings))})

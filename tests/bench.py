@@ -19,7 +19,8 @@ from app.core.emulation.servers import listen
 from app.core.plugins.device import Device
 from app.core.plugins.registry import installed
 from app.link.settings import PortSettings
-from app.workflows.writing import safe_write
+from app.workflows.writing import proving, safe_write
+from app.workflows.writing.order import Order
 
 PTY = pytest.param("pty", marks=pytest.mark.skipif(sys.platform == "win32", reason="no pseudo-terminals"))
 SOCKET, TCP = "socket://127.0.0.1:0", "tcp://127.0.0.1:0"
@@ -68,15 +69,25 @@ class Bench:
         self._stack.close()
 
 
+def prepare(device, part, value, **how):
+    """The plan for one part."""
+    return safe_write.prepare(device, Order({part: value}), **how)
+
+
 def write(device, part, value):
     """The whole safe write, on the bus's thread as the product runs it."""
 
     def job():
-        prepared = safe_write.prepare(device, part, value)
-        safe_write.commit(device, prepared)
-        return prepared
+        plan = prepare(device, part, value)
+        safe_write.commit(device, plan)
+        return plan.shares[0]
 
     return device.bus.submit(job).result()
+
+
+def verify(device, part, value):
+    """The differences, with the verdict in the journal."""
+    return proving.compare(device, Order({part: value})).changes
 
 
 def differences(device, part, value):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from tests.bench import verify
 from app.core.connect import open_device
 from app.core.files.source import Source
 from app.core.files.units import SECOND
@@ -20,8 +21,8 @@ from app.errors import Cancelled, LinkError, NoReply, PortError, Refused
 from app.link.settings import PortSettings
 from app.workflows import operations
 from app.workflows.writing import safe_write
-from app.workflows.writing.safe_write import WriteFailed
-from tests.bench import PTY, SOCKET, TCP, FarEnd, differences, write
+from app.workflows.writing.failure import WriteFailed
+from tests.bench import PTY, SOCKET, TCP, FarEnd, differences, prepare, write
 
 MODELS = installed().models
 PARTS = [(model.id, spec.id) for model in MODELS.values() for spec in model.parts]
@@ -95,10 +96,10 @@ def test_round_trip(bench, model_id, part_id, where):
     part = device.model.part(part_id)
     prepared = write(device, part, part.example())
     assert prepared.changes
-    assert not operations.verify(device, part, part.example())
+    assert not verify(device, part, part.example())
     write(device, part, restored(part, prepared.backup))
-    assert not operations.verify(device, part, prepared.held)
-    assert operations.verify(device, part, part.example())
+    assert not verify(device, part, prepared.held)
+    assert verify(device, part, part.example())
 
 
 @every_part
@@ -180,7 +181,7 @@ def test_a_write_cut_at_every_request(bench, model_id, part_id):
 def test_cancel(bench, model_id, part_id):
     rig = bench(model_id, running=True)
     device, part = rig.device, rig.model.part(part_id)
-    prepared = safe_write.prepare(device, part, part.example())
+    prepared = prepare(device, part, part.example())
     device.job.on_progress = lambda stage, done, total: done and device.job.cancelled.set()
     with pytest.raises(WriteFailed) as caught:
         safe_write.commit(device, prepared)
@@ -214,7 +215,7 @@ def test_a_stranger_is_not_written(bench, model_id, part_id):
     rig = bench(other.id, model.address if other.speaks_modbus else None, timeout=0.03)
     rig.device.model = model
     with pytest.raises((Refused, LinkError)):
-        safe_write.prepare(rig.device, model.part(part_id), model.part(part_id).example())
+        prepare(rig.device, model.part(part_id), model.part(part_id).example())
 
 
 @every_model

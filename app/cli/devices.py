@@ -12,14 +12,16 @@ from app.core.files.source import Source
 from app.core.plugins.device import Device
 from app.core.plugins.model import PartSpec
 from app.core.plugins.options import WITH_PASSWORDS, Option, Options
-from app.core.plugins.part import Parsed, Part
+from app.core.plugins.part import Parsed
 from app.core.plugins.registry import installed
 from app.errors import Refused, UsageError
 from app.i18n import tr
 from app.link.port import EMULATOR
-from app.workflows import operations
-from app.workflows.writing import safe_write
-from app.workflows.writing.safe_write import PreparedWrite
+from app.workflows import operations, reading
+from app.workflows.writing import proving, replaced, safe_write
+from app.workflows.writing.order import Order
+from app.workflows.writing.outcome import Outcome
+from app.workflows.writing.write_plan import WritePlan
 
 
 def status(given: Options) -> None:
@@ -30,65 +32,83 @@ def status(given: Options) -> None:
 
 def read(given: Options) -> None:
     target = Target.of(given)
-    parts, project, entry = _parts(target), target.project, target.entry
+    project, entry = target.project, target.entry
+    _refuse_foreign(target)
     with target.opened() as device:
         if path := o.FILE.of(given):
-            work(device, partial(operations.read_to_file, device, path, overwrite=o.OVERWRITE.of(given)))
-        elif project and entry:
-            for part in parts:
-                parsed = project.parse(entry, part)
-                like = parsed.value if parsed.value is not None or o.OVERWRITE.of(given) else parsed.require()
-                project.content = project.holding(
-                    entry, part, work(device, partial(operations.read, device, part, like))
-                )
-            project.save()
+            job = partial(reading.read_to_file, device, path, overwrite=o.OVERWRITE.of(given))
+            outcome, copies = work(device, job)
+        else:
+            assert project and entry
+            likes = {part: _like(parsed, given) for part, parsed in project.wanted(entry).items()}
+            outcome = work(device, partial(reading.read, device, likes))
             path = project.path
-    print(tr("Saved {file}.", file=path))
+            copies = replaced.save_project(reading.taken_into(project, entry, likes, outcome))
+    print(tr("Saved {file}.", file=path), *outcome.remarks, *replaced.told(copies), sep="\n")
 
 
 def write(given: Options) -> None:
     target = Target.of(given)
-    wanted = _wanted(target)
+    order = _order(target)
+    if target.project and target.entry:
+        is_elsewhere = o.PORT.name in given or o.ADDRESS.name in given
+        order = order.within(target.project, target.entry, elsewhere=is_elsewhere)
     with target.opened() as device, _following(target, device):
         if target.entry and target.entry.keep_passwords:
             device.options = {**device.options, WITH_PASSWORDS.name: True}
-        for part, value in wanted:
-            write_part(device, part, value, given)
+        write_order(device, order, given)
 
 
-def write_part(device: Device, part: Part[Any], wanted: Any, given: Options) -> None:
+def write_order(device: Device, order: Order, given: Options) -> None:
     dry_run = o.DRY_RUN.of(given)
-    prepared = work(device, partial(safe_write.prepare, device, part, wanted, dry_run=dry_run))
-    print_plan(device, prepared)
-    if prepared.plan.blocker:
-        raise Refused(prepared.plan.blocker)
-    if prepared.plan.steps and not dry_run:
-        confirm(tr("Write?"), given)
-        device.alone = True  # the plan has said so, where it matters
-        work(device, partial(safe_write.commit, device, prepared))
-        print(tr("Written, and the read-back matches."))
-
-
-def print_plan(device: Device, prepared: PreparedWrite[Any]) -> None:
-    print(f"{device.whereabouts}: {prepared.identity.description}. {tr(prepared.part.spec.title)}:")
-    for line in [*map(str, prepared.changes)] or [tr("The device holds this already.")]:
-        print(f"  {line}")
-    for note in prepared.notes if prepared.plan.steps else ():
-        print(note)
-    if prepared.backup:
-        print(tr("Backup: {file}", file=prepared.backup))
+    plan = work(device, partial(safe_write.prepare, device, order, dry_run=dry_run))
+    while True:
+        _print_plan(plan)
+        if dry_run and plan.blocker:
+            raise Refused(plan.blocker)
+        if dry_run:
+            return
+        if plan.active and not plan.blocker:
+            confirm(tr("Write?"), given)
+            device.alone = plan.needs_lone_device  # the plan has said what the answer vouches for
+        try:
+            outcome = work(device, partial(safe_write.commit, device, plan))
+        except safe_write.Outdated as outdated:
+            plan = outdated.plan
+        else:
+            _print_outcome(outcome)
+            return
 
 
 def verify(given: Options) -> int:
     target = Target.of(given)
-    wanted = _wanted(target)
+    order = _order(target)
     with target.opened() as device:
-        found = [work(device, partial(operations.verify, device, part, value)) for part, value in wanted]
-    changes = [change for changes in found for change in changes]
-    print(tr("Differences (device → wanted):") if changes else tr("No differences."))
-    for change in changes:
+        outcome = work(device, partial(proving.compare, device, order))
+    _print_outcome(outcome)
+    return 1 if outcome.changes else 0
+
+
+def _print_plan(plan: WritePlan) -> None:
+    if plan.why_anew:
+        warn(plan.why_anew)
+    print(f"{plan.where}: {plan.identity}")
+    for share in plan.shares:
+        print(f"{tr(share.part.spec.title)}:")
+        for line in [*map(str, share.changes)] or [tr("No changes.")]:
+            print(f"  {line}")
+    for note in plan.notes:
+        print(note)
+    for share in plan.shares:
+        if share.backup:
+            print(tr("Backup: {file}", file=share.backup))
+
+
+def _print_outcome(outcome: Outcome) -> None:
+    """The verdict comes last, where a script and a glance both look for it."""
+    print(*outcome.remarks, tr(outcome.verdict.value), sep="\n")
+    for change in outcome.changes:
         print(f"  {change}")
-    return 1 if changes else 0
 
 
 def run_action(name: str, given: Options) -> None:
@@ -125,31 +145,34 @@ def _following(target: Target, device: Device) -> Iterator[None]:
             save_moves(target.project)
 
 
-def _parts(target: Target) -> list[Part[Any]]:
-    model = target.model
-    if target.entry and o.FILE.name not in target.given:
-        parts = [model.part(spec.id) for spec in model.parts]
-    else:
-        parts = [model.part_for(required(o.FILE, target.given).name)]
+def _refuse_foreign(target: Target) -> None:
+    """Without a project there must be a file, and no option may be another family's."""
+    if target.entry is None:
+        required(o.FILE, target.given)
     every = [spec for other in installed().models.values() for spec in other.parts]
-    target.refuse_foreign(_options_of(model.parts), _options_of(every))
-    return parts
+    target.refuse_foreign(_options_of(target.model.parts), _options_of(every))
 
 
 def _options_of(specs: Sequence[PartSpec]) -> list[Option]:
     return [option for spec in specs for option in spec.options]
 
 
-def _wanted(target: Target) -> list[tuple[Part[Any], Any]]:
+def _like(parsed: Parsed[Any] | None, given: Options) -> Any:
+    """What the project has for a part. Content that cannot be understood is replaced only on request."""
+    if parsed is None:
+        return None
+    return parsed.value if parsed.value is not None or o.OVERWRITE.of(given) else parsed.require()
+
+
+def _order(target: Target) -> Order:
     """Everything is validated before the port is opened."""
-    wanted = []
-    for part in _parts(target):
-        parsed: Parsed[Any]
-        if target.project and target.entry and o.FILE.name not in target.given:
-            parsed = target.project.parse(target.entry, part)
-        else:
-            parsed = part.check(Source.load(o.FILE.of(target.given)), target.context)
-        wanted.append((part, parsed.require()))
-        for finding in parsed.diagnostics:
-            warn(str(finding))
-    return wanted
+    _refuse_foreign(target)
+    if target.project and target.entry and o.FILE.name not in target.given:
+        order = Order.of(target.project.wanted(target.entry))
+    else:
+        path = o.FILE.of(target.given)
+        part = target.model.part_for(path.name)
+        order = Order.of({part: part.check(Source.load(path), target.context)})
+    for finding in order.warnings:
+        warn(str(finding))
+    return order

@@ -15,6 +15,7 @@ from app.core.plugins.part import Context, Part
 from app.core.plugins.registry import installed
 from app.errors import UsageError
 from app.i18n import tr
+from app.workflows.writing import replaced
 
 
 def models(given: Options) -> None:
@@ -32,8 +33,11 @@ def build(given: Options) -> int:
     for built in part.build(parsed.value, source, o.OUT.of(given), context):
         if built.path.resolve() == source.path.resolve():
             raise UsageError(tr("The result would replace its own source, {file}.", file=source.path))
+        # An image can be built again, but a text that -o names may be somebody's work.
+        is_named_text = built.path == o.OUT.of(given) and not built.is_image
+        copies = replaced.keep(built.path) if is_named_text else []
         built.save()
-        print(tr("Saved {file}.", file=built.path))
+        print(tr("Saved {file}.", file=built.path), *replaced.told(copies), sep="\n")
     print(part.summary(parsed.value) or tr("No errors."))
     return 0
 

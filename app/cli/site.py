@@ -9,12 +9,12 @@ from app.cli import options as o
 from app.cli.console import confirm, print_json, wait, warn
 from app.cli.target import save_moves
 from app.core.files import toml_text
-from app.core.files.diagnostics import BrokenFile, Diagnostic
+from app.core.files.diagnostics import Diagnostic
 from app.core.files.source import Source
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
-from app.errors import Cancelled, UsageError
+from app.errors import Cancelled, Refused, UsageError
 from app.i18n import LANGUAGES, tr
 from app.workflows.project.project import Project
 from app.workflows.site import rounds
@@ -24,6 +24,7 @@ from app.workflows.site.replacing import Replacement
 from app.workflows.site.report import save_report
 from app.workflows.site.rounds import Item, Round, Status
 from app.workflows.site.runner import Items, Runner
+from app.workflows.writing import replaced
 
 
 def check(given: Options) -> int:
@@ -40,20 +41,21 @@ def check(given: Options) -> int:
 
 
 def back_up(given: Options) -> int:
-    return _go_round(rounds.back_up, tr("Backing up"), given)
+    with _runner(given) as runner:
+        items, left_out = _items(runner.project, given), _leave_out(runner.project, given)
+        return _conclude(_run(runner, rounds.back_up, items, tr("Backing up")), given) or left_out
 
 
 def verify(given: Options) -> int:
-    return _go_round(rounds.compare, tr("Reading"), given)
+    with _runner(given) as runner:
+        items, left_out = _items(runner.project, given), _leave_out(runner.project, given)
+        items = {name: rounds.ordered(own) for name, own in items.items()}
+        return _conclude(_run(runner, rounds.compare, items, tr("Reading")), given) or left_out
 
 
 def write(given: Options) -> int:
     with _runner(given) as runner:
         items, left_out = _items(runner.project, given), _leave_out(runner.project, given)
-        found = _clashes(runner.project, _items(runner.project, {}))
-        for name, finding in found:
-            if finding.is_error and name in items:
-                items[name] = rounds.all_failed(items[name], BrokenFile([finding]))
         prepare = partial(rounds.prepare, dry_run=o.DRY_RUN.of(given))
         return _write(runner, items, prepare, rounds.commit, given) or left_out
 
@@ -70,8 +72,8 @@ def copy(given: Options) -> None:
     project = Project.open(o.SITE.of(given))
     source, targets = o.COPY_FROM.of(given), o.COPY_TO.of(given)
     project.content = copied(project.content, source, targets, programs=o.WITH_PROGRAMS.of(given))
-    project.save()
-    print(tr("Saved {file}.", file=project.path))
+    copies = replaced.save_project(project)
+    print(tr("Saved {file}.", file=project.path), *replaced.told(copies), sep="\n")
 
 
 def report(given: Options) -> None:
@@ -88,12 +90,6 @@ def _runner(given: Options) -> Iterator[Runner]:
     project = Project.open(o.SITE.of(given))
     with contextlib.closing(Runner(project, given, emulated=o.EMULATED.of(given))) as runner:
         yield runner
-
-
-def _go_round(round_: Round, stage: str, given: Options) -> int:
-    with _runner(given) as runner:
-        items, left_out = _items(runner.project, given), _leave_out(runner.project, given)
-        return _conclude(_run(runner, round_, items, stage), given) or left_out
 
 
 def _chosen(project: Project, given: Options) -> Sequence[DeviceEntry]:
@@ -129,15 +125,16 @@ def _leave_out(project: Project, given: Options) -> int:
 
 def _findings(project: Project, item: Item) -> list[Diagnostic]:
     """Those in settings get their line in the project's file."""
-    own = [finding for finding in item.wanted.diagnostics if finding.file == str(project.path)]
+    findings = item.wanted.diagnostics if item.wanted else ()
+    own = [finding for finding in findings if finding.file == str(project.path)]
     index = [entry.name for entry in project.content.site.devices].index(item.device) if own else 0
     located = toml_text.located(own, Source.load(project.path), ("devices", index, "settings")) if own else []
-    return located + [finding for finding in item.wanted.diagnostics if finding not in own]
+    return located + [finding for finding in findings if finding not in own]
 
 
 def _clashes(project: Project, items: Items) -> list[tuple[str, Diagnostic]]:
     values = {
-        name: {i.part: i.wanted.value for i in own if i.wanted.value is not None}
+        name: {i.part: i.wanted.value for i in own if i.wanted and i.wanted.value is not None}
         for name, own in items.items()
     }
     found = clashes(project, values)
@@ -151,19 +148,29 @@ def _run(runner: Runner, round_: Round, items: Items, stage: str) -> dict[str, l
 
 
 def _write(runner: Runner, items: Items, prepare: Round, commit: Round, given: Options) -> int:
-    items = _run(runner, prepare, items, tr("Backing up"))
-    planned = {name: own for name, own in items.items() if any(i.status is Status.PLANNED for i in own)}
-    if not planned or o.DRY_RUN.of(given):
-        return _conclude(items, given)
-    if runner.job.cancelled.is_set():
-        cancelled = Cancelled(tr("Cancelled."))
-        return _conclude({name: rounds.all_failed(own, cancelled) for name, own in items.items()}, given)
-    for line in _lines(items):
-        (warn if o.JSON.of(given) else print)(line)
-    confirm(tr("Write?"), given)
-    written = _run(runner, commit, planned, tr("Writing"))
-    save_moves(runner.project)
-    return _conclude({**items, **written}, given, shown=written)
+    items = {name: rounds.ordered(own, runner.project) for name, own in items.items()}
+    items = shown = _run(runner, prepare, items, tr("Backing up"))
+    # A device that changes while its plan is shown comes back with a new one.
+    while (planned := _planned(items)) and not o.DRY_RUN.of(given):
+        if runner.job.cancelled.is_set():
+            cancelled = Cancelled(tr("Cancelled."))
+            return _conclude({name: rounds.all_failed(own, cancelled) for name, own in items.items()}, given)
+        for line in _lines(shown):
+            (warn if o.JSON.of(given) else print)(line)
+        try:
+            confirm(tr("Write?"), given)
+        except Refused as refusal:
+            if not any(item.status is Status.WRITTEN for own in items.values() for item in own):
+                raise
+            return _conclude({name: rounds.all_failed(own, refusal) for name, own in items.items()}, given)
+        shown = _run(runner, commit, planned, tr("Writing"))
+        items = {**items, **shown}
+        save_moves(runner.project)
+    return _conclude(items, given, shown)
+
+
+def _planned(items: Items) -> Items:
+    return {name: own for name, own in items.items() if any(item.status is Status.PLANNED for item in own)}
 
 
 def _conclude(items: Items, given: Options, shown: Items | None = None) -> int:
@@ -177,7 +184,8 @@ def _conclude(items: Items, given: Options, shown: Items | None = None) -> int:
 
 def _lines(items: Items) -> Iterator[str]:
     for item in (item for own in items.values() for item in own):
-        yield f"{item.device} / {tr(item.part.spec.title)}: {tr(item.status.value)}"
+        where = f" — {item.where}" if item.where else ""
+        yield f"{item.device} / {tr(item.part.spec.title)}: {tr(item.status.value)}{where}"
         yield from (
             f"  {change}" for change in item.changes if item.status in (Status.DIFFERS, Status.PLANNED)
         )
@@ -191,4 +199,7 @@ def _as_json(item: Item) -> Mapping[str, object]:
         "status": item.status.name.lower(),
         "changes": [vars(change) for change in item.changes],
         "details": item.details,
+        "where": item.where,
+        "emulated": item.emulated,
+        "uncompared": list(item.uncompared),
     }

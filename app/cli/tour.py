@@ -1,11 +1,13 @@
 """The demo in a terminal: read, change, write and verify on each emulator."""
 
-from app.cli.devices import write_part
+from app.cli.devices import write_order
 from app.cli.target import Target
 from app.core.plugins.registry import installed
 from app.i18n import tr
 from app.workflows import operations
 from app.workflows.project.project import Project
+from app.workflows.writing import proving
+from app.workflows.writing.order import Order
 
 
 def tour(project: Project) -> int:
@@ -17,10 +19,10 @@ def tour(project: Project) -> int:
             for reading in operations.status(device):
                 if reading.title:
                     print(f"{reading.title}: {reading.text}")
-            for part in (model.part(spec.id) for spec in model.parts):
-                wanted = project.parse(entry, part).require()
-                write_part(device, part, wanted, {"yes": True})
-                changes = operations.verify(device, part, wanted)
+            if project.held_parts(entry):
+                order = Order.of(project.wanted(entry))
+                write_order(device, order.within(project, entry), {"yes": True})
+                changes = proving.compare(device, order).changes
                 print("\n".join(map(str, changes)) or tr("No differences."))
                 differences += len(changes)
     return 1 if differences else 0

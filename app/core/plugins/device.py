@@ -32,8 +32,10 @@ class Device:
     job: Job = field(default_factory=Job)
     # The project's file, which tells namesakes apart in the journal and the backups.
     project: str = ""
-    # The serial number that it gave when it was last identified, if it has one.
+    # The serial number that it gave when it was last asked, if it has one.
     serial: str = ""
+    # The host that a restart has moved the device to. The bus still leads to the old one.
+    new_host: str = ""
 
     @property
     def label(self) -> str:
@@ -45,9 +47,15 @@ class Device:
         return Path(self.project).parent if self.project else None
 
     @property
+    def place(self) -> str:
+        """The port and the address. An emulator is named as one."""
+        port = self.bus.name.text
+        where = tr("emulator ({port})", port=port) if self.emulated else port
+        return where if self.address is None else f"{where}, {tr('address {address}', address=self.address)}"
+
+    @property
     def whereabouts(self) -> str:
-        address = [] if self.address is None else [tr("address {address}", address=self.address)]
-        return ", ".join([*filter(None, [self.name]), self.bus.name.text, *address])
+        return ", ".join(filter(None, [self.name, self.place]))
 
     def ask(self, request: Request) -> bytes:
         return self.bus.transact(request, self.job.cancelled)

@@ -1,5 +1,7 @@
 """Asking a device what it is, and refusing any other model."""
 
+from dataclasses import replace
+
 from app.core.plugins.device import Device
 from app.core.plugins.identity import Identity
 from app.core.plugins.options import UNIDENTIFIED
@@ -34,3 +36,14 @@ def confirm_model(device: Device) -> Identity:
         found = tr(other.title) if other else identity.description
         raise Refused(tr("The device is {found}, not {expected}.", found=found, expected=expected))
     return identity
+
+
+def note_serial_number(device: Device) -> str:
+    """It tells twins apart. It costs a request, so only the work that goes into the history asks for it."""
+    if read := device.model.serial_number:
+        device.serial = read.load()(device)
+    return device.serial
+
+
+def with_serial_number(device: Device, identity: Identity) -> Identity:
+    return replace(identity, serial=note_serial_number(device))

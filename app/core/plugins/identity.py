@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+from app.i18n import tr
+
 
 @dataclass(frozen=True)
 class Identity:
@@ -10,6 +12,13 @@ class Identity:
 
     model: str | None
     description: str
+    # Empty if the device has none, or was not asked.
+    serial: str = ""
+
+    def __str__(self) -> str:
+        if not self.serial:
+            return self.description
+        return tr("{device}, serial number {serial}", device=self.description, serial=self.serial)
 
 
 @dataclass(frozen=True)

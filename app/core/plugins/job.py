@@ -1,11 +1,12 @@
 """Long work, as whoever does it and whoever waits for it both see it."""
 
+import contextlib
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from app.errors import Cancelled
+from app.errors import Cancelled, LinkError
 from app.i18n import tr
 
 T = TypeVar("T")
@@ -38,3 +39,16 @@ class Job:
             self.report(done, len(items))
             yield item
         self.report(len(items), len(items))
+
+
+@contextlib.contextmanager
+def saying_how_far(job: Job) -> Iterator[None]:
+    try:
+        yield
+    except (LinkError, Cancelled) as error:
+        if job.total:
+            progress = tr(
+                "{stage}: stopped after {done} of {total}.", stage=job.stage, done=job.done, total=job.total
+            )
+            error.args = (f"{error}\n{progress}",)
+        raise

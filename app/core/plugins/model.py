@@ -95,6 +95,8 @@ class Model:
     identify: Lazy[Callable[..., Identity]]
     emulator: Lazy[Any]
     status: Lazy[Callable[..., Sequence[Reading]]] | None = None
+    # It is given the `Device`, and returns "" if this one has none.
+    serial_number: Lazy[Callable[..., str]] | None = None
     # None stands for Modbus: RTU or TCP, as the port has it.
     dialect: Lazy[Dialect] | None = None
     # The factory address. None for a device that has its port to itself.

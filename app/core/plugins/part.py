@@ -149,6 +149,10 @@ class Part(ABC, Generic[T]):
         """The address and the line settings that this value gives a device, as far as it does."""
         return None, None
 
+    def unit_on_lan(self, value: T) -> int | None:
+        """The same address for a device that is reached over Modbus TCP, where it may have another."""
+        return self.listens_at(value)[0]
+
     def clashes(self, devices: Mapping[str, T]) -> Iterator[tuple[str, Diagnostic]]:
         """Findings between a project's devices of this model, each with the name of the one it concerns."""
         return iter(())

@@ -34,6 +34,11 @@ class Step:
     title: str
     run: Callable[[Device], None]
     phase: Phase = Phase.CONTENT
+    # The state that the device is in from this step on, for the account of a write that is cut short:
+    # "The logic is stopped." An empty text says that it works again, and None that nothing changes.
+    leaves: str | None = None
+    # It concerns the whole device, so a write of several parts runs only the first step of this title.
+    once: bool = False
 
 
 @dataclass(frozen=True)

@@ -85,7 +85,8 @@ class ProgramPart(Part[Listing]):
         saves = not NO_SAVE.of(device.options)
         if not steps and not saves:
             return Plan()
-        steps.insert(0, Step(tr("Log the last event"), _clear_event))
+        stopped = tr("The program is stopped.")
+        steps.insert(0, Step(tr("Log the last event"), _clear_event, leaves=stopped))
         effects = [tr("The program is not saved to FLASH, so it is lost at power-off.")]
         if saves:
             save = partial(driver.special, command=Special.FLASH_SAVE)
@@ -98,7 +99,7 @@ class ProgramPart(Part[Listing]):
         if not STOP.of(device.options):
             blocker = tr("The program is {mode}. Stop it, or allow that with --stop.", mode=tr(mode.value))
             return Plan(steps, effects, blocker)
-        stop = Step(tr("Stop"), partial(driver.special, command=Special.STOP))
+        stop = Step(tr("Stop"), partial(driver.special, command=Special.STOP), leaves=stopped)
         return Plan([stop, *steps], [tr("The program is stopped. The outputs stay as they are."), *effects])
 
     def summary(self, value: Listing) -> str:

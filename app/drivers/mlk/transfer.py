@@ -54,7 +54,7 @@ def plan(device: Device, held: bytes, wanted: bytes) -> Plan:
     steps, effects = _blocks(held, wanted, setup), list[str]()
     starts = THEN_START.of(device.options)
     if steps:
-        steps.insert(0, Step(tr("Halt the logic"), driver.halt))
+        steps.insert(0, Step(tr("Halt the logic"), driver.halt, leaves=tr("The logic is stopped.")))
         effects.append(
             tr(
                 "The image goes to register 0x{start:04X}, in blocks of {block} registers, {order}.",

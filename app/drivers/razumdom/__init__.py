@@ -135,6 +135,7 @@ def _model(
         addresses=range(1, 256),
         secret_registers=PASSWORDS,
         identify=Lazy(f"{__name__}.driver:identify"),
+        serial_number=Lazy(f"{__name__}.driver:read_serial_number"),
         status=Lazy(f"{__name__}.actions:status"),
         emulator=Lazy(f"{__name__}.emulator.module:ModuleEmulator"),
         parts=_PARTS,

@@ -93,12 +93,21 @@ def identify(device: Device) -> Identity:
     return Identity(model, tr("{model}, firmware {firmware}", model=title, firmware=firmware))
 
 
+def read_serial_number(device: Device) -> str:
+    try:
+        return _serial_number(Reader(device).read(Table.IR, [p.SERIAL_NUMBER]))
+    except ModbusException as error:
+        if error.code not in (ExceptionCode.ILLEGAL_FUNCTION, *_TOO_LONG):
+            raise
+        return ""
+
+
 def read_about(device: Device) -> About:
     values = Reader(device).read(Table.IR, [p.INFORMATION])
     return About(
         _firmware(values[p.VERSION], values[p.REVISION], values[p.DEBUG_BUILD]),
         values[p.TYPE_CODE],
-        " ".join(f"{values[address]:04X}" for address in p.SERIAL_NUMBER),
+        _serial_number(values),
         values[p.HOURS],
         values[p.I2C_FAULT],
         p.decode_clock([values[address] for address in p.CLOCK]),
@@ -183,6 +192,10 @@ def await_module(device: Device) -> Identity:
                 raise LinkError(f"{cause} {error}") from None
         pause = _BOOT_POLL
     raise Cancelled(tr("Cancelled."))
+
+
+def _serial_number(values: dict[int, int]) -> str:
+    return " ".join(f"{values[address]:04X}" for address in p.SERIAL_NUMBER)
 
 
 def _firmware(version: int, revision: int, debug: int) -> str:

@@ -1,6 +1,7 @@
 """What follows the read-back of a write: saving to flash, and the restart that the user may ask for."""
 
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
@@ -20,15 +21,18 @@ T = TypeVar("T")
 def finished(plan: Plan, device: Device, part: Part[T], wanted: T, new_host: str = "") -> Plan:
     """`new_host` is the IP address that the module moves to, if we reach it by the one that it leaves."""
     steps, effects = list(plan.steps), list(plan.effects)
+    compare = Step(tr("Compare once more"), partial(_require_held, part, wanted), Phase.VERIFIED)
     # It saves even if nothing differs: an earlier write may have been cut short before it saved.
     if module_of(part.model).save is not None:
-        steps.append(Step(tr("Save to the module's flash"), driver.save_to_flash, Phase.VERIFIED))
+        steps.append(Step(tr("Save to the module's flash"), driver.save_to_flash, Phase.VERIFIED, once=True))
         # A power cut just before the save would have brought the old content back.
-        steps.append(Step(tr("Compare once more"), partial(_require_held, part, wanted), Phase.VERIFIED))
+        steps.append(compare)
         effects.append(tr("After the read-back, the module saves to its flash."))
     if RESTART.of(device.options):
-        restart = partial(_restart, part, wanted, new_host)
-        steps.append(Step(tr("Restart, reconnect and verify"), restart, Phase.VERIFIED))
+        steps.append(
+            Step(tr("Restart and reconnect"), partial(_restart, new_host), Phase.VERIFIED, once=True)
+        )
+        steps.append(compare)
         effects.append(
             tr("The module then restarts, and its outputs switch. Naladka follows it and compares once more.")
         )
@@ -36,21 +40,31 @@ def finished(plan: Plan, device: Device, part: Part[T], wanted: T, new_host: str
 
 
 def _require_held(part: Part[T], wanted: T, device: Device) -> None:
-    if changes := part.changes(part.read(device, wanted), wanted):
-        raise Mismatch(changes)
-
-
-def _restart(part: Part[T], wanted: T, new_host: str, device: Device) -> None:
-    if not new_host:
-        driver.restart(device)
-        _require_held(part, wanted, device)
+    if device.new_host == DHCP:  # nobody knows where it is now
         return
-    address, _ = driver.read_next_link(device)
-    driver.order_restart(device)
-    device.address, name = address, device.bus.name
-    if new_host != DHCP:
-        moved = replace(name, text=name.text.replace(name.host, new_host), host=new_host)
-        with closing(open_bus(moved, device.bus.settings, device.model, traffic=device.bus.traffic)) as bus:
-            there = replace(device, bus=bus)
-            driver.await_module(there)
-            _require_held(part, wanted, there)
+    with _followed(device) as there:
+        if changes := part.changes(part.read(there, wanted), wanted):
+            raise Mismatch(changes)
+
+
+def _restart(new_host: str, device: Device) -> None:
+    if new_host:
+        address, _ = driver.read_next_link(device)
+        driver.order_restart(device)
+        device.address, device.new_host = address, new_host
+    else:
+        driver.restart(device)
+
+
+@contextmanager
+def _followed(device: Device) -> Iterator[Device]:
+    """The module, on a bus of its own if a restart has given it another IP address."""
+    if not device.new_host:
+        yield device
+        return
+    name = device.bus.name
+    moved = replace(name, text=name.text.replace(name.host, device.new_host), host=device.new_host)
+    with closing(open_bus(moved, device.bus.settings, device.model, traffic=device.bus.traffic)) as bus:
+        there = replace(device, bus=bus)
+        driver.await_module(there)
+        yield there

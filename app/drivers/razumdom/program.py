@@ -3,6 +3,7 @@
 import contextlib
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -107,10 +108,12 @@ class ScenesPart(Part[Listing]):
         steps = [_step(number, wanted.scenes[number]) for number in changed]
         effects = [tr("The scene takes effect at once, and may switch outputs.")] if changed else []
         if len(changed) > 1:
+            paused = tr("The logic is stopped: scene 0 holds GOTO 0.")
             park = Step(tr("Pause the scenes"), partial(driver.write_scene, number=0, scene=PARKED))
             steps = [park] if held.scenes[0] != PARKED else []
             steps += [_step(number, wanted.scenes[number]) for number in changed if number]
-            steps += [_step(0, wanted.scenes[0])] if wanted.scenes[0] != PARKED else []
+            steps = [replace(step, leaves=paused) for step in steps]
+            steps += [replace(_step(0, wanted.scenes[0]), leaves="")] if wanted.scenes[0] != PARKED else []
             effects = [
                 tr(
                     "The logic pauses during the write: scene 0 holds GOTO 0, and is written last. "

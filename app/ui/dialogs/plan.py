@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox
 from shiboken6 import isValid
@@ -17,7 +16,7 @@ from app.ui.tasks import spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, column
 from app.workflows.writing import safe_write
-from app.workflows.writing.safe_write import PreparedWrite
+from app.workflows.writing.write_plan import WritePlan
 
 _MOST_LISTED = 5000
 
@@ -38,11 +37,12 @@ async def show_changes(title: str, changes: Sequence[Change], old: str, new: str
 
 
 class PlanDialog(Dialog):
-    """`prepared` and `options` follow the user's choices."""
+    """One plan for all the parts of a device. `plan` and `options` follow the user's choices."""
 
-    def __init__(self, session: DeviceSession, prepared: PreparedWrite[Any], options: Options) -> None:
-        super().__init__(f"{tr('Write')}: {session.entry.name} — {tr(prepared.part.spec.title)}")
-        self.prepared, self.options = prepared, options
+    def __init__(self, session: DeviceSession, plan: WritePlan, options: Options) -> None:
+        titles = ", ".join(tr(share.part.spec.title) for share in plan.shares)
+        super().__init__(f"{tr('Write')}: {session.entry.name} — {titles}")
+        self.plan, self.options = plan, options
         self._session = session
         self._replans = 0
         if session.link.emulated:
@@ -50,30 +50,32 @@ class PlanDialog(Dialog):
         else:
             text = tr(
                 "To a REAL device: {identity}, {port}",
-                identity=prepared.identity.description,
+                identity=plan.identity,
                 port=session.link.connection.shown_port,
             )
             target = Label(text, Tone.ERROR, wrap=True, bold=True)
-        self.changes = change_list(prepared.changes, tr("In the device"), tr("Will be"))
+        self.why_anew = Label(plan.why_anew, Tone.WARNING, wrap=True, bold=True)
+        changes = [change for share in plan.shares for change in share.changes]
+        self.changes = change_list(changes, tr("In the device"), tr("Will be"))
         self.notes, self.blocker = Label(wrap=True), Label(wrap=True)
-        self.choices = OptionsForm(prepared.part.spec.write_options)
+        offered = {option.name: option for share in plan.shares for option in share.part.spec.write_options}
+        self.choices = OptionsForm(list(offered.values()))
         self.choices.set_value(options)
         self.choices.edited.connect(lambda: spawn(self._replan()))
         self.alone = QCheckBox(tr("The device is alone on the line"))
         self.alone.setChecked(session.alone or session.link.emulated)
         self.alone.toggled.connect(self._show_plan)
-        count = tr("Changes: {count}", count=len(prepared.changes))
+        saved = "\n".join(tr("Backup: {file}", file=share.backup) for share in plan.shares)
         self.setLayout(
             column(
-                target,
-                Label(count if prepared.changes else tr("The device holds this already.")),
-                *(self.changes, self.notes, self.choices, self.alone, self.blocker),
-                Label(tr("Backup: {file}", file=prepared.backup), Tone.MUTED, wrap=True),
+                *(target, self.why_anew, Label(_counts(plan)), self.changes),
+                *(self.notes, self.choices, self.alone, self.blocker),
+                Label(saved, Tone.MUTED, wrap=True),
                 self.buttons,
                 margin=12,
             )
         )
-        self.alone.setVisible(prepared.needs_lone_device)
+        self.why_anew.setVisible(bool(plan.why_anew))
         self.ok.setText(tr("Write"))
         # A stray Enter must not write to a real device.
         self.buttons.button(QDialogButtonBox.StandardButton.Cancel).setDefault(not session.link.emulated)
@@ -81,11 +83,12 @@ class PlanDialog(Dialog):
         self._show_plan()
 
     def _show_plan(self) -> None:
-        prepared = self.prepared
-        self.notes.say("\n".join(f"• {note}" for note in prepared.notes))
-        self.blocker.say(prepared.plan.blocker, Tone.ERROR)
-        is_vouched = self.alone.isChecked() or not prepared.needs_lone_device
-        self.ok.setEnabled(is_vouched and not prepared.plan.blocker and not self._replans)
+        plan = self.plan
+        self.notes.say("\n".join(f"• {note}" for note in plan.notes))
+        self.blocker.say(plan.blocker, Tone.ERROR)
+        self.alone.setVisible(plan.needs_lone_device and not plan.order.neighbours)
+        is_vouched = self.alone.isChecked() or not plan.needs_lone_device
+        self.ok.setEnabled(is_vouched and not plan.blocker and not self._replans)
 
     async def _replan(self) -> None:
         self.ok.setEnabled(False)
@@ -94,9 +97,16 @@ class PlanDialog(Dialog):
         options = {**self.options, **chosen}
         self._replans += 1
         try:
-            work = partial(safe_write.replan, prepared=self.prepared)
-            self.prepared, self.options = await self._session.run(tr("Planning"), work, options), options
+            work = partial(safe_write.replan, plan=self.plan)
+            self.plan, self.options = await self._session.run(tr("Planning"), work, options), options
         finally:
             self._replans -= 1
         if isValid(self):
             self._show_plan()
+
+
+def _counts(plan: WritePlan) -> str:
+    if not any(share.changes for share in plan.shares):
+        return tr("The device holds this already.")
+    counts = ", ".join(f"{tr(share.part.spec.title)} — {len(share.changes)}" for share in plan.shares)
+    return tr("Changes: {count}", count=counts if len(plan.shares) > 1 else len(plan.shares[0].changes))

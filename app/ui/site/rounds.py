@@ -7,9 +7,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QProgressBar, QTreeWidgetItem
 
-from app.core.files.diagnostics import BrokenFile
 from app.core.plugins.options import WITH_PASSWORDS, Options
-from app.errors import Cancelled, DamagedReply, LinkError, NaladkaError, NoReply
+from app.errors import Cancelled, DamagedReply, LinkError, NaladkaError, NoReply, Refused
 from app.i18n import tr
 from app.ui.dialogs.form import Dialog, OptionsForm
 from app.ui.dialogs.messages import accepted
@@ -22,7 +21,7 @@ from app.ui.widgets.basics import Label, TextList, button, column, row, tip
 from app.workflows.site import rounds
 from app.workflows.site.replacing import Replacement
 from app.workflows.site.rounds import Item, Round, Status
-from app.workflows.site.runner import by_port, is_alone
+from app.workflows.site.runner import by_port
 
 _MOST_CHANGES, _UNFOLDED = 300, 10
 _TONES = {
@@ -112,7 +111,10 @@ class RoundsDialog(Dialog):
         except NaladkaError as error:
             return rounds.all_failed(items, error)
         for item in items:
-            session.note_held(item.part.spec.id, item.held)
+            if item.status is Status.FAILED and item.plan and item.exit_code != Refused.exit_code:
+                session.note_cut([item.key])
+            elif item.held is not None:
+                session.note_held(item.key, item.held)
             if item.exit_code == LinkError.exit_code:
                 session.set_failure(item.message.partition("\n")[0])
         return items
@@ -152,7 +154,8 @@ class WriteDialog(RoundsDialog):
         items: Mapping[str, Sequence[Item]],
         steps: tuple[Round, Round, Round],
     ) -> None:
-        super().__init__(title, workspace, items)
+        ordered = {name: rounds.ordered(own, workspace.project) for name, own in items.items()}
+        super().__init__(title, workspace, ordered)
         self._prepare, self._replan, self._commit = steps
         offered = {o.name: o for own in items.values() for item in own for o in item.part.spec.write_options}
         self.choices = OptionsForm(list(offered.values()))
@@ -182,7 +185,7 @@ class WriteDialog(RoundsDialog):
     def _show_plan(self) -> None:
         planned, sessions = self.having(Status.PLANNED), self.workspace.sessions
         real = [item for item in planned if not sessions[item.device].link.emulated]
-        needs_word = any(item.prepared and item.prepared.needs_lone_device for item in real)
+        needs_word = any(item.plan and item.plan.needs_lone_device for item in real)
         offered = {option.name for item in planned for option in item.part.spec.write_options}
         for name, editor in self.choices.editors.items():
             self.choices.rows.setRowVisible(editor, name in offered)
@@ -199,31 +202,33 @@ class WriteDialog(RoundsDialog):
 
     async def _write(self) -> None:
         for item in self.having(Status.PLANNED):
-            session = self.workspace.sessions[item.device]
-            if item.prepared and item.prepared.needs_lone_device:
-                session.alone = is_alone(self.workspace.project.content.site, session.entry)
+            if item.plan and item.plan.needs_lone_device and not item.plan.blocker:
+                self.workspace.sessions[item.device].alone = True
         self.choices.hide()
         await self.run(self._commit, Status.PLANNED, tr("Writing"), self._options)
         self._show_plan()
 
 
 async def back_up(window: Frame) -> None:
-    await _go_round(window, tr("Back up every device"), rounds.back_up, tr("Backing up"))
+    if workspace := window.workspace:
+        await workspace.until_checked()
+        dialog = RoundsDialog(tr("Back up every device"), workspace, _items(workspace))
+        await dialog.show_while(dialog.run(rounds.back_up, Status.WAITING, tr("Backing up")))
 
 
 async def compare(window: Frame) -> None:
-    await _go_round(window, tr("Compare every device with the project"), rounds.compare, tr("Reading"))
+    if workspace := window.workspace:
+        await workspace.until_checked()
+        items = {name: rounds.ordered(own) for name, own in _items(workspace).items()}
+        dialog = RoundsDialog(tr("Compare every device with the project"), workspace, items)
+        await dialog.show_while(dialog.run(rounds.compare, Status.WAITING, tr("Reading")))
 
 
 async def write(window: Frame) -> None:
     if workspace := window.workspace:
         await workspace.until_checked()
-        items = _items(workspace)
-        for name, part, finding in workspace.findings():
-            if finding.is_error and not part and name in items:
-                items[name] = rounds.all_failed(items[name], BrokenFile([finding]))
         steps = (rounds.prepare, rounds.replan, rounds.commit)
-        dialog = WriteDialog(tr("Write all that differ"), workspace, items, steps)
+        dialog = WriteDialog(tr("Write all that differ"), workspace, _items(workspace), steps)
         await dialog.show_while(dialog.plan())
 
 
@@ -241,18 +246,11 @@ async def replace_device(window: Frame) -> None:
         await dialog.show_while(dialog.plan())
 
 
-async def _go_round(window: Frame, title: str, round_: Round, stage: str) -> None:
-    if workspace := window.workspace:
-        await workspace.until_checked()
-        dialog = RoundsDialog(title, workspace, _items(workspace))
-        await dialog.show_while(dialog.run(round_, Status.WAITING, stage))
-
-
 def _items(workspace: Workspace) -> dict[str, list[Item]]:
     sessions = (workspace.sessions.get(entry.name) for entry in workspace.project.content.site.devices)
     return {
         session.entry.name: [
-            Item(session.entry.name, part, session.parsed(key)) for key, part in session.parts.items()
+            Item(session.entry.name, part, session.wanted(part)) for part in session.parts.values()
         ]
         for session in sessions
         if session

@@ -2,7 +2,7 @@
 
 import asyncio
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, partial
 from typing import Any, Protocol, TypeVar
 
@@ -76,6 +76,8 @@ class DeviceSession(QObject):
         self.identity: Identity | None = None
         # By part: what the device was last seen to hold.
         self.held: dict[str, Any] = {}
+        # The parts that a cut write has left in an unknown state, until they are read again.
+        self.cut: set[str] = set()
         self.differs = False
         # What the user has vouched for, until the device is disconnected.
         self.alone = False
@@ -112,6 +114,10 @@ class DeviceSession(QObject):
             check = self.checks[part_id] = Check.of(self.project, self.entry, self.parts[part_id])
         return check.parsed
 
+    def wanted(self, part: Part[Any]) -> Parsed[Any] | None:
+        """The same, but None if the project has no content for the part."""
+        return self.parsed(part.spec.id) if self.project.holds(self.entry, part) else None
+
     def edit(self, title: str, merge: object = None, **fields: Any) -> None:
         """Change fields of the device's entry, undoably. Quick edits with an equal `merge` are one step."""
         content = self.project.content.with_device_fields(self.entry.name, **fields)
@@ -126,11 +132,20 @@ class DeviceSession(QObject):
     def note_held(self, part_id: str, value: Any | None) -> None:
         """None says that it is not known any more."""
         self.held = {key: item for key, item in {**self.held, part_id: value}.items() if item is not None}
+        if value is not None:
+            self.cut.discard(part_id)
+        self.compare()
+
+    def note_cut(self, part_ids: Iterable[str]) -> None:
+        """A write of these parts began, and did not end verified."""
+        self.cut.update(part_ids)
+        self.held = {key: item for key, item in self.held.items() if key not in self.cut}
         self.compare()
 
     def compare(self) -> None:
-        wanted = {part_id: self.parsed(part_id).value for part_id in self.held}
-        self.differs = any(
+        held_here = (key for key in self.held if self.project.holds(self.entry, self.parts[key]))
+        wanted = {part_id: self.parsed(part_id).value for part_id in held_here}
+        self.differs = bool(self.cut) or any(
             value is None or self.parts[part_id].changes(self.held[part_id], value)
             for part_id, value in wanted.items()
         )
@@ -159,6 +174,7 @@ class DeviceSession(QObject):
         self.workspace.jobs.cancel(self.entry.name)
         self.connected = self.alone = self.differs = False
         self.failure, self.identity, self.held, self._vouched = "", None, {}, {}
+        self.cut.clear()
         self.workspace.release(self.link)
         self.state_changed.emit()
 

@@ -1,86 +1,101 @@
 """Read, Write, Verify, Build and Run: the same for every device."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
-from app.core.plugins.evidence import Capability
+from app.core.plugins.device import Device
 from app.core.plugins.model import START, Action
 from app.core.plugins.options import WITH_PASSWORDS, Options
-from app.core.plugins.part import Part
-from app.errors import Cancelled, Refused
+from app.core.plugins.part import Parsed, Part
+from app.errors import Cancelled
 from app.i18n import tr
 from app.ui.dialogs.form import ask_options
 from app.ui.dialogs.messages import accepted, agree, show_notice
 from app.ui.dialogs.plan import PlanDialog, show_changes
 from app.ui.state.session import DeviceSession
 from app.ui.tasks import in_thread
-from app.workflows import operations
-from app.workflows.writing import safe_write
+from app.workflows import reading
+from app.workflows.writing import proving, reach, replaced, safe_write
+from app.workflows.writing.failure import WriteFailed
+from app.workflows.writing.order import Order
+from app.workflows.writing.outcome import Outcome
+
+T = TypeVar("T")
 
 
 async def read(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
-    for part in _allowed(session, {part: [part.spec.reading] for part in parts}):
-        like = session.parsed(part.spec.id).value
+    likes = {}
+    for part, parsed in _wanted(session, parts).items():
         question = tr(
             "“{part}” has errors in the project. Replace it with what the device holds?",
             part=tr(part.spec.title),
         )
-        if like is None and not await agree(question, tr("Replace")):
-            continue
-        held = await session.run(tr("Reading"), partial(operations.read, part=part, like=like))
-        if like is None or part.changes(held, like) or part.changes(like, held):
-            content = session.project.holding(session.entry, part, held)
-            session.workspace.edit(tr("Read"), content, device=session.entry.name)
-            session.workspace.said.emit(tr("Read into the project. Undo brings back what was there."))
-        else:
-            session.workspace.said.emit(tr("No differences."))
-        session.note_held(part.spec.id, held)
-
-
-async def write(session: DeviceSession, parts: Sequence[Part[Any]], *, asking: bool = True) -> None:
-    values = {part: session.parsed(part.spec.id).require() for part in parts}
-    needs = {
-        part: [part.spec.writing, part.spec.reading, *part.needs(value)] for part, value in values.items()
-    }
-    for part in _allowed(session, needs):
-        await write_value(session, part, values[part], asking=asking)
-
-
-async def write_value(session: DeviceSession, part: Part[Any], wanted: Any, *, asking: bool = True) -> None:
-    """The safe write. Only an emulator is ever written without asking."""
-    options: Options = {WITH_PASSWORDS.name: session.entry.keep_passwords}
-    prepared = await session.run(
-        tr("Backing up"), partial(safe_write.prepare, part=part, wanted=wanted), options
-    )
-    session.note_held(part.spec.id, prepared.held)
-    if not prepared.plan.steps and not prepared.plan.blocker:
-        session.workspace.said.emit(tr("The device holds this already."))
+        if parsed is None or parsed.value is not None or await agree(question, tr("Replace")):
+            likes[part] = parsed and parsed.value
+    if not likes:
         return
-    if asking or not session.link.emulated:
-        dialog = PlanDialog(session, prepared, options)
-        if not await accepted(dialog):
-            raise Cancelled(tr("Cancelled."))
-        prepared, options = dialog.prepared, dialog.options
-    session.alone |= prepared.needs_lone_device
-    session.note_held(part.spec.id, None)
-    await session.run(tr("Writing"), partial(safe_write.commit, prepared=prepared), options)
-    session.note_held(part.spec.id, wanted)
-    session.workspace.said.emit(tr("Written, and the read-back matches."))
+    outcome = await _run_within_reach(
+        session, tr("Reading"), partial(reading.read, likes=likes), reach.reading_all(likes)
+    )
+    draft = reading.taken_into(session.project, session.entry, likes, outcome)
+    if draft.content == session.project.content:
+        _conclude(session, outcome, tr("No differences."))
+        return
+    replaced.keep_unsaved(draft)
+    session.workspace.edit(tr("Read"), draft.content, device=session.entry.name)
+    _conclude(session, outcome, tr("Read into the project. Undo brings back what was there."))
+
+
+async def write(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
+    await write_order(session, Order.of(_wanted(session, parts)))
+
+
+async def write_value(session: DeviceSession, part: Part[Any], wanted: Any) -> None:
+    """Something that is not in the project, such as a backup."""
+    await write_order(session, Order.of({part: Parsed(wanted)}))
+
+
+async def write_order(session: DeviceSession, order: Order, *, asking: bool = True) -> None:
+    """Shows the safe write's plan and passes on the answer. Only an emulator is written without asking."""
+    order = order.within(session.project, session.entry)
+    options: Options = {WITH_PASSWORDS.name: session.entry.keep_passwords}
+    plan = await _run_within_reach(
+        session,
+        tr("Backing up"),
+        partial(safe_write.prepare, order=order),
+        reach.writing_all(order.wanted),
+        options,
+    )
+    while True:
+        for share in plan.shares:
+            session.note_held(share.part.spec.id, share.held)
+        if plan.asks and (asking or not session.link.emulated):
+            dialog = PlanDialog(session, plan, options)
+            if not await accepted(dialog):
+                raise Cancelled(tr("Nothing was written."))
+            plan, options = dialog.plan, dialog.options
+        session.alone |= plan.needs_lone_device
+        try:
+            outcome = await session.run(tr("Writing"), partial(safe_write.commit, plan=plan), options)
+        except safe_write.Outdated as outdated:
+            plan = outdated.plan
+        except WriteFailed:
+            session.note_cut([share.part.spec.id for share in plan.active])
+            raise
+        else:
+            _conclude(session, outcome, tr(outcome.verdict.value))
+            return
 
 
 async def verify(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
-    values = {part: session.parsed(part.spec.id).require() for part in parts}
-    changes = []
-    for part in _allowed(session, {part: [part.spec.reading] for part in parts}):
-        held, found = await session.run(
-            tr("Reading"), partial(operations.compare, part=part, wanted=values[part])
-        )
-        session.note_held(part.spec.id, held)
-        changes += found
-    session.workspace.said.emit(
-        tr("Differences: {count}", count=len(changes)) if changes else tr("No differences.")
+    order = Order.of(_wanted(session, parts))
+    outcome = await _run_within_reach(
+        session, tr("Reading"), partial(proving.compare, order=order), reach.reading_all(order.wanted)
     )
+    changes = outcome.changes
+    verdict = tr("Differences: {count}.", count=len(changes)) if changes else tr(outcome.verdict.value)
+    _conclude(session, outcome, verdict)
     if changes:
         await show_changes(
             f"{tr('Verify')}: {session.entry.name}", changes, tr("In the device"), tr("In the project")
@@ -91,7 +106,7 @@ async def build(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
     project, summaries = session.project, []
     session.checks.clear()  # a file outside the project may have changed
     session.workspace.recheck()
-    for part in parts:
+    for part in (part for part in parts if project.holds(session.entry, part)):
         value = session.parsed(part.spec.id).require()
         if name := session.entry.files.get(part.spec.id):
             source, context = project.source(project.folder / name), project.context(session.entry)
@@ -106,14 +121,14 @@ async def build(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
 async def run(session: DeviceSession) -> None:
     """An emulator gets the project and starts afresh. A real device only starts what it holds."""
     if session.link.emulated:
-        parts = list(session.parts.values())
-        for part in parts:
-            session.parsed(part.spec.id).require()
+        wanted = _wanted(session, list(session.parts.values()))
+        order = Order.of(wanted) if any(wanted.values()) else None
         await session.connect_device()
         with session.emulator() as emulator:
             if emulator:
                 emulator.power_cycle()
-        await write(session, parts, asking=False)
+        if order:
+            await write_order(session, order, asking=False)
     if start := session.model.action(START):
         await session.act(start)
 
@@ -128,17 +143,25 @@ async def perform(session: DeviceSession, action: Action) -> None:
         show_notice(result)
 
 
-def _allowed(session: DeviceSession, needs: dict[Part[Any], list[Capability]]) -> list[Part[Any]]:
-    """What may not go to hardware is left out, and the user is told. The rest goes on."""
-    refusals = {}
-    for part, capabilities in needs.items():
-        try:
-            for capability in capabilities:
-                capability.require(emulated=session.link.emulated)
-        except Refused as error:
-            refusals[part] = str(error)
-    if refusals and len(refusals) == len(needs):
-        raise Refused("\n\n".join(refusals.values()))
-    if refusals:
-        show_notice("\n\n".join(refusals.values()))
-    return [part for part in needs if part not in refusals]
+def _wanted(session: DeviceSession, parts: Sequence[Part[Any]]) -> dict[Part[Any], Parsed[Any] | None]:
+    return {part: session.wanted(part) for part in parts}
+
+
+async def _run_within_reach(
+    session: DeviceSession,
+    title: str,
+    work: Callable[[Device], T],
+    needs: reach.Needs,
+    options: Options | None = None,
+) -> T:
+    """Work that would be refused whole is refused before the port is opened."""
+    reach.left_out(needs, emulated=session.link.emulated)
+    return await session.run(title, work, options)
+
+
+def _conclude(session: DeviceSession, outcome: Outcome, verdict: str) -> None:
+    for part_id, held in outcome.held.items():
+        session.note_held(part_id, held)
+    session.workspace.said.emit(" ".join([verdict, *outcome.remarks]))
+    if outcome.left_out:
+        show_notice("\n\n".join(outcome.left_out.values()))

@@ -127,6 +127,12 @@ class Project:
         model = installed().model(device.model)
         return [part for spec in model.parts if self.holds(device, part := model.part(spec.id))]
 
+    def wanted(self, device: DeviceEntry) -> dict[Part[Any], Parsed[Any] | None]:
+        """Every part of the device, with None for those that the project has no content for."""
+        model = installed().model(device.model)
+        parts = (model.part(spec.id) for spec in model.parts)
+        return {part: self.parse(device, part) if self.holds(device, part) else None for part in parts}
+
     def parse(self, device: DeviceEntry, part: Part[Any], used: list[Path] | None = None) -> Parsed[Any]:
         """What the project wants this part of the device to hold. The files that it took go into `used`."""
         if isinstance(part, SettingsPart):

@@ -1,23 +1,28 @@
 """What is done to each device of a site. A failure is an outcome like any other, so the rest go on."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any
 
 from app.core.plugins.device import Device
 from app.core.plugins.entry import DeviceEntry
-from app.core.plugins.evidence import Capability
+from app.core.plugins.identifying import note_serial_number
 from app.core.plugins.part import Parsed, Part
 from app.core.plugins.plan import Change
-from app.core.plugins.registry import installed
-from app.errors import Cancelled, NaladkaError, NoReply, PortError, Refused
+from app.errors import Cancelled, InputError, LinkError, NaladkaError, NoReply, PortError, Refused, UsageError
 from app.i18n import N_, tr
-from app.workflows import operations
+from app.workflows import reading
 from app.workflows.project.project import Project
-from app.workflows.writing import backups, journal, safe_write
+from app.workflows.writing import backups, proving, safe_write, unfinished
 from app.workflows.writing.backups import Occasion
-from app.workflows.writing.safe_write import PreparedWrite
+from app.workflows.writing.order import NothingSet, Order
+from app.workflows.writing.outcome import Outcome, not_compared
+from app.workflows.writing.reach import OutOfReach
+from app.workflows.writing.write_plan import PreparedWrite, WritePlan
+
+# When devices fail in different ways, the round's exit code is that of the first of these.
+_GRAVEST_FIRST = (Cancelled, LinkError, Refused, UsageError, InputError)
 
 
 class Status(Enum):
@@ -33,29 +38,47 @@ class Status(Enum):
 
 @dataclass(frozen=True)
 class Item:
-    """One part of one device, and how it has fared."""
+    """One part of one device, and how it has fared. The items of a device share its order and its plan."""
 
     device: str
     part: Part[Any]
-    wanted: Parsed[Any]
+    # None if the project holds nothing for this part.
+    wanted: Parsed[Any] | None
     status: Status = Status.WAITING
     message: str = ""
     changes: Sequence[Change] = ()
     held: Any = None
-    prepared: PreparedWrite[Any] | None = None
+    order: Order | None = None
+    plan: WritePlan | None = None
     exit_code: int = 0
+    # The port and the address, or the emulator. Empty until the device has been visited.
+    where: str = ""
+    emulated: bool = False
+    uncompared: Sequence[str] = ()
+
+    @property
+    def key(self) -> str:
+        return self.part.spec.id
+
+    @property
+    def share(self) -> PreparedWrite[Any] | None:
+        shares = self.plan.shares if self.plan else ()
+        return next((share for share in shares if share.part.spec.id == self.key), None)
 
     @property
     def details(self) -> list[str]:
         """What there is to say beside the changes."""
-        lines = self.message.splitlines()
-        if self.prepared and self.status is Status.PLANNED:
-            lines += [*self.prepared.notes, self.prepared.plan.blocker]
-            lines += [tr("Backup: {file}", file=self.prepared.backup)] if self.prepared.backup else []
+        lines = [*self.message.splitlines(), *not_compared(self.uncompared)]
+        if self.plan and self.share and self.status is Status.PLANNED:
+            lines += [self.plan.why_anew, *self.share.notes, *self.plan.blocker.splitlines()]
+            lines += [tr("Backup: {file}", file=self.share.backup)] if self.share.backup else []
         return list(filter(None, lines))
 
     def failed(self, error: NaladkaError) -> "Item":
         return replace(self, status=Status.FAILED, message=str(error), held=None, exit_code=error.exit_code)
+
+    def skipped(self, reason: str) -> "Item":
+        return replace(self, status=Status.SKIPPED, message=reason)
 
 
 # Takes one device's items, and returns them as they are afterwards.
@@ -63,59 +86,88 @@ Round = Callable[[Device, Sequence[Item]], list[Item]]
 
 
 def items_of(project: Project, entry: DeviceEntry) -> list[Item]:
-    model = installed().model(entry.model)
-    parts = (model.part(spec.id) for spec in model.parts)
-    return [Item(entry.name, part, project.parse(entry, part)) for part in parts]
+    return [Item(entry.name, part, parsed) for part, parsed in project.wanted(entry).items()]
+
+
+def ordered(items: Sequence[Item], within: Project | None = None) -> list[Item]:
+    """One device's items, validated offline. To write them, give the project that they must fit `within`."""
+    unset = tr("The project sets nothing here.")
+    try:
+        order = Order.of({item.part: item.wanted for item in items})
+        if within:
+            order = order.within(within, within.content.site.device(items[0].device))
+    except NothingSet:
+        return [item.skipped(unset) for item in items]
+    except NaladkaError as error:
+        return all_failed(items, error)
+    return [
+        replace(item, order=order) if item.part in order.wanted else item.skipped(unset) for item in items
+    ]
 
 
 def back_up(device: Device, items: Sequence[Item]) -> list[Item]:
-    def one(item: Item) -> Item:
-        held = operations.read(device, item.part, item.wanted.value)
+    """Each part on its own, so that one which cannot be read does not cost the others their backup."""
+
+    def saved(item: Item) -> Item:
+        held = reading.read(device, {item.part: item.wanted and item.wanted.value}).held[item.key]
+        note_serial_number(device)
         backup = backups.save(device, item.part, held, Occasion.ASKED)
         return replace(item, status=Status.SAVED, message=str(backup.path), held=held)
 
-    return _each(device, items, one, _reading)
+    done: list[Item] = []
+    for item in items:
+        try:
+            done.append(saved(item))
+        except OutOfReach as error:
+            done.append(item.skipped(str(error)))
+        except NaladkaError as error:
+            if isinstance(error, NoReply | PortError | Cancelled):
+                return _placed(device, done + all_failed(items[len(done) :], error))
+            done.append(item.failed(error))
+    return _placed(device, done)
 
 
 def compare(device: Device, items: Sequence[Item]) -> list[Item]:
-    def one(item: Item) -> Item:
-        held, changes = operations.compare(device, item.part, item.wanted.require())
-        return replace(item, status=Status.DIFFERS if changes else Status.SAME, changes=changes, held=held)
+    """For items that have been `ordered`."""
 
-    return _each(device, items, one, _reading)
+    def compared(order: Order) -> list[Item]:
+        outcome = proving.compare(device, order)
+        return _concluded(items, outcome, lambda item: Status.DIFFERS if item.changes else Status.SAME)
+
+    return _attempt(device, items, Status.WAITING, compared)
 
 
 def prepare(device: Device, items: Sequence[Item], *, dry_run: bool = False) -> list[Item]:
-    """The first half of the safe write, for what differs and for what an earlier write left unfinished."""
+    """The first half of the safe write, for items that have been `ordered`."""
 
-    def one(item: Item) -> Item:
-        prepared = safe_write.prepare(device, item.part, item.wanted.require(), dry_run=dry_run)
-        item = replace(item, held=prepared.held, changes=prepared.changes)
-        if prepared.changes or (prepared.plan.steps and _was_cut_short(device, item.part)):
-            return replace(item, status=Status.PLANNED, prepared=prepared)
-        operations.note_verdict(device, item.part, prepared.wanted, prepared.identity, differs=False)
-        return replace(item, status=Status.SAME)
+    def planned(order: Order) -> list[Item]:
+        return _planned(device, items, safe_write.prepare(device, order, dry_run=dry_run))
 
-    return _each(device, items, one, _writing)
+    return _attempt(device, items, Status.WAITING, planned)
 
 
 def replan(device: Device, items: Sequence[Item]) -> list[Item]:
-    """The same plans under the device's present options."""
+    """The same plan under the device's present options."""
 
-    def one(item: Item) -> Item:
-        assert item.prepared
-        return replace(item, prepared=safe_write.replan(device, item.prepared))
+    def planned(_: Order) -> list[Item]:
+        return _planned(device, items, safe_write.replan(device, _plan_of(items)))
 
-    return _each(device, items, one, _writing, Status.PLANNED)
+    return _attempt(device, items, Status.PLANNED, planned)
 
 
 def commit(device: Device, items: Sequence[Item]) -> list[Item]:
-    def one(item: Item) -> Item:
-        assert item.prepared
-        safe_write.commit(device, item.prepared)
-        return replace(item, status=Status.WRITTEN, held=item.prepared.wanted)
+    """The items of a device that has changed meanwhile come back with a new plan."""
 
-    return _each(device, items, one, _writing, Status.PLANNED)
+    def written(_: Order) -> list[Item]:
+        try:
+            outcome = safe_write.commit(device, _plan_of(items))
+        except safe_write.Outdated as outdated:
+            return _planned(device, items, outdated.plan)
+        return _concluded(
+            items, outcome, lambda item: Status.WRITTEN if item.status is Status.PLANNED else item.status
+        )
+
+    return _attempt(device, items, Status.PLANNED, written)
 
 
 def all_failed(items: Iterable[Item], error: NaladkaError) -> list[Item]:
@@ -127,59 +179,73 @@ def exit_code(items: Sequence[Item]) -> int:
     """A refusal promises that nothing was written, so it counts as such only if nothing was."""
     if items and all(item.status is Status.SKIPPED for item in items):
         return Refused.exit_code
-    codes = {item.exit_code or int(item.status is Status.DIFFERS) for item in items}
+    codes = {_exit_code_of(item) for item in items}
     if Refused.exit_code in codes and any(item.status is Status.WRITTEN for item in items):
-        codes = codes - {Refused.exit_code} | {PortError.exit_code}
-    return next((code for code in (Cancelled.exit_code, 3, 4, 2, 1) if code in codes), 0)
+        codes.add(LinkError.exit_code)
+    return next((kind.exit_code for kind in _GRAVEST_FIRST if kind.exit_code in codes), 0)
 
 
-def _each(
-    device: Device,
-    items: Sequence[Item],
-    do: Callable[[Item], Item],
-    needs: Callable[[Item], Iterable[Capability]],
-    due: Status = Status.WAITING,
+def _exit_code_of(item: Item) -> int:
+    if item.status is Status.PLANNED and item.plan and item.plan.blocker:
+        return Refused.exit_code
+    return InputError.exit_code if item.status is Status.DIFFERS else item.exit_code
+
+
+def _attempt(
+    device: Device, items: Sequence[Item], due: Status, do: Callable[[Order], list[Item]]
 ) -> list[Item]:
-    done: list[Item] = []
-    fatal: NaladkaError | None = None
-    for item in items:
-        if item.status is not due:
-            done.append(item)
-        elif reason := _refusal(device, needs(item)):
-            done.append(replace(item, status=Status.SKIPPED, message=reason))
-        elif fatal:
-            done.append(item.failed(fatal))
-        else:
-            try:
-                done.append(do(item))
-            except NaladkaError as error:
-                done.append(item.failed(error))
-                fatal = error if isinstance(error, NoReply | PortError | Cancelled) else None
-    return done
-
-
-def _refusal(device: Device, capabilities: Iterable[Capability]) -> str:
+    order = next((item.order for item in items if item.status is due), None)
     try:
-        for capability in capabilities:
-            device.require(capability)
-    except Refused as error:
-        return str(error)
-    return ""
+        return _placed(device, do(order)) if order else list(items)
+    except OutOfReach as error:
+        return _placed(device, _leaving_out(items, error.reasons))
+    except NaladkaError as error:
+        return _placed(device, all_failed(items, error))
 
 
-def _reading(item: Item) -> list[Capability]:
-    return [item.part.spec.reading]
+def _planned(device: Device, items: Sequence[Item], plan: WritePlan) -> list[Item]:
+    """A round writes only what differs, and what an earlier write left unfinished, such as unsaved."""
+    due = {
+        share.part.spec.id
+        for share in plan.shares
+        if share.changes
+        or share.plan.blocker
+        or (share.plan.steps and unfinished.of(device, share.part.spec.id))
+    }
+    if not due:
+        return _concluded(items, safe_write.held_already(device, plan), lambda _: Status.SAME)
+
+    def with_share(item: Item) -> Item:
+        if (share := item.share) is None:
+            return item
+        status = Status.PLANNED if item.key in due else Status.SAME
+        return replace(item, status=status, held=share.held, changes=share.changes)
+
+    return [with_share(replace(item, plan=plan)) for item in _leaving_out(items, plan.left_out)]
 
 
-def _writing(item: Item) -> list[Capability]:
-    own = item.part.needs(item.wanted.value) if item.wanted.ok else ()
-    return [item.part.spec.writing, item.part.spec.reading, *own]
+def _concluded(items: Sequence[Item], outcome: Outcome, status_of: Callable[[Item], Status]) -> list[Item]:
+    def concluded(item: Item) -> Item:
+        item = replace(
+            item,
+            held=outcome.held[item.key],
+            changes=outcome.differences.get(item.key, item.changes),
+            uncompared=outcome.uncompared[item.key],
+        )
+        return replace(item, status=status_of(item))
 
-
-def _was_cut_short(device: Device, part: Part[Any]) -> bool:
-    """The content may all be there, and yet not saved to flash."""
-    place = (device.label, part.spec.id, device.emulated)
-    writes = [
-        r for r in journal.records(device.project) if r.is_write and (r.device, r.part, r.emulated) == place
+    return [
+        concluded(one) if one.key in outcome.held else one for one in _leaving_out(items, outcome.left_out)
     ]
-    return bool(writes) and writes[-1].result is not journal.Result.WRITTEN
+
+
+def _leaving_out(items: Sequence[Item], reasons: Mapping[str, str]) -> list[Item]:
+    return [item.skipped(reasons[item.key]) if item.key in reasons else item for item in items]
+
+
+def _placed(device: Device, items: Sequence[Item]) -> list[Item]:
+    return [replace(item, where=device.place, emulated=device.emulated) for item in items]
+
+
+def _plan_of(items: Sequence[Item]) -> WritePlan:
+    return next(item.plan for item in items if item.plan)

@@ -15,7 +15,8 @@ from app.core.plugins.options import WITH_PASSWORDS, Options
 from app.core.plugins.registry import installed
 from app.errors import NaladkaError
 from app.link.bus import Bus
-from app.link.port import EMULATOR, MODBUS_TCP, PortName
+from app.link.port import EMULATOR, PortName
+from app.workflows.project.placement import overhearing
 from app.workflows.project.project import Project
 from app.workflows.project.site import Connection, Site
 from app.workflows.site.rounds import Item, Round, all_failed
@@ -32,16 +33,6 @@ def by_port(site: Site, devices: Iterable[str]) -> list[list[str]]:
     for name in sorted(devices, key=lambda name: entries[name].connection):
         groups.setdefault(connections[entries[name].connection].wire, []).append(name)
     return list(groups.values())
-
-
-def is_alone(site: Site, entry: DeviceEntry) -> bool:
-    """Whether the project knows of no other device that would obey a write to address 0."""
-    own = site.connection(entry.connection)
-    wires = {connection.name for connection in site.connections if connection.wire == own.wire}
-    others = (d for d in site.devices if d.connection in wires and d.name != entry.name)
-    return PortName.parse(own.port).scheme == MODBUS_TCP or all(
-        installed().routes_taken(other.options) != installed().routes_taken(entry.options) for other in others
-    )
 
 
 class Runner:
@@ -88,7 +79,7 @@ class Runner:
                 address,
                 entry.name,
                 emulated=self.is_emulated(entry),
-                alone=is_alone(site, entry),
+                alone=not overhearing(site, entry),
                 options={WITH_PASSWORDS.name: entry.keep_passwords, **entry.options, **self._options},
                 settings=entry.settings,
                 job=Job(cancelled=self.job.cancelled),

@@ -1,132 +1,111 @@
-"""The safe write: one procedure for every family.
+"""The safe write: one procedure for every family, and for every way in.
 
-`prepare` identifies the device, backs it up and makes the plan. `commit` writes and reads back.
-The value has been validated offline before either.
+An `Order` has been validated offline. `prepare` identifies the device, backs it up and makes the plan.
+The caller shows the plan and gets the answer. `commit` makes sure that the plan still holds, writes and
+reads back. `write` joins them for a caller that can wait for the answer.
 """
 
 import contextlib
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, TypeVar
 
 from app.core.plugins.device import Device
-from app.core.plugins.evidence import Capability, Evidence
-from app.core.plugins.identifying import confirm_model
+from app.core.plugins.identifying import confirm_model, with_serial_number
 from app.core.plugins.identity import Identity
+from app.core.plugins.job import saying_how_far
 from app.core.plugins.part import Part
-from app.core.plugins.plan import Change, Mismatch, Phase, Plan, Step
+from app.core.plugins.plan import Mismatch, Phase, Step
 from app.core.plugins.registry import installed
 from app.errors import InputError, LinkError, NaladkaError, Refused
 from app.i18n import tr
-from app.workflows.operations import saying_how_far
-from app.workflows.writing import backups, journal
+from app.workflows.writing import backups, journal, proving, reach
 from app.workflows.writing.backups import Occasion
+from app.workflows.writing.failure import WriteFailed
+from app.workflows.writing.order import Order
+from app.workflows.writing.outcome import Outcome, Verdict
+from app.workflows.writing.write_plan import PreparedWrite, WritePlan
 
 T = TypeVar("T")
 
-_LISTED = 8
+# A value that the device itself keeps changing would outdate every plan.
+_MOST_PLANS = 3
 
 
-@dataclass(frozen=True)
-class PreparedWrite(Generic[T]):
-    part: Part[T]
-    held: T
-    wanted: T
-    identity: Identity
-    backup: Path | None
-    changes: Sequence[Change]
-    plan: Plan
-    # Every slave obeys a write to address 0, so `commit` needs `Device.alone`.
-    needs_lone_device: bool
+class Outdated(Refused):
+    """The device changed while the plan was shown, and nothing was written. Show `plan` instead."""
 
-    @property
-    def capabilities(self) -> list[Capability]:
-        return _capabilities(self.part, self.wanted)
-
-    @property
-    def notes(self) -> list[str]:
-        """The side effects, and whatever is not plainly documented."""
-        notes = list(self.plan.effects)
-        if self.needs_lone_device:
-            notes.append(tr("Every slave obeys a write to address 0. The device must be alone on the line."))
-        notes += [
-            f"{tr(capability.title)} ({tr(capability.evidence.value)}). {tr(capability.note)}".strip()
-            for capability in self.capabilities
-            if capability.evidence is not Evidence.DOCUMENTED
-        ]
-        return notes
+    def __init__(self, plan: WritePlan) -> None:
+        super().__init__(plan.why_anew)
+        self.plan = plan
 
 
-class WriteFailed(NaladkaError):
-    """A write that began and did not end verified. The message says where that leaves the device."""
-
-    def __init__(
-        self, cause: NaladkaError, done: Sequence[Step], pending: Sequence[Step], backup: Path | None
-    ) -> None:
-        self.cause, self.done, self.pending, self.backup = cause, done, pending, backup
-        # A refusal promises that nothing was written, which is only so before the first step.
-        self.exit_code = LinkError.exit_code if isinstance(cause, Refused) and done else cause.exit_code
-        lines = [str(cause), tr("The write is not complete.")]
-        lines.append(
-            tr("Done ({count}): {steps}", count=len(done), steps=_list([step.title for step in done]))
-        )
-        if pending:
-            titles = _list([step.title for step in pending])
-            lines.append(
-                tr("Not done, or not confirmed ({count}): {steps}", count=len(pending), steps=titles)
-            )
-        lines.append(tr("Write again to finish. To undo, write the backup: {backup}", backup=backup))
-        super().__init__("\n".join(lines))
+def write(device: Device, order: Order, confirm: Callable[[WritePlan], bool]) -> Outcome:
+    """`confirm` is asked about each plan that would send something."""
+    plan = prepare(device, order)
+    while True:
+        if plan.active and not confirm(plan):
+            raise Refused(tr("Nothing was written."))
+        try:
+            return commit(device, plan)
+        except Outdated as outdated:
+            plan = outdated.plan
 
 
-def prepare(device: Device, part: Part[T], wanted: T, *, dry_run: bool = False) -> PreparedWrite[T]:
+def prepare(device: Device, order: Order, *, dry_run: bool = False) -> WritePlan:
     """Changes nothing in the device. A dry run saves no backup, and cannot be committed."""
-    for capability in _capabilities(part, wanted):
-        device.require(capability)
-    identity = confirm_model(device)
-    with saying_how_far(device.job):
-        device.job.begin(tr("Backing up"))
-        held = part.read(device, wanted)
-    backup = None if dry_run else _back_up(device, part, held)
-    return PreparedWrite(
-        part,
-        held,
-        wanted,
-        identity,
-        backup,
-        part.changes(held, wanted),
-        part.plan(device, held, wanted),
-        needs_lone_device=installed().needs_lone_device(device.model, device.address, device.options),
-    )
+    left_out = reach.left_out(reach.writing_all(order.wanted), emulated=device.emulated)
+    wanted = {part: value for part, value in order.wanted.items() if part.spec.id not in left_out}
+    with contextlib.nullcontext() if dry_run else _noting_failure(device, wanted):
+        identity = with_serial_number(device, confirm_model(device))
+        shares = [
+            _share(device, part, _read(device, part, value, tr("Backing up")), value, identity)
+            for part, value in wanted.items()
+        ]
+        plan = WritePlan(order, device.whereabouts, identity, shares, left_out)
+        return plan if dry_run else _backed_up(device, plan)
 
 
-def replan(device: Device, prepared: PreparedWrite[T]) -> PreparedWrite[T]:
+def replan(device: Device, plan: WritePlan) -> WritePlan:
     """The same write under the device's present options."""
-    return replace(prepared, plan=prepared.part.plan(device, prepared.held, prepared.wanted))
+    shares = [
+        replace(_share(device, old.part, old.held, old.wanted, old.identity), backup=old.backup)
+        for old in plan.shares
+    ]
+    return replace(plan, shares=shares)
 
 
-def commit(device: Device, prepared: PreparedWrite[T]) -> None:
-    """Returning means that the read-back passed."""
-    _refuse_unless_safe(device, prepared)
-    part, wanted = prepared.part, prepared.wanted
-    with journal.writing(
-        device,
-        tr(part.spec.writing.title),
-        journal.Result.WRITTEN,
-        plan=[*map(str, prepared.changes), *prepared.notes],
-        part=part.spec.id,
-        identity=prepared.identity.description,
-        digest=part.digest(wanted),
-        backup=str(prepared.backup),
-    ):
-        held = _carry_out(device, prepared)
-    with contextlib.suppress(InputError):  # the write has succeeded all the same
-        backups.save(device, part, held, Occasion.AFTER)
+def commit(device: Device, plan: WritePlan) -> Outcome:
+    """Returning means that the comparison passed. `Outdated` brings a new plan to show."""
+    if not plan.asks:
+        return held_already(device, plan)
+    with _noting_failure(device, {share.part: share.wanted for share in plan.shares}):
+        _refuse_unless_allowed(device, plan)
+        plan = _still_true(device, plan)
+    with contextlib.ExitStack() as records:
+        undo = [_last_whole(device, share) for share in plan.active]
+        for share in plan.active:
+            records.enter_context(_journaled(device, share))
+        held = _carry_out(device, plan, undo)
+    for share in plan.shares:
+        if share.plan.steps:
+            with contextlib.suppress(InputError):  # the write has succeeded all the same
+                _back_up(device, share.part, held[share.part.spec.id], Occasion.AFTER)
+        else:
+            proving.note_verdict(device, share.part, share.wanted, plan.identity, differs=False)
+    return _outcome(Verdict.WRITTEN, device, plan, held)
 
 
-def _carry_out(device: Device, prepared: PreparedWrite[T]) -> T:
-    pending = sorted(prepared.plan.steps, key=lambda step: step.phase)
+def held_already(device: Device, plan: WritePlan) -> Outcome:
+    """The end of a write whose plan found no difference, so that nothing is sent."""
+    for share in plan.shares:
+        proving.note_verdict(device, share.part, share.wanted, plan.identity, differs=False)
+    return _outcome(Verdict.HELD_ALREADY, device, plan, {s.part.spec.id: s.held for s in plan.shares})
+
+
+def _carry_out(device: Device, plan: WritePlan, undo: list[Path]) -> dict[str, Any]:
+    pending, held = plan.steps, {share.part.spec.id: share.held for share in plan.shares}
     done: list[Step] = []
 
     def run(stage: str, steps: list[Step]) -> None:
@@ -137,43 +116,129 @@ def _carry_out(device: Device, prepared: PreparedWrite[T]) -> T:
 
     try:
         run(tr("Writing"), [step for step in pending if step.phase is not Phase.VERIFIED])
-        device.job.begin(tr("Reading back"))
-        held = prepared.part.read(device, prepared.wanted)
-        if differences := prepared.part.changes(held, prepared.wanted):
-            raise Mismatch(differences)
+        held |= {share.part.spec.id: _read_back(device, share) for share in plan.active}
         run(tr("Finishing"), list(pending))
     except NaladkaError as error:
-        raise WriteFailed(error, done, pending, prepared.backup) from error
+        raise WriteFailed(error, device.whereabouts, done, pending, undo) from error
     return held
 
 
-def _refuse_unless_safe(device: Device, prepared: PreparedWrite[T]) -> None:
-    for capability in prepared.capabilities:
+def _read_back(device: Device, share: PreparedWrite[T]) -> T:
+    device.job.begin(tr("Reading back"))
+    held = share.part.read(device, share.wanted)
+    if differences := share.part.changes(held, share.part.completed(share.held, share.wanted)):
+        raise Mismatch(differences)
+    return held
+
+
+def _share(device: Device, part: Part[T], held: T, wanted: T, identity: Identity) -> PreparedWrite[T]:
+    whole = part.completed(held, wanted)
+    is_lone = installed().needs_lone_device(device.model, device.address, device.options)
+    plan = part.plan(device, held, whole)
+    return PreparedWrite(part, held, wanted, identity, None, part.changes(held, whole), plan, is_lone)
+
+
+def _refuse_unless_allowed(device: Device, plan: WritePlan) -> None:
+    for capability in (capability for share in plan.shares for capability in share.capabilities):
         device.require(capability)
-    if prepared.plan.blocker:
-        raise Refused(prepared.plan.blocker)
-    if prepared.backup is None:
+    if plan.blocker:
+        raise Refused(plan.blocker)
+    if any(share.backup is None for share in plan.shares):
         raise Refused(tr("Nothing is written without a backup."))
-    if prepared.needs_lone_device and prepared.plan.steps and not device.alone:
+    if plan.needs_lone_device and not device.alone:
         raise Refused(
             tr("Every slave obeys a write to address 0. Confirm that this device is alone on the line.")
         )
-    # The plan may have been on the screen for a long time, and cables get moved.
-    if confirm_model(device) != prepared.identity:
-        raise Refused(tr("This is not the device that the plan was made for. Start the write again."))
 
 
-def _capabilities(part: Part[T], wanted: T) -> list[Capability]:
-    return list(dict.fromkeys([part.spec.writing, part.spec.reading, *part.needs(wanted)]))
+def _still_true(device: Device, shown: WritePlan) -> WritePlan:
+    """The plan, made afresh. It may have been on the screen for long, and cables and values get changed."""
+    identity = confirm_model(device)
+    _refuse_another(shown, replace(identity, serial=shown.identity.serial))
+    held = [_read(device, share.part, share.wanted, tr("Checking")) for share in shown.shares]
+    # The serial number comes last, as near to the first write as it can be.
+    _refuse_another(shown, with_serial_number(device, identity))
+    pairs = [
+        (old, replace(_share(device, old.part, now, old.wanted, old.identity), backup=old.backup))
+        for old, now in zip(shown.shares, held, strict=True)
+    ]
+    fresh = replace(shown, shares=[new for _, new in pairs])
+    if all(_is_same(old, new) for old, new in pairs):
+        return fresh
+    if shown.dropped + 1 >= _MOST_PLANS:
+        raise Refused(
+            tr(
+                "The device's values keep changing, so no backup would hold what is overwritten. "
+                "Stop whatever changes them. Nothing was written."
+            )
+        )
+    raise Outdated(_backed_up(device, replace(fresh, dropped=shown.dropped + 1)))
 
 
-def _back_up(device: Device, part: Part[T], held: T) -> Path:
+def _refuse_another(plan: WritePlan, found: Identity) -> None:
+    if found != plan.identity:
+        reason = tr("This is not the device that the plan was made for. Start the write again.")
+        raise Refused(f"{reason}\n{plan.identity} → {found}")
+
+
+def _is_same(old: PreparedWrite[T], new: PreparedWrite[T]) -> bool:
+    def as_shown(share: PreparedWrite[T]) -> object:
+        return [step.title for step in share.plan.steps], list(share.plan.effects), share.plan.blocker
+
+    has_changed = old.part.changes(old.held, new.held) or old.part.changes(new.held, old.held)
+    return not has_changed and as_shown(old) == as_shown(new)
+
+
+def _read(device: Device, part: Part[T], like: T, stage: str) -> T:
+    with saying_how_far(device.job):
+        device.job.begin(stage)
+        return part.read(device, like)
+
+
+def _backed_up(device: Device, plan: WritePlan) -> WritePlan:
     try:
-        return backups.save(device, part, held, Occasion.BEFORE).path
+        shares = [replace(s, backup=_back_up(device, s.part, s.held, Occasion.BEFORE)) for s in plan.shares]
     except InputError as error:
         raise Refused(f"{error} {tr('Nothing is written without a backup.')}") from error
+    return replace(plan, shares=shares)
 
 
-def _list(titles: Sequence[str]) -> str:
-    shown = [*titles[: _LISTED - 1], "…", titles[-1]] if len(titles) > _LISTED else titles
-    return ", ".join(shown) or "—"
+def _back_up(device: Device, part: Part[T], held: T, occasion: Occasion) -> Path:
+    return backups.save(device, part, held, occasion).path
+
+
+def _last_whole(device: Device, share: PreparedWrite[Any]) -> Path:
+    assert share.backup
+    return backups.last_whole(device, share.part.spec.id, share.backup)
+
+
+def _journaled(device: Device, share: PreparedWrite[Any]) -> contextlib.AbstractContextManager[None]:
+    return journal.writing(
+        device,
+        tr(share.part.spec.writing.title),
+        journal.Result.WRITTEN,
+        plan=[*map(str, share.changes), *share.notes],
+        part=share.part.spec.id,
+        identity=str(share.identity),
+        digest=share.part.digest(share.wanted),
+        backup=str(share.backup),
+    )
+
+
+@contextlib.contextmanager
+def _noting_failure(device: Device, wanted: Mapping[Part[Any], Any]) -> Iterator[None]:
+    """An attempt that ends before anything is sent is in the journal too. Its record names no backup."""
+    try:
+        yield
+    except Outdated:
+        raise
+    except (LinkError, Refused) as error:
+        for part, value in wanted.items():
+            details = {"part": part.spec.id, "digest": part.digest(value), "message": str(error)}
+            journal.note(device, journal.Result.FAILED, tr(part.spec.writing.title), **details)
+        raise
+
+
+def _outcome(verdict: Verdict, device: Device, plan: WritePlan, held: Mapping[str, Any]) -> Outcome:
+    saved = [share.backup for share in plan.shares if share.backup]
+    return Outcome(verdict, device.whereabouts, held, {}, plan.order.uncompared(held), plan.left_out, saved)

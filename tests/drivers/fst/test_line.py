@@ -230,7 +230,7 @@ def test_forbidding_programming_can_be_undone_only_at_the_keypad(bench):
 def test_a_bad_line_never_gives_a_false_success(bench, model, seed):
     rig = bench(model, timeout=0.02)
     part = rig.model.part("settings")
-    held = operations.read(rig.device, part)
+    held = part.read(rig.device, None)
     wanted = changed(part.example(), {"address": 9}) if model == "fst03v" else part.example()
     rig.faults(silence=12, corruption=12, noise=30, power_loss=6, echo=True, seed=seed)
     with contextlib.suppress(NaladkaError):

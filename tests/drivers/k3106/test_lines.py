@@ -15,8 +15,7 @@ from app.drivers.k3106.provisional import SYNC, SYNC_ADDRESS
 from app.errors import DamagedReply, DeviceError, NoReply, UsageError
 from app.link.modbus.tables import ModbusException, Table
 from app.link.settings import PortSettings
-from app.workflows.writing import safe_write
-from tests.bench import PTY, TCP, FarEnd, mbpoll, needs_mbpoll, rtu
+from tests.bench import PTY, TCP, FarEnd, mbpoll, needs_mbpoll, prepare, rtu
 from tests.drivers.k3106.programs import MASTER, assemble, configure, simulate
 
 MODBUS = installed().model("modbus")
@@ -171,7 +170,7 @@ def test_a_write_along_a_path(bench, path, echo):
 def test_a_plan_asks_about_a_controller_at_address_0_on_the_way(bench, path, is_asked):
     rig = bench("modbus", running=True, options={"path": path})
     part = rig.model.part("settings")
-    assert safe_write.prepare(rig.device, part, part.example()).needs_lone_device is is_asked
+    assert prepare(rig.device, part, part.example()).needs_lone_device is is_asked
 
 
 @pytest.mark.parametrize(("table", "count"), [(Table.HR, 250), (Table.COIL, 2000)])

@@ -13,7 +13,7 @@ from app.errors import NaladkaError
 from app.link.modbus.tables import Table
 from app.workflows import operations
 from app.workflows.writing import safe_write
-from tests.bench import SOCKET, TCP, FarEnd, differences, rtu, write
+from tests.bench import SOCKET, TCP, FarEnd, differences, prepare, rtu, write
 from tests.drivers.k3106.programs import MASTER, assemble, configure
 from tests.drivers.k3106.programs import PART as PROGRAM
 
@@ -123,10 +123,11 @@ def test_a_bad_line_never_makes_a_false_success(bench, part, seed):
     rig = bench("k3106", timeout=0.02)
     wanted = assemble("a incr 1\n" + " incr 2\n" * 200 + " jmp a") if part is PROGRAM else PART.example()
     write(rig.device, PROGRAM, PROGRAM.example())
-    prepared = safe_write.prepare(rig.device, part, wanted)
+    plan = prepare(rig.device, part, wanted)
+    (prepared,) = plan.shares
     rig.faults(silence=15, corruption=15, noise=30, power_loss=10, echo=True, seed=seed)
     try:
-        safe_write.commit(rig.device, prepared)
+        safe_write.commit(rig.device, plan)
         allowed = [wanted]
     except NaladkaError:
         allowed = [wanted, prepared.held]

@@ -11,7 +11,8 @@ from app.drivers.kp32.protocol import For, Next, Special, State
 from app.errors import DeviceError, Refused
 from app.link.settings import PortSettings
 from app.workflows.writing import safe_write
-from tests.bench import FarEnd, write
+from app.workflows.writing.failure import WriteFailed
+from tests.bench import FarEnd, prepare, write
 
 KP32 = installed().model("kp32")
 PART = KP32.part("program")
@@ -164,14 +165,14 @@ def test_a_write_ends_in_flash(bench, options, survives):
 
 def test_a_restart_before_the_save_is_no_success(bench):
     rig = bench("kp32")
-    prepared = safe_write.prepare(rig.device, PART, PART.example())
+    prepared = prepare(rig.device, PART, PART.example())
 
     def cut_the_power(stage, done, total):
         if stage == "Finishing":
             rig.line.power_cycle()
 
     rig.device.job.on_progress = cut_the_power
-    with pytest.raises(safe_write.WriteFailed, match="restarted"):
+    with pytest.raises(WriteFailed, match="restarted"):
         safe_write.commit(rig.device, prepared)
 
 
@@ -195,5 +196,5 @@ def test_a_restart_at_the_very_save_is_no_success(bench):
         return rig.line.exchange(request)
 
     with FarEnd(restarting) as far, connected(far) as device:
-        with pytest.raises(safe_write.WriteFailed, match="restarted"):
+        with pytest.raises(WriteFailed, match="restarted"):
             write(device, PART, PART.example())

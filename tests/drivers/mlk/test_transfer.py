@@ -13,7 +13,7 @@ from app.drivers.mlk.program import Program
 from app.errors import NaladkaError
 from app.link.modbus.tables import Table
 from app.workflows.writing import safe_write
-from tests.bench import SOCKET, FarEnd, mbpoll, needs_mbpoll, needs_pty, rtu, write
+from tests.bench import SOCKET, FarEnd, mbpoll, needs_mbpoll, needs_pty, prepare, rtu, write
 from tests.drivers.mlk.programs import PART, check, save
 
 IMAGE = bytes(range(1, 132))
@@ -243,7 +243,7 @@ def test_a_bad_line_never_gives_a_false_success(bench, seed):
     rig, chance = bench("mlk10", timeout=0.03), random.Random(seed)
     old, new = Program(chance.randbytes(300)), Program(chance.randbytes(400))
     write(rig.device, PART, old)
-    prepared = safe_write.prepare(rig.device, PART, new)
+    prepared = prepare(rig.device, PART, new)
     rig.faults(silence=8, corruption=8, noise=20, power_loss=8, echo=True, fragments=True, seed=seed)
     try:
         safe_write.commit(rig.device, prepared)
@@ -252,5 +252,5 @@ def test_a_bad_line_never_gives_a_false_success(bench, seed):
     else:
         assert rig.emulator.flash.startswith(new.data)
     rig.faults(echo=True)
-    write(rig.device, PART, loading.load(PART, prepared.backup))
+    write(rig.device, PART, loading.load(PART, prepared.shares[0].backup))
     assert rig.emulator.flash.rstrip(b"\xff") == old.data

@@ -18,8 +18,8 @@ from app.link.modbus.pdu import Access
 from app.link.modbus.tables import Table
 from app.link.traffic import Kind
 from app.workflows import operations
-from app.workflows.writing import safe_write
-from tests.bench import TCP, FarEnd, differences, rtu, write
+from app.workflows.writing.failure import WriteFailed
+from tests.bench import TCP, FarEnd, differences, prepare, rtu, write
 
 
 def value(rig, suffix, text):
@@ -73,7 +73,7 @@ def test_several_scenes_are_written_with_the_program_parked(bench):
         (140, padded(12)),
         first,
     ]
-    assert "pauses" in safe_write.prepare(rig.device, *value(rig, ".scn", "")).notes[0]
+    assert "pauses" in prepare(rig.device, *value(rig, ".scn", "")).notes[0]
 
 
 def test_the_plan_tells_of_a_program_that_cannot_be_parked(bench):
@@ -89,7 +89,7 @@ def test_the_plan_tells_of_a_program_that_cannot_be_parked(bench):
 def test_the_plan_tells_of_master_scenes_in_a_slave(bench):
     rig = bench("drm88er")
     scenes = value(rig, ".scn", "MB IN: t:1s; SlaveID:5; Funct:HR; Reg:6; Count:2; Result:IR31")
-    assert "slave only" in safe_write.prepare(rig.device, *scenes).notes[-1]
+    assert "slave only" in prepare(rig.device, *scenes).notes[-1]
 
 
 def test_settings_go_to_the_manuals_registers(bench):
@@ -232,12 +232,9 @@ def test_the_plan_warns_of_a_lockout(bench):
     device = rig.connect(TCP)
     assert (
         "This computer (127.0.0.1)"
-        in safe_write.prepare(device, *value(rig, ".toml", 'allowed = ["10.0.0.1"]')).notes[-1]
+        in prepare(device, *value(rig, ".toml", 'allowed = ["10.0.0.1"]')).notes[-1]
     )
-    assert (
-        "This computer"
-        not in safe_write.prepare(device, *value(rig, ".toml", 'allowed = ["127.0.0.1"]')).notes[-1]
-    )
+    assert "This computer" not in prepare(device, *value(rig, ".toml", 'allowed = ["127.0.0.1"]')).notes[-1]
 
 
 def test_a_power_cut_before_the_save_is_no_success(bench):
@@ -245,7 +242,7 @@ def test_a_power_cut_before_the_save_is_no_success(bench):
     rig.device.job.on_progress = lambda stage, done, total: (
         stage == "Finishing" and not done and rig.line.power_cycle()
     )
-    with pytest.raises(safe_write.WriteFailed, match="differs"):
+    with pytest.raises(WriteFailed, match="differs"):
         write(rig.device, *value(rig, ".toml", "frequency = 400"))
 
 
@@ -280,7 +277,7 @@ def test_a_bad_line_never_gives_a_false_success(bench, model, part_id):
 )
 def test_the_plan_warns_of_a_move_away_from_the_allowed_addresses(bench, text, warns):
     rig = bench("drm88er")
-    notes = safe_write.prepare(rig.device, *value(rig, ".toml", text)).notes
+    notes = prepare(rig.device, *value(rig, ".toml", text)).notes
     assert any("No allowed address" in note for note in notes) == warns
 
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from tests.bench import verify
 from app.core.plugins.registry import installed
 from app.errors import NoReply
 from app.link.modbus.tables import Table
@@ -41,8 +42,8 @@ def test_any_number_of_cuts_name_the_first_backup(bench):
     rig = bench("modbus")
     whole = cut(rig, 7)
     back_up(rig.device, Occasion.ASKED)
-    assert operations.verify(rig.device, PART, WANTED)
-    assert not operations.verify(rig.device, PART, holding(7))
+    assert verify(rig.device, PART, WANTED)
+    assert not verify(rig.device, PART, holding(7))
     journal.note(rig.device, Result.FAILED, "Write", part="settings")
     assert [cut(rig, 7, 8), cut(rig, 7, 8), cut(rig, 7, 8, 9)] == [whole] * 3
 
@@ -63,7 +64,7 @@ def test_a_cut_is_found_far_back_in_the_journal(bench):
     assert cut(rig, 7, 8) == whole
 
 
-@pytest.mark.parametrize("finish", [write, operations.verify])
+@pytest.mark.parametrize("finish", [write, verify])
 def test_content_that_is_verified_is_whole(bench, finish):
     rig = bench("modbus")
     cut(rig, *([7] if finish is write else [7, 8, 9]))

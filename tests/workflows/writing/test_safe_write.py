@@ -10,8 +10,8 @@ from app.errors import Cancelled, Refused
 from app.link.modbus.tables import Table
 from app.link.settings import PortSettings
 from app.workflows.writing import backups, safe_write
-from app.workflows.writing.safe_write import WriteFailed
-from tests.bench import FarEnd, rtu, write
+from app.workflows.writing.failure import WriteFailed
+from tests.bench import FarEnd, prepare, rtu, write
 
 MODBUS = installed().model("modbus")
 PART = MODBUS.part("settings")
@@ -48,7 +48,7 @@ def test_no_write_without_a_backup(bench, home):
 def test_a_dry_run_cannot_be_committed(bench):
     device = bench("modbus").device
     with pytest.raises(Refused):
-        safe_write.commit(device, safe_write.prepare(device, PART, PART.example(), dry_run=True))
+        safe_write.commit(device, prepare(device, PART, PART.example(), dry_run=True))
     assert not backups.listed()
 
 
@@ -70,4 +70,4 @@ def test_a_cancelled_backup_says_how_far_it_got(bench):
     part = device.model.part("program")
     device.job.on_progress = lambda stage, done, total: done == 7 and device.job.cancelled.set()
     with pytest.raises(Cancelled, match="after 7 of 200"):
-        safe_write.prepare(device, part, part.example())
+        prepare(device, part, part.example())

@@ -1,0 +1,63 @@
+"""The account of a write that was cut short."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from app.core.plugins.plan import Step
+from app.errors import LinkError, NaladkaError, Refused
+from app.i18n import tr
+
+_LISTED = 8
+
+
+class WriteFailed(NaladkaError):
+    """A write that began and did not end verified. The message says where that leaves the device.
+
+    `undo` has, for each part that was being written, the backup of its last whole content.
+    """
+
+    def __init__(
+        self,
+        cause: NaladkaError,
+        where: str,
+        done: Sequence[Step],
+        pending: Sequence[Step],
+        undo: Sequence[Path],
+    ) -> None:
+        self.cause, self.done, self.pending, self.undo = cause, done, pending, undo
+        # A refusal promises that nothing was written, which is only so before the first step.
+        self.exit_code = LinkError.exit_code if isinstance(cause, Refused) and done else cause.exit_code
+        lines = [str(cause), tr("The write is not complete."), tr("Device: {where}", where=where)]
+        lines += _state(done, pending)
+        lines.append(tr("Done ({count}): {steps}", count=len(done), steps=_titles(done)))
+        if pending:
+            lines.append(
+                tr(
+                    "Not done, or not confirmed ({count}): {steps}",
+                    count=len(pending),
+                    steps=_titles(pending),
+                )
+            )
+        first, *others = undo
+        lines.append(tr("Write again to finish. To undo, write the backup: {backup}", backup=first))
+        lines += [tr("And this one too: {backup}", backup=backup) for backup in others]
+        super().__init__("\n".join(lines))
+
+    @property
+    def backup(self) -> Path:
+        return self.undo[0]
+
+
+def _state(done: Sequence[Step], pending: Sequence[Step]) -> list[str]:
+    """What the steps have left behind. The one that failed may have got through, or not."""
+    state = next((step.leaves for step in reversed(done) if step.leaves is not None), "")
+    doubtful = pending[0].leaves if pending else None
+    if doubtful and not state:
+        return [tr("Not confirmed, but possible: {state}", state=doubtful)]
+    return [state] if state else []
+
+
+def _titles(steps: Sequence[Step]) -> str:
+    titles = [step.title for step in steps]
+    shown = [*titles[: _LISTED - 1], "…", titles[-1]] if len(titles) > _LISTED else titles
+    return ", ".join(shown) or "—"
