@@ -92,8 +92,11 @@ def _chapter(
         else tr("No real device has been identified under this name.")
     )
     for item in items:
+        yield Heading(tr(item.part.spec.title), 3)
+        if item.wanted is None:
+            yield Paragraph(tr("The project sets nothing here."))
+            continue
         part, value = item.part, item.wanted.value
-        yield Heading(tr(part.spec.title), 3)
         if errors := [finding for finding in item.wanted.diagnostics if finding.is_error]:
             yield Paragraph(f"{tr('Errors: {count}', count=len(errors))}. {errors[0].message}")
         if value is None:
@@ -124,7 +127,8 @@ def _verdict(item: Item, history: Sequence[Record]) -> str:
     if last is None:
         return tr("on the emulator only") if records else tr("never")
     verdict = f"{tr(last.result.value)}, {_time(last.time)}"
-    is_current = item.wanted.value is not None and item.part.digest(item.wanted.value) == last.digest
+    value = item.wanted and item.wanted.value
+    is_current = value is not None and item.part.digest(value) == last.digest
     if last.result in (Result.SAME, Result.WRITTEN) and not is_current:
         return f"{verdict}; {tr('the project has changed since')}"
     return verdict
