@@ -6,17 +6,18 @@ reads back. `write` joins them for a caller that can wait for the answer.
 """
 
 import contextlib
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.device import Device
 from app.core.plugins.identifying import confirm_model, with_serial_number
 from app.core.plugins.identity import Identity
 from app.core.plugins.job import saying_how_far
 from app.core.plugins.part import Part
-from app.core.plugins.plan import Mismatch, Phase, Step
+from app.core.plugins.plan import Mismatch, Phase, Plan, Step
 from app.core.plugins.registry import installed
 from app.errors import InputError, LinkError, NaladkaError, Refused
 from app.i18n import tr
@@ -134,8 +135,16 @@ def _read_back(device: Device, share: PreparedWrite[T]) -> T:
 def _share(device: Device, part: Part[T], held: T, wanted: T, identity: Identity) -> PreparedWrite[T]:
     whole = part.completed(held, wanted)
     is_lone = installed().needs_lone_device(device.model, device.address, device.options)
-    plan = part.plan(device, held, whole)
+    plan = _with_findings(part.plan(device, held, whole), part.findings_once_written(held, wanted))
     return PreparedWrite(part, held, wanted, identity, None, part.changes(held, whole), plan, is_lone)
+
+
+def _with_findings(plan: Plan, findings: Sequence[Diagnostic]) -> Plan:
+    if not plan.steps:
+        return plan
+    errors = [finding.message for finding in findings if finding.is_error]
+    warnings = [finding.message for finding in findings if not finding.is_error]
+    return Plan(plan.steps, [*plan.effects, *warnings], "\n".join(filter(None, [plan.blocker, *errors])))
 
 
 def _refuse_unless_allowed(device: Device, plan: WritePlan) -> None:
