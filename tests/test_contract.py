@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pytest
 
-from tests.bench import verify
 from app.core.connect import open_device
 from app.core.files.source import Source
 from app.core.files.units import SECOND
@@ -22,7 +21,7 @@ from app.link.settings import PortSettings
 from app.workflows import operations
 from app.workflows.writing import safe_write
 from app.workflows.writing.failure import WriteFailed
-from tests.bench import PTY, SOCKET, TCP, FarEnd, differences, prepare, write
+from tests.bench import PTY, SOCKET, TCP, FarEnd, differences, prepare, verify, write
 
 MODELS = installed().models
 PARTS = [(model.id, spec.id) for model in MODELS.values() for spec in model.parts]
@@ -182,7 +181,7 @@ def test_cancel(bench, model_id, part_id):
     rig = bench(model_id, running=True)
     device, part = rig.device, rig.model.part(part_id)
     prepared = prepare(device, part, part.example())
-    device.job.on_progress = lambda stage, done, total: done and device.job.cancelled.set()
+    device.job.on_progress = lambda stage, done, _: stage == "Writing" and done and device.job.cancelled.set()
     with pytest.raises(WriteFailed) as caught:
         safe_write.commit(device, prepared)
     assert isinstance(caught.value.cause, Cancelled)

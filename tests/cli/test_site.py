@@ -73,7 +73,9 @@ def test_compare_then_write_only_what_differs(naladka, site):
     site.fan.set("HR5", 22)
     drift = naladka("site", "verify", site.path)
     assert drift.code == 1
-    assert "<b>Pump / Settings: differs\n  HR 5: 0 → 11\nFan / Settings: same as the project" in drift.out
+    pump, change, fan = drift.out.splitlines()[:3]
+    assert pump.startswith("<b>Pump / Settings: differs — socket://127.0.0.1:")
+    assert (change, fan.partition(" — ")[0]) == ("  HR 5: 0 → 11", "Fan / Settings: same as the project")
     unasked = naladka("site", "write", site.path)
     assert (unasked.code, site.pumps.emulator.get("HR5")) == (4, 0)
     assert unasked.out.count("to be written") == 2

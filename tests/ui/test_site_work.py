@@ -28,9 +28,9 @@ def rig(ui, bench):
     return rig
 
 
-def add_neighbour(ui, address):
+def add_neighbour(ui, address, **more):
     content = ui.session.project.content
-    entry = DeviceEntry(name="Absent", model="modbus", connection="Pump room", address=address)
+    entry = DeviceEntry(name="Absent", model="modbus", connection="Pump room", address=address, **more)
     ui.window.workspace.edit("", content.with_site(content.site.with_device(entry)))
 
 
@@ -65,6 +65,7 @@ def test_closing_the_scan_stops_it_and_frees_the_port(ui, site, rig):
 
 
 def test_compare_write_and_the_journal(ui, site, rig):
+    add_neighbour(ui, 2, settings=ui.session.entry.settings)
     ui.press(site.compare)
     dialog = ui.dialog(RoundsDialog)
     assert finished(ui, dialog) == ["differs (3)", "failed"]
@@ -114,7 +115,7 @@ def test_a_clash_shows_among_the_problems(ui):
     ui.open_demo("modbus")
     add_neighbour(ui, 1)
     ui.settle()
-    assert "belongs to “Pressure controller”" in ui.window.problems.topLevelItem(0).text(3)
+    assert "Address 1 belongs to “Absent”" in ui.window.problems.topLevelItem(0).text(3)
 
 
 def test_the_line_check(ui, site):

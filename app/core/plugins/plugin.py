@@ -5,15 +5,17 @@ Titles and help are English, marked with `N_`, and translated where they are sho
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from app.core.plugins.evidence import Capability
 from app.core.plugins.lazy import Lazy
 from app.core.plugins.model import Model
 from app.core.plugins.options import Option, Options
-from app.link.modbus.client import Carrier
 from app.link.port import Port, PortName
 from app.link.settings import PortSettings
+
+if TYPE_CHECKING:  # pymodbus takes 50 ms to import
+    from app.link.modbus.client import Carrier
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +55,7 @@ class Route:
 
     option: Option
     capability: Capability
-    wrap: Lazy[Callable[[Carrier, str], Carrier]]
+    wrap: Lazy[Callable[["Carrier", str], "Carrier"]]
     place: Lazy[Callable[..., Callable[[], None]]]
     addresses: Lazy[Callable[[str], tuple[int, ...]]]
     ending_at: Lazy[Callable[[str, int], str]]

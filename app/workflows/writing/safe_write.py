@@ -81,7 +81,7 @@ def commit(device: Device, plan: WritePlan) -> Outcome:
     """Returning means that the comparison passed. `Outdated` brings a new plan to show."""
     if not plan.asks:
         return held_already(device, plan)
-    with _noting_failure(device, {share.part: share.wanted for share in plan.shares}):
+    with _noting_failure(device, {share.part: share.wanted for share in plan.shares}, plan.shares):
         _refuse_unless_allowed(device, plan)
         plan = _still_true(device, plan)
     with contextlib.ExitStack() as records:
@@ -226,7 +226,7 @@ def _journaled(device: Device, share: PreparedWrite[Any]) -> contextlib.Abstract
         device,
         tr(share.part.spec.writing.title),
         journal.Result.WRITTEN,
-        plan=[*map(str, share.changes), *share.notes],
+        plan=share.lines,
         part=share.part.spec.id,
         identity=str(share.identity),
         digest=share.part.digest(share.wanted),
@@ -235,7 +235,9 @@ def _journaled(device: Device, share: PreparedWrite[Any]) -> contextlib.Abstract
 
 
 @contextlib.contextmanager
-def _noting_failure(device: Device, wanted: Mapping[Part[Any], Any]) -> Iterator[None]:
+def _noting_failure(
+    device: Device, wanted: Mapping[Part[Any], Any], shares: Sequence[PreparedWrite[Any]] = ()
+) -> Iterator[None]:
     """An attempt that ends before anything is sent is in the journal too. Its record names no backup."""
     try:
         yield
@@ -243,8 +245,15 @@ def _noting_failure(device: Device, wanted: Mapping[Part[Any], Any]) -> Iterator
         raise
     except (LinkError, Refused) as error:
         for part, value in wanted.items():
-            details = {"part": part.spec.id, "digest": part.digest(value), "message": str(error)}
-            journal.note(device, journal.Result.FAILED, tr(part.spec.writing.title), **details)
+            journal.note(
+                device,
+                journal.Result.FAILED,
+                tr(part.spec.writing.title),
+                plan=[line for share in shares if share.part is part for line in share.lines],
+                part=part.spec.id,
+                digest=part.digest(value),
+                message=str(error),
+            )
         raise
 
 

@@ -47,6 +47,10 @@ class PreparedWrite(Generic[T]):
         ]
         return notes
 
+    @property
+    def lines(self) -> list[str]:
+        return [*map(str, self.changes), *self.notes]
+
 
 @dataclass(frozen=True)
 class WritePlan:

@@ -14,7 +14,6 @@ from app.drivers.fst.live import LineWatch
 from app.drivers.fst.settings import RelayActivator
 from app.drivers.fst.status import State
 from app.errors import NaladkaError, NoReply, Refused
-from app.workflows import operations
 from tests.bench import FarEnd, differences, write
 from tests.drivers.fst.wire import h, packet, word
 

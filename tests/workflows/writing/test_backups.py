@@ -2,15 +2,13 @@
 
 import pytest
 
-from tests.bench import verify
 from app.core.plugins.registry import installed
 from app.errors import NoReply
 from app.link.modbus.tables import Table
-from app.workflows import operations
 from app.workflows.writing import backups, journal
 from app.workflows.writing.backups import Occasion
 from app.workflows.writing.journal import Result
-from tests.bench import write
+from tests.bench import verify, write
 
 PART = installed().model("modbus").part("settings")
 
