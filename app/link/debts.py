@@ -20,7 +20,7 @@ _MOST_OWED = 1000
 _READS_FOR_THE_SILENT = 3
 
 
-@dataclass
+@dataclass(slots=True)
 class _Debt:
     # None if an earlier connection left the debt, and only its shape is known.
     request: Request | None
@@ -55,6 +55,9 @@ class Account:
 
     def take_reply(self, frame: bytes) -> bool:
         """Take a frame that fits the latest request. Returns whether it can answer no other question."""
+        if len(self.debts) == 1:  # as always on a clean line, which must stay fast
+            self._settle(0)
+            return True
         *older, latest = self.debts
         claims = [
             place
@@ -71,7 +74,7 @@ class Account:
 
     def has_rival(self, request: Request, question: Hashable) -> bool:
         """Whether an owed reply to another question could pass for this request's."""
-        return any(
+        return bool(self.debts) and any(
             debt.question != question and (debt.request is None or _alike(debt.shape, request.shape))
             for debt in self.debts
         )
@@ -99,6 +102,8 @@ class Debts:
     """The accounts of one line. They outlive the open port, as a device's queue does."""
 
     def __init__(self, inherited: Statement | None = None) -> None:
+        # How many attempts on this line have gone unanswered.
+        self.unanswered = 0
         self._accounts: defaultdict[str, Account] = defaultdict(Account)
         for name, debts in (inherited or {}).items():
             self._accounts[name].debts = [

@@ -17,6 +17,7 @@ from app.link.traffic import Kind, TrafficLog
 _LONGEST_FRAME = 512
 _CANCEL_CHECK = 0.05
 _TURNAROUND = 0.1  # slaves need this long to act on a request that they do not answer
+_STRAY = (Kind.HEARD, Kind.NOISE)
 _SHORTEST_GAP = 0.00175  # Modbus fixes the gap between frames at this above 19200 bit/s
 
 
@@ -122,6 +123,7 @@ class Transceiver:
         try:
             return self._receive(request, account, deadline, cancel)
         except (NoReply, DamagedReply, Cancelled) as error:
+            self._debts.unanswered += 1
             # The reply may yet come, and on two wires it would collide with the next request.
             self._hold_until = perf_counter() + self._settings.reply_timeout
             self._traffic.add(self._name.text, Kind.FAILURE, note=str(error))
@@ -236,8 +238,9 @@ class Transceiver:
         return f"{self._name} ({', '.join(details)})"
 
     def _drop_stray(self) -> None:
-        stray, self._stray = self._stray, b""
-        self._log(Kind.NOISE, stray)
+        if stray := self._stray:
+            self._stray = b""
+            self._log(Kind.NOISE, stray)
 
     def _log_stray(self, data: bytes) -> None:
         if data:
@@ -261,7 +264,7 @@ class Transceiver:
             self._traffic.add(self._name.text, kind, note=tr("hidden: it may hold a password"))
         else:
             self._traffic.add(self._name.text, kind, data, dialect=dialect, request=request)
-        if kind in (Kind.HEARD, Kind.NOISE):
+        if kind in _STRAY:
             self._on_stray(kind, data)
 
 

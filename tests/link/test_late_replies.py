@@ -94,6 +94,22 @@ def test_a_device_that_was_off_is_read_when_it_comes_on(naladka, way):
         assert str(cell(20)) in regs_read(naladka, port, 20, *flags, "--timeout", 0.2).out
 
 
+@pytest.mark.xfail(reason="no debts on a route", strict=False)
+def test_a_retry_that_a_controller_passed_on_is_owed_too():
+    """The controller is late with the first reply, and the device behind it with the second."""
+    relay, held = controller(InOrder(slave, {2})), []
+
+    def answer(request):
+        held.append(relay(request))
+        return {1: b"", 2: [held[0], 0.03, held[-1]]}.get(len(held), held[-1])
+
+    with FarEnd(answer) as far, connect("modbus", far.port, 5, timeout=0.05) as device:
+        device.options = {"path": "0105"}
+        given = outcomes(lambda start: device.modbus.read(Table.HR, start), range(3))
+    assert given == {start: [cell(start)] for start in given}
+    assert given
+
+
 @STALLS
 def test_a_device_that_catches_up_is_read_to_the_end(stalls):
     with (

@@ -109,6 +109,8 @@ class ModbusClient:
         return self.carry(Call(self.unit, pdu, head, size, expects_reply))
 
     def _has_secrets(self, table: Table, start: int, count: int) -> bool:
+        if not self.secret_registers:
+            return False
         return table is Table.HR and any(
             start < kept.stop and kept.start < start + count for kept in self.secret_registers
         )

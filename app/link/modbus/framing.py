@@ -1,5 +1,6 @@
 """RTU and TCP frames around a PDU, and finding the right reply in a stream of bytes."""
 
+import functools
 import itertools
 from abc import abstractmethod
 from dataclasses import replace
@@ -186,6 +187,7 @@ class TcpFraming(Framing):
         return slice(start, stop) if stop <= len(data) else None
 
 
+@functools.cache
 def _shape(function: int, reply_size: int | None) -> str:
     """A write is not repeated, so it must not meet even another's refusal, which tells only the function."""
     return f"{function}/{reply_size}" if function in READ_FUNCTIONS else str(function)

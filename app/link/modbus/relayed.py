@@ -19,8 +19,12 @@ _SURELY_WHOLE = 200
 
 def kept_in_step(carry: Carrier, debts: Debts, route: str) -> Carrier:
     def exchange(call: Call, account: Account, question: object) -> bytes | None:
-        account.owe(_request(call), question)
-        reply = carry(call)
+        request, unanswered = _request(call), debts.unanswered
+        try:
+            reply = carry(call)
+        finally:  # each retry on our line may have been passed on too
+            for _ in range(1 + debts.unanswered - unanswered):
+                account.owe(request, question)
         return reply if account.take_reply(RTU.wrap(call.unit, reply)) else None
 
     def carry_in_step(call: Call) -> bytes:

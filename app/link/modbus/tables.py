@@ -1,6 +1,7 @@
 """The four Modbus tables and the protocol's exceptions. Light to import."""
 
 from enum import IntEnum, StrEnum
+from functools import cached_property
 
 from app.errors import DeviceError
 from app.i18n import N_, tr
@@ -14,7 +15,7 @@ class Table(StrEnum):
     HR = "hr"
     IR = "ir"
 
-    @property
+    @cached_property
     def holds_bits(self) -> bool:
         return self in (Table.COIL, Table.DI)
 
@@ -22,7 +23,7 @@ class Table(StrEnum):
     def writable(self) -> bool:
         return self in (Table.COIL, Table.HR)
 
-    @property
+    @cached_property
     def read_limit(self) -> int:
         return 2000 if self.holds_bits else 125
 

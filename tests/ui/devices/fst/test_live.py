@@ -119,6 +119,18 @@ def test_the_archive_is_looked_at_drained_filtered_charted_and_exported(ui, tmp_
     ui.until(lambda: "is not a date" in page.summary.text())
 
 
+def test_a_renamed_block_shows_its_archive(ui):
+    ui.open_demo("fst")
+    page = ui.page("archive", "Gas archive")
+    ui.click(page.drain)
+    ui.until(lambda: "Records: 120 of 120" in page.summary.text())
+    workspace = ui.session.workspace
+    renamed = workspace.project.content.with_device_fields("Gas archive", name="Yard")
+    workspace.edit("Rename", renamed, device="Yard")
+    page = ui.page("archive", "Yard")
+    ui.until(lambda: "Records: 120 of 120" in page.summary.text())
+
+
 def test_the_storage_blocks_state_and_raw_memory(ui):
     ui.open_demo("fst")
     page = ui.page("block", "Gas archive")
