@@ -1,7 +1,8 @@
 """The public Python interface: the plugin contract, and what a script needs. All else is internal."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -123,9 +124,17 @@ def write(device: Device, file: str | Path, confirm: Callable[[PreparedWrite[Any
     return outcome.backups[0]
 
 
-def verify(device: Device, file: str | Path) -> list[Change]:
-    """The differences, as device → file."""
-    return proving.compare(device, _order(device, Path(file))).changes
+class Differences(list[Change]):
+    """As device → file. `uncompared` names what the file leaves out."""
+
+    def __init__(self, changes: Iterable[Change], uncompared: Iterable[str]) -> None:
+        super().__init__(changes)
+        self.uncompared = list(uncompared)
+
+
+def verify(device: Device, file: str | Path) -> Differences:
+    outcome = proving.compare(device, _order(device, Path(file)))
+    return Differences(outcome.changes, chain(*outcome.uncompared.values()))
 
 
 def simulate(file: str | Path, model: str | None = None) -> Simulation:

@@ -77,7 +77,7 @@ def test_the_journal_still_vouches_for_the_project(released):
         if record.emulated and record.part:
             entry = project.content.site.device(record.device)
             part = installed().model(entry.model).part(record.part)
-            assert part.digest(project.parse(entry, part).require()) == record.digest, record.device
+            assert part.has_digest(project.parse(entry, part).require(), record.digest), record.device
 
 
 @pytest.mark.parametrize(

@@ -141,6 +141,10 @@ class Part(ABC, Generic[T]):
         """Tells whether the content that was verified is still the project's."""
         return hashlib.sha256(self.image(value, Context())).hexdigest()[:16]
 
+    def has_digest(self, value: T, digest: str) -> bool:
+        """Whether a device that was found to hold the content with this digest held `value`."""
+        return digest == self.digest(value)
+
     def needs(self, value: T) -> Sequence[Capability]:
         """What writing this very value relies on, beyond `spec.writing`: our own bytecode, say."""
         return ()

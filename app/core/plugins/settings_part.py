@@ -59,9 +59,11 @@ class SettingsPart(Part[S]):
 
     def digest(self, value: S) -> str:
         """Journals keep it, so its spelling is fixed: all values as a file, then the keys that are unset."""
-        text = toml_text.updated(None, self._head(value) | plain(value))
-        text += " ".join(map(spell_key, self._defaulted(value)))
-        return hashlib.sha256(Source.of(Path(), text).data).hexdigest()[:16]
+        return self._digest(value, self._defaulted(value))
+
+    def has_digest(self, value: S, digest: str) -> bool:
+        """The first release compared unset keys too, with their defaults. That covers the set ones."""
+        return digest in (self.digest(value), self._digest(value, ()))
 
     def left_out(self, value: S) -> Iterable[KeyPath]:
         """The keys that stay as the device has them."""
@@ -107,6 +109,10 @@ class SettingsPart(Part[S]):
         return changes + [
             Change(title, spec.show(was), spec.show(None)) for title, (spec, was) in old.items()
         ]
+
+    def _digest(self, value: S, unset: Iterable[KeyPath]) -> str:
+        text = toml_text.updated(None, self._head(value) | plain(value)) + " ".join(map(spell_key, unset))
+        return hashlib.sha256(Source.of(Path(), text).data).hexdigest()[:16]
 
     def _head(self, value: S) -> dict[str, Any]:
         head: dict[str, Any] = {"format": SETTINGS_FORMAT, "model": self.model.id}

@@ -128,7 +128,7 @@ def _verdict(item: Item, history: Sequence[Record]) -> str:
         return tr("on the emulator only") if records else tr("never")
     verdict = f"{tr(last.result.value)}, {_time(last.time)}"
     value = item.wanted and item.wanted.value
-    is_current = value is not None and item.part.digest(value) == last.digest
+    is_current = value is not None and item.part.has_digest(value, last.digest)
     if last.result in (Result.SAME, Result.WRITTEN) and not is_current:
         return f"{verdict}; {tr('the project has changed since')}"
     return verdict

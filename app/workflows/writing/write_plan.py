@@ -35,6 +35,11 @@ class PreparedWrite(Generic[T]):
         return reach.for_writing(self.part, self.wanted)
 
     @property
+    def uncompared(self) -> Sequence[str]:
+        """What the user has not set. It is neither written nor compared."""
+        return self.part.uncompared(self.wanted)
+
+    @property
     def notes(self) -> list[str]:
         """The side effects, and whatever is not plainly documented."""
         notes = list(self.plan.effects)

@@ -183,6 +183,13 @@ def test_a_plugin_that_knows_nothing_of_unset_keys():
     assert not part.validate({"setpoint": 20, "band": 30}).ok
 
 
+def test_verifying_some_keys_does_not_vouch_for_others_at_their_defaults():
+    part = ThermostatPart(MODELS["modbus"], part_of("modbus").spec)
+    some, whole = Thermostat(band=3), Thermostat(band=3, setpoint=20)
+    assert part.has_digest(some, part.digest(whole))
+    assert not part.has_digest(whole, part.digest(some))
+
+
 def test_copying_sets_nothing_that_the_source_leaves_unset():
     schema, target = part_of("fst03v").schema, {"rs": {"address": 3}, "activators": [{"cause": "fault"}]}
     assert merged(schema, {"rs": {"status_period": 5}}, target) == {"rs": {"address": 3, "status_period": 5}}
