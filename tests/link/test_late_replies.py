@@ -25,10 +25,6 @@ MODBUS = {
     "gateway": (lambda stalls: gateway(InOrder(slave, stalls), reports_silence=True), "tcp", []),
     "transit": (lambda stalls: controller(InOrder(slave, stalls)), "socket", ["--path", "0105"]),
 }
-WAYS = [
-    pytest.param(way, marks=pytest.mark.xfail(way == "transit", reason="no debts on a route", strict=False))
-    for way in MODBUS
-]
 
 
 def connect(model, port, address=None, *, timeout=TIMEOUT, retries=1):
@@ -51,7 +47,7 @@ def regs_read(naladka, port, start, *flags):
 
 
 @STALLS
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("way", MODBUS)
 def test_a_modbus_device_that_stays_behind(way, stalls):
     make, scheme, flags = MODBUS[way]
     with (
@@ -64,7 +60,7 @@ def test_a_modbus_device_that_stays_behind(way, stalls):
     assert far.heard
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("way", MODBUS)
 def test_the_next_run_does_not_take_the_reply_owed_to_this_one(naladka, way):
     make, scheme, flags = MODBUS[way]
     with FarEnd(make({1})) as far:
@@ -75,7 +71,7 @@ def test_the_next_run_does_not_take_the_reply_owed_to_this_one(naladka, way):
     assert second.code == 3 or str(cell(20)) in second.out
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("way", MODBUS)
 def test_a_device_that_was_off_is_read_when_it_comes_on(naladka, way):
     def off_at_first(answer):
         return lambda request: answer(request) if is_on else b""
@@ -94,7 +90,6 @@ def test_a_device_that_was_off_is_read_when_it_comes_on(naladka, way):
         assert str(cell(20)) in regs_read(naladka, port, 20, *flags, "--timeout", 0.2).out
 
 
-@pytest.mark.xfail(reason="no debts on a route", strict=False)
 def test_a_retry_that_a_controller_passed_on_is_owed_too():
     """The controller is late with the first reply, and the device behind it with the second."""
     relay, held = controller(InOrder(slave, {2})), []

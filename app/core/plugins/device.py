@@ -12,6 +12,7 @@ from app.i18n import tr
 from app.link.bus import Bus
 from app.link.modbus.client import ModbusClient, direct_carrier
 from app.link.modbus.framing import RTU, TCP
+from app.link.modbus.relayed import kept_in_step
 from app.link.port import MODBUS_TCP
 from app.link.request import Request
 from app.link.settings import Line
@@ -74,5 +75,5 @@ class Device:
         carrier = direct_carrier(self.ask, framing, alone=self.alone)
         for route, way in installed().routes_taken(self.options):
             self.require(route.capability)
-            carrier = route.wrap.load()(carrier, way)
+            carrier = kept_in_step(route.wrap.load()(carrier, way), self.bus.debts, way)
         return ModbusClient(carrier, self.address or 0, self.model.secret_registers)
