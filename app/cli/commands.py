@@ -107,7 +107,11 @@ def _built_in(registry: Registry) -> Iterator[Entry]:
             N_("Copy settings to other devices"),
             [o.SITE, o.COPY_FROM, o.COPY_TO, o.WITH_PROGRAMS],
         ),
-        "site replace": ("site:replace", N_("Replace a dead device"), [*site, o.DEAD_DEVICE, *writing]),
+        "site replace": (
+            "site:replace",
+            N_("Replace a dead device"),
+            [*site, o.DEAD_DEVICE, o.REPLACE_FROM, *writing],
+        ),
         "site report": ("site:report", N_("Make the commissioning report"), [o.SITE, o.OUT, o.LANGUAGE]),
         "journal": ("records:journal", N_("Show the journal of writes"), [o.PROJECT, o.DEVICE, o.JSON]),
         "tap": (

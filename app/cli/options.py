@@ -68,6 +68,7 @@ CAPTURE = Option("file", N_("A capture that tap has saved"), Path, positional=Tr
 SITE = Option("project", N_("Project file"), Path, positional=True)
 ONLY_DEVICES = Option("device", N_("Only this device. It may be repeated"), str, many=True)
 DEAD_DEVICE = Option("name", N_("Name of a device in the project"), str, positional=True)
+REPLACE_FROM = Option("from", N_("What the new device gets: written, backup or project"), str, "")
 COPY_FROM = Option("source", N_("The device to copy from"), str, positional=True)
 COPY_TO = Option("target", N_("The devices to copy to"), str, positional=True, many=True)
 WITH_PROGRAMS = Option("with-programs", N_("Use the same program files too"))

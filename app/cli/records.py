@@ -22,6 +22,7 @@ from app.workflows.captures.support import save_bundle
 from app.workflows.captures.tap import Tap
 from app.workflows.project.project import Project
 from app.workflows.writing import journal as writes
+from app.workflows.writing.history import History
 
 
 def tap(given: Options) -> None:
@@ -59,7 +60,7 @@ def capture(given: Options) -> None:
 
 def journal(given: Options) -> None:
     project, device = o.PROJECT.of(given), o.DEVICE.of(given)
-    records = writes.records(str(Project.open(project).path) if project else None)
+    records = History(Project.open(project)).records if project else writes.records()
     records = [record for record in records if device in (None, record.device)]
     if o.JSON.of(given):
         print_json([record.plain() for record in records])

@@ -24,6 +24,7 @@ from app.workflows.site.replacing import Replacement
 from app.workflows.site.report import save_report
 from app.workflows.site.rounds import Item, Round, Status
 from app.workflows.site.runner import Items, Runner
+from app.workflows.site.sources import Kind
 from app.workflows.writing import replaced
 
 
@@ -56,6 +57,7 @@ def verify(given: Options) -> int:
 def write(given: Options) -> int:
     with _runner(given) as runner:
         items, left_out = _items(runner.project, given), _leave_out(runner.project, given)
+        items = {name: rounds.ordered(own, runner.project) for name, own in items.items()}
         prepare = partial(rounds.prepare, dry_run=o.DRY_RUN.of(given))
         return _write(runner, items, prepare, rounds.commit, given) or left_out
 
@@ -64,6 +66,8 @@ def replace(given: Options) -> int:
     with _runner(given) as runner:
         entry = runner.project.content.site.device(o.DEAD_DEVICE.of(given))
         replacement = Replacement(runner.project, entry, emulated=runner.is_emulated(entry))
+        replacement.source = _source(given)
+        replacement.is_unattended = o.YES.of(given) and not o.DRY_RUN.of(given)
         prepare = partial(replacement.prepare, dry_run=o.DRY_RUN.of(given))
         return _write(runner, {entry.name: replacement.items}, prepare, replacement.commit, given)
 
@@ -90,6 +94,13 @@ def _runner(given: Options) -> Iterator[Runner]:
     project = Project.open(o.SITE.of(given))
     with contextlib.closing(Runner(project, given, emulated=o.EMULATED.of(given))) as runner:
         yield runner
+
+
+def _source(given: Options) -> Kind | None:
+    kinds, name = {kind.name.lower(): kind for kind in Kind}, o.REPLACE_FROM.of(given)
+    if name and name not in kinds:
+        raise UsageError(tr("“{value}” is none of: {known}.", value=name, known=", ".join(kinds)))
+    return kinds.get(name)
 
 
 def _chosen(project: Project, given: Options) -> Sequence[DeviceEntry]:
@@ -148,7 +159,6 @@ def _run(runner: Runner, round_: Round, items: Items, stage: str) -> dict[str, l
 
 
 def _write(runner: Runner, items: Items, prepare: Round, commit: Round, given: Options) -> int:
-    items = {name: rounds.ordered(own, runner.project) for name, own in items.items()}
     items = shown = _run(runner, prepare, items, tr("Backing up"))
     # A device that changes while its plan is shown comes back with a new one.
     while (planned := _planned(items)) and not o.DRY_RUN.of(given):

@@ -12,6 +12,7 @@ __all__ = [
     "copying",
     "line_check",
     "records",
+    "replacing",
     "rounds",
     "scan",
     "site_commands",
@@ -22,7 +23,7 @@ __all__ = [
 if TYPE_CHECKING:
     from app.ui.dialogs import backups
     from app.ui.shell import site_commands
-    from app.ui.site import copying, line_check, records, rounds, scan, tap
+    from app.ui.site import copying, line_check, records, replacing, rounds, scan, tap
     from app.ui.state import transfers
 else:
     _PACKAGES = {"backups": "dialogs", "site_commands": "shell", "transfers": "state"}

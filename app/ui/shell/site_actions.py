@@ -56,7 +56,7 @@ class SiteActions:
         self.replace = action(
             window,
             tr("Replace a dead device…"),
-            lambda: deferred.rounds.replace_device(window),
+            lambda: deferred.replacing.replace_device(window),
             "swap-horizontal",
         )
         self.report = action(

@@ -20,6 +20,7 @@ from app.ui.widgets.basics import Label, TextList, column
 from app.workflows.captures.support import save_bundle
 from app.workflows.site.report import save_report
 from app.workflows.writing import journal
+from app.workflows.writing.history import History
 from app.workflows.writing.journal import Record, Result
 
 _MOST_LISTED = 2000
@@ -62,8 +63,9 @@ class JournalDialog(Dialog):
 
 
 async def show_journal(window: Frame) -> None:
-    project = str(window.workspace.project.path) if window.workspace else None
-    await accepted(JournalDialog(await in_thread(partial(journal.records, project))))
+    project = window.workspace.project if window.workspace else None
+    records = await in_thread(lambda: History(project).records if project else journal.records())
+    await accepted(JournalDialog(records))
 
 
 async def make_report(window: Frame) -> None:

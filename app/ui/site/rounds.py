@@ -19,7 +19,6 @@ from app.ui.tasks import spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, button, column, row, tip
 from app.workflows.site import rounds
-from app.workflows.site.replacing import Replacement
 from app.workflows.site.rounds import Item, Round, Status
 from app.workflows.site.runner import by_port
 
@@ -154,8 +153,7 @@ class WriteDialog(RoundsDialog):
         items: Mapping[str, Sequence[Item]],
         steps: tuple[Round, Round, Round],
     ) -> None:
-        ordered = {name: rounds.ordered(own, workspace.project) for name, own in items.items()}
-        super().__init__(title, workspace, ordered)
+        super().__init__(title, workspace, items)
         self._prepare, self._replan, self._commit = steps
         offered = {o.name: o for own in items.values() for item in own for o in item.part.spec.write_options}
         self.choices = OptionsForm(list(offered.values()))
@@ -171,7 +169,7 @@ class WriteDialog(RoundsDialog):
         self._options: Options = {}
 
     async def plan(self) -> None:
-        await self.run(self._prepare, Status.WAITING, tr("Backing up"))
+        await self.run(self._prepare, Status.WAITING, tr("Backing up"), self._options)
         self._show_plan()
 
     async def _plan_again(self) -> None:
@@ -228,21 +226,8 @@ async def write(window: Frame) -> None:
     if workspace := window.workspace:
         await workspace.until_checked()
         steps = (rounds.prepare, rounds.replan, rounds.commit)
-        dialog = WriteDialog(tr("Write all that differ"), workspace, _items(workspace), steps)
-        await dialog.show_while(dialog.plan())
-
-
-async def replace_device(window: Frame) -> None:
-    if session := window.session:
-        name, new = (
-            session.entry.name,
-            Replacement(session.project, session.entry, emulated=session.link.emulated),
-        )
-        assert window.workspace
-        steps = (new.prepare, new.replan, new.commit)
-        dialog = WriteDialog(
-            f"{tr('Replace a dead device')}: {name}", window.workspace, {name: new.items}, steps
-        )
+        items = {name: rounds.ordered(own, workspace.project) for name, own in _items(workspace).items()}
+        dialog = WriteDialog(tr("Write all that differ"), workspace, items, steps)
         await dialog.show_while(dialog.plan())
 
 

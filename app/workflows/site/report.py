@@ -17,7 +17,7 @@ from app.errors import UsageError
 from app.i18n import language, speaking, tr
 from app.workflows.project.project import Project
 from app.workflows.site.rounds import Item, items_of
-from app.workflows.writing import journal
+from app.workflows.writing.history import History
 from app.workflows.writing.journal import Record, Result
 
 SUFFIXES = (".html", ".pdf")
@@ -38,7 +38,7 @@ def save_report(project: Project, path: Path, code: str = "") -> None:
 
 
 def report(project: Project) -> Document:
-    site, records = project.content.site, journal.records(str(project.path))
+    site, records = project.content.site, History(project).records
     own: dict[tuple[str, str], list[Record]] = {(entry.name, entry.model): [] for entry in site.devices}
     for record in records:
         own.get((record.device, record.model), []).append(record)

@@ -112,7 +112,12 @@ def back_up(device: Device, items: Sequence[Item]) -> list[Item]:
         held = reading.read(device, {item.part: item.wanted and item.wanted.value}).held[item.key]
         note_serial_number(device)
         backup = backups.save(device, item.part, held, Occasion.ASKED)
-        return replace(item, status=Status.SAVED, message=str(backup.path), held=held)
+        lines = [str(backup.path)]
+        if (whole := backups.last_whole(device, item.key, backup.path)) != backup.path:
+            lines.append(
+                tr("A write was cut, so this may be half-written. The last whole content: {file}", file=whole)
+            )
+        return replace(item, status=Status.SAVED, message="\n".join(lines), held=held)
 
     done: list[Item] = []
     for item in items:

@@ -3,7 +3,9 @@
 A backup is an ordinary file that `write` takes. A JSON file beside it says where it came from.
 """
 
+import bisect
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from datetime import datetime, timedelta
 from enum import Enum
@@ -48,7 +50,8 @@ def save(device: Device, part: Part[T], value: T, occasion: Occasion) -> Backup:
     while (path := own / f"{_stamp(time)}_{spec.id}{spec.suffixes[0]}").exists():
         time += timedelta(milliseconds=1)
     origin = Origin.of(device).origin_fields()
-    Source.of(path, part.dump(value, None, Context(device.options, device.settings))).save()
+    whole = part.completed(value, value)  # a file gets only the keys that count as set
+    Source.of(path, part.dump(whole, None, Context(device.options, device.settings))).save()
     label = {
         "format": 1,
         "time": time.isoformat(),
@@ -63,7 +66,7 @@ def save(device: Device, part: Part[T], value: T, occasion: Occasion) -> Backup:
 def last_whole(device: Device, part_id: str, fresh: Path) -> Path:
     """The backup that undoes a write. That is `fresh`, unless an earlier write was left unfinished."""
     cuts = unfinished.of(device, part_id)
-    whole = _file_of(cuts[0]) if cuts else fresh
+    whole = file_of(cuts[0]) if cuts else fresh
     return fresh if _are_alike(whole, fresh) else whole
 
 
@@ -74,21 +77,23 @@ def listed(*, written: bool = False) -> list[Backup]:
     return sorted(filter(None, found), key=lambda backup: backup.time, reverse=True)
 
 
-def last_known(project: str, device: str, model: str, *, emulated: bool) -> dict[str, Backup]:
-    """By part, what a device held when it last worked.
+def half_written(among: Iterable[Backup]) -> set[Path]:
+    """Those that were taken after a cut write, and differ from what the device held before it."""
+    suspects = [backup for backup in among if backup.occasion is not Occasion.AFTER]
+    by_part: dict[tuple[str, str], list[journal.Record]] = {}
+    for record in sorted(journal.records() if suspects else (), key=lambda record: record.time):
+        by_part.setdefault((record.model, record.part), []).append(record)
+    found = set()
+    for backup in suspects:
+        records = by_part.get((backup.model, backup.part), [])
+        count = bisect.bisect_left(records, backup.time, key=lambda record: record.time)
+        cuts = unfinished.among((records[at] for at in reversed(range(count))), backup, backup.part)
+        if cuts and not _are_alike(file_of(cuts[0]), backup.path):
+            found.add(backup.path)
+    return found
 
-    A backup from before a write does not count: it is out of date, or it is of the blank replacement.
-    """
-    wanted = (project, device, model, emulated)
-    return {
-        backup.part: backup
-        for backup in reversed(listed(written=True))
-        if (backup.project, backup.device, backup.model, backup.emulated) == wanted
-        and backup.occasion is not Occasion.BEFORE
-    }
 
-
-def _file_of(record: journal.Record) -> Path:
+def file_of(record: journal.Record) -> Path:
     """The backup that a record names. The user's folder may have been moved since."""
     named = Path(record.backup)
     moved = folder() / named.parent.name / named.name

@@ -86,13 +86,12 @@ def note(device: Device, result: Result, what: str, **details: Any) -> None:
         _append(_record(device, result, what, details))
 
 
-def records(project: str | None = None) -> list[Record]:
+def records() -> list[Record]:
     """Oldest first, each write with its plan and its result. A line that a crash has cut is skipped."""
     found: dict[str, Record] = {}
     with contextlib.suppress(OSError), path().open("rb") as file:
         for record in filter(None, map(_parse, file)):
-            if project in (None, record.project):
-                found[record.id] = replace(record, plan=found.get(record.id, record).plan)
+            found[record.id] = replace(record, plan=found.get(record.id, record).plan)
     return list(found.values())
 
 

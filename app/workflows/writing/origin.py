@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from app.core.plugins.device import Device
+from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
 from app.errors import NaladkaError
 from app.workflows.project import identity
@@ -38,7 +39,7 @@ class Origin:
             address=device.address,
             emulated=device.emulated,
             history=identity.claim(Path(device.project)) if device.project else "",
-            route=" ".join(str(way) for _, way in installed().routes_taken(device.options)),
+            route=route_of(device.options),
             serial=device.serial,
             emulated_line=device.bus.name.emulated_line,
         )
@@ -77,6 +78,10 @@ class Origin:
     def _is_listed_beside(self, other: "Origin") -> bool:
         """Two names in one project are two devices that take turns at a port. Otherwise it was renamed."""
         return any({self.device, other.device} <= _names_in(one.project) for one in (self, other))
+
+
+def route_of(options: Options) -> str:
+    return " ".join(str(way) for _, way in installed().routes_taken(options))
 
 
 def _same_port(one: str, other: str) -> bool:
