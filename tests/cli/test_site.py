@@ -17,10 +17,10 @@ from app.core.plugins.schema import Settings, fields_of, plain, setting
 from app.workflows.project.demo import open_demo
 from app.workflows.project.project import Project
 from app.workflows.project.site import Connection, Site
-from app.workflows.project.snapshot import Snapshot
 from app.workflows.site.copying import merged
 from app.workflows.writing import backups, journal
 from tests.bench import FarEnd
+from tests.filled import filled
 
 PROJECT = """\
 format = 1
@@ -280,7 +280,7 @@ def test_a_round_that_skips_everything_is_a_refusal(naladka, bench, tmp_path):
     rig = bench(model.id)
     connection = Connection(name="a", port=rig.serve()).with_line(model.line)
     entry = DeviceEntry(name="b", model=model.id, connection="a")
-    content = Snapshot(Site(connections=(connection,))).with_new_device(entry, model, tmp_path)
+    content = filled(Site(connections=(connection,)), entry, tmp_path)
     Project(tmp_path / "a.naladka", content).save()
     outcome = naladka("site", "write", tmp_path, "--yes", "--json")
     assert (outcome.code, set(statuses(outcome)), rig.line.requests) == (4, {"skipped"}, 0)
@@ -313,7 +313,7 @@ def test_a_write_of_one_device_keeps_the_project_in_step(naladka, bench, tmp_pat
     device = ("--project", tmp_path / "a.naladka", "--device", "b", "--timeout", 2)
     connection = Connection(name="a", port=rig.serve()).with_line(rig.model.line)
     entry = DeviceEntry(name="b", model="ddl04er", connection="a", keep_passwords=True)
-    content = Snapshot(Site(connections=(connection,))).with_new_device(entry, rig.model, tmp_path)
+    content = filled(Site(connections=(connection,)), entry, tmp_path)
     settings = content.site.device("b").settings
     Project(device[1], content.with_device_fields("b", settings=settings | {"address": 7})).save()
     assert naladka("write", *device, "--yes", "--restart").code == 0

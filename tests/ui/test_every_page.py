@@ -8,7 +8,7 @@ from app.ui.state import transfers
 from app.ui.state.link_state import State
 from app.workflows.project.project import Project
 from app.workflows.project.site import Connection, Site
-from app.workflows.project.snapshot import Snapshot
+from tests.filled import filled
 
 LAPTOP = (1366, 740)
 
@@ -16,7 +16,7 @@ LAPTOP = (1366, 740)
 def project_with(model, folder):
     site = Site(connections=(Connection(name="Line").with_line(model.line),))
     entry = DeviceEntry(name="<b>A & B", model=model.id, connection="Line", address=model.address)
-    project = Project(folder / "site.naladka", Snapshot(site).with_new_device(entry, model, folder))
+    project = Project(folder / "site.naladka", filled(site, entry, folder))
     project.save()
     return project.path
 

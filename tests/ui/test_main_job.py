@@ -37,6 +37,7 @@ def test_from_nothing_to_a_running_emulator(ui, tmp_path):
     ui.click(dialog.ok)
     ui.until(lambda: ui.session)
     page = ui.page("program")
+    ui.press(page.no_program.start_empty)
     page.views.setCurrentWidget(page.text_view)
     ui.type(page.editor, "SET 7 FOR 900s")
     ui.press(ui.toolbar.run, saying="The program is running.")

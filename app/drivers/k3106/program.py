@@ -32,7 +32,7 @@ from app.drivers.k3106.language.words import Assembly
 from app.drivers.k3106.provisional import BLOCK
 from app.drivers.k3106.settings import Mode
 from app.errors import InputError, Refused
-from app.i18n import tr
+from app.i18n import N_, tr
 
 _STARTER = """\
 #include k3106.inc
@@ -81,6 +81,12 @@ class ProgramPart(Part[Program]):
 
     def starter(self, stem: str) -> Mapping[str, str]:
         return {".asm": _STARTER}
+
+    def samples(self, stem: str) -> Mapping[str, Mapping[str, str]]:
+        return {N_("A blinking LED"): self.starter(stem)}
+
+    def empty(self, stem: str) -> Mapping[str, str]:
+        return {".asm": "#include k3106.inc\n\n        end_main_task\nend\n"}
 
     def example(self) -> Program:
         return self.check(Source.of(Path("example.asm"), _STARTER)).require()

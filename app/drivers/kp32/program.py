@@ -23,7 +23,7 @@ from app.drivers.kp32.language.spelling import describe, render
 from app.drivers.kp32.language.words import SwitchLanguage
 from app.drivers.kp32.protocol import BLANK, Mode, Special, Status
 from app.errors import LinkError
-from app.i18n import tr
+from app.i18n import N_, tr
 
 _STARTER = """\
 OUTPUT 1 = Lamp
@@ -58,6 +58,12 @@ class ProgramPart(Part[Listing]):
 
     def starter(self, stem: str) -> Mapping[str, str]:
         return {".kp": _STARTER}
+
+    def samples(self, stem: str) -> Mapping[str, Mapping[str, str]]:
+        return {N_("Three flashes of a lamp"): self.starter(stem)}
+
+    def empty(self, stem: str) -> Mapping[str, str]:
+        return {".kp": "END\n"}
 
     def example(self) -> Listing:
         return self.check(Source.of(Path("example.kp"), _STARTER)).require()

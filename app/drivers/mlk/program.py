@@ -26,7 +26,7 @@ from app.drivers.mlk.language.words import StructuredText
 from app.drivers.mlk.protocol import IMAGE_SIZE, SCLP_AT_POWER_ON, STARTED
 from app.drivers.mlk.settings import Setup
 from app.errors import InputError, Refused, UsageError
-from app.i18n import tr
+from app.i18n import N_, tr
 from app.link.modbus.tables import Table
 
 _STARTER = {
@@ -72,6 +72,12 @@ class ProgramPart(Part[Program]):
 
     def starter(self, stem: str) -> Mapping[str, str]:
         return _STARTER
+
+    def samples(self, stem: str) -> Mapping[str, Mapping[str, str]]:
+        return {N_("A relay with a delay"): self.starter(stem)}
+
+    def empty(self, stem: str) -> Mapping[str, str]:
+        return {".cst": "", ".h": "PROGRAM Main\nVAR\nEND_VAR\n"}
 
     def example(self) -> Program:
         def load(path: Path) -> Source:

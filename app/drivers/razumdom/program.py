@@ -30,7 +30,7 @@ from app.drivers.razumdom.language.words import SceneLanguage
 from app.drivers.razumdom.modules import module_of
 from app.drivers.razumdom.protocol import BLANK, MASTER_MODE, Scene, scene_of
 from app.drivers.razumdom.settings import schema_of
-from app.i18n import tr
+from app.i18n import N_, tr
 from app.link.modbus.tables import Table
 
 PARKED = scene_of(GOTO.code, 0)
@@ -86,6 +86,9 @@ class ScenesPart(Part[Listing]):
 
     def starter(self, stem: str) -> Mapping[str, str]:
         return {".scn": _STARTER if self.module.has_call_operand else _STARTER_WITHOUT_CALL}
+
+    def samples(self, stem: str) -> Mapping[str, Mapping[str, str]]:
+        return {N_("A counter of seconds"): self.starter(stem)}
 
     def example(self) -> Listing:
         return self.check(Source.of(Path("example.scn"), self.starter("")[".scn"])).require()

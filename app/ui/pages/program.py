@@ -4,7 +4,15 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QComboBox, QSizePolicy, QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import (
+    QApplication,
+    QComboBox,
+    QSizePolicy,
+    QSplitter,
+    QStackedWidget,
+    QTabWidget,
+    QWidget,
+)
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.language.editing import Place
@@ -14,10 +22,11 @@ from app.i18n import tr
 from app.ui.editor.code_editor import CodeEditor
 from app.ui.editor.find_bar import FindBar
 from app.ui.pages.debugger import DebugPanel
+from app.ui.pages.no_program import NoProgram
 from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, column, row
+from app.ui.widgets.basics import Label, column, holder, row
 
 _DUMP_WIDTH = 16
 
@@ -48,10 +57,12 @@ class ProgramPage(Page):
         self.files.activated.connect(lambda: self._show_file(Path(self.files.currentData())))
         self.summary = Label()
         self.summary.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.bar = row(self.files)
+        self._files_place = holder(row(self.files))
+        self.bar = row(self._files_place)
         self.bar.addWidget(self.summary, 1)
         self.bar.addWidget(self.debugger.buttons)
         self.text_view = QWidget()
+        self.text_view.setFocusProxy(self.editor)
         self.find_bar = FindBar(self.editor, self.text_view)
         self.text_view.setLayout(column(self.editor, self.find_bar))
         self.views = QTabWidget(
@@ -59,7 +70,12 @@ class ProgramPage(Page):
         )
         self.views.addTab(self.text_view, tr("Text"))
         left = _split(Qt.Orientation.Vertical, self.views, self.debugger.chart)
-        self.setLayout(column(self.bar, _split(Qt.Orientation.Horizontal, left, self.debugger), margin=6))
+        self._workplace = _split(Qt.Orientation.Horizontal, left, self.debugger)
+        self.no_program = NoProgram(session, self.part)
+        self._centre = QStackedWidget()
+        self._centre.addWidget(self._workplace)
+        self._centre.addWidget(self.no_program)
+        self.setLayout(column(self.bar, self._centre, margin=6))
 
     def add_view(self, view: QWidget, title: str, *, first: bool = False) -> None:
         self.views.insertTab(0 if first else self.views.count(), view, title)
@@ -105,6 +121,7 @@ class ProgramPage(Page):
         self.editor.setFocus()
 
     def refresh(self) -> None:
+        self._match_centre()
         check = self.session.checks.get(self.spec.part)
         is_known = check and self.path in check.files and self._shown in check.files
         self._show_file(self._shown if is_known else self.path)
@@ -113,14 +130,15 @@ class ProgramPage(Page):
         parsed = self.session.parsed(self.spec.part)
         check = self.session.checks[self.spec.part]
         self.is_current = parsed.value is not None
-        self.value = parsed.value if self.is_current else self.value
+        if self.is_current or not check.has_content:
+            self.value = parsed.value
         self.files.clear()
         for path in check.files:
             self.files.addItem(path.name, str(path))
         self._show_file(self._shown if self._shown in check.files else self.path)
         self.editor.set_words(self.part.language.words(self.value))
         errors = [finding for finding in parsed.diagnostics if finding.is_error]
-        if errors:
+        if errors and check.has_content:
             self.summary.say(f"{tr('Errors: {count}', count=len(errors))}. {errors[0].message}", Tone.ERROR)
         else:
             self.summary.say(self.part.summary(self.value) if self.is_current else "", Tone.MUTED)
@@ -131,6 +149,21 @@ class ProgramPage(Page):
     def release(self) -> None:
         super().release()
         self.debugger.release()
+
+    def _match_centre(self) -> None:
+        """The editor once there is a program, and until then the ways to get one."""
+        has_program = self.path is not None
+        wanted = self._workplace if has_program else self.no_program
+        if wanted is self._centre.currentWidget():
+            return
+        focused = QApplication.focusWidget()
+        had_focus = focused is not None and self._centre.isAncestorOf(focused)
+        self._centre.setCurrentWidget(wanted)
+        self._files_place.setVisible(has_program)
+        self.views.setCurrentIndex(0)
+        self.show_check()
+        if had_focus:
+            (self.views.currentWidget() if has_program else self.no_program).setFocus()
 
     def _show_file(self, path: Path | None) -> None:
         project, is_another = self.session.project, path != self._shown

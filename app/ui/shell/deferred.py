@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 __all__ = [
     "backups",
     "copying",
+    "files",
     "line_check",
     "records",
     "replacing",
@@ -24,9 +25,9 @@ if TYPE_CHECKING:
     from app.ui.dialogs import backups
     from app.ui.shell import site_commands
     from app.ui.site import copying, line_check, records, replacing, rounds, scan, tap
-    from app.ui.state import transfers
+    from app.ui.state import files, transfers
 else:
-    _PACKAGES = {"backups": "dialogs", "site_commands": "shell", "transfers": "state"}
+    _PACKAGES = {"backups": "dialogs", "files": "state", "site_commands": "shell", "transfers": "state"}
 
     def __getattr__(name: str) -> ModuleType:
         if name not in __all__:

@@ -76,12 +76,12 @@ class DeviceActions(QObject):
             "history",
         )
         self.import_file = action(
-            window, tr("Import a file…"), lambda: self._on_session(deferred.site_commands.import_file)
+            window, tr("Import a file…"), lambda: self._on_session(deferred.files.import_file)
         )
         self.export = action(
             window,
             tr("Export the settings…"),
-            lambda: self._on_session(deferred.site_commands.export_settings),
+            lambda: self._on_session(deferred.files.export_settings),
         )
         self.main = (self.connect_device, self.read, self.write, self.verify, self.build, self.run)
         self._buttons: dict[QAction, QToolButton] = {}
@@ -186,7 +186,7 @@ class DeviceActions(QObject):
         try:
             await command(session)
         except BrokenFile as error:
-            known = [finding for check in session.checks.values() for finding in check.parsed.diagnostics]
+            known = [finding for _, finding in session.findings()]
             first = next((finding for finding in error.diagnostics if finding.is_error), None)
             if first not in known:
                 raise

@@ -26,9 +26,9 @@ from app.ui.docks.problems import Problems
 from app.ui.docks.traffic import Traffic
 from app.ui.shell.project_commands import ProjectCommands
 from app.ui.shell.site_tree import SiteTree
-from app.ui.shell.welcome import Welcome
 from app.ui.state.jobs import Jobs
 from app.ui.widgets.basics import column, holder, row
+from app.ui.widgets.welcome import Welcome
 
 if TYPE_CHECKING:
     from app.ui.shell.device_view import DeviceView

@@ -1,17 +1,11 @@
-"""Adding, changing and removing connections and devices, and moving their files in and out."""
+"""Adding, changing and removing connections and devices."""
 
-from app.core.files.source import Source, safe_name
-from app.core.plugins.loading import load
-from app.core.plugins.options import WITH_PASSWORDS
-from app.core.plugins.part import Context
 from app.core.plugins.registry import installed
-from app.core.plugins.settings_part import SettingsPart
 from app.i18n import tr
 from app.ui.dialogs.connection import ask_connection
 from app.ui.dialogs.device import NEW_CONNECTION, DeviceDialog, new_connection_for
-from app.ui.dialogs.messages import file_to_open, file_to_save
 from app.ui.shell.site_tree import SiteTree
-from app.ui.state.session import DeviceSession, Owner
+from app.ui.state.session import Owner
 from app.workflows.project.site import Connection, free_name
 
 
@@ -53,9 +47,7 @@ async def add_device(tree: SiteTree) -> None:
         made = new_connection_for(model, content.site)
         content = content.with_site(content.site.with_connection(made))
         entry = entry.model_copy(update={"connection": made.name})
-    workspace.edit(
-        tr("Add a device"), content.with_new_device(entry, model, project.folder), device=entry.name
-    )
+    workspace.edit(tr("Add a device"), content.with_new_device(entry), device=entry.name)
     tree.select(entry.name)
 
 
@@ -75,26 +67,3 @@ def remove(tree: SiteTree) -> None:
         site = content.site.without_device(device) if device else content.site.without_connection(connection)
         workspace.edit(tr("Remove"), content.with_smaller_site(site), device=device or "")
         workspace.said.emit(tr("“{name}” is removed. Undo brings it back.", name=device or connection))
-
-
-async def import_file(session: DeviceSession) -> None:
-    project = session.project
-    suffixes = [suffix for spec in session.model.parts for suffix in spec.suffixes]
-    if path := await file_to_open(tr("Import a file"), suffixes, project.folder):
-        part = session.model.part_for(path.name)
-        if isinstance(part, SettingsPart):
-            content = project.holding(session.entry, part, load(part, path))
-        else:
-            content = project.importing(session.entry, part, path)
-        session.workspace.edit(tr("Import a file"), content, device=session.entry.name)
-
-
-async def export_settings(session: DeviceSession) -> None:
-    """Programs are files already."""
-    for part in session.parts.values():
-        if isinstance(part, SettingsPart):
-            context = Context({WITH_PASSWORDS.name: session.entry.keep_passwords})
-            text = part.dump(session.parsed(part.spec.id).require(), None, context)
-            suggestion = session.project.folder / (safe_name(session.entry.name) + part.spec.suffixes[0])
-            if path := await file_to_save(tr("Export the settings"), suggestion):
-                Source.of(path, text).save()

@@ -180,7 +180,7 @@ async def scan_port(window: Frame) -> None:
     if not (is_accepted and (workspace := window.workspace)):
         return
     known, project = set(workspace.sessions), workspace.project
-    workspace.edit(tr("Add to the project"), with_finds(project.content, scanned, finds, project.folder))
+    workspace.edit(tr("Add to the project"), with_finds(project.content, scanned, finds))
     for session in [session for name, session in workspace.sessions.items() if name not in known]:
         window.tree.select(session.entry.name)
         # Left at a new device's defaults, it would be wiped by the next "write all".

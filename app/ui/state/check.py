@@ -14,6 +14,7 @@ from app.workflows.project.project import Project
 @dataclass(frozen=True)
 class Check:
     parsed: Parsed[Any]
+    has_content: bool
     entry: DeviceEntry
     files: Mapping[Path, str | bytes | None]
     # Only settings depend on them.
@@ -25,7 +26,7 @@ class Check:
         parsed = project.parse(entry, part, used)
         files = {path: project.content.files.get(project.name_of(path)) for path in used}
         neighbours = project.content.site.neighbours(entry) if isinstance(part, SettingsPart) else None
-        return cls(parsed, entry, files, neighbours)
+        return cls(parsed, project.holds(entry, part), entry, files, neighbours)
 
     def is_current(self, project: Project, entry: DeviceEntry) -> bool:
         inputs = [(item.settings, item.options, item.files) for item in (self.entry, entry)]

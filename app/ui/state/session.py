@@ -9,6 +9,7 @@ from typing import Any, Protocol, TypeVar
 from PySide6.QtCore import QObject, Signal, SignalInstance
 
 from app.core.emulation.emulator import Emulator
+from app.core.files.diagnostics import Diagnostic
 from app.core.plugins import identifying
 from app.core.plugins.device import Device
 from app.core.plugins.entry import DeviceEntry
@@ -107,6 +108,19 @@ class DeviceSession(QObject):
     def busy(self) -> bool:
         return any(entry.owner == self.entry.name for entry in self.workspace.jobs.running)
 
+    def holds(self, part_id: str) -> bool:
+        """Whether the project has content for the part."""
+        return self.project.holds(self.entry, self.parts[part_id])
+
+    def findings(self) -> list[tuple[str, Diagnostic]]:
+        """Those of `checks`, each with its part. A part that the user has not made has nothing wrong."""
+        return [
+            (part_id, finding)
+            for part_id, check in self.checks.items()
+            if check.has_content
+            for finding in check.parsed.diagnostics
+        ]
+
     def parsed(self, part_id: str) -> Parsed[Any]:
         """What the project wants the part to hold, right now. `checks` has it without the wait, but later."""
         check = self.checks.get(part_id)
@@ -116,7 +130,7 @@ class DeviceSession(QObject):
 
     def wanted(self, part: Part[Any]) -> Parsed[Any] | None:
         """The same, but None if the project has no content for the part."""
-        return self.parsed(part.spec.id) if self.project.holds(self.entry, part) else None
+        return self.parsed(part.spec.id) if self.holds(part.spec.id) else None
 
     def edit(self, title: str, merge: object = None, **fields: Any) -> None:
         """Change fields of the device's entry, undoably. Quick edits with an equal `merge` are one step."""
@@ -143,8 +157,7 @@ class DeviceSession(QObject):
         self.compare()
 
     def compare(self) -> None:
-        held_here = (key for key in self.held if self.project.holds(self.entry, self.parts[key]))
-        wanted = {part_id: self.parsed(part_id).value for part_id in held_here}
+        wanted = {part_id: self.parsed(part_id).value for part_id in self.held if self.holds(part_id)}
         self.differs = bool(self.cut) or any(
             value is None or self.parts[part_id].changes(self.held[part_id], value)
             for part_id, value in wanted.items()

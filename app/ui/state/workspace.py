@@ -82,8 +82,7 @@ class Workspace(QObject):
         found = []
         for entry in self.project.content.site.devices:
             if session := self.sessions.get(entry.name):
-                for part_id, check in session.checks.items():
-                    found += [(entry.name, part_id, finding) for finding in check.parsed.diagnostics]
+                found += [(entry.name, part_id, finding) for part_id, finding in session.findings()]
             else:
                 message = tr("No plugin has the model “{model}”.", model=entry.model)
                 found.append((entry.name, "", Diagnostic("MODEL", message, str(self.project.path))))
@@ -198,7 +197,7 @@ class Workspace(QObject):
             name: {
                 session.parts[key]: check.parsed.value
                 for key, check in session.checks.items()
-                if check.parsed.ok
+                if check.has_content and check.parsed.ok
             }
             for name, session in self.sessions.items()
         }

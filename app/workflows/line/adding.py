@@ -1,7 +1,6 @@
 """Taking what a scan has found into a project."""
 
 from collections.abc import Iterable
-from pathlib import Path
 
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.registry import installed
@@ -27,7 +26,7 @@ def name_in(site: Site, scanned: Connection, found: Found) -> str:
     return next(known, "")
 
 
-def with_finds(content: Snapshot, scanned: Connection, finds: Iterable[Found], folder: Path) -> Snapshot:
+def with_finds(content: Snapshot, scanned: Connection, finds: Iterable[Found]) -> Snapshot:
     """A connection is made for each speed that has none."""
     for found in finds:
         site, model = content.site, installed().model(found.identity.model or "")
@@ -41,5 +40,5 @@ def with_finds(content: Snapshot, scanned: Connection, finds: Iterable[Found], f
         wish = tr(model.title) + ("" if found.address is None else f" #{found.address}")
         name = free_name(wish, {device.name for device in site.devices})
         entry = DeviceEntry(name=name, model=model.id, connection=connection.name, address=found.address)
-        content = content.with_new_device(entry, model, folder)
+        content = content.with_new_device(entry)
     return content

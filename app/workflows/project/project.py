@@ -143,7 +143,11 @@ class Project:
             return Parsed(parsed.value, [replace(item, file=str(self.path)) for item in findings])
         name = device.files.get(part.spec.id)
         if name is None:
-            message = tr("The project names no file for “{part}”.", part=tr(part.spec.title))
+            message = tr(
+                "“{name}” has no “{part}” in the project yet. Read it from the device, or make it.",
+                name=device.name,
+                part=tr(part.spec.title),
+            )
             return Parsed(None, [Diagnostic("FILE", message, str(self.path))])
         if name not in self.content.files:
             return Parsed(None, self._unreadable.get(name, []))
@@ -171,9 +175,12 @@ class Project:
             return self.content.with_device_fields(device.name, settings=plain(value, secrets=True))
         name, suffix = device.files.get(part.spec.id, ""), part.spec.suffixes[0]
         same_kind = name in self.content.files and name.lower().endswith(suffix)
-        content = part.dump(
-            value, self.source(self.folder / name) if same_kind else None, self.context(device)
-        )
+        previous = self.source(self.folder / name) if same_kind else None
+        if previous and _is_sample(part, previous):
+            sample = self.parse(device, part).value
+            if sample is None or part.changes(value, sample):
+                previous = None  # the user's names are worth keeping, but ours would mislabel another program
+        content = part.dump(value, previous, self.context(device))
         return self.content.with_program(device.name, part.spec.id, suffix, content, self.folder)
 
     def reached_at(self, device: DeviceEntry, address: int | None, line: Line) -> Snapshot:
@@ -207,6 +214,11 @@ class Project:
     def _draft(self, path: Path, content: str | bytes) -> Source:
         known = self._sources.get(path)
         return known.rewritten(content) if known else Source.of(path, content)
+
+
+def _is_sample(part: Part[Any], source: Source) -> bool:
+    samples = part.samples(source.path.stem).values()
+    return any(files.get(source.path.suffix.lower()) == source.content for files in samples)
 
 
 def _check_options(site: Site) -> Iterator[Diagnostic]:

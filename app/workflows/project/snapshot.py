@@ -7,9 +7,9 @@ from typing import Any, Self
 
 from app.core.files.source import safe_name
 from app.core.plugins.entry import DeviceEntry
-from app.core.plugins.model import Model
+from app.core.plugins.part import Part
 from app.core.plugins.registry import installed
-from app.core.plugins.schema import plain, without_secrets
+from app.core.plugins.schema import without_secrets
 from app.core.plugins.settings_part import SettingsPart
 from app.workflows.project.site import Site
 
@@ -31,19 +31,20 @@ class Snapshot:
     def with_device_fields(self, name: str, /, **fields: Any) -> Self:
         return self.with_site(self.site.with_device(self.site.device(name).model_copy(update=fields), name))
 
-    def with_new_device(self, entry: DeviceEntry, model: Model, folder: Path) -> Self:
-        """Add a device with its default settings, and with starter programs in files that are not taken."""
-        snapshot = self.with_site(self.site.with_device(entry))
-        for part in (model.part(spec.id) for spec in model.parts):
-            if isinstance(part, SettingsPart):
-                snapshot = snapshot.with_device_fields(entry.name, settings=plain(part.schema()))
-            else:
-                stem = snapshot._free_stem(entry.name, part.starter(""), folder)
-                files = {stem + suffix: content for suffix, content in part.starter(stem).items()}
-                named = {**snapshot.site.device(entry.name).files, part.spec.id: next(iter(files))}
-                snapshot = replace(snapshot, files={**snapshot.files, **files})
-                snapshot = snapshot.with_device_fields(entry.name, files=named)
-        return snapshot
+    def with_new_device(self, entry: DeviceEntry) -> Self:
+        """It has no settings and no program until the user makes or reads them."""
+        return self.with_site(self.site.with_device(entry))
+
+    def with_new_program(self, device: str, part: Part[Any], sample: str | None, folder: Path) -> Self:
+        """Give a device one of the part's samples, or an empty program, in files that are not taken."""
+
+        def files_named(stem: str) -> Mapping[str, str | bytes]:
+            return part.empty(stem) if sample is None else part.samples(stem)[sample]
+
+        stem = self._free_stem(device, files_named(""), folder)
+        files = {stem + suffix: content for suffix, content in files_named(stem).items()}
+        named = {**self.site.device(device).files, part.spec.id: next(iter(files))}
+        return replace(self, files={**self.files, **files}).with_device_fields(device, files=named)
 
     def with_smaller_site(self, site: Site) -> Self:
         """Forget the programs of the devices that `site` lacks. Their files stay on the disk."""

@@ -97,10 +97,12 @@ def test_two_windows_do_not_overwrite_each_other(path):
     assert Project.open(path).content == second.content
 
 
-def test_a_new_device_takes_no_file_that_exists(path):
+def test_a_new_program_takes_no_file_that_exists(path):
     project = Project.open(path)
     entry = DeviceEntry(name="МОЙКА", model="kp32", connection="Щит")
-    content = project.content.with_new_device(entry, installed().model("kp32"), project.folder)
+    content = project.content.with_new_device(entry).with_new_program(
+        "МОЙКА", installed().model("kp32").part("program"), None, project.folder
+    )
     assert content.site.device("МОЙКА").files == {"program": "МОЙКА_2.kp"}
 
 

@@ -48,7 +48,7 @@ class ScenesPage(ProgramPage):
         for view in (self.list, self.references):
             view.setEnabled(self.is_current)
         self.debugger.has_room = self.views.currentWidget() is self.text_view
-        if self.value is None:
+        if self.value is None and self.path:
             self.views.setCurrentWidget(self.text_view)
         if self.value is None or self.value is self._listed:
             return

@@ -1,4 +1,4 @@
-"""What the centre shows when no device is chosen."""
+"""The ways on from an empty place: no project, no chosen device, no program."""
 
 from collections.abc import Sequence
 
