@@ -3,7 +3,6 @@
 import pytest
 
 from app.ui.dialogs.device import DeviceDialog
-from app.ui.pages.program import ProgramPage
 from app.workflows.project.project import Project
 
 FAMILIES = ["drm88er", "kp32", "k3106", "mlk12", "fst03v", "modbus"]
@@ -17,16 +16,24 @@ def add(ui, model_id):
     dialog.pick(model_id)
     ui.click(dialog.ok)
     ui.until(lambda: ui.session)
-    return [ui.page(spec.id) for spec in ui.session.model.pages]
+
+
+def shown(ui, page_id):
+    page = ui.page(page_id)
+    ui.until(page.isVisible)
+    return page
 
 
 def program_page(ui, model_id):
-    return ui.page(next(page for page in add(ui, model_id) if isinstance(page, ProgramPage)).spec.id)
+    add(ui, model_id)
+    return shown(ui, "scenes" if model_id == "drm88er" else "program")
 
 
 @pytest.mark.parametrize("model_id", FAMILIES)
 def test_looking_at_its_pages_gives_it_nothing(ui, model_id):
     add(ui, model_id)
+    for spec in ui.session.model.pages:
+        shown(ui, spec.id)
     ui.settle()
     entry = ui.session.entry
     assert (entry.settings, entry.files, ui.session.project.content.files) == ({}, {}, {})

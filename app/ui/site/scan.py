@@ -183,7 +183,6 @@ async def scan_port(window: Frame) -> None:
     workspace.edit(tr("Add to the project"), with_finds(project.content, scanned, finds))
     for session in [session for name, session in workspace.sessions.items() if name not in known]:
         window.tree.select(session.entry.name)
-        # Left at a new device's defaults, it would be wiped by the next "write all".
         parts = [p for p in session.parts.values() if p.spec.reading.evidence is not Evidence.PROVISIONAL]
         try:
             await transfers.read(session, parts if reading else [])
