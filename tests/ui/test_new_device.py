@@ -1,9 +1,17 @@
 """A device that was just added, in the window."""
 
+from pathlib import Path
+
 import pytest
 
+from app.core.files.source import Source
 from app.ui.dialogs.device import DeviceDialog
+from app.ui.dialogs.form import FormDialog
+from app.ui.dialogs.plan import PlanDialog
+from app.ui.site.scan import ScanDialog
 from app.workflows.project.project import Project
+from app.workflows.writing import journal
+from tests.bench import write
 
 FAMILIES = ["drm88er", "kp32", "k3106", "mlk12", "fst03v", "modbus"]
 
@@ -16,6 +24,28 @@ def add(ui, model_id):
     dialog.pick(model_id)
     ui.click(dialog.ok)
     ui.until(lambda: ui.session)
+
+
+def plug_in(ui, rig):
+    """Point the device's connection at a real socket."""
+    ui.press(ui.window.menus.edit_connection)
+    dialog = ui.dialog(FormDialog)
+    ui.type(dialog.form.editors["port"].combo.lineEdit(), rig.serve())
+    ui.click(dialog.ok)
+    ui.until(lambda: not ui.session.link.emulated)
+
+
+@pytest.fixture
+def module(bench):
+    """A DRM88ER at work, with scenes of its own."""
+    rig = bench("drm88er")
+    part = rig.model.part("scenes")
+    scenes = part.check(Source.of(Path("a.scn"), "00: MATH IR20++\n01: GOTO 0\n")).require()
+    write(rig.device, part, scenes)
+    rig.has_its_scenes = lambda: (
+        not part.changes(rig.device.bus.submit(lambda: part.read(rig.device, None)).result(), scenes)
+    )
+    return rig
 
 
 def shown(ui, page_id):
@@ -58,3 +88,58 @@ def test_a_file_is_opened_from_the_empty_page(ui, tmp_path):
     ui.pick_file(tmp_path / "wash.kp")
     ui.until(page.views.isVisible)
     assert ui.session.project.content.files == {"wash.kp": "SET 3 FOR 2s\nEND\n"}
+
+
+def change_a_setting_and_write(ui):
+    ui.type(shown(ui, "settings").editors[0].editors["averaging"].input, "77")
+    ui.press(ui.toolbar.write)
+    plan = ui.dialog(PlanDialog)
+    assert [plan.changes.topLevelItem(at).text(2) for at in range(plan.changes.topLevelItemCount())] == ["77"]
+    ui.click(plan.ok)
+    ui.until(lambda: "read-back matches" in ui.status)
+    ui.settle()
+    assert not ui.dialogs()
+    assert "Scenes (nothing is set)" in ui.status
+
+
+def test_one_setting_is_one_plan_and_leaves_the_working_scenes(ui, module):
+    add(ui, "drm88er")
+    plug_in(ui, module)
+    change_a_setting_and_write(ui)
+    assert module.has_its_scenes()
+    assert not ui.session.differs
+
+
+def test_so_it_is_for_a_module_that_a_scan_added_unread(ui, module, tmp_path):
+    ui.press(ui.window.menus.whole_site.scan)
+    dialog = ui.dialog(ScanDialog)
+    dialog.fields.set_data({"port": module.serve(), "first": 34, "last": 34, "timeout": 400})
+    ui.click(dialog.start)
+    ui.until(lambda: dialog.status.text() == "Found: 1")
+    dialog.reading.setChecked(False)
+    ui.click(dialog.ok)
+    ui.pick_file(tmp_path / "found.naladka")
+    ui.until(lambda: ui.session)
+    change_a_setting_and_write(ui)
+    assert module.has_its_scenes()
+
+
+def test_scenes_are_read_from_the_empty_page_with_no_names_of_ours(ui, module):
+    page = program_page(ui, "drm88er")
+    plug_in(ui, module)
+    ui.press(page.no_program.read, saying="Read into the project")
+    (text,) = ui.session.project.content.files.values()
+    assert (text.split(), ui.session.entry.settings) == (["00:", "MATH", "IR20++", "01:", "GOTO", "0"], {})
+    assert page.list.isVisible()
+
+
+@pytest.mark.parametrize("model_id", FAMILIES)
+def test_there_is_nothing_to_write_or_compare_until_it_is_read(ui, model_id):
+    add(ui, model_id)
+    for command in (ui.toolbar.write, ui.toolbar.verify):
+        ui.press(command)
+        assert "Nothing is set" in ui.answer()
+    assert not ui.session.connected
+    ui.press(ui.toolbar.read, saying="Read into the project")
+    ui.press(ui.toolbar.verify, saying="No differences")
+    assert not journal.records()

@@ -12,21 +12,26 @@ from app.workflows.project.snapshot import Snapshot
 
 
 def copied(content: Snapshot, source: str, targets: Iterable[str], *, programs: bool = False) -> Snapshot:
-    """With `programs`, the targets come to share the source's program files."""
+    """With `programs`, the targets come to share the source's program files.
+
+    Where the source has no settings or no program yet, the targets keep their own.
+    """
     original = content.site.device(source)
     model = installed().model(original.model)
     schemas = [part.schema for spec in model.parts if isinstance(part := model.part(spec.id), SettingsPart)]
     if not schemas and not programs:
         raise UsageError(tr("{model} has no settings to copy.", model=tr(model.title)))
+    if not original.settings and not (programs and original.files):
+        raise UsageError(tr("“{name}” has no settings in the project yet.", name=source))
     for name in targets:
         target = content.site.device(name)
         if target.model != original.model:
             raise UsageError(tr("In the project, “{name}” is a {model}.", name=name, model=target.model))
-        for schema in schemas:
+        for schema in schemas if original.settings else ():
             content = content.with_device_fields(
                 name, settings=merged(schema, original.settings, target.settings)
             )
-        if programs:
+        if programs and original.files:
             sharing = target.model_copy(
                 update={"files": original.files, "settings": content.site.device(name).settings}
             )

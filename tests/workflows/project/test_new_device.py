@@ -6,11 +6,14 @@ from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.identity import Identity
 from app.core.plugins.registry import installed
 from app.core.plugins.settings_part import SettingsPart
+from app.errors import UsageError
 from app.workflows.line.adding import with_finds
 from app.workflows.line.scan import Answer, Found
 from app.workflows.project.project import Project
 from app.workflows.project.site import Connection, Site
 from app.workflows.project.snapshot import Snapshot
+from app.workflows.site.copying import copied
+from tests.filled import filled
 
 MODELS = installed().models
 PROGRAMS = [
@@ -83,3 +86,13 @@ def test_a_read_program_keeps_the_users_names_but_not_a_samples(model_id, part_i
     assert after_reading(sampled, part.example()) == text
     if model_id != "k3106":  # its disassembly has no names
         assert "Mine" in after_reading(sampled.with_file(file, text.replace(name, "Mine")), held)
+
+
+def test_copying_from_a_new_device_wipes_nothing(tmp_path):
+    site = project_with("drm88er", tmp_path).content.site
+    content = filled(site, DeviceEntry(name="Old", model="drm88er", connection="a", address=2), tmp_path)
+    with pytest.raises(UsageError, match="has no settings"):
+        copied(content, "Щит 1", ["Old"], programs=True)
+    content = content.with_device_fields("Щит 1", settings={"averaging": 7})
+    old = copied(content, "Щит 1", ["Old"], programs=True).site.device("Old")
+    assert (old.settings["averaging"], old.files) == (7, {"scenes": "Old.scn"})
