@@ -1,18 +1,17 @@
-"""A device that was typed into a project with only its name, model and connection."""
+"""A device of which a project has only its name, model and connection."""
 
 import pytest
 
+from app.core.plugins.entry import DeviceEntry
 from app.workflows.project.project import Project
-
-PROJECT = """\
-format = 1
-connections = [{{ name = "a", port = "{port}" }}]
-devices = [{{ name = "b", model = "{model}", connection = "a" }}]
-"""
+from app.workflows.project.site import Connection, Site
+from app.workflows.project.snapshot import Snapshot
 
 
 def project_for(rig, folder):
-    (folder / "a.naladka").write_text(PROJECT.format(port=rig.serve(), model=rig.model.id))
+    connection = Connection(name="a", port=rig.serve()).with_line(rig.model.line)
+    entry = DeviceEntry(name="b", model=rig.model.id, connection="a")
+    Project(folder / "a.naladka", Snapshot(Site(connections=(connection,), devices=(entry,)))).save()
     return "--project", folder / "a.naladka", "--device", "b"
 
 

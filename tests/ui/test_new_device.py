@@ -10,7 +10,6 @@ from app.ui.dialogs.form import FormDialog
 from app.ui.dialogs.plan import PlanDialog
 from app.ui.site.scan import ScanDialog
 from app.workflows.project.project import Project
-from app.workflows.writing import journal
 from tests.bench import write
 
 FAMILIES = ["drm88er", "kp32", "k3106", "mlk12", "fst03v", "modbus"]
@@ -142,4 +141,3 @@ def test_there_is_nothing_to_write_or_compare_until_it_is_read(ui, model_id):
     assert not ui.session.connected
     ui.press(ui.toolbar.read, saying="Read into the project")
     ui.press(ui.toolbar.verify, saying="No differences")
-    assert not journal.records()

@@ -130,7 +130,16 @@ class Part(ABC, Generic[T]):
         return ()
 
     def starter(self, stem: str) -> Mapping[str, str | bytes]:
-        """A new device's files, all named `stem`, by suffix. The first is the part's own."""
+        """The files of a small sample, all named `stem`, by suffix. The first is the part's own."""
+        return self.empty(stem)
+
+    def samples(self, stem: str) -> Mapping[str, Mapping[str, str | bytes]]:
+        """By title, the files of each sample that the user may choose. No device gets one unasked."""
+        starter = self.starter(stem)
+        return {} if starter == self.empty(stem) else {self.spec.title: starter}
+
+    def empty(self, stem: str) -> Mapping[str, str | bytes]:
+        """The files of a program that does nothing, in the same form as `starter`'s."""
         return {self.spec.suffixes[0]: ""}
 
     def image(self, value: T, context: Context) -> bytes:
