@@ -90,7 +90,8 @@ def test_a_file_is_opened_from_the_empty_page(ui, tmp_path):
 
 
 def change_a_setting_and_write(ui):
-    ui.type(shown(ui, "settings").editors[0].editors["averaging"].input, "77")
+    (form,) = (form for form in shown(ui, "settings").editors if "averaging" in form.editors)
+    ui.type(form.editors["averaging"].input, "77")
     ui.press(ui.toolbar.write)
     plan = ui.dialog(PlanDialog)
     assert [plan.changes.topLevelItem(at).text(2) for at in range(plan.changes.topLevelItemCount())] == ["77"]
