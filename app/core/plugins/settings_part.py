@@ -77,9 +77,12 @@ class SettingsPart(Part[S]):
 
     def uncompared(self, wanted: S) -> Sequence[str]:
         """A table of which nothing is set is named once."""
-        hidden = {spec.key for spec in fields_of(self.schema) if spec.hidden}
+        specs = fields_of(self.schema)
+        hidden = {spec.key for spec in specs if spec.hidden}
+        # A list bears the title of one item, such as "Channel".
+        spans: dict[KeyPath, str] = {(s.key,): f" 1…{s.count[1]}" for s in specs if s.nested and s.count}
         keys = [_widest_unset(wanted, key) for key in self.left_out(wanted) if key[0] not in hidden]
-        return [self._title(key) for key in dict.fromkeys(keys)]
+        return [self._title(key) + spans.get(key, "") for key in dict.fromkeys(keys)]
 
     def findings_once_written(self, held: S, wanted: S) -> Sequence[Diagnostic]:
         """Less what the user has been told offline, and what was wrong in the device before."""

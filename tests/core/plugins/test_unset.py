@@ -93,7 +93,9 @@ def test_one_key_of_an_analyser_leaves_its_channels_on(bench):
     write(rig.device, part, wanted)
     before["rs"]["status_period"], before["actuators"]["relay2"]["rest_on"] = 5, True
     assert plain(part.read(rig.device, None)) == before
-    assert {"Channel", "Actuators / Relay 1", "Actuators / Relay 2 / Priorities"} < {*part.uncompared(wanted)}
+    assert {"Channel 1…8", "Actuators / Relay 1", "Actuators / Relay 2 / Priorities"} < {
+        *part.uncompared(wanted)
+    }
     sheet = html.render(part.sheet(wanted, None))
     assert sheet.count("<tr><td>") == 2
     assert "leave the count of activators as it is" in sheet
