@@ -10,6 +10,7 @@ from app.core.files.diagnostics import Diagnostic, KeyPath
 from app.core.plugins.device import Device
 from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.core.plugins.settings_part import SettingsPart
+from app.core.plugins.unset import is_set
 from app.drivers.k3106 import PATH, driver
 from app.drivers.k3106.provisional import State
 from app.drivers.k3106.settings import Configuration, Mode, clashing_masters
@@ -41,6 +42,15 @@ class ControllerSettingsPart(SettingsPart[Configuration]):
 
     def is_blank(self, value: Configuration) -> bool:
         return set(self.left_out(value)) == set(self.left_out(Configuration()))
+
+    def listens_at(self, value: Configuration) -> tuple[int | None, None]:
+        """The controller answers at 0 whatever its address is, so 0 is no move."""
+        port = value.serial1
+        has_address = is_set(port, "slave_address") and port.mode is not Mode.MASTER and port.slave_address
+        return port.slave_address if has_address else None, None
+
+    def unit_on_lan(self, value: Configuration) -> int | None:
+        return value.lan1.modbus_id if is_set(value.lan1, "modbus_id") else None
 
     def changes(self, held: Configuration, wanted: Configuration) -> list[Change]:
         return [

@@ -73,6 +73,7 @@ async def write_order(session: DeviceSession, order: Order, *, asking: bool = Tr
         if plan.asks and (asking or not session.link.emulated):
             dialog = PlanDialog(session, plan, options)
             if not await accepted(dialog):
+                session.workspace.said.emit(tr("Nothing was written."))
                 raise Cancelled(tr("Nothing was written."))
             plan, options = dialog.plan, dialog.options
         session.alone |= plan.needs_lone_device
