@@ -26,7 +26,6 @@ def campaign(seeds, tree=runner.HERE, jobs=1):
     return tally
 
 
-@pytest.mark.xfail(reason="the safe write does not keep every promise yet")
 def test_no_promise_is_broken_for_any_device_through_any_way_in():
     tally = campaign(range(len(PAIRS)), jobs=2)
     assert [str(violation) for violation in tally.violations] == []

@@ -30,7 +30,7 @@ def main() -> int:
 
 
 def _arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser("python -m benchmarks.campaign", description="See docs/faults.md.")
+    parser = argparse.ArgumentParser("python -m benchmarks.campaign", description="See docs/speed.md.")
     parser.add_argument("writes", nargs="?", type=_positive, default=10_000, help="about how many to make")
     parser.add_argument("--first", type=int, default=0, metavar="SEED", help="the first trial's seed")
     parser.add_argument("--seed", type=int, help="run this one trial, and tell its story")

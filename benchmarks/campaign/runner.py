@@ -1,5 +1,6 @@
 """Runs trials in processes of their own, since each must give up its real clock."""
 
+import contextlib
 import importlib
 import multiprocessing
 import os
@@ -41,11 +42,22 @@ def _offer_the_stand(folder: Path) -> None:
 
 def _prepare(tree: Path, folder: str) -> None:
     CLOCK.take_over()
+    _keep_threads_together()
     tempfile.tempdir = folder
     os.environ.update(
         NALADKA_LANG="en", QT_QPA_PLATFORM="offscreen", QT_LOGGING_RULES="default.warning=false"
     )
     sys.path[:0] = [str(tree), folder]
+
+
+def _keep_threads_together() -> None:
+    """Each request passes to the bus's thread and back. That is far quicker on one core, and in turns."""
+    if sys.platform == "linux":
+        cores = sorted(os.sched_getaffinity(0))
+        number = int(multiprocessing.current_process().name.rpartition("-")[2])
+        with contextlib.suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
+            os.sched_setaffinity(0, {cores[number % len(cores)]})
 
 
 def _run_batch(seeds: Sequence[int], *, aloud: bool) -> Tally:
