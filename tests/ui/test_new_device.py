@@ -142,3 +142,9 @@ def test_there_is_nothing_to_write_or_compare_until_it_is_read(ui, model_id):
     assert not ui.session.connected
     ui.press(ui.toolbar.read, saying="Read into the project")
     ui.press(ui.toolbar.verify, saying="No differences")
+
+
+def test_build_and_run_say_that_there_is_nothing_yet(ui):
+    add(ui, "mlk12")
+    ui.press(ui.toolbar.build, saying="nothing to build")
+    ui.press(ui.toolbar.run, saying="nothing was loaded")

@@ -107,7 +107,8 @@ async def build(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
     project, summaries = session.project, []
     session.checks.clear()  # a file outside the project may have changed
     session.workspace.recheck()
-    for part in (part for part in parts if project.holds(session.entry, part)):
+    held = [part for part in parts if session.holds(part.spec.id)]
+    for part in held:
         value = session.parsed(part.spec.id).require()
         if name := session.entry.files.get(part.spec.id):
             source, context = project.source(project.folder / name), project.context(session.entry)
@@ -116,7 +117,8 @@ async def build(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
                     built.save()
                     summaries.append(tr("Saved {file}.", file=built.path.name))
         summaries.append(part.summary(value))
-    session.workspace.said.emit(" ".join(filter(None, [tr("No errors."), *summaries])))
+    verdict = tr("No errors.") if held else tr("There is nothing to build yet.")
+    session.workspace.said.emit(" ".join(filter(None, [verdict, *summaries])))
 
 
 async def run(session: DeviceSession) -> None:
@@ -132,6 +134,10 @@ async def run(session: DeviceSession) -> None:
             await write_order(session, order, asking=False)
     if start := session.model.action(START):
         await session.act(start)
+    if session.link.emulated and session.parts and not any(map(session.holds, session.parts)):
+        session.workspace.said.emit(
+            tr("Nothing is set for this device, so nothing was loaded into the emulator.")
+        )
 
 
 async def perform(session: DeviceSession, action: Action) -> None:
