@@ -168,6 +168,13 @@ PLUGIN = Plugin(
         _model("dcm200er", _COMMON_PART),
         _model("ddm845r", N_("RazumDom dimmer with 4 channels and 8 inputs"), analogue=True, ethernet=False),
         _model("ddl84r", N_("RazumDom PWM dimmer with 4 channels"), analogue=True, ethernet=False, address=1),
+        _model(
+            "drm88r",
+            N_("RazumDom module with 8 relays and 8 inputs"),
+            analogue=True,
+            ethernet=False,
+            address=1,
+        ),
     ),
     commands=(
         Command(

@@ -36,6 +36,8 @@ class Module:
     dimmer: Dimmer | None = None
     # False where only the part that all models share is known, so that other registers may exist.
     is_mapped: bool = True
+    # The name of the rules that its scenes follow, in `language/`. The ER models follow their manual.
+    dialect: str = "manual"
     scenes: int = 128
     last_type: int = 24
     has_call_operand: bool = True
@@ -120,22 +122,38 @@ MODULES = {
         analogue=8,
         first_coefficient=46,
         dimmer=Dimmer(range(40, 44), 44, range(26, 30)),
+        dialect="ddm845r",
         last_type=21,
         trigger_unit=MILLISECOND,
         recalibrate=72,
     ),
     "ddl84r": Module(
         code=8,
-        settings={**_SERIAL, "discrete": 3, **_ramps(10), "frequency": 14, "full_scale": 15},
+        settings={**_SERIAL, "discrete": 3, **_ramps(10), "frequency": 14, "full_scale": 15, "logic": 2691},
         outputs=range(1, 5),
         inputs=range(1, 13),
         analogue=4,
         first_coefficient=40,
         dimmer=Dimmer(range(5, 9), 9),
+        dialect="ddl84r",
         scenes=78,
         last_type=20,
         has_call_operand=False,
         last_register={7: 9, 14: 5},
+        save=92,
+        recalibrate=72,
+        clear_counters=2860,
+    ),
+    "drm88r": Module(
+        code=7,
+        settings={**_SERIAL, "averaging": 75, "logic": 2691},
+        outputs=range(1, 9),
+        inputs=range(1, 9),
+        analogue=8,
+        first_coefficient=40,
+        dialect="drm88r",
+        scenes=114,
+        last_type=21,
         save=92,
         recalibrate=72,
         clear_counters=2860,
