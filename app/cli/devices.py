@@ -14,7 +14,7 @@ from app.core.plugins.model import PartSpec
 from app.core.plugins.options import WITH_PASSWORDS, Option, Options
 from app.core.plugins.part import Parsed
 from app.core.plugins.registry import installed
-from app.errors import Refused, UsageError
+from app.errors import UsageError, with_hints
 from app.i18n import tr
 from app.link.port import EMULATOR
 from app.workflows import operations, reading
@@ -65,7 +65,7 @@ def write_order(device: Device, order: Order, given: Options) -> None:
     while True:
         _print_plan(plan)
         if dry_run and plan.blocker:
-            raise Refused(plan.blocker)
+            raise plan.refusal
         if dry_run:
             return
         if plan.active and not plan.blocker:
@@ -99,6 +99,8 @@ def _print_plan(plan: WritePlan) -> None:
             print(f"  {line}")
     for note in plan.notes:
         print(note)
+    if not plan.blocker and (hints := with_hints("", plan.ways)):
+        print(hints)
     for share in plan.shares:
         if share.backup:
             print(tr("Backup: {file}", file=share.backup))

@@ -42,8 +42,10 @@ def in_thread(work: Callable[[], T]) -> Awaitable[T]:
 
 
 def report(error: BaseException) -> None:
-    if not isinstance(error, Cancelled):
-        show_error(str(error) if isinstance(error, NaladkaError) else record_crash(error))
+    if not isinstance(error, NaladkaError):
+        show_error(record_crash(error))
+    elif not isinstance(error, Cancelled):
+        show_error(error.reason, error.ways, error.device_name)
 
 
 async def cancel_all() -> None:

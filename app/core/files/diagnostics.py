@@ -27,13 +27,16 @@ class Diagnostic:
     column: int = 1
     severity: Severity = Severity.ERROR
     key: KeyPath = ()
+    # What only the command line adds to the message, such as a flag.
+    hint: str = ""
 
     @property
     def is_error(self) -> bool:
         return self.severity is Severity.ERROR
 
     def __str__(self) -> str:
-        return f"{self.file}:{self.line}:{self.column}: {self.severity} {self.code}: {self.message}"
+        message = f"{self.message} {self.hint}" if self.hint else self.message
+        return f"{self.file}:{self.line}:{self.column}: {self.severity} {self.code}: {message}"
 
 
 def spell_key(key: KeyPath) -> str:

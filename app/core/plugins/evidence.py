@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from app.errors import Refused
+from app.errors import Command, Refused, WayOn
 from app.i18n import N_, tr
 
 
@@ -18,6 +18,7 @@ EVIDENCE_HELP = {
     Evidence.INFERRED: N_("The request is documented, but a detail is our reading of the manual."),
     Evidence.PROVISIONAL: N_("The manual does not give the bytes, so this runs on the emulator only."),
 }
+_TRY_THE_EMULATOR = WayOn(N_("Switch to the emulator"), command=Command.USE_EMULATOR)
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,13 @@ class Capability:
     """Something that we can do to a device.
 
     `note` names the detail that is inferred, or says what to do instead of a provisional operation.
+    `ways` lead there.
     """
 
     title: str
     evidence: Evidence
     note: str = ""
+    ways: tuple[WayOn, ...] = ()
 
     def require(self, *, emulated: bool) -> None:
         if self.evidence is Evidence.PROVISIONAL and not emulated:
@@ -37,7 +40,7 @@ class Capability:
                 "“{operation}” is refused on real hardware, because the manual does not give its bytes.",
                 operation=tr(self.title),
             )
-            raise Refused(f"{reason} {tr(self.note)}".strip())
+            raise Refused(f"{reason} {tr(self.note)}".strip()).offering(*self.ways, _TRY_THE_EMULATOR)
 
 
 def evidence_title(capability: Capability, title: str = "") -> str:

@@ -6,7 +6,7 @@ from app.core.plugins.device import Device
 from app.core.plugins.identity import Identity
 from app.core.plugins.options import UNIDENTIFIED
 from app.core.plugins.registry import installed
-from app.errors import Refused
+from app.errors import DEVICE_PROPERTIES, Refused, WayOn
 from app.i18n import N_, tr
 
 
@@ -14,8 +14,9 @@ class Unidentified(Refused):
     """The device does not say what it is. The user may overrule this with `UNIDENTIFIED`."""
 
     def __init__(self, question: str) -> None:
-        super().__init__(f"{question} {tr('If it is one, add --unidentified.')}")
+        super().__init__(question)
         self.question = question
+        self.offering(WayOn(hint=N_("If it is one, add --unidentified.")))
 
 
 def identify(device: Device) -> Identity:
@@ -34,7 +35,8 @@ def confirm_model(device: Device) -> Identity:
     if identity.model not in (None, device.model.id):
         other = installed().models.get(identity.model or "")
         found = tr(other.title) if other else identity.description
-        raise Refused(tr("The device is {found}, not {expected}.", found=found, expected=expected))
+        reason = tr("The device is {found}, not {expected}.", found=found, expected=expected)
+        raise Refused(reason).offering(DEVICE_PROPERTIES)
     return identity
 
 

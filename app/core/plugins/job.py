@@ -50,5 +50,5 @@ def saying_how_far(job: Job) -> Iterator[None]:
             progress = tr(
                 "{stage}: stopped after {done} of {total}.", stage=job.stage, done=job.done, total=job.total
             )
-            error.args = (f"{error}\n{progress}",)
+            error.args = (f"{error.reason}\n{progress}",)
         raise

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from app.core.plugins.device import Device
-from app.errors import NaladkaError
+from app.errors import NaladkaError, WayOn
 from app.i18n import tr
 
 _LISTED_CHANGES = 8
@@ -43,11 +43,15 @@ class Step:
 
 @dataclass(frozen=True)
 class Plan:
-    """`effects` are what else the user should know. A `blocker` says why the plan may not run as it is."""
+    """`effects` are what else the user should know, the gravest first, since the window leads with it.
+
+    A `blocker` says why the plan may not run as it is. `ways` lead on from the blocker and the effects.
+    """
 
     steps: Sequence[Step] = ()
     effects: Sequence[str] = ()
     blocker: str = ""
+    ways: Sequence[WayOn] = ()
 
 
 class Mismatch(NaladkaError):

@@ -4,8 +4,9 @@ import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import Protocol
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QApplication,
     QDialog,
@@ -16,9 +17,18 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from app.errors import WayOn
 from app.i18n import tr
 
 _LONGEST_MESSAGE = 14
+
+
+class Guide(Protocol):
+    """The main window's `ways`."""
+
+    def is_open(self, way: WayOn, device: str) -> bool: ...
+
+    def follow(self, way: WayOn, device: str) -> None: ...
 
 
 def main_window() -> QWidget | None:
@@ -41,8 +51,28 @@ async def accepted(dialog: QDialog, closing: Callable[[], Awaitable[object]] | N
         dialog.deleteLater()
 
 
-def show_error(text: str) -> None:
-    _show(_box(QMessageBox.Icon.Critical, text))
+def show_error(text: str, ways: Sequence[WayOn] = (), device: str = "") -> None:
+    box = _box(QMessageBox.Icon.Critical, text)
+    # Another dialog is in the middle of its own work, which a way on must not cut across.
+    offered = [] if QApplication.activeModalWidget() else open_ways(ways, device)
+    for title, follow in offered:
+        box.addButton(title, QMessageBox.ButtonRole.ActionRole).clicked.connect(follow)
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Ok))
+    _show(box)
+
+
+def open_ways(ways: Sequence[WayOn], device: str = "") -> list[tuple[str, Callable[[], None]]]:
+    """The title of a button and what it does, for each way that can be taken now."""
+    guide: Guide | None = getattr(main_window(), "ways", None)
+    if guide is None:
+        return []
+    titled = {tr(way.verb): way for way in ways if way.verb and guide.is_open(way, device)}
+    # The button's own dialog must close before the way opens another.
+    return [(title, partial(_soon, partial(guide.follow, way, device))) for title, way in titled.items()]
+
+
+def _soon(work: Callable[[], None], *_: object) -> None:
+    QTimer.singleShot(0, work)
 
 
 def show_notice(text: str) -> None:

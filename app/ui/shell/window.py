@@ -20,6 +20,7 @@ from app.ui.shell.device_actions import DeviceActions
 from app.ui.shell.frame import Frame
 from app.ui.shell.job_bar import JobBar
 from app.ui.shell.menus import Menus
+from app.ui.shell.ways import Ways
 from app.ui.tasks import cancel_all, spawn
 from app.ui.widgets.basics import tool
 
@@ -37,6 +38,7 @@ class MainWindow(Frame):
         self.finished = asyncio.Event()
         self.device_actions = DeviceActions(self)
         self.menus = Menus(self, self.device_actions)
+        self.ways = Ways(self, self.menus, self.device_actions)
         self._make_bars()
         self.tree.selected.connect(self._show_selection)
         self.tree.currentItemChanged.connect(self.statusBar().clearMessage)  # it was about another device

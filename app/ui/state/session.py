@@ -278,9 +278,10 @@ class DeviceSession(QObject):
         try:
             result = await asyncio.wrap_future(bus.submit(partial(work, device)))
         except NaladkaError as error:
+            error.device_name = self.entry.name
             cause = error.__cause__ if isinstance(error.__cause__, NaladkaError) else error
             if isinstance(cause, PortError | NoReply | DamagedReply):
-                self.set_failure(str(cause))
+                self.set_failure(cause.reason)
             raise
         finally:
             if (device.address, bus.settings.line) != (address, line):

@@ -27,7 +27,7 @@ class WriteFailed(NaladkaError):
         self.cause, self.done, self.pending, self.undo = cause, done, pending, undo
         # A refusal promises that nothing was written, which is only so before the first step.
         self.exit_code = LinkError.exit_code if isinstance(cause, Refused) and done else cause.exit_code
-        lines = [str(cause), tr("The write is not complete."), tr("Device: {where}", where=where)]
+        lines = [cause.reason, tr("The write is not complete."), tr("Device: {where}", where=where)]
         lines += _state(done, pending)
         lines.append(tr("Done ({count}): {steps}", count=len(done), steps=_titles(done)))
         if pending:
@@ -42,6 +42,7 @@ class WriteFailed(NaladkaError):
         lines.append(tr("Write again to finish. To undo, write the backup: {backup}", backup=first))
         lines += [tr("And this one too: {backup}", backup=backup) for backup in others]
         super().__init__("\n".join(lines))
+        self.offering(*cause.ways)
 
     @property
     def backup(self) -> Path:

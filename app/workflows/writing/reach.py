@@ -13,9 +13,10 @@ Needs = Mapping[Part[Any], Iterable[Capability]]
 class OutOfReach(Refused):
     """None of the parts may be touched on this device. `reasons` has them by id."""
 
-    def __init__(self, reasons: Mapping[str, str]) -> None:
-        super().__init__("\n\n".join(reasons.values()))
-        self.reasons = reasons
+    def __init__(self, refusals: Mapping[str, Refused]) -> None:
+        super().__init__("\n\n".join(refusal.reason for refusal in refusals.values()))
+        self.offering(*(way for refusal in refusals.values() for way in refusal.ways))
+        self.reasons = {part_id: str(refusal) for part_id, refusal in refusals.items()}
 
 
 def for_writing(part: Part[Any], wanted: Any) -> list[Capability]:
@@ -32,13 +33,18 @@ def writing_all(wanted: Mapping[Part[Any], Any]) -> Needs:
 
 def left_out(needs: Needs, *, emulated: bool) -> dict[str, str]:
     """By id, the parts that may not be touched, each with the reason. The rest go on, if any are left."""
-    reasons = {}
+    refused = refusals(needs, emulated=emulated)
+    if refused and len(refused) == len(needs):
+        raise OutOfReach(refused)
+    return {part_id: refusal.reason for part_id, refusal in refused.items()}
+
+
+def refusals(needs: Needs, *, emulated: bool) -> dict[str, Refused]:
+    refused = {}
     for part, capabilities in needs.items():
         try:
             for capability in capabilities:
                 capability.require(emulated=emulated)
         except Refused as error:
-            reasons[part.spec.id] = str(error)
-    if reasons and len(reasons) == len(needs):
-        raise OutOfReach(reasons)
-    return reasons
+            refused[part.spec.id] = error
+    return refused

@@ -144,14 +144,15 @@ def _with_findings(plan: Plan, findings: Sequence[Diagnostic]) -> Plan:
         return plan
     errors = [finding.message for finding in findings if finding.is_error]
     warnings = [finding.message for finding in findings if not finding.is_error]
-    return Plan(plan.steps, [*plan.effects, *warnings], "\n".join(filter(None, [plan.blocker, *errors])))
+    blocker = "\n".join(filter(None, [plan.blocker, *errors]))
+    return replace(plan, effects=[*plan.effects, *warnings], blocker=blocker)
 
 
 def _refuse_unless_allowed(device: Device, plan: WritePlan) -> None:
     for capability in (capability for share in plan.shares for capability in share.capabilities):
         device.require(capability)
     if plan.blocker:
-        raise Refused(plan.blocker)
+        raise plan.refusal
     if any(share.backup is None for share in plan.shares):
         raise Refused(tr("Nothing is written without a backup."))
     if plan.needs_lone_device and not device.alone:

@@ -9,6 +9,7 @@ from app.core.plugins.evidence import Capability, Evidence
 from app.core.plugins.identity import Identity
 from app.core.plugins.part import Part
 from app.core.plugins.plan import Change, Plan, Step
+from app.errors import Refused, WayOn
 from app.i18n import tr
 from app.workflows.writing import reach
 from app.workflows.writing.order import Order
@@ -98,6 +99,15 @@ class WritePlan:
             )
             reasons.append(reason)
         return "\n".join(dict.fromkeys(filter(None, reasons)))
+
+    @property
+    def ways(self) -> list[WayOn]:
+        return list(dict.fromkeys(way for share in self.shares for way in share.plan.ways))
+
+    @property
+    def refusal(self) -> Refused:
+        """What to raise if there is a blocker."""
+        return Refused(self.blocker).offering(*self.ways)
 
     @property
     def asks(self) -> bool:
