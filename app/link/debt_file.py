@@ -11,22 +11,20 @@ from pathlib import Path
 
 from app.folders import home
 from app.link.debts import Debts
-from app.link.port import MODBUS_TCP, SERIAL, SOCKET, PortName
+from app.link.port import EMULATOR, PortName
 
-# An emulator ends with its connection, and a plugin's port answers at once or never.
-_LASTING = (SERIAL, SOCKET, MODBUS_TCP)
 _KEPT_FOR = 24 * 3600  # seconds, so that files of ports long gone do not pile up
 
 
 def inherit(port: PortName) -> Debts:
-    if port.scheme in _LASTING:
+    if _outlives_connection(port):
         with contextlib.suppress(OSError, ValueError, TypeError, AttributeError):
             return Debts(json.loads(_path(port).read_bytes()))
     return Debts()
 
 
 def hand_on(port: PortName, debts: Debts) -> None:
-    if port.scheme not in _LASTING:
+    if not _outlives_connection(port):
         return
     path = _path(port)
     with contextlib.suppress(OSError):
@@ -38,6 +36,11 @@ def hand_on(port: PortName, debts: Debts) -> None:
         for other in path.parent.glob("*.json"):
             if other.stat().st_mtime < time.time() - _KEPT_FOR:
                 other.unlink()
+
+
+def _outlives_connection(port: PortName) -> bool:
+    """A built-in emulator ends with its connection. A device behind a plugin's port may be as late as any."""
+    return port.scheme != EMULATOR
 
 
 def _path(port: PortName) -> Path:
