@@ -13,6 +13,9 @@ from app.link.modbus.tables import Table
 class Emulator(Simulation):
     """A device in its factory state, just powered on. It has no I/O and no clock of its own."""
 
+    # Its line minds these. Without power its clock stands, and with either off it neither hears nor is heard.
+    has_supply = has_line = True
+
     def __init__(self, model: Model, address: int | None) -> None:
         self.model = model
         self.address = address
@@ -38,6 +41,14 @@ class Emulator(Simulation):
     def speaks_at(self) -> int | None:
         """When it will next speak unasked, if the others on its line must be at that same instant by then."""
         return None
+
+    @property
+    def leads(self) -> bool:
+        """Whether it may ask others at any moment. If so, `now` must be that moment when it transmits."""
+        return False
+
+    def lie_idle(self, duration: int) -> None:
+        """Time passes while it has no power. Devices behind it go on."""
 
     def power_cycle(self) -> None:
         """Lose whatever the device loses without power."""

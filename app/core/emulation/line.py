@@ -9,7 +9,7 @@ from time import perf_counter
 
 from app.core.emulation.emulator import Emulator
 from app.core.emulation.faults import Faults
-from app.core.files.units import SECOND
+from app.core.files.units import MILLISECOND, SECOND
 from app.core.plugins.model import Model
 from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
@@ -17,6 +17,8 @@ from app.core.plugins.registry import installed
 _TICK = 0.02
 # An emulator that cannot keep up lets simulated time slip, rather than hold the line for ever longer.
 _LONGEST_CATCH_UP = 0.5
+# How far a master may run ahead of another device that speaks unasked.
+_LONGEST_LEAD = 25 * MILLISECOND
 
 
 class EmulatedLine:
@@ -34,6 +36,9 @@ class EmulatedLine:
         self.paused = False
         self.set_faults(Faults())
         self._unwire: dict[Emulator, Callable[[], None]] = {}
+        # During a step of time: where each emulator's clock stood before it, and whose clocks are moving.
+        self._began: dict[Emulator, int] = {}
+        self._moving: set[Emulator] = set()
         self._synced: float | None = None
         self._stopping = threading.Event()
 
@@ -52,7 +57,7 @@ class EmulatedLine:
                 self.wire(emulator)
 
     def wire(self, emulator: Emulator) -> None:
-        emulator.transmit = partial(self._carry, sender=emulator)
+        emulator.transmit = partial(self._speak, sender=emulator)
         with self.lock:
             self.emulators.append(emulator)
             self._unwire[emulator] = partial(self.emulators.remove, emulator)
@@ -71,7 +76,7 @@ class EmulatedLine:
         """Say something to every emulator. Returns their answers."""
         with self.lock:
             self._catch_up()
-            return b"".join([self._passed_on(one.receive(data), one) for one in self.emulators])
+            return b"".join([self._passed_on(one.receive(data), one) for one in self._on_the_wire()])
 
     def power_cycle(self) -> None:
         with self.lock:
@@ -80,17 +85,19 @@ class EmulatedLine:
 
     def quiet_for(self) -> int | None:
         """Microseconds until an emulator speaks that needs the others in step."""
-        waits = (due - one.now for one in self.emulators if (due := one.speaks_at()) is not None)
-        return min(waits, default=None)
+        waits, leaders = self._speakers()
+        return min([*waits, _LONGEST_LEAD] if leaders else waits, default=None)
 
     def advance(self, microseconds: int) -> None:
         with self.lock:
             while True:
-                quiet = self.quiet_for()
+                waits, leaders = self._speakers()
+                # A lone master may leap, since the others are brought up to it whenever it speaks.
+                if leaders and len(waits) + len(leaders) > 1:
+                    waits.append(_LONGEST_LEAD)
                 # All come to the last microsecond before the word, and only then is it spoken.
-                step = microseconds if quiet is None else min(microseconds, max(quiet - 1, 1))
-                for emulator in self.emulators:
-                    emulator.advance(emulator.now + step)
+                step = min(microseconds, max(min(waits) - 1, 1)) if waits else microseconds
+                self._step(step, leaders)
                 if not (microseconds := microseconds - step):
                     break
             for observer in self.observers:
@@ -117,17 +124,54 @@ class EmulatedLine:
         if not self.paused:
             self.advance(round(elapsed * self.speed * SECOND))
 
+    def _speakers(self) -> tuple[list[int], list[Emulator]]:
+        """The time until each word that is due, and the masters, whose words come when they will."""
+        powered = [one for one in self.emulators if one.has_supply]
+        waits = [due - one.now for one in powered if (due := one.speaks_at()) is not None]
+        return waits, [one for one in powered if one.leads]
+
+    def _step(self, step: int, leaders: list[Emulator]) -> None:
+        self._began = {one: one.now for one in (*leaders, *self.emulators) if one.has_supply}
+        try:
+            for emulator, began in self._began.items():
+                self._move(emulator, began + step)
+        finally:
+            self._began = {}
+        for emulator in self.emulators:
+            if not emulator.has_supply:
+                emulator.lie_idle(step)
+
+    def _move(self, emulator: Emulator, time: int) -> None:
+        self._moving.add(emulator)
+        try:
+            emulator.advance(time)
+        finally:
+            self._moving.remove(emulator)
+
+    def _on_the_wire(self) -> list[Emulator]:
+        return [one for one in self.emulators if one.has_supply and one.has_line]
+
+    def _speak(self, data: bytes, sender: Emulator) -> None:
+        if not (sender.has_supply and sender.has_line):
+            return
+        if sender in self._moving and sender.leads:
+            passed = sender.now - self._began[sender]
+            for other, began in self._began.items():
+                if other not in self._moving and other.now < began + passed:
+                    self._move(other, began + passed)
+        self._carry(data, sender)
+
     def _carry(self, data: bytes, sender: Emulator) -> None:
         if passed := self._passed_on(data, sender):
             for listener in self.listeners:
                 listener(passed)
-        answers = [(other, other.receive(data)) for other in self.emulators if other is not sender]
+        answers = [(other, other.receive(data)) for other in self._on_the_wire() if other is not sender]
         for other, answer in answers:
             if answer:
                 self._carry(answer, other)
 
     def _passed_on(self, data: bytes, sender: Emulator) -> bytes:
-        for other in self.emulators:
+        for other in self._on_the_wire():
             if data and other is not sender:
                 data = other.pass_on(data)
         return data

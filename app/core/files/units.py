@@ -90,5 +90,12 @@ def format_duration(microseconds: int) -> str:
     return " ".join(terms)
 
 
+def spell_duration(microseconds: int) -> str:
+    """For files, so in no language: `90s`, `0.25s`, `2m`."""
+    if microseconds and not microseconds % MINUTE:
+        return f"{microseconds // MINUTE}m"
+    return f"{Decimal(microseconds) / SECOND:f}s"
+
+
 def _decimal(text: str) -> Decimal:
     return Decimal(text.replace(",", "."))

@@ -115,6 +115,8 @@ class Model:
     identifying: Capability = IDENTIFYING
     # What its pages do beyond parts and actions. They pass it to `Device.require`.
     other_capabilities: tuple[Capability, ...] = ()
+    # A subclass of `Rig`, for acceptance tests.
+    rig: Lazy[Any] = Lazy("app.core.plugins.rig:Rig")  # noqa: RUF009 - it is frozen
 
     @property
     def speaks_modbus(self) -> bool:

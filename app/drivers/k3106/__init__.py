@@ -51,6 +51,7 @@ K3106 = Model(
     identifying=Capability(N_("Read the identifier (0x7A)"), Evidence.INFERRED, _NO_DATA),
     status=Lazy(f"{__name__}.actions:status"),
     emulator=Lazy(f"{__name__}.emulator.controller:Controller"),
+    rig=Lazy(f"{__name__}.rig:ControllerRig"),
     parts=(
         PartSpec(
             id="settings",

@@ -43,6 +43,7 @@ KP32 = Model(
     identify=Lazy(f"{__name__}.driver:identify"),
     status=Lazy(f"{__name__}.actions:status"),
     emulator=Lazy(f"{__name__}.emulator:SwitchEmulator"),
+    rig=Lazy(f"{__name__}.rig:SwitchRig"),
     parts=(
         PartSpec(
             id="program",

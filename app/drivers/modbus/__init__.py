@@ -20,6 +20,7 @@ MODBUS = Model(
     generic=True,
     identify=Lazy(f"{__name__}.driver:identify"),
     emulator=Lazy(f"{__name__}.emulator:PlainSlave"),
+    rig=Lazy(f"{__name__}.rig:SlaveRig"),
     parts=(
         PartSpec(
             id="settings",

@@ -138,6 +138,7 @@ def _model(
         serial_number=Lazy(f"{__name__}.driver:read_serial_number"),
         status=Lazy(f"{__name__}.actions:status"),
         emulator=Lazy(f"{__name__}.emulator.module:ModuleEmulator"),
+        rig=Lazy(f"{__name__}.rig:ModuleRig"),
         parts=_PARTS,
         actions=_ACTIONS + _ETHERNET_ACTIONS if ethernet else _ACTIONS,
         other_capabilities=(LOGINS, *inferred) if ethernet else inferred,

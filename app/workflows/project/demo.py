@@ -29,6 +29,7 @@ def open_demo(folder: Path | None = None) -> Project:
         site = Site(
             connections=tuple(connection for piece in pieces for connection in piece.connections),
             devices=tuple(device for piece in pieces for device in piece.devices),
+            tests=tuple(test for piece in pieces for test in piece.tests),
         )
         Project(project_file, Snapshot(site)).save()
     return Project.open(project_file)

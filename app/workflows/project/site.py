@@ -1,7 +1,7 @@
-"""What a project describes: connections, and the devices on them."""
+"""What a project describes: connections, the devices on them, and acceptance tests."""
 
 import itertools
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import Literal, Self
 
 from pydantic import field_validator
@@ -12,6 +12,7 @@ from app.core.plugins.entry import DeviceEntry, Named
 from app.core.plugins.options import ARCHIVE_NAME
 from app.core.plugins.registry import installed
 from app.core.plugins.schema import Settings, setting
+from app.core.plugins.steps import AcceptanceTest
 from app.errors import UsageError
 from app.i18n import N_, tr
 from app.link.port import EMULATOR_PORT, PortName, without_passwords
@@ -112,6 +113,7 @@ class Connection(Named):
 class Site(Settings):
     connections: tuple[Connection, ...] = ()
     devices: tuple[DeviceEntry, ...] = ()
+    tests: tuple[AcceptanceTest, ...] = ()
 
     def check(self) -> Iterator[Diagnostic]:
         for key, items in (("connections", self.connections), ("devices", self.devices)):
@@ -165,7 +167,11 @@ class Site(Settings):
         if replacing is None:
             return self.model_copy(update={"devices": (*self.devices, device)})
         devices = tuple(device if old.name == replacing else old for old in self.devices)
-        return self.model_copy(update={"devices": devices})
+        tests = self.tests if device.name == replacing else self._tests_renaming(replacing, device.name)
+        return self.model_copy(update={"devices": devices, "tests": tests})
+
+    def with_tests(self, tests: Iterable[AcceptanceTest]) -> Self:
+        return self.model_copy(update={"tests": tuple(tests)})
 
     def without_connection(self, name: str) -> Self:
         connections = tuple(connection for connection in self.connections if connection.name != name)
@@ -174,6 +180,15 @@ class Site(Settings):
 
     def without_device(self, name: str) -> Self:
         return self.model_copy(update={"devices": tuple(old for old in self.devices if old.name != name)})
+
+    def _tests_renaming(self, old: str, new: str) -> tuple[AcceptanceTest, ...]:
+        def renaming(test: AcceptanceTest) -> AcceptanceTest:
+            steps = (
+                step.model_copy(update={"device": new}) if step.device == old else step for step in test.steps
+            )
+            return test.model_copy(update={"steps": tuple(steps)})
+
+        return tuple(map(renaming, self.tests))
 
     def _with_own_archive(self, device: DeviceEntry, old_name: str | None) -> DeviceEntry:
         """A renamed device keeps its archive, and a new one that takes the old name does not get it."""

@@ -69,7 +69,9 @@ class Snapshot:
             for connection in self.site.connections
         ]
         devices = [_storable_device(device) for device in self.site.devices]
-        return {key: items for key, items in (("connections", connections), ("devices", devices)) if items}
+        tests = [test.model_dump(mode="json", exclude_defaults=True) for test in self.site.tests]
+        lists = {"connections": connections, "devices": devices, "tests": tests}
+        return {key: items for key, items in lists.items() if items}
 
     def _free_stem(self, device: str, suffixes: Collection[str], folder: Path) -> str:
         # Names that differ only in case are one file on Windows.

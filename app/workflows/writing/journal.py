@@ -1,12 +1,12 @@
-"""What was written to devices and when they were verified. The file is only ever appended to."""
+"""What was written to devices, and how they were verified and tested. The file is only ever appended to."""
 
 import contextlib
 import json
 import os
 import secrets
 import threading
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import Enum
 from pathlib import Path
@@ -33,6 +33,11 @@ class Result(Enum):
     FAILED = N_("failed")
     SAME = N_("verified")
     DIFFERS = N_("differs")
+    # Those of an acceptance test. The first release passes over results that it does not know.
+    PASSED = N_("passed")
+    NOT_PASSED = N_("not passed")
+    SKIPPED = N_("skipped")
+    UNFINISHED = N_("not finished")
 
 
 @dataclass(frozen=True)
@@ -49,10 +54,12 @@ class Record(Origin):
     digest: str = ""
     backup: str = ""
     message: str = ""
+    # For an acceptance test: its run, and how each step went.
+    test: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def is_write(self) -> bool:
-        return self.result not in (Result.SAME, Result.DIFFERS)
+        return not self.test and self.result not in (Result.SAME, Result.DIFFERS)
 
     def plain(self) -> dict[str, Any]:
         return {**vars(self), "time": self.time.isoformat(), "result": self.result.name.lower()}
@@ -67,7 +74,7 @@ def writing(device: Device, what: str, success: Result = Result.DONE, **details:
     """The plan is on the disk before the first byte goes out, so even a killed program leaves a trace."""
     record = _record(device, Result.BEGUN, what, details)
     try:
-        _append(record)
+        append(record)
     except OSError as error:
         raise Refused(f"{cannot_write(path(), error)} {tr('Nothing was written.')}") from error
     result, message = success, ""
@@ -78,12 +85,12 @@ def writing(device: Device, what: str, success: Result = Result.DONE, **details:
         raise
     finally:
         with contextlib.suppress(OSError):  # the write's own outcome matters more
-            _append(replace(record, time=_now(), result=result, message=message, plan=()))
+            append(replace(record, time=_now(), result=result, message=message, plan=()))
 
 
 def note(device: Device, result: Result, what: str, **details: Any) -> None:
     with contextlib.suppress(OSError):
-        _append(_record(device, result, what, details))
+        append(_record(device, result, what, details))
 
 
 def records() -> list[Record]:
@@ -121,7 +128,8 @@ def _now() -> datetime:
     return datetime.now().astimezone()
 
 
-def _append(record: Record) -> None:
+def append(record: Record) -> None:
+    """A record with the id of an earlier one takes its place. Raises `OSError`."""
     line = encoded({"format": FORMAT, **record.plain()}) + b"\n"
     path().parent.mkdir(parents=True, exist_ok=True)
     with _appending, path().open("a+b") as file:

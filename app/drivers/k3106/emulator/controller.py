@@ -8,6 +8,7 @@ from collections.abc import Collection, Sequence
 from app.core.emulation.emulator import Emulator
 from app.core.emulation.line import EmulatedLine
 from app.core.files.diagnostics import Diagnostic, printable
+from app.core.files.units import MILLISECOND
 from app.core.language.simulation import Signal, Value
 from app.core.plugins.model import Model
 from app.drivers.k3106 import provisional
@@ -45,7 +46,7 @@ class _SecondPort(Emulator):
         self._controller = controller
 
     def receive(self, data: bytes) -> bytes:
-        return self._controller.hear(2, data)
+        return self._controller.hear(2, data) if self._controller.has_supply else b""
 
 
 class Controller(Emulator):
@@ -111,6 +112,7 @@ class Controller(Emulator):
     def _restart(self) -> None:
         self._board = self._board.restarted()
         self.machine = Machine(Program() if self._has_defaults else self.program, self._board, self._wires)
+        self._asks_over_tcp = any("TCP" in one.instruction.name.upper() for one in self.program.statements)
         self.set_breakpoints(*self._breakpoints)
 
     def advance(self, time: int) -> None:
@@ -135,6 +137,20 @@ class Controller(Emulator):
     def speaks_at(self) -> int | None:
         port = self._wires.ports[1]
         return port.due if port.mode is Mode.MULTI_MASTER else None
+
+    @property
+    def leads(self) -> bool:
+        return bool(self.code) and (self._asks_over_tcp or self._wires.ports[1].mode is Mode.MASTER)
+
+    def lie_idle(self, duration: int) -> None:
+        self.far_line.advance(duration)
+
+    def next_event(self) -> int | None:
+        """While the program is at work, that is every millisecond."""
+        times = [] if self._wires.due is None else [max(self._wires.due, self.now + 1)]
+        if not self.is_stopped and (calm := self.machine.calm_for) is not None:
+            times.append(self.now + calm + MILLISECOND)
+        return min(times, default=None)
 
     def receive(self, data: bytes) -> bytes:
         return self.hear(1, data)

@@ -52,24 +52,28 @@ def signals() -> Iterator[Signal]:
 
 
 def find(controller: Shown, name: str) -> Point | None:
+    if (address := register_named(controller, name)) is None:
+        return _fixed(controller, name.upper())
+    memory = controller.machine.memory
+    return Point(lambda: memory[address], lambda value: memory.__setitem__(address, value), (-0x8000, 0xFFFF))
+
+
+def register_named(controller: Shown, name: str) -> int | None:
     """Where a register is named like a signal, capitals mean the signal."""
     program = controller.program
     if name in program.registers and not name.isupper():
-        return _register(controller, program.registers[name])
-    if point := _fixed(controller, name.upper()):
-        return point
+        return _in_memory(program.registers[name])
+    if _fixed(controller, name.upper()):
+        return None
     for symbol in program.symbols:
         if symbol.name.casefold() == name.casefold() and symbol.place and not symbol.is_label:
-            return _register(controller, symbol.value)
+            return _in_memory(symbol.value)
     found = re.fullmatch("R(?:0X([0-9A-F]{1,4})|([0-9]{1,4}))", name.upper())
-    return _register(controller, int(found[1], 16) if found[1] else int(found[2])) if found else None
+    return _in_memory(int(found[1], 16) if found[1] else int(found[2])) if found else None
 
 
-def _register(controller: Shown, address: int | str) -> Point | None:
-    if isinstance(address, str) or not 0 <= address < REGISTERS:
-        return None
-    memory = controller.machine.memory
-    return Point(lambda: memory[address], lambda value: memory.__setitem__(address, value), (-0x8000, 0xFFFF))
+def _in_memory(address: int | str) -> int | None:
+    return address if isinstance(address, int) and 0 <= address < REGISTERS else None
 
 
 def _fixed(controller: Shown, name: str) -> Point | None:

@@ -96,6 +96,14 @@ class Machine:
         self._mark: _Mark | None = None
         self._watch = _SHORTEST_WATCH
 
+    @property
+    def calm_for(self) -> int | None:
+        """For how long the program is known to do nothing new. None if it does not run."""
+        if not self.tasks or self.halted or self.fault:
+            return None
+        is_waiting = self._round and self._round.length <= MILLISECOND
+        return max(self._round.ends - self.now, 0) if self._round and is_waiting else 0
+
     def run(self, duration: int) -> int:
         """Returns the time that has passed, which is less if the program has given the ports work."""
         start, end = self.now, self.now + duration

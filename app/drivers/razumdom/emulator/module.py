@@ -32,7 +32,8 @@ _LOGINS = {"login1": "admin", "password1": "admin", "login2": "user", "password2
 _FACTORY = {"ip": "192.168.1.200", "mask": "255.255.255.0", "allowed": ["192.168.1.255"], **_LOGINS}
 _FIRMWARE = {p.VERSION: 2, p.REVISION: 4}
 _SCENES_ON = 1
-_MASTERS_LEAD = 25 * MILLISECOND
+# Long enough for the scenes to answer a change, and for the machine to see that they wait again.
+_SETTLING = 10 * MILLISECOND
 
 
 class ModuleEmulator(ModbusEmulator):
@@ -59,6 +60,8 @@ class ModuleEmulator(ModbusEmulator):
         self._stored = {r.number for r, entry in register_map(module).items() if entry.is_stored}
         self._heard: bytes | None = None
         self._must_restart = False
+        # How far `now` is ahead of the module's own time, which the debugger can hold.
+        self._held_for = 0
         self._saves = 0
         inputs = [{"k": 1, "n": 1, "b": 0}] * module.analogue
         self._store_settings(
@@ -156,11 +159,17 @@ class ModuleEmulator(ModbusEmulator):
             self._run(self.memory.time + time - self.now)
         self.now = time
 
-    def speaks_at(self) -> int | None:
-        """Any scene may order a request, so a master is never far ahead of the devices that it asks."""
-        if self.machine.halted or not self.memory.holding[p.MASTER_MODE]:
-            return None
-        return self.now + _MASTERS_LEAD
+    @property
+    def leads(self) -> bool:
+        return not self.machine.halted and bool(self.memory.holding[p.MASTER_MODE])
+
+    def next_event(self) -> int:
+        time = self.memory.time
+        if not self.machine.is_waiting:
+            return self.now + _SETTLING
+        deadlines = (deadline for deadline in self.machine.state.deadlines.values() if deadline > time)
+        due = min([*deadlines, *(peripheral.next_event() for peripheral in self._peripherals)])
+        return self.now + due - time + _SETTLING
 
     def step(self) -> None:
         """Run one scene, and stay halted."""
@@ -218,7 +227,7 @@ class ModuleEmulator(ModbusEmulator):
 
     def _run(self, until: int) -> None:
         memory, machine = self.memory, self.machine
-        logic = self.module.settings.get("logic")
+        logic, self._held_for = self.module.settings.get("logic"), self.now - memory.time
         while not machine.halted:
             if self._must_restart:
                 self.power_cycle()
@@ -237,7 +246,7 @@ class ModuleEmulator(ModbusEmulator):
             memory.time = due - 1
 
     def _ask(self, frame: bytes) -> bytes:
-        self._heard = b""
+        self._heard, self.now = b"", self.memory.time + self._held_for
         try:
             self.transmit(frame)
             return self._heard

@@ -29,6 +29,8 @@ class Machine:
         self.halted = False
         # With this off, every scene is run. The results are the same.
         self.skips = True
+        # The last run ended among passes that change nothing.
+        self.is_waiting = False
         self._count = memory.module.scenes
         self.state = State([0] * self._count, {}, {}, deque(maxlen=self._count))
         self._compiled: list[Step] = [partial(self._compile, number) for number in range(self._count)]
@@ -83,7 +85,7 @@ class Machine:
         return not (self._is_interrupted or self.halted)
 
     def _run(self, until: int) -> None:
-        probe = self._probe
+        probe, self.is_waiting = self._probe, False
         while self.skips and self._steps_left(until) > probe:
             since = self.memory.time
             if period := self._find_period(probe):
@@ -94,6 +96,7 @@ class Machine:
                 self.memory.time += self._steps_left(min(until, deadline - 1)) // period * period * STEP_TIME
                 probe = self._probe
                 if deadline > until:
+                    self.is_waiting = True
                     break
                 self._step(min(self._steps_left(until), period))
             else:
