@@ -9,9 +9,12 @@ from typing import Any
 from app.drivers.razumdom.protocol import (
     ALLOWED_COUNT,
     LOGIN_LENGTH,
+    LONG,
     NO_ADDRESS,
     decode_ip,
+    decode_long,
     encode_ip,
+    encode_long,
     signed,
 )
 
@@ -51,6 +54,16 @@ class Choice(Codec):
 
     def decode(self, registers: Sequence[int]) -> str | None:
         return self.names.get(registers[0])
+
+
+class Long(Codec):
+    size = LONG
+
+    def encode(self, value: int) -> list[int]:
+        return encode_long(value)
+
+    def decode(self, registers: Sequence[int]) -> int:
+        return decode_long(registers)
 
 
 class Ip(Codec):

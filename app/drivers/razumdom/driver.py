@@ -20,7 +20,9 @@ from app.link.settings import Line
 
 _MODELS_BY_CODE = {
     **{code: model for model, code in provisional.EMULATOR_CODES.items()},
-    **{module.code: model for model, module in MODULES.items() if module.code is not None},
+    **{
+        code: model for model, module in MODULES.items() for code in (module.code, module.manual_code) if code
+    },
 }
 _SHORTER_READS = (p.SCENE_SIZE, 10, 4, 1)
 _TOO_LONG = (ExceptionCode.ILLEGAL_ADDRESS, ExceptionCode.ILLEGAL_VALUE)
@@ -115,9 +117,38 @@ def read_about(device: Device) -> About:
 
 
 def read_scenes(device: Device) -> list[Scene]:
-    spans = [p.scene_registers(number) for number in range(module_of(device.model).scenes)]
-    values = Reader(device).read(Table.HR, spans)
-    return [tuple(values[address] for address in span) for span in spans]
+    """Those that the module has. Their number depends on its firmware's version."""
+    module, reader = module_of(device.model), Reader(device)
+    usual = module.firmware.scenes if module.firmware else module.scenes
+
+    def read(numbers: range) -> list[Scene]:
+        spans = [p.scene_registers(number) for number in numbers]
+        values = reader.read(Table.HR, spans)
+        return [tuple(values[address] for address in span) for span in spans]
+
+    # One scene past the usual number tells whether this version has more.
+    scenes = read(range(min(usual + 1, module.scenes)))
+    if scenes[usual:] == [p.MISSING_SCENE]:
+        scenes.pop()
+    else:
+        scenes += read(range(len(scenes), module.scenes))
+    return scenes[: _count_present(device, scenes)]
+
+
+def _count_present(device: Device, scenes: Sequence[Scene]) -> int:
+    """A missing scene reads FFFF, but so may an erased one. The gap after a real scene reads 0."""
+    count = len(scenes)
+    if all(scene == p.MISSING_SCENE for scene in scenes):  # no module lacks scene 0
+        return count
+    while scenes[count - 1] == p.MISSING_SCENE and _lacks_gap(device, count - 1):
+        count -= 1
+    # Where even the gap after a real scene reads FFFF, the gaps tell nothing.
+    is_telling = count < len(scenes) and not _lacks_gap(device, count - 1)
+    return count if is_telling else len(scenes)
+
+
+def _lacks_gap(device: Device, number: int) -> bool:
+    return device.modbus.read(Table.HR, p.scene_registers(number).stop) == [p.MISSING]
 
 
 def write_scene(device: Device, number: int, scene: Scene) -> None:

@@ -6,6 +6,8 @@ from dataclasses import dataclass, field, replace
 from app.core.files.units import MILLISECOND
 from app.core.plugins.model import Model
 from app.drivers.razumdom import PASSWORDS
+from app.drivers.razumdom import protocol as p
+from app.drivers.razumdom.firmware import DDL84R, DDM845R, DRM88R, Firmware
 
 FULL_LEVEL = 1023
 FIRST_RAW, FIRST_SCALED = 1, 11
@@ -27,17 +29,33 @@ class Dimmer:
 class Module:
     # What IR9003 says. None where no manual tells.
     code: int | None
+    # What it says by the model's manual, where the firmware was seen to say otherwise.
+    manual_code: int | None = None
+    # None for a model that is known by its manual alone.
+    firmware: Firmware | None = None
     # By key: the first holding register of each setting. Analogue coefficients are apart.
     settings: Mapping[str, int]
+    # By key: the model's own range of a setting, where it differs from the usual one.
+    limits: Mapping[str, tuple[int, int]] = field(default_factory=dict)
+    # All its coils. Those that are no outputs are flags.
+    coils: range = range(p.COILS)
     outputs: range = range(0)
+    # The holding register with a bit for each relay.
+    relay_mask: int | None = None
     inputs: range = range(0)
     analogue: int = 0
     first_coefficient: int = 0
+    # Input registers: a bit for each DI, each analogue input against the threshold, and the supply voltage.
+    input_mask: int | None = None
+    comparators: range = range(0)
+    supply: int | None = None
+    has_counters: bool = False
     dimmer: Dimmer | None = None
     # False where only the part that all models share is known, so that other registers may exist.
     is_mapped: bool = True
     # The name of the rules that its scenes follow, in `language/`. The ER models follow their manual.
     dialect: str = "manual"
+    # The most that any version has. The module itself tells how many it has.
     scenes: int = 128
     last_type: int = 24
     has_call_operand: bool = True
@@ -45,10 +63,9 @@ class Module:
     last_register: Mapping[int, int] = field(default_factory=dict)
     # Microseconds in a unit of the TRG delay, where a manual states it.
     trigger_unit: int | None = None
-    # Writing 1 here saves to flash. Other models save each write at once.
+    # Writing 1 here saves to flash. Other models have no such command.
     save: int | None = None
     recalibrate: int | None = None
-    clear_counters: int | None = None
 
     @property
     def has_ethernet(self) -> bool:
@@ -57,6 +74,10 @@ class Module:
     @property
     def has_master(self) -> bool:
         return "mode" in self.settings
+
+    @property
+    def flags(self) -> list[int]:
+        return [coil for coil in self.coils if coil not in self.outputs]
 
     @property
     def raw_inputs(self) -> range:
@@ -107,7 +128,9 @@ MODULES = {
     "dcm40er": _SENSOR,
     "dcm200er": _UNMAPPED,
     "ddm845r": Module(
-        code=12,
+        code=13,
+        manual_code=12,
+        firmware=DDM845R,
         settings={
             **_SERIAL,
             "load": 30,
@@ -115,8 +138,11 @@ MODULES = {
             "period": 32,
             "run_ramp": 33,
             **_ramps(34),
-            "logic": 2691,
+            "averaging": 75,
+            "logic": p.LOGIC,
+            **{f"hr{address}": address for address in VARIABLES[:-1]},
         },
+        limits={"averaging": (1, 249), "period": (11, 0xFFFF)},
         outputs=range(4),
         inputs=range(1, 9),
         analogue=8,
@@ -129,7 +155,22 @@ MODULES = {
     ),
     "ddl84r": Module(
         code=8,
-        settings={**_SERIAL, "discrete": 3, **_ramps(10), "frequency": 14, "full_scale": 15, "logic": 2691},
+        firmware=DDL84R,
+        settings={
+            **_SERIAL,
+            "discrete": 3,
+            "clock_correction": 4,
+            **_ramps(10),
+            "frequency": 14,
+            "full_scale": 15,
+            "averaging": 75,
+            "logic": p.LOGIC,
+        },
+        limits={"averaging": (1, 254), "clock_correction": (-126, 126)},
+        coils=range(1, 5),
+        input_mask=19,
+        comparators=range(21, 25),
+        supply=0,
         outputs=range(1, 5),
         inputs=range(1, 13),
         analogue=4,
@@ -142,11 +183,17 @@ MODULES = {
         last_register={7: 9, 14: 5},
         save=92,
         recalibrate=72,
-        clear_counters=2860,
+        has_counters=True,
     ),
     "drm88r": Module(
         code=7,
-        settings={**_SERIAL, "averaging": 75, "logic": 2691},
+        firmware=DRM88R,
+        settings={**_SERIAL, "discrete": 5, "threshold": 6, "averaging": 75, "logic": p.LOGIC},
+        limits={"averaging": (1, 254)},
+        coils=range(1, p.COILS),
+        relay_mask=9,
+        input_mask=19,
+        comparators=range(21, 29),
         outputs=range(1, 9),
         inputs=range(1, 9),
         analogue=8,
@@ -156,7 +203,7 @@ MODULES = {
         last_type=21,
         save=92,
         recalibrate=72,
-        clear_counters=2860,
+        has_counters=True,
     ),
 }
 

@@ -27,8 +27,8 @@ from app.drivers.razumdom.language.references import reference_table
 from app.drivers.razumdom.language.scene_types import GOTO
 from app.drivers.razumdom.language.spelling import Speller, render
 from app.drivers.razumdom.language.words import SceneLanguage
-from app.drivers.razumdom.modules import module_of
-from app.drivers.razumdom.protocol import BLANK, MASTER_MODE, Scene, scene_of
+from app.drivers.razumdom.modules import Module, module_of
+from app.drivers.razumdom.protocol import BLANK, LOGIC, MASTER_MODE, MISSING_SCENE, Logic, Scene, scene_of
 from app.drivers.razumdom.settings import schema_of
 from app.i18n import N_, tr
 from app.link.modbus.tables import Table
@@ -94,7 +94,8 @@ class ScenesPart(Part[Listing]):
         return self.check(Source.of(Path("example.scn"), self.starter("")[".scn"])).require()
 
     def read(self, device: Device, like: Listing | None) -> Listing:
-        return Listing.of(self.module, driver.read_scenes(device))
+        scenes = [_as_written(scene, self.module) for scene in driver.read_scenes(device)]
+        return replace(Listing.of(self.module, scenes), capacity=len(scenes))
 
     def is_blank(self, value: Listing) -> bool:
         return value.is_blank
@@ -147,6 +148,7 @@ class ScenesPart(Part[Listing]):
         emulator, settings = ModuleEmulator(self.model, self.model.address), None
         with contextlib.suppress(BrokenFile):
             settings = validate(schema_of(self.module), context.settings)
+        emulator.set(f"HR{LOGIC}", Logic.SCENES.value)  # whatever the factory leaves, unless the settings say
         emulator.load(value.scenes, settings)
         emulator.names = {name.text.lower(): name.register for name in value.names}
         return emulator
@@ -161,7 +163,20 @@ class ScenesPart(Part[Listing]):
 
 
 def _differing(held: Listing, wanted: Listing) -> list[int]:
-    return [number for number, scene in enumerate(wanted.scenes) if scene != held.scenes[number]]
+    module, capacity = held.module, held.capacity or len(held.scenes)
+    return [
+        number
+        for number, (old, new) in enumerate(zip(held.scenes, wanted.scenes, strict=True))
+        if _as_written(old, module) != _as_written(new, module)
+        # The first release's backups give FFFF for the scenes that the module lacks.
+        and not (number >= capacity and new == MISSING_SCENE)
+    ]
+
+
+def _as_written(scene: Scene, module: Module) -> Scene:
+    """Without what the firmware itself keeps in the scene as it runs."""
+    own = module.firmware.own_scene_registers.get(scene[0], ()) if module.firmware else ()
+    return tuple(0 if place in own else word for place, word in enumerate(scene))
 
 
 def _title(number: int) -> str:

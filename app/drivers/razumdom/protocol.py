@@ -15,22 +15,40 @@ from app.link.settings import Line
 ADDRESS, LINE = 0, 1
 SET_CLOCK = range(93, 100)
 FIRST_SCENE, SCENE_STRIDE, SCENE_SIZE = 100, 20, 13
+# The input, its two true values, and the ADC's two.
+CALIBRATION = range(70, 75)
+LOGIC = 2691
+RATE_FACTORS, RATE_DIVISORS = range(2700, 2708), range(2720, 2728)
+COUNT_DIVISORS, COUNT_OFFSETS = range(2740, 2748), range(2760, 2792)
+COUNTING_PERIODS = range(2840, 2848)
+# It acts when it is given its own number.
+CLEAR_COUNTERS = 2860
 MASTER_START, MASTER_UNIT, MASTER_FUNCTION, MASTER_REGISTER, MASTER_VALUE = range(2900, 2905)
 MASTER_RESULT, MASTER_ERROR, MASTER_STATUS, MASTER_MODE = range(2905, 2909)
 IPV6 = range(2970, 2978)
 TIMERS = range(2980, 2996)
 VARIABLES_WINDOW = range(3000, 4000)
 RESET_LOGINS, RESTART = 5555, 5678
-EEPROM_IMAGE = range(32768, 49152)
+# The manual ends this window at HR49151 in one place, and at HR65535 in another.
+EEPROM_IMAGE, LONG_EEPROM_IMAGE = range(32768, 49152), range(32768, 65536)
 
 # Input registers.
+COUNTS, SCALED_COUNTS = range(100, 132), range(300, 332)
+PULSES, RATES = range(200, 208), range(400, 408)
 INFORMATION = range(9000, 9022)
 VERSION, REVISION, DEBUG_BUILD, TYPE_CODE = range(9000, 9004)
 CLOCK = range(9004, 9011)
 SERIAL_NUMBER = range(9011, 9017)
 MAINS, I2C_FAULT, BUTTON, RANDOM, HOURS = range(9017, 9022)
+# In a module that saves to flash, this is 1 while changes await the autosave.
+UNSAVED = I2C_FAULT
 
-COILS, DISCRETE_INPUTS = 24, 21
+# What a register reads that the module lacks.
+MISSING = 0xFFFF
+COILS, DISCRETE_INPUTS, COUNTERS = 24, 21, 8
+# The registers in a 64-bit number.
+LONG = 4
+CENTURY = 2000
 # The master stores what it gets this far past the register that it is told.
 RESULT_OFFSET = 20
 LOGIN_LENGTH, ALLOWED_COUNT = 36, 10
@@ -47,6 +65,16 @@ LINES = {
 # R0…R12, unsigned.
 Scene = tuple[int, ...]
 BLANK: Scene = (0,) * SCENE_SIZE
+MISSING_SCENE: Scene = (MISSING,) * SCENE_SIZE
+
+
+class Logic(IntEnum):
+    """What drives the outputs."""
+
+    OFF = 0
+    SCENES = 1
+    BUTTONS = 2
+    SWITCHES = 3
 
 
 class Kind(IntEnum):
@@ -125,6 +153,28 @@ def scaled(raw: int, k: int, n: int, b: int) -> int:
     return quotient(raw * k, n) + b
 
 
+def spell_version(version: int, revision: int) -> str:
+    return f"{version}.{revision:02}"
+
+
+def mask_of(bits: Iterable[int]) -> int:
+    return sum(bit << place for place, bit in enumerate(bits))
+
+
+def long_at(block: range, index: int) -> range:
+    """The registers of one 64-bit number in a block of them."""
+    return block[LONG * index : LONG * (index + 1)]
+
+
+def encode_long(value: int) -> list[int]:
+    """The low word comes first."""
+    return [value >> 16 * place & 0xFFFF for place in range(LONG)]
+
+
+def decode_long(words: Sequence[int]) -> int:
+    return int.from_bytes(b"".join((word & 0xFFFF).to_bytes(2) for word in reversed(words)), signed=True)
+
+
 def scene_of(*registers: int) -> Scene:
     return tuple(value & 0xFFFF for value in registers) + BLANK[len(registers) :]
 
@@ -155,12 +205,19 @@ def is_allowed(host: str, allowed: Iterable[str]) -> bool:
     return not {host, host.rpartition(".")[0] + ".255"}.isdisjoint(allowed)
 
 
-def encode_clock(time: datetime) -> list[int]:
-    return [time.day, time.isoweekday(), time.month, time.year - 2000, time.hour, time.minute, time.second]
+def encode_clock(time: datetime, *, in_full: bool = False) -> list[int]:
+    """The year counts from 2000, unless it is to be given `in_full`."""
+    year = time.year if in_full else time.year - CENTURY
+    return [time.day, time.isoweekday(), time.month, year, time.hour, time.minute, time.second]
 
 
 def decode_clock(registers: Sequence[int]) -> datetime | None:
+    """It takes the year in either form."""
     day, _, month, year, hour, minute, second = registers
     with contextlib.suppress(ValueError):
-        return datetime(2000 + year, month, day, hour, minute, second)
+        return datetime(full_year(year), month, day, hour, minute, second)
     return None
+
+
+def full_year(year: int) -> int:
+    return year if year >= CENTURY else CENTURY + year

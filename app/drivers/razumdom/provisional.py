@@ -11,9 +11,6 @@ FACTORY_GUESSES = {
     "averaging": 10,
     "period": 10_000,
     "run_ramp": 5,
-    "frequency": 1000,
-    "full_scale": 1023,
-    "logic": "scenes",
 }
 
 BOOT_TIME = 100 * MILLISECOND

@@ -7,7 +7,7 @@ values, and a file about one setting must not move the module to another address
 import functools
 import ipaddress
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal
 
 from pydantic import create_model, field_validator
@@ -15,12 +15,14 @@ from pydantic import create_model, field_validator
 from app.core.files.diagnostics import Diagnostic, Severity, printable
 from app.core.plugins.schema import Settings, setting
 from app.drivers.razumdom import codecs
+from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.codecs import DHCP, Codec
 from app.drivers.razumdom.modules import VARIABLES, Module
 from app.drivers.razumdom.protocol import ALLOWED_COUNT, LINES, LOGIN_LENGTH, NO_ADDRESS
 from app.i18n import N_, tr
 
 WORD = (-0x8000, 0x7FFF)
+_LONG, _PERIOD = (-(1 << 63), (1 << 63) - 1), (10, 0x7FFF)
 # These take effect at the next restart.
 LINK_KEYS = ("address", "line", "ip", "mask", "gateway", "allowed")
 DIMMER_KEYS = (
@@ -37,6 +39,9 @@ class Item:
     kind: Any
     codec: Codec
     details: Mapping[str, Any]
+
+    def within(self, low: int, high: int) -> "Item":
+        return replace(self, codec=codecs.Number(low, high), details={**self.details, "limits": (low, high)})
 
 
 def _number(title: str, low: int, high: int, **details: Any) -> Item:
@@ -96,14 +101,25 @@ ITEMS = {
             "buttons": N_("buttons"),
             "switches": N_("switches"),
         },
+        help=N_(
+            "Scenes run only with “scenes”. With buttons or switches, each input drives its own channel."
+        ),
     ),
     "averaging": _number(N_("ADC averaging"), 0, 250),
     "discrete": _number(
         N_("Discrete mode of the inputs"),
         0,
-        15,
+        255,
         hexadecimal=True,
-        help=N_("Bits 0…3 make analogue inputs 1…4 discrete."),
+        help=N_(
+            "A bit for each input, from bit 0. An input whose bit is set is discrete, and its ADC reads 0."
+        ),
+    ),
+    "threshold": _number(
+        N_("Threshold of the inputs"),
+        -3999,
+        3999,
+        help=N_("IR21…28 are 1 at or above it. If it is negative, they are 1 below its magnitude."),
     ),
     "clock_correction": _number(
         N_("Clock correction"), -100, 100, own=True, help=N_("It is added to the millisecond counter.")
@@ -143,6 +159,35 @@ class Coefficients(Settings):
     b: int | None = setting("B", None, limits=WORD, help=N_("This is added last."))
 
 
+class Counter(Settings):
+    """The meter reading is count / divisor + offset, and the rate is the pulses of a period × K / N."""
+
+    fills_omitted = False
+
+    divisor: int | None = setting(
+        N_("Count divisor"), None, limits=WORD, help=N_("Pulses in a unit of the reading.")
+    )
+    offset: int | None = setting(
+        N_("Initial reading"), None, limits=_LONG, help=N_("The meter's reading when the count was 0.")
+    )
+    period: int | None = setting(
+        N_("Counting period"),
+        None,
+        limits=_PERIOD,
+        unit=N_("ms"),
+        help=N_("The rate counts the pulses in this time."),
+    )
+    k: int | None = setting("K", None, limits=WORD, help=N_("The pulses of a period are multiplied by this."))
+    n: int | None = setting("N", None, limits=WORD, help=N_("The product is divided by this."))
+
+
+# By key, the settings that are a table with a row for each input: the title of a row, and its fields.
+TABLES: Mapping[str, tuple[str, type[Settings]]] = {
+    "inputs": (N_("Analogue input"), Coefficients),
+    "counters": (N_("Pulse counter"), Counter),
+}
+
+
 class RawRegister(Settings):
     address: int = setting(N_("Address"), limits=(0, 0xFFFF))
     value: int = setting(N_("Value"), limits=(0, 0xFFFF))
@@ -177,10 +222,11 @@ class ModuleSettings(Settings):
             )
         return text
 
-    @field_validator("inputs", mode="before", check_fields=False)
+    @field_validator(*TABLES, mode="before", check_fields=False)
     @classmethod
-    def _leaves_the_rest(cls, inputs: Any) -> Any:
-        return [*inputs, *[{}] * (cls.module.analogue - len(inputs))] if isinstance(inputs, list) else inputs
+    def _leaves_the_rest(cls, rows: Any, info: Any) -> Any:
+        count = row_count(cls.module, info.field_name)
+        return [*rows, *[{}] * (count - len(rows))] if isinstance(rows, list) else rows
 
     @field_validator("raw")
     @classmethod
@@ -201,9 +247,11 @@ class ModuleSettings(Settings):
             host_bits = ~int(ipaddress.IPv4Address(mask)) & 0xFFFFFFFF
             if host_bits & (host_bits + 1):
                 yield _warning(tr("A mask is ones followed by zeros, such as 255.255.255.0."), "mask")
-        for index, coefficients in enumerate(values.get("inputs", ())):
-            if coefficients.n == 0:
-                yield _warning(tr("This divides by zero."), "inputs", index, "n")
+        for slot in slots_of(self.module):
+            if slot.path[-1] in ("n", "divisor") and slot.value(self) == 0:
+                yield _warning(tr("This divides by zero."), *slot.path)
+            elif reason := slot.why_dropped(self):
+                yield _warning(reason, *slot.path)
 
 
 @dataclass(frozen=True)
@@ -222,25 +270,62 @@ class Slot:
     def title(self) -> str:
         if len(self.path) == 1:
             return tr(ITEMS[self.key].title)
-        return f"{tr('Analogue input')} {self.path[1] + 1} / {self.path[2].upper()}"
+        title, row = TABLES[self.key]
+        return f"{tr(title)} {self.path[1] + 1} / {tr(row.model_fields[self.path[2]].title or '')}"
 
     def value(self, settings: ModuleSettings) -> Any:
         held = getattr(settings, self.key)
-        return held if len(self.path) == 1 else getattr(held[self.path[1]], self.path[2])
+        return held if len(self.path) == 1 or held is None else getattr(held[self.path[1]], self.path[2])
+
+    def why_dropped(self, settings: ModuleSettings) -> str:
+        """For a value that the model's manual allows and its firmware was seen not to take."""
+        firmware, value = settings.module.firmware, self.value(settings)
+        bounds = firmware.bounds.get(self.registers.start) if firmware else None
+        if not (firmware and bounds) or value is None or self.codec.encode(value)[0] in bounds:
+            return ""
+        return tr(
+            "Firmware {version} takes only {low}…{high}.",
+            version=p.spell_version(*firmware.version),
+            low=bounds.low,
+            high=bounds.high,
+        )
+
+
+def row_count(module: Module, table: str) -> int:
+    return module.analogue if table == "inputs" else p.COUNTERS * module.has_counters
+
+
+def _items_of(module: Module) -> dict[str, Item]:
+    return {
+        key: item.within(*module.limits[key]) if key in module.limits else item
+        for key, item in ITEMS.items()
+        if key in module.settings
+    }
+
+
+def _counter_slots(index: int) -> Iterator[Slot]:
+    def slot(key: str, block: range, limits: tuple[int, int] = WORD) -> Slot:
+        return Slot(("counters", index, key), block[index : index + 1], codecs.Number(*limits))
+
+    yield slot("divisor", p.COUNT_DIVISORS)
+    yield Slot(("counters", index, "offset"), p.long_at(p.COUNT_OFFSETS, index), codecs.Long())
+    yield slot("period", p.COUNTING_PERIODS, _PERIOD)
+    yield slot("k", p.RATE_FACTORS)
+    yield slot("n", p.RATE_DIVISORS)
 
 
 @functools.cache
 def slots_of(module: Module) -> tuple[Slot, ...]:
     slots = [
         Slot((key,), range(module.settings[key], module.settings[key] + item.codec.size), item.codec)
-        for key, item in ITEMS.items()
-        if key in module.settings
+        for key, item in _items_of(module).items()
     ]
     slots += [
         Slot(("inputs", index, letter), range(address, address + 1), codecs.Number(*WORD))
         for index in range(module.analogue)
         for letter, address in zip(Coefficients.model_fields, module.coefficients(index), strict=True)
     ]
+    slots += [slot for index in range(row_count(module, "counters")) for slot in _counter_slots(index)]
     return tuple(slots)
 
 
@@ -248,12 +333,14 @@ def slots_of(module: Module) -> tuple[Slot, ...]:
 def schema_of(module: Module) -> type[ModuleSettings]:
     fields: dict[str, Any] = {
         key: (item.kind | None, setting(item.title, None, **item.details))
-        for key, item in ITEMS.items()
-        if key in module.settings
+        for key, item in _items_of(module).items()
     }
     if count := module.analogue:
         inputs = setting(N_("Analogue input"), (Coefficients(),) * count, count=(count, count), own=True)
         fields["inputs"] = (tuple[Coefficients, ...], inputs)
+    if count := row_count(module, "counters"):
+        counters = setting(N_("Pulse counter"), None, count=(count, count), own=True)
+        fields["counters"] = (tuple[Counter, ...] | None, counters)
     schema = create_model("ModuleSettings", __base__=ModuleSettings, **fields)
     schema.module = module
     return schema
@@ -269,11 +356,12 @@ def to_registers(settings: ModuleSettings) -> dict[int, int]:
 
 
 def from_registers(module: Module, registers: Mapping[int, int]) -> ModuleSettings:
-    data: dict[str, Any] = {"inputs": [{} for _ in range(module.analogue)]} if module.analogue else {}
+    data: dict[str, Any] = {}
     for slot in (slot for slot in slots_of(module) if registers.keys() >= set(slot.registers)):
         value = slot.codec.decode([registers[address] for address in slot.registers])
-        if len(slot.path) == 3:
-            data[slot.key][slot.path[1]][slot.path[2]] = value
+        if value is not None and len(slot.path) == 3:
+            rows = data.setdefault(slot.key, [{} for _ in range(row_count(module, slot.key))])
+            rows[slot.path[1]][slot.path[2]] = value
         elif value is not None:
             data[slot.key] = value
         elif slot.key not in PASSWORD_KEYS:

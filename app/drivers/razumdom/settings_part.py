@@ -36,7 +36,16 @@ from app.link.modbus.tables import Table
 from app.link.port import MODBUS_TCP, PortName
 from app.link.settings import Line
 
-_EXAMPLE = {"clock_correction": -3, "hr82": 220, "hr84": -1, "ramp1": 7, "ramp3": 20, "login2": "service"}
+_EXAMPLE = {
+    "clock_correction": -3,
+    "hr82": 220,
+    "hr84": -1,
+    "ramp1": 7,
+    "ramp3": 20,
+    "login2": "service",
+    "threshold": 1500,
+    "discrete": 5,
+}
 
 
 class ModuleSettingsPart(SettingsPart[ModuleSettings]):
@@ -70,7 +79,11 @@ class ModuleSettingsPart(SettingsPart[ModuleSettings]):
 
     def left_out(self, value: ModuleSettings) -> Iterable[KeyPath]:
         registers = to_registers(value)
-        return [slot.path for slot in slots_of(self.module) if slot.registers.start not in registers]
+        unset = (slot for slot in slots_of(self.module) if slot.registers.start not in registers)
+        # A table that is left out altogether has no rows to name.
+        return list(
+            dict.fromkeys((slot.key,) if vars(value)[slot.key] is None else slot.path for slot in unset)
+        )
 
     def completed(self, held: ModuleSettings, wanted: ModuleSettings) -> ModuleSettings:
         """By registers, since a setting may be given as its field or as a raw register."""

@@ -19,7 +19,7 @@ from tests.bench import PTY, TCP, mbpoll, needs_mbpoll, rtu, write
         ("22 03 15B8 0006", "22 03 0C 0061 0064 006D 0069 006E 0000"),
         ("22 05 0001 FF00", "22 05 0001 FF00"),
         ("22 10 0064 0002 04 000A 0005", "22 10 0064 0002"),
-        ("22 03 4E20 0001", "22 03 02 0000"),
+        ("22 03 4E20 0001", "22 03 02 FFFF"),
         ("22 2B 0E01 00", "22 AB 01"),
     ],
 )
@@ -73,7 +73,7 @@ def test_a_ddl84r_keeps_only_what_was_saved(bench):
     client.write(Table.HR, 92, [1])
     client.write(Table.HR, 14, [60])
     rig.line.power_cycle()
-    assert client.read(Table.HR, 14) + client.read(Table.HR, 92) == [50, 1]
+    assert client.read(Table.HR, 14) + client.read(Table.HR, 92) == [50, 0]
 
 
 def test_the_address_and_line_apply_at_a_restart(bench):

@@ -175,8 +175,8 @@ def test_dimmers():
     play("", "HR28=1 HR30=5000 COIL2=0", "HR30=1023 OUT1=0.0 OUT2=100.0", "ddl04er")
     play("", "HR39=2 HR35=1 HR36=3", "HR30=500@1s HR30=1023@3s HR31=546@3s", "ddl04er")
     play("MATH HR35 = 2", "HR39=1 HR30=100", "HR30=50@50.5ms COIL1=0@1s", "ddl04er")
-    play("", "HR34=10 COIL0=1", "HR40=1023 OUT1=9.8@1s OUT1=100.0@11s", "ddm845r")
-    play("", "HR15=40000 COIL4=1", "HR8=-25536 OUT4=100.0", "ddl84r")
+    play("", "HR34=10 COIL0=1", "HR40=1024 OUT1=9.8@1s OUT1=100.0@11s", "ddm845r")
+    play("", "HR15=30000 HR8=31000", "HR8=30000 COIL4=1", "ddl84r")
 
 
 def test_scenes_can_be_switched_off():

@@ -7,7 +7,7 @@ from app.drivers.razumdom.language.scene_types import SYNONYMS, TYPES
 from app.drivers.razumdom.modules import MODULES
 from app.drivers.razumdom.protocol import Register
 from app.drivers.razumdom.registers import Section, entries_of
-from app.drivers.razumdom.settings import schema_of
+from app.drivers.razumdom.settings import TABLES, Counter, schema_of, slots_of
 
 NOTE = "This page is generated from the code's tables. The family's manual is [razumdom.md](razumdom.md)."
 
@@ -84,11 +84,7 @@ def test_the_scene_reference(generated_page):
 def register_rows(module):
     specs = {spec.key: spec for spec in fields_of(schema_of(module))}
     for entry in entries_of(module):
-        if (
-            not entry.numbers
-            or entry.section is Section.SCENES
-            or (entry.slot and entry.slot.key == "inputs")
-        ):
+        if not entry.numbers or entry.section is Section.SCENES or (entry.slot and entry.slot.key in TABLES):
             continue
         cells = f"{Register(entry.kind, entry.numbers[0])}" + (
             f"…{entry.numbers[-1]}" if entry.numbers[1:] else ""
@@ -108,6 +104,10 @@ def register_rows(module):
             "`inputs`: `k`, `n`, `b`",
             "",
         )
+    for key, spec in ((spec.key, spec) for spec in fields_of(Counter) if module.has_counters):
+        slots = [slot for slot in slots_of(module) if slot.key == "counters" and slot.path[2] == key]
+        cells = f"HR{slots[0].registers[0]}…{slots[-1].registers[-1]}"
+        yield cells, f"{specs['counters'].title}: {spec.title}", f"`counters`: `{key}`", ""
 
 
 def test_the_register_reference(generated_page):

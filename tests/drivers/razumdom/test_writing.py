@@ -122,10 +122,10 @@ def test_dimmer_settings_go_to_their_models_registers(bench):
         (28, [1, 50]),
         (39, [9]),
     ]
-    assert writes(bench("ddm845r"), ".toml", 'load = "inductive"\nramp4 = 3\nlogic = "off"') == [
+    assert writes(bench("ddm845r"), ".toml", 'load = "inductive"\nramp4 = 4\nlogic = "buttons"') == [
         (30, [2]),
-        (37, [3]),
-        (2691, [0]),
+        (37, [4]),
+        (2691, [2]),
     ]
     assert writes(bench("ddl84r"), ".toml", "discrete = 5\nfrequency = 400") == [
         (3, [5]),
@@ -301,7 +301,7 @@ def test_over_a_network_other_line_settings_prove_no_restart(bench):
 
 def test_any_request_that_touches_a_password_stays_out_of_the_traffic_log(bench):
     rig = bench("drm88er")
-    assert bytes(rig.device.modbus.read(Table.HR, 5560, 110)).count(b"admin") == 2
+    assert bytes(word & 0xFF for word in rig.device.modbus.read(Table.HR, 5560, 110)).count(b"admin") == 2
     rig.device.modbus.write(Table.HR, 5600, list(b"xyz"))
     logged = b"".join(entry.data for entry in rig.device.bus.traffic.since())
     assert (b"\0a\0d" in logged, b"\0x\0y" in logged) == (False, False)

@@ -1,7 +1,8 @@
 """The countdown timers, the calendar clock and the hour meter."""
 
 import calendar
-from datetime import datetime
+from collections.abc import Callable
+from datetime import datetime, timedelta
 from functools import partial
 
 from app.core.files.units import HOUR, MILLISECOND, SECOND
@@ -14,19 +15,37 @@ DAY, WEEKDAY, MONTH, YEAR, HOURS, MINUTES, SECONDS = p.CLOCK
 
 # There is no battery.
 _AT_POWER_ON = datetime(2000, 1, 1)
+_FIELD_VALUES = {
+    DAY: range(1, 32),
+    WEEKDAY: range(1, 8),
+    MONTH: range(1, 13),
+    HOURS: range(24),
+    MINUTES: range(60),
+    SECONDS: range(60),
+}
 
 
 class Clock(Peripheral):
     def __init__(self, memory: Memory) -> None:
         self._memory = memory
+        self._firmware = firmware = memory.module.firmware
         self._started = self._due = 0
+        self.on_minute: Callable[[], None] = lambda: None
         for address, field in zip(p.SET_CLOCK, p.CLOCK, strict=True):
             memory.hooks[Register(Kind.HR, address)] = partial(self._set, address, field)
+            if firmware:
+                memory.views[Register(Kind.HR, address)] = partial(memory.information.__getitem__, field)
 
     def power_on(self) -> None:
-        self._memory.information.update(zip(p.CLOCK, p.encode_clock(_AT_POWER_ON), strict=True))
+        fields = self._firmware.clock_at_power_on if self._firmware else p.encode_clock(_AT_POWER_ON)
+        self._memory.information.update(zip(p.CLOCK, fields, strict=True))
         self._started = self._memory.time
         self._due = self._started + TICK
+
+    def restart(self) -> None:
+        """The firmware's clock runs on. Of the other models' nothing is known."""
+        if not self._firmware:
+            self.power_on()
 
     def next_event(self) -> int:
         return self._due
@@ -38,15 +57,27 @@ class Clock(Peripheral):
         elapsed = self._due - self._started
         if elapsed % SECOND == 0:
             self._count_second()
+            if information[SECONDS] == 0:
+                self.on_minute()
         if elapsed % HOUR == 0:
             information[p.HOURS] = p.signed(information[p.HOURS] + 1)
         self._due += TICK
 
     def _set(self, address: int, field: int, value: int) -> None:
+        now, firmware = self._memory.information, self._firmware
         self._memory.hold(address, value)
-        if self._memory.information[field] != value:
-            self._memory.information[field] = value
+        if firmware and field == YEAR:
+            value = value if firmware.normalises_date else p.full_year(value)
+            if not p.CENTURY <= value <= firmware.last_year:
+                return
+        elif firmware and value not in _FIELD_VALUES[field]:
+            return
+        if now[field] != value:
+            now[field] = value
             self._memory.changes += 1
+        if firmware and firmware.normalises_date:
+            date = datetime(now[YEAR], now[MONTH], 1) + timedelta(days=now[DAY] - 1)
+            now.update({DAY: date.day, WEEKDAY: date.isoweekday(), MONTH: date.month, YEAR: date.year})
 
     def _count_second(self) -> None:
         """Field by field, since a master may set them one at a time, through dates that do not exist."""
@@ -58,7 +89,7 @@ class Clock(Peripheral):
         self._carries(WEEKDAY, 1, 7)
         days = calendar.monthrange(2000 + now[YEAR] % 400, (now[MONTH] - 1) % 12 + 1)[1]
         if self._carries(DAY, 1, days) and self._carries(MONTH, 1, 12):
-            self._carries(YEAR, 0, 118)
+            self._carries(YEAR, *((p.CENTURY, 2099) if self._firmware else (0, 118)))
 
     def _carries(self, field: int, first: int, last: int) -> bool:
         now = self._memory.information

@@ -12,11 +12,15 @@ from app.core.language.simulation import Look, Signal, Value
 from app.core.plugins.model import Model
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom import provisional
+from app.drivers.razumdom.emulator import logic
 from app.drivers.razumdom.emulator.clock import Clock
+from app.drivers.razumdom.emulator.counters import Counters
 from app.drivers.razumdom.emulator.dimmer import Channels
+from app.drivers.razumdom.emulator.flash import Flash
 from app.drivers.razumdom.emulator.inputs import Inputs
 from app.drivers.razumdom.emulator.master import Master
 from app.drivers.razumdom.emulator.memory import Memory, Peripheral
+from app.drivers.razumdom.emulator.slave import Slave
 from app.drivers.razumdom.language.machine import STEP_TIME, Machine
 from app.drivers.razumdom.modules import module_of
 from app.drivers.razumdom.protocol import Kind, Register, Scene
@@ -30,10 +34,12 @@ ADC_TOP = 40950
 
 _LOGINS = {"login1": "admin", "password1": "admin", "login2": "user", "password2": "admin"}
 _FACTORY = {"ip": "192.168.1.200", "mask": "255.255.255.0", "allowed": ["192.168.1.255"], **_LOGINS}
-_FIRMWARE = {p.VERSION: 2, p.REVISION: 4}
-_SCENES_ON = 1
 # Long enough for the scenes to answer a change, and for the machine to see that they wait again.
 _SETTLING = 10 * MILLISECOND
+# The version that the ER manual's web page shows.
+_MANUALS_VERSION = (2, 4)
+# The board's button under a name that is 1 while it is down, whatever DI0 then reads.
+_BUTTON = "BUTTON"
 
 
 class ModuleEmulator(ModbusEmulator):
@@ -49,51 +55,76 @@ class ModuleEmulator(ModbusEmulator):
         # The raw inputs under names whose values are unsigned, as a slider needs.
         self._converters = {f"ADC{number}": Register(Kind.IR, number) for number in module.raw_inputs}
         self._channels = Channels(memory, module.dimmer) if module.dimmer else None
-        self._peripherals: list[Peripheral] = [Clock(memory), *filter(None, [self._channels])]
+        self._counters = Counters(memory) if module.has_counters else None
+        clock = Clock(memory)
+        self._peripherals: list[Peripheral] = [clock, *filter(None, [self._channels, self._counters])]
+        self._stored = {r.number for r, entry in register_map(module).items() if entry.is_stored}
+        self._slave = Slave(memory, self._stored)
+        self._flash = None if module.save is None else Flash(memory, module.save, self._stored)
+        if self._flash:
+            clock.on_minute = self._flash.autosave
+        if module.relay_mask is not None:
+            logic.wire_relay_mask(memory, module.relay_mask)
+        self.inputs.on_contact, memory.on_setting_change = self._follow_contact, self._follow_settings
         if module.has_master:
             self._peripherals.append(Master(memory, self._ask, lambda: round(self.line.byte_time * SECOND)))
             memory.hooks[Register(Kind.HR, p.RESET_LOGINS)] = lambda value: self._store_settings(_LOGINS)
-        if module.save is not None:
-            memory.hooks[Register(Kind.HR, module.save)] = self._save
         memory.hooks[Register(Kind.HR, p.RESTART)] = self._order_restart
         self.machine = Machine(memory)
-        self._stored = {r.number for r, entry in register_map(module).items() if entry.is_stored}
         self._heard: bytes | None = None
         self._must_restart = False
         # How far `now` is ahead of the module's own time, which the debugger can hold.
         self._held_for = 0
-        self._saves = 0
-        inputs = [{"k": 1, "n": 1, "b": 0}] * module.analogue
-        self._store_settings(
-            {**provisional.FACTORY_GUESSES, **_FACTORY, "address": address, "inputs": inputs}
-        )
-        memory.information.update(_FIRMWARE)
-        memory.information[p.TYPE_CODE] = module.code or p.signed(provisional.EMULATOR_CODES[model.id])
-        memory.information.update(zip(p.SERIAL_NUMBER, (0x454D, 0x5500, 0, 0, 0, address or 0), strict=True))
+        self._leave_the_factory()
         self.load((), None)
 
     def load(self, scenes: Sequence[Scene], settings: ModuleSettings | None) -> None:
         """As if these had been written long ago, and the module had this moment finished starting."""
         for address, value in (to_registers(settings) if settings else {}).items():
             self.memory.holding[address] = p.signed(value)
-        for number, scene in enumerate(scenes):
+        for number, scene in enumerate(scenes[: self.memory.scene_count]):
             registers = p.scene_registers(number)
             self.memory.holding[registers.start : registers.stop] = map(p.signed, scene)
-        self._flash = list(self.memory.holding)
+        if self._flash:
+            self._flash.fill()
         self.power_cycle()
         self._booted_at = self.memory.time
 
     def power_cycle(self) -> None:
-        memory = self.memory
-        kept = list(memory.holding) if self.module.save is None else self._flash
-        for cells in (memory.coils, memory.holding, memory.variables, memory.timers):
-            cells[:] = [0] * len(cells)
-        for address in self._stored:
-            memory.holding[address] = kept[address]
-        if self.module.save is not None:
-            memory.holding[self.module.save] = self._saves
+        self._lose_ram()
         for peripheral in self._peripherals:
             peripheral.power_on()
+        self._start()
+
+    def _restart(self) -> None:
+        """The outputs stay as they are."""
+        memory, module = self.memory, self.module
+        coils = {coil: memory.coils[coil] for coil in module.outputs}
+        levels = [*module.dimmer.levels, module.dimmer.master] if module.dimmer else []
+        holding = {address: memory.holding[address] for address in levels}
+        self._lose_ram()
+        for cells, kept in ((memory.coils, coils), (memory.holding, holding)):
+            for number, value in kept.items():
+                cells[number] = value
+        for peripheral in self._peripherals:
+            peripheral.restart()
+        self._start()
+
+    def _lose_ram(self) -> None:
+        memory, flash = self.memory, self._flash
+        kept = flash.holding if flash else list(memory.holding)
+        for cells in (memory.coils, memory.holding, memory.variables, memory.timers):
+            cells[:] = [0] * len(cells)
+        for address in (*self._stored, *filter(None, [self.module.save])):
+            memory.holding[address] = kept[address]
+        if flash and self._counters:
+            for number in p.COUNTS:
+                memory.variables[number] = flash.variables[number]
+        if self.module.recalibrate is not None:
+            memory.holding[p.CALIBRATION.start] = 1
+
+    def _start(self) -> None:
+        memory = self.memory
         self.inputs.refresh()
         self.machine.reset()
         memory.scene_changes += 1
@@ -133,23 +164,23 @@ class ModuleEmulator(ModbusEmulator):
             return b""
         return super().receive(data)
 
+    def serve(self, pdu: bytes) -> bytes:
+        reply = super().serve(pdu)
+        if not self._must_restart:
+            return reply
+        self._restart()
+        # Each firmware that was observed restarts before it replies.
+        return b"" if self.module.firmware else reply
+
     def read(self, table: Table, start: int, count: int) -> list[int]:
         if count > self.longest_read and not table.holds_bits:
             raise ModbusException(ExceptionCode.ILLEGAL_VALUE)
-        numbers = range(start, start + count)
-        if table is Table.HR and start in p.EEPROM_IMAGE:
-            # The real layout is not published. Ours is the stored registers, each at its own address.
-            cells = (number - p.EEPROM_IMAGE.start for number in numbers)
-            return [self.memory.holding[cell] & 0xFFFF if cell in self._stored else 0 for cell in cells]
-        return [self.memory.reader(p.KINDS[table], number)() & 0xFFFF for number in numbers]
+        return self._slave.read(table, range(start, start + count))
 
     def write(self, table: Table, start: int, values: Sequence[int]) -> None:
         first_scene = self.memory.scene(0)
-        for number, value in enumerate(values, start):
-            self.memory.writer(p.KINDS[table], number)(p.signed(value))
-        if self._must_restart:
-            self.power_cycle()
-        elif first_scene != self.memory.scene(0) and (first_scene[0] or self.memory.scene(0)[0]):
+        self._slave.write(table, start, values)
+        if first_scene != self.memory.scene(0) and (first_scene[0] or self.memory.scene(0)[0]):
             # Otherwise a new program would go on from wherever the old one happened to be.
             self.machine.pc = 0
             self.machine.state.stack.clear()
@@ -181,7 +212,7 @@ class ModuleEmulator(ModbusEmulator):
     @cached_property
     def signals(self) -> Sequence[Signal]:
         module = self.module
-        outputs, flags = tr("Module outputs"), [n for n in range(p.COILS) if n not in module.outputs]
+        outputs = tr("Module outputs")
         signals = [Signal(f"COIL{n}", str(index), group=outputs) for index, n in enumerate(module.outputs, 1)]
         if module.dimmer:
             numbers = range(1, len(module.outputs) + 1)
@@ -194,17 +225,22 @@ class ModuleEmulator(ModbusEmulator):
             Signal(f"ADC{n}", f"IR{n}", Look.SLIDER, tr("ADC counts"), (0, ADC_TOP), 10)
             for n in module.raw_inputs
         ]
-        signals += [Signal(f"COIL{n}", str(n), group=tr("Flag coils")) for n in flags]
-        return [*signals, Signal("DI0", tr("Button on the board"), Look.BUTTON, tr("Module board"))]
+        signals += [Signal(f"COIL{n}", str(n), group=tr("Flag coils")) for n in module.flags]
+        button = _BUTTON if self.inputs.at_rest else "DI0"
+        return [*signals, Signal(button, tr("Button on the board"), Look.BUTTON, tr("Module board"))]
 
     def get(self, name: str) -> Value:
         word = name.upper() if name.lower() not in self.names else ""
         if self._channels and (output := re.fullmatch("OUT([1-4])", word)):
             return self._channels.output(int(output[1]) - 1)
-        value = self.memory.reader(*self.register(name))()
+        if word == _BUTTON:
+            return self.memory.inputs[0] ^ self.inputs.at_rest
+        value = self.memory.value(self.register(name))
         return value & 0xFFFF if word in self._converters else value
 
     def set(self, name: str, value: Value) -> None:
+        if name.upper() == _BUTTON and name.lower() not in self.names:
+            name, value = "DI0", bool(word_of(name, value)) ^ self.inputs.at_rest
         register = self.register(name)
         word = word_of(name, value)
         if register in self.inputs:
@@ -227,16 +263,17 @@ class ModuleEmulator(ModbusEmulator):
 
     def _run(self, until: int) -> None:
         memory, machine = self.memory, self.machine
-        logic, self._held_for = self.module.settings.get("logic"), self.now - memory.time
+        is_switched, self._held_for = "logic" in self.module.settings, self.now - memory.time
         while not machine.halted:
             if self._must_restart:
-                self.power_cycle()
+                self._restart()
             peripheral = min(self._peripherals, key=lambda item: item.next_event())
             due = peripheral.next_event()
             # A peripheral acts just before the scene of the same microsecond.
             stop = min(due - 1, until)
             memory.time = max(memory.time, min(stop, self._booted_at))
-            if (logic is None or memory.holding[logic] == _SCENES_ON) and not machine.run(stop):
+            runs_scenes = not is_switched or memory.holding[p.LOGIC] == p.Logic.SCENES
+            if runs_scenes and not machine.run(stop):
                 continue
             memory.time = stop
             if due > until:
@@ -258,11 +295,31 @@ class ModuleEmulator(ModbusEmulator):
         self.memory.changes += 1
         self.machine.interrupt()
 
-    def _save(self, value: int) -> None:
-        if value == 1 and self.module.save is not None:
-            self._saves = p.signed(self._saves + 1)
-            self.memory.hold(self.module.save, self._saves)
-            self._flash = list(self.memory.holding)
+    def _follow_contact(self, index: int, is_closed: bool) -> None:
+        if self._counters and is_closed and index < p.COUNTERS:
+            self._counters.count(index)
+        logic.follow_contact(self.memory, index, is_closed)
+
+    def _follow_settings(self) -> None:
+        self.inputs.refresh()
+        self.machine.interrupt()  # the scenes may have been switched off
+
+    def _leave_the_factory(self) -> None:
+        memory, module, firmware = self.memory, self.module, self.module.firmware
+        if firmware:
+            for address, value in {**firmware.factory, p.ADDRESS: self.address or 0}.items():
+                memory.hold(address, value)
+            memory.views |= {Register(Kind.IR, number): lambda: -1 for number in firmware.missing}
+            memory.information[p.MAINS] = 1
+        else:
+            inputs = [{"k": 1, "n": 1, "b": 0}] * module.analogue
+            own = {"address": self.address, "inputs": inputs}
+            self._store_settings({**provisional.FACTORY_GUESSES, **_FACTORY, **own})
+        code = module.code or p.signed(provisional.EMULATOR_CODES[self.model.id])
+        identity = (*(firmware.version if firmware else _MANUALS_VERSION), 0, code)
+        memory.information.update(enumerate(identity, p.VERSION))
+        serial_number = (0x454D, 0x5500, 0, 0, 0, self.address or 0)
+        memory.information.update(zip(p.SERIAL_NUMBER, serial_number, strict=True))
 
     def _store_settings(self, data: Mapping[str, object]) -> None:
         schema = schema_of(self.module)

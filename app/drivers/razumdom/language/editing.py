@@ -43,10 +43,13 @@ def with_kind(listing: Listing, scene: Scene, item: Operand, kind: Kind) -> Scen
     """The number stays if it makes sense for the new kind. Otherwise the first on offer is taken."""
     if item.kind_at is not None:
         scene = with_register(scene, item.kind_at, kind.value)
-    numbers = offered_numbers(item, kind, listing)
-    is_unset = kind in (Kind.COIL, Kind.DI) and not scene[item.at]
-    if numbers and (is_unset or item.number(scene) not in numbers):
-        scene = with_register(scene, item.at, numbers[0] - item.offset)
+    # FOR's two bounds have one kind between them.
+    operands = (other for other in type_of(scene).fields.values() if isinstance(other, Operand))
+    for bound in [item] if item.kind_at is None else [o for o in operands if o.kind_at == item.kind_at]:
+        numbers = offered_numbers(bound, kind, listing)
+        is_unset = kind in (Kind.COIL, Kind.DI) and not scene[bound.at]
+        if numbers and (is_unset or bound.number(scene) not in numbers):
+            scene = with_register(scene, bound.at, numbers[0] - bound.offset)
     return scene
 
 

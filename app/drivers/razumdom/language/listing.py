@@ -62,6 +62,8 @@ class Listing:
     file: str = ""
     # False for a text with no scene in it, not even a NOP.
     gives_scenes: bool = True
+    # How many scenes the module turned out to have, if this was read from one. The rows past them are blank.
+    capacity: int | None = None
 
     @classmethod
     def of(cls, module: Module, scenes: Sequence[Scene] = ()) -> Self:

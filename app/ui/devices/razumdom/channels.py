@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from app.core.plugins.model import PageSpec
 from app.drivers.razumdom.live import Values, Watcher
 from app.drivers.razumdom.modules import FULL_LEVEL, Dimmer, module_of
-from app.drivers.razumdom.protocol import COILS, Kind, Register
+from app.drivers.razumdom.protocol import Kind, Register
 from app.drivers.razumdom.settings import DIMMER_KEYS
 from app.i18n import N_, tr
 from app.ui.devices.razumdom.controls import Level, Switchboard, user_names
@@ -53,8 +53,9 @@ class ChannelsPage(SettingsPage):
             groups.append(group(tr("Discrete inputs"), self._lamp_grid(Kind.DI, inputs)))
         if module.analogue:
             groups.append(group(tr("Analogue inputs"), self._analogue()))
-        flags = [self._lamp(Register(Kind.COIL, n), str(n)) for n in range(COILS) if n not in module.outputs]
-        groups.append(group(tr("Flag coils") if module.is_mapped else tr("Coils"), Flow(*flags)))
+        flags = [self._lamp(Register(Kind.COIL, n), str(n)) for n in module.flags]
+        if flags:
+            groups.append(group(tr("Flag coils") if module.is_mapped else tr("Coils"), Flow(*flags)))
         content = row()
         content.addLayout(column(self.status, *groups, None), 1)
         if keys := [key for key in DIMMER_KEYS if key in module.settings]:
