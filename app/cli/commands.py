@@ -83,7 +83,7 @@ def _built_in(registry: Registry) -> Iterator[Entry]:
         "sheet": (
             "offline:sheet",
             N_("Make an entry sheet for typing in by hand"),
-            [o.FILE, o.MODEL, o.SINCE, o.OUT],
+            [o.FILE, o.MODEL, o.SINCE, o.CHECK_LIST, o.OUT],
         ),
         "emulate": (
             "line:emulate",

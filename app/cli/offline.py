@@ -4,11 +4,12 @@ from typing import Any
 
 from app.cli import options as o
 from app.cli.console import duration, print_columns, warn
-from app.core.documents import html
+from app.core.documents.forms import rendered
 from app.core.files.source import Source, write_atomically
 from app.core.files.units import format_duration
 from app.core.language import simulation
 from app.core.language.simulation import Assignment, Value
+from app.core.plugins import sheets
 from app.core.plugins.loading import load, part_of
 from app.core.plugins.options import Options
 from app.core.plugins.part import Context, Part
@@ -74,9 +75,20 @@ def sim(given: Options) -> int:
 
 def sheet(given: Options) -> None:
     part, path, since = _part(given), o.FILE.of(given), o.SINCE.of(given)
-    document = part.sheet(load(part, path), load(part, since) if since else None)
-    out = o.OUT.of(given) or path.with_suffix(".sheet.html")
-    write_atomically(out, html.render(document).encode())
+    parsed = part.check(Source.load(path))
+    if not o.CHECK_LIST.of(given):
+        document = sheets.entry_sheet(part, parsed, load(part, since) if since else None, path.name)
+    elif since:
+        raise UsageError(tr("A check list covers all the settings, so it takes no earlier file."))
+    else:
+        document = sheets.check_list(part, parsed, path.name)
+    suffix = sheets.CHECK_LIST_SUFFIX if o.CHECK_LIST.of(given) else sheets.SHEET_SUFFIX
+    out = o.OUT.of(given) or path.with_suffix(suffix)
+    if out.resolve() in [source.resolve() for source in (path, since) if source]:
+        raise UsageError(tr("The result would replace its own source, {file}.", file=out))
+    write_atomically(out, rendered(document, out))
+    for finding in parsed.diagnostics:
+        warn(str(finding))
     print(tr("Saved {file}.", file=out))
 
 

@@ -34,6 +34,7 @@ YES = Option("yes", N_("Do not ask"), letter="y")
 DRY_RUN = Option("dry-run", N_("Print the plan, and change nothing"))
 OVERWRITE = Option("overwrite", N_("Replace the file, keeping nothing of it"))
 OUT = Option("out", N_("Where to save the result"), Path, letter="o")
+CHECK_LIST = Option("check-list", N_("Make the check list for the bench, in place of the sheet"))
 SINCE = Option("since", N_("An earlier file: list only what differs from it"), Path)
 
 TABLE = Option("table", N_("coil, di, hr or ir"), str, positional=True)

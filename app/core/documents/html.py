@@ -16,12 +16,19 @@ tr, svg { break-inside: avoid }
 h2, h3 { break-after: avoid }
 pre { background: #f5f5f5; padding: .6em; white-space: pre-wrap }
 """
+# Qt's rich text knows only a part of CSS, and takes a size in points to the printer unchanged.
+_QT_STYLE = """
+body { font-size: 9pt; color: #111 }
+table { border-collapse: collapse; margin-top: 4px; margin-bottom: 4px }
+th, td { border: 1px solid #999; padding: 2px 6px; text-align: left }
+th { background-color: #eee }
+"""
 _LABELS, _WIDTH, _LANE = 200, 600, 26
 
 
-def render(document: Document) -> str:
+def render(document: Document, *, for_qt: bool = False) -> str:
     title = escape(document.title)
-    head = f'<meta charset="utf-8"><title>{title}</title><style>{_STYLE}</style>'
+    head = f'<meta charset="utf-8"><title>{title}</title><style>{_QT_STYLE if for_qt else _STYLE}</style>'
     body = "\n".join(map(_block, document.blocks))
     return (
         f'<!DOCTYPE html>\n<html lang="{language()}"><head>{head}</head>\n'

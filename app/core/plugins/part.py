@@ -189,6 +189,10 @@ class Part(ABC, Generic[T]):
         """What to enter by hand where writing is provisional. With `earlier`, only what differs from it."""
         raise UsageError(tr("{model} has no entry sheet for such a file.", model=tr(self.model.title)))
 
+    def check_list(self, value: T) -> Document | None:
+        """What to try on the bench to prove that a sheet was entered rightly, if there is such a list."""
+        return None
+
     def illustrate(self, value: T, context: Context) -> Sequence[Block]:
         """What a report shows beside the settings or the source: a timing chart, a matrix."""
         return ()

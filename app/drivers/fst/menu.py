@@ -1,15 +1,13 @@
 """Settings under the numbers of the device's menu: for the entry sheet, and for a write's plan."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
-from itertools import groupby
 
-from app.core.documents.document import Block, Document, Grid, Heading, Paragraph
+from app.core.documents.sheet import LEAVE
 from app.core.files.units import format_duration
 from app.core.plugins.plan import Change
 from app.core.plugins.schema import FieldSpec, fields_of
-from app.core.plugins.unset import is_set, sets_nothing
 from app.drivers.fst import codec
 from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.numbers import spell_numbers
@@ -19,7 +17,6 @@ from app.drivers.fst.settings import (
     CAUSES,
     PRIORITY_COUNT,
     RELEASES,
-    THRESHOLDS,
     TIMES,
     Activator,
     Actuator,
@@ -47,6 +44,10 @@ class Item:
     summary: str = ""
 
     @property
+    def place(self) -> list[int]:
+        return [int(number) for number in self.menu.split(".")]
+
+    @property
     def spellings(self) -> tuple[str, str, str]:
         """Decimal, hex and bits."""
         if not isinstance(self.value, int):
@@ -71,7 +72,7 @@ def items(settings: Analyser) -> list[Item]:
         found += activator_items(number, activator)
     for number, spec in enumerate(fields_of(Passwords), 1):
         password = getattr(settings.passwords, spec.key)
-        meaning = _HIDDEN if password else tr("leave as it is")
+        meaning = _HIDDEN if password else tr(LEAVE)
         found.append(Item(f"7.{number}", tr("Passwords"), spec.title, password, meaning))
     return found
 
@@ -119,68 +120,6 @@ def changes(held: Analyser, wanted: Analyser) -> list[Change]:
         Change(f"{now.menu} {now.group} / {now.title}", was.meaning, now.meaning)
         for was, now in differing(held, wanted)
     ]
-
-
-def sheet(model_title: str, settings: Analyser, earlier: Analyser | None) -> Document:
-    before = {(item.menu, item.value, item.meaning) for item in _set_items(earlier)} if earlier else set()
-    listed = [item for item in _set_items(settings) if (item.menu, item.value, item.meaning) not in before]
-    blocks: list[Block] = [
-        Paragraph(
-            tr(
-                "Type each value under its menu number, in the vendor's program or at the keypad. "
-                "A concentration is given as its digits with no point. Passwords are not printed."
-            )
-        )
-    ]
-    if sets_nothing(settings):
-        blocks.append(Paragraph(tr("Nothing is set.")))
-    elif earlier is not None:
-        blocks.append(
-            Paragraph(tr("Only what differs from the earlier file.") if listed else tr("No differences."))
-        )
-    header = (tr("Menu"), tr("Parameter"), tr("Decimal"), "Hex", "D7…D0", tr("Meaning"), "✓")
-    for (group, summary), members in groupby(listed, lambda item: (item.group, item.summary)):
-        rows = [(item.menu, item.title, *item.spellings, item.meaning, "") for item in members]
-        blocks += [Heading(group, 3), *([Paragraph(summary)] if summary else []), Grid(header, rows)]
-    return Document(tr("{model}: entry sheet", model=model_title), blocks)
-
-
-def _set_items(settings: Analyser) -> Iterator[Item]:
-    """Nobody is told to type in a default of ours."""
-    for item in items(settings):
-        match [int(number) for number in item.menu.split(".")]:
-            case [5, number, position]:
-                actuator = ("actuators", list(ACTUATORS)[number - 1])
-                has_rest, has_list = (is_set(settings, *actuator, key) for key in ("rest_on", "priorities"))
-                if position == 1 and has_rest != has_list:
-                    yield _half_of(item, settings.actuators.by_key()[actuator[1]], has_rest=has_rest)
-                elif has_list:
-                    yield item
-            case place if _is_given(settings, place):
-                yield item
-
-
-def _is_given(settings: Analyser, place: Sequence[int]) -> bool:
-    """`place` is a menu number, split at its dots."""
-    match place:
-        case [1 | 2 as section, number, position]:
-            channel = settings.all_channels[number - 1]
-            key = (("sensor", "calibration") if section == 1 else THRESHOLDS)[position - 1]
-            return is_set(settings, "channels") and (not channel.kind.is_known or is_set(channel, key))
-        case [3, position]:
-            return is_set(settings, "rs", list(Rs.model_fields)[position - 1])
-        case [7, position]:
-            return is_set(settings, "passwords", list(Passwords.model_fields)[position - 1])
-    return is_set(settings, "activators" if place[0] == 4 else "relay_activators")
-
-
-def _half_of(item: Item, actuator: Actuator, *, has_rest: bool) -> Item:
-    """One number holds an actuator's rest state and its count of activators, so half of it has no value."""
-    if has_rest:
-        meaning = tr("{rest}; leave the count of activators as it is", rest=rest_state(actuator))
-    else:
-        meaning = tr("leave the rest state as it is; activators: {count}", count=len(actuator.priorities))
-    return replace(item, value=None, meaning=meaning)
 
 
 @cache

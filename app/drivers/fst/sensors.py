@@ -30,6 +30,7 @@ class Sensor:
     examples: tuple[float, float] = (0, 0)
     # Above this concentration the sensor is switched off, lest it burn.
     cut_off: float | None = None
+    clean_air: float = 0
 
     @property
     def is_known(self) -> bool:
@@ -60,7 +61,7 @@ KNOWN = (
     Sensor(0x01, "CH4", N_("CH4, methane"), _BY_VOLUME, 2, 999, (0.44, 0.88), cut_off=5),
     Sensor(0x02, "C3H8", N_("C3H8, propane"), _BY_VOLUME, 2, 999, (0.17, 0.34), cut_off=2),
     Sensor(0x03, "Ex", N_("Ex, flammable gases"), N_("% LEL"), 1, 999, (10, 20)),
-    Sensor(0x06, "O2", N_("O2, oxygen"), _BY_VOLUME, 1, 999, (23, 25)),
+    Sensor(0x06, "O2", N_("O2, oxygen"), _BY_VOLUME, 1, 999, (23, 25), clean_air=20.9),
     Sensor(0x07, "NH3", N_("NH3, ammonia"), _BY_MASS, 0, 1999, (20, 60)),
     Sensor(0x08, "CO", N_("CO, carbon monoxide"), _BY_MASS, 0, 499, (20, 100)),
     Sensor(0x09, "Cl2", N_("Cl2, chlorine"), _BY_MASS, 1, 499, (1, 5)),

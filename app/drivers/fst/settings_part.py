@@ -14,12 +14,12 @@ from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.core.plugins.schema import fields_of
 from app.core.plugins.settings_part import SettingsPart
 from app.core.plugins.unset import is_set, laid_over, shown
-from app.drivers.fst import driver, menu, provisional
+from app.drivers.fst import check_list, driver, entry_sheet, menu, omitted, provisional
 from app.drivers.fst.analyser import Analyser, analysers_among
 from app.drivers.fst.language import causes, checks, timing
 from app.drivers.fst.language.machine import Machine
 from app.drivers.fst.sentences import relay_title, sentence
-from app.drivers.fst.settings import ACTUATORS, LEVELS, Cause, Channel, Passwords, Rs
+from app.drivers.fst.settings import ACTUATORS, LEVELS, Cause, Channel, Passwords, Rs, trimmed
 from app.drivers.fst.template import example_channel, example_settings
 from app.errors import DamagedReply, NoReply
 from app.i18n import N_, tr
@@ -58,14 +58,17 @@ class AnalyserPart(SettingsPart[Analyser]):
 
     def completed(self, held: Analyser, wanted: Analyser) -> Analyser:
         result = laid_over(held, wanted)
-        channels = tuple(
-            laid_over(old, new) if new.kind.is_known and new.sensor == old.sensor else new
-            for old, new in zip(held.all_channels, result.channels, strict=False)
-        )
-        return result.model_copy(update={"channels": channels})
+        channels = result.channels
+        if is_set(wanted, "channels"):
+            channels = trimmed([*map(omitted.completed_channel, held.all_channels, channels)], Channel())
+        activators = omitted.completed_activators(held, wanted)
+        return result.model_copy(update={"channels": channels, "activators": activators})
 
     def findings_once_written(self, held: Analyser, wanted: Analyser) -> Sequence[Diagnostic]:
-        return [*checks.thresholds_missing(held, wanted)] or super().findings_once_written(held, wanted)
+        own = list(checks.findings_over(held, wanted))
+        if any(finding.is_error for finding in own):
+            return own
+        return [*own, *super().findings_once_written(held, wanted)]
 
     def changes(self, held: Analyser, wanted: Analyser) -> list[Change]:
         wanted = self.completed(held, wanted)
@@ -104,7 +107,10 @@ class AnalyserPart(SettingsPart[Analyser]):
         return Machine(value)
 
     def sheet(self, value: Analyser, earlier: Analyser | None) -> Document:
-        return menu.sheet(tr(self.model.title), value, earlier)
+        return entry_sheet.sheet(tr(self.model.title), value, earlier)
+
+    def check_list(self, value: Analyser) -> Document:
+        return check_list.check_list(tr(self.model.title), value)
 
     def tabulate(self, value: Analyser) -> Sequence[Block]:
         """The activators are left to `illustrate`, which has them in words."""

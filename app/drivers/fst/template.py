@@ -11,7 +11,8 @@ def example_channel(key: str) -> Channel:
     sensor = BY_KEY[key]
     levels = {"calibration": sensor.examples[1]}
     for cause, level in zip((Cause.THRESHOLD1, Cause.THRESHOLD2), sensor.examples, strict=True):
-        levels |= {f"{cause}_on": level, f"{cause}_off": sensor.value(sensor.count(level * _OFF_LEVEL))}
+        off = sensor.clean_air + (level - sensor.clean_air) * _OFF_LEVEL
+        levels |= {f"{cause}_on": level, f"{cause}_off": sensor.value(sensor.count(off))}
     return Channel.model_validate({"sensor": key, **levels})
 
 

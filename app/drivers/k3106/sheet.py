@@ -19,7 +19,6 @@ _SERIAL_FORM = (
     *("master_address", "reply_timeout", "transit_port"),
     *("speed", "max_master", "takeover_time"),
 )
-_TICK = "☐"
 
 
 def milliseconds(byte_times: int, speed: int) -> str:
@@ -121,4 +120,4 @@ def _shown(port: Lan | Serial, spec: FieldSpec) -> str:
 def _section(title: str, rows: Sequence[tuple[str, str]]) -> Iterator[Block]:
     if rows:
         yield Heading(title, 3)
-        yield Grid((tr("Setting"), tr("Value"), ""), [(*row, _TICK) for row in rows])
+        yield Grid((tr("Setting"), tr("Value")), rows)

@@ -4,18 +4,13 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QApplication, QPushButton, QScrollArea, QWidget
 
-from app.core.documents import html
 from app.core.files.diagnostics import Diagnostic
-from app.core.files.source import safe_name, write_atomically
-from app.core.plugins.loading import load
 from app.core.plugins.model import PageSpec
 from app.core.plugins.settings_part import SettingsPart
 from app.i18n import tr
-from app.ui.dialogs.messages import choose, file_to_open, file_to_save
+from app.ui.dialogs.messages import accepted
 from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
 from app.ui.widgets.basics import button, column, holder, scrolled
@@ -51,7 +46,7 @@ class SettingsPage(Page):
         self.editors.append(editor)
 
     def sheet_button(self) -> QPushButton:
-        return button(tr("Entry sheet…"), partial(save_sheet, self.session, self.part), "printer")
+        return button(tr("Entry sheet…"), partial(show_sheet, self.session, self.part), "printer")
 
     def refresh(self) -> None:
         for editor in self.editors:
@@ -69,14 +64,8 @@ class SettingsPage(Page):
                 area.ensureWidgetVisible(focused)
 
 
-async def save_sheet(session: DeviceSession, part: SettingsPart[Any]) -> None:
-    value, folder, earlier = session.parsed(part.spec.id).require(), session.project.folder, None
-    answers = [tr("Every value"), tr("What differs from a file…")]
-    answer = await choose(tr("What should the entry sheet list?"), answers)
-    if answer == 1 and (path := await file_to_open(tr("Earlier settings"), part.spec.suffixes, folder)):
-        earlier = load(part, path)
-    elif answer != 0:
-        return
-    if path := await file_to_save(tr("Entry sheet…"), folder / f"{safe_name(session.entry.name)}.sheet.html"):
-        write_atomically(path, html.render(part.sheet(value, earlier)).encode())
-        QDesktopServices.openUrl(QUrl.fromLocalFile(path))
+async def show_sheet(session: DeviceSession, part: SettingsPart[Any]) -> None:
+    from app.ui.dialogs.sheet import SheetDialog  # Qt's printing is loaded only when it is needed
+
+    parsed = session.parsed(part.spec.id)
+    await accepted(SheetDialog(part, parsed, session.entry.name, session.project.folder))

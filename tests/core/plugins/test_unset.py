@@ -97,7 +97,7 @@ def test_one_key_of_an_analyser_leaves_its_channels_on(bench):
         *part.uncompared(wanted)
     }
     sheet = html.render(part.sheet(wanted, None))
-    assert sheet.count("<tr><td>") == 2
+    assert sheet.count("<td>0x") == 1
     assert "leave the count of activators as it is" in sheet
 
 

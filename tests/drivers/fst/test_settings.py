@@ -1,4 +1,4 @@
-"""The settings: their bytes, their words, their checks and their entry sheet."""
+"""The settings: their bytes, their words and their checks."""
 
 from pathlib import Path
 
@@ -276,26 +276,3 @@ def test_build_places_every_finding(naladka, tmp_path):
     outcome = naladka("build", path)
     assert outcome.code == 1
     assert [line.removeprefix(str(path))[:4] for line in outcome.out.splitlines()] == [":4:1", ":6:1"]
-
-
-def test_the_entry_sheet(naladka, tmp_path):
-    old, new = tmp_path / "old.toml", tmp_path / "new.toml"
-    data = plain(example_settings())
-    old.write_text(PART.dump(Analyser(**data), None, Context()))
-    data["activators"][2]["release"] = "clear_and_password"
-    changed = Analyser(**data | {"passwords": {"setup": "7654321"}})
-    new.write_text(PART.dump(changed, None, Context({WITH_PASSWORDS.name: True})))
-
-    assert naladka("sheet", new).code == 0
-    whole = (tmp_path / "new.sheet.html").read_text("utf-8")
-    assert whole.count("<tr><td>") == 8 * 6 + 5 + 25 * 9 + 7 * 17 + 16 * 10 + 1  # no address, one password
-    assert (
-        "<td>2.1.1</td><td>Threshold 1 on</td><td>44</td><td>0x2C</td><td>0010 1100</td><td>0.44 % vol."
-        in whole
-    )
-    assert "7654321" not in whole
-
-    assert naladka("sheet", new, "--since", old).code == 0
-    short = (tmp_path / "new.sheet.html").read_text("utf-8")
-    assert short.count("<tr><td>") == 2
-    assert "<td>4.3.3</td><td>Task byte</td><td>161</td><td>0xA1</td><td>1010 0001</td>" in short

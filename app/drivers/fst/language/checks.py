@@ -11,28 +11,74 @@ from app.core.plugins.unset import is_set, titles_along
 from app.drivers.fst import RELAY_BLOCK
 from app.drivers.fst.language.causes import EVENTS, enabled_channels, masker, outputs, starting_channels
 from app.drivers.fst.numbers import spell_numbers
+from app.drivers.fst.omitted import completed_activators, unranked_actuators
 from app.drivers.fst.sensors import OFF
 from app.drivers.fst.sentences import relay_title
-from app.drivers.fst.settings import ACTUATORS, CAUSES, THRESHOLDS, Activator, Cause, Setup
+from app.drivers.fst.settings import (
+    ACTIVATOR_COUNT,
+    ACTUATORS,
+    CAUSES,
+    THRESHOLDS,
+    Activator,
+    Cause,
+    Channel,
+    Setup,
+    padded,
+)
 from app.i18n import tr
+
+_ALARM_SIGNALS = ("buzzer", "led1", "led2", "ledfault")
 
 
 def findings(settings: Setup) -> Iterator[Diagnostic]:
-    for check in (_levels, _unheeded_events, _activators, _priorities, _relay_activators):
+    for check in (_levels, _clean_air, _unheeded_events, _activators, _priorities, _relay_activators):
         yield from check(settings)
 
 
-def thresholds_missing(held: Setup, wanted: Setup) -> Iterator[Diagnostic]:
-    """Another sensor type's thresholds are in other units, so they cannot stay."""
+def findings_over(held: Setup, wanted: Setup) -> Iterator[Diagnostic]:
+    """What shows only against the device's own settings."""
     for number, channel in enabled_channels(wanted).items():
-        missing = [key for key in THRESHOLDS if not is_set(channel, key)]
-        if missing and channel.sensor != held.all_channels[number - 1].sensor:
+        if channel.sensor != (old := held.all_channels[number - 1]).sensor:
+            yield from _other_sensor(number, old, channel)
+    new = padded(completed_activators(held, wanted), ACTIVATOR_COUNT, Activator())
+    changed = {number for number, old in enumerate(held.all_activators, 1) if old != new[number - 1]}
+    for key in unranked_actuators(wanted):
+        if numbers := changed & {item.activator for item in held.actuators.by_key()[key].priorities}:
             message = tr(
-                "Channel {number} gets another sensor type, so it needs all its thresholds. Not set: {keys}.",
-                number=number,
-                keys=", ".join(titles_along(type(channel), (key,))[0] for key in missing),
+                "{actuator} keeps its priorities, and will follow activators that change: {list}.",
+                actuator=tr(ACTUATORS[key]),
+                list=spell_numbers(numbers),
             )
-            yield Diagnostic("THRESHOLDS", message, key=("channels", number - 1, missing[0]))
+            yield _warning("SHARED", message, "activators")
+
+
+def _other_sensor(number: int, old: Channel, new: Channel) -> Iterator[Diagnostic]:
+    """The old levels are in other units. A wrong threshold is a missed alarm, so those cannot stay."""
+    if missing := [key for key in THRESHOLDS if not is_set(new, key)]:
+        message = tr(
+            "Channel {number} gets another sensor type, so it needs all its thresholds. Not set: {keys}.",
+            number=number,
+            keys=", ".join(titles_along(Channel, (key,))[0] for key in missing),
+        )
+        yield Diagnostic("THRESHOLDS", message, key=("channels", number - 1, missing[0]))
+    if is_set(new, "calibration"):
+        return
+    digits, key = old.kind.count(old.calibration), ("channels", number - 1, "calibration")
+    if digits > new.kind.limit:
+        message = tr(
+            "Channel {number} gets another sensor type, which cannot keep the calibration {old}. Set one.",
+            number=number,
+            old=old.kind.show(old.calibration),
+        )
+        yield Diagnostic("CALIBRATION", message, key=key)
+    else:
+        message = tr(
+            "Channel {number} gets another sensor type and keeps the digits of its calibration, "
+            "which then mean {new}. Calibrate the sensor, and enter its mixture.",
+            number=number,
+            new=new.kind.show(new.kind.value(digits)),
+        )
+        yield _warning("CALIBRATION", message, *key)
 
 
 def findings_among(
@@ -62,10 +108,6 @@ def findings_among(
 
 def _warning(code: str, message: str, *key: str | int) -> Diagnostic:
     return Diagnostic(code, message, severity=Severity.WARNING, key=key)
-
-
-def _has_all_priorities(settings: Setup) -> bool:
-    return all(is_set(settings, "actuators", key, "priorities") for key in ACTUATORS)
 
 
 def _levels(settings: Setup) -> Iterator[Diagnostic]:
@@ -101,11 +143,47 @@ def _levels(settings: Setup) -> Iterator[Diagnostic]:
             )
 
 
+def _clean_air(settings: Setup) -> Iterator[Diagnostic]:
+    for number, channel in enabled_channels(settings).items():
+        for cause in (Cause.THRESHOLD1, Cause.THRESHOLD2):
+            yield from _in_clean_air(channel, cause, ("channels", number - 1))
+    for key in _ALARM_SIGNALS:
+        if settings.actuators.by_key()[key].rest_on:
+            message = tr(
+                "{actuator} is on at rest: it signals in clean air, and an alarm turns it off.",
+                actuator=tr(ACTUATORS[key]),
+            )
+            yield _warning("CLEAN-AIR", message, "actuators", key, "rest_on")
+
+
+def _in_clean_air(channel: Channel, cause: Cause, key: KeyPath) -> Iterator[Diagnostic]:
+    sensor, (on, off) = channel.kind, channel.levels(cause)
+    air = sensor.show(sensor.clean_air)
+    if not sensor.clean_air:
+        # With an off level too, `_levels` has an error for it.
+        if is_set(channel, f"{cause}_on") and not on and not is_set(channel, f"{cause}_off"):
+            message = tr("At 0 the least drift of the sensor gives an alarm in clean air.")
+            yield _warning("CLEAN-AIR", message, *key, f"{cause}_on")
+    elif is_set(channel, f"{cause}_on") and on <= sensor.clean_air:
+        message = tr(
+            "This is an alarm in clean air, which has {air} of {gas}. As we read the manual, every threshold "
+            "is passed upwards, so none warns of too little. Try it in the instrument's test mode.",
+            air=air,
+            gas=sensor.formula,
+        )
+        yield _warning("CLEAN-AIR", message, *key, f"{cause}_on")
+    elif 0 < off <= sensor.clean_air:
+        message = tr(
+            "This alarm does not clear in clean air, which has {air} of {gas}.", air=air, gas=sensor.formula
+        )
+        yield _warning("CLEAN-AIR", message, *key, f"{cause}_off")
+
+
 def _unheeded_events(settings: Setup) -> Iterator[Diagnostic]:
     if not (
         is_set(settings, "activators")
         and is_set(settings, "relay_activators")
-        and _has_all_priorities(settings)
+        and not unranked_actuators(settings)
     ):
         return
     claims = [claim for output in outputs(settings) for claim in output.claims]
@@ -125,7 +203,7 @@ def _activators(settings: Setup) -> Iterator[Diagnostic]:
     for index, activator in enumerate(settings.activators):
         if activator.cause is not Cause.NONE:
             yield from _activator(activator, settings, ("activators", index))
-            if index + 1 not in used and _has_all_priorities(settings):
+            if index + 1 not in used and not unranked_actuators(settings):
                 message = tr("Activator {number} is in no actuator's priorities.", number=index + 1)
                 yield _warning("UNUSED", message, "activators", index)
 

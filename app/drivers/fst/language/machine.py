@@ -37,10 +37,15 @@ class Machine(Simulation):
         # The channels that each cause is present on, and when those that are initialising will be ready.
         self._present: dict[Cause, frozenset[int]] = {}
         self._ready_at: dict[int, int] = {}
+        self._clean_air: dict[int, float] = dict.fromkeys(CHANNELS, 0)
         self.load(settings)
 
     def load(self, settings: Analyser) -> None:
-        """Start afresh with other settings. The gas stays as it is."""
+        """Start afresh with other settings. The gas stays as it is, and clean air stays clean."""
+        for number, channel in zip(CHANNELS, settings.all_channels, strict=True):
+            if self._inputs[f"CH{number}"] == self._clean_air[number]:
+                self._inputs[f"CH{number}"] = channel.kind.clean_air
+            self._clean_air[number] = channel.kind.clean_air
         self.settings = settings
         self.outputs = {output.name: output for output in outputs(settings)}
         self._channels = enabled_channels(settings)
@@ -202,7 +207,9 @@ class Machine(Simulation):
         signals = []
         for number, channel in self._channels.items():
             sensor = channel.kind
-            reach = _SLIDER_REACH * max(channel.threshold1_on, channel.threshold2_on, sensor.step)
+            reach = _SLIDER_REACH * max(
+                channel.threshold1_on, channel.threshold2_on, sensor.step, sensor.clean_air
+            )
             limits = (0, round(max(reach, (sensor.cut_off or 0) * 1.1), sensor.decimals))
             title = f"{number} {sensor.formula}"
             signals.append(

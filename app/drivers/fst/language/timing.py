@@ -82,7 +82,7 @@ def usual_trial(settings: Analyser, number: int) -> tuple[list[Assignment], int]
     steps = (
         (gas, sensor.value(max((low + high) // 2, low + 1))),
         (gas, sensor.value(high + high // 4 + 1)),
-        (gas, 0),
+        (gas, sensor.clean_air),
         ("UNLOCK", 1),
         (fault, 1),
         (fault, 0),
