@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
-from app.core.files.units import MILLISECOND
 from app.core.plugins.model import Model
 from app.drivers.razumdom import PASSWORDS
 from app.drivers.razumdom import protocol as p
@@ -12,8 +11,6 @@ from app.drivers.razumdom.firmware import DDL84R, DDM845R, DRM88R, Firmware
 FULL_LEVEL = 1023
 FIRST_RAW, FIRST_SCALED = 1, 11
 VARIABLES = range(82, 93)
-# Inferred, where no manual states the unit of the TRG delay: the web page shows 0.01 s, and nothing finer.
-USUAL_TRIGGER_UNIT = 10 * MILLISECOND
 
 
 @dataclass(frozen=True)
@@ -57,12 +54,6 @@ class Module:
     dialect: str = "manual"
     # The most that any version has. The module itself tells how many it has.
     scenes: int = 128
-    last_type: int = 24
-    has_call_operand: bool = True
-    # By scene type: its last register, where that differs from the main manual.
-    last_register: Mapping[int, int] = field(default_factory=dict)
-    # Microseconds in a unit of the TRG delay, where a manual states it.
-    trigger_unit: int | None = None
     # Writing 1 here saves to flash. Other models have no such command.
     save: int | None = None
     recalibrate: int | None = None
@@ -86,6 +77,11 @@ class Module:
     @property
     def scaled_inputs(self) -> range:
         return range(FIRST_SCALED, FIRST_SCALED + self.analogue)
+
+    def as_written(self, scene: p.Scene) -> p.Scene:
+        """Without what the firmware itself keeps in the scene as it runs."""
+        own = self.firmware.own_scene_registers.get(scene[0], ()) if self.firmware else ()
+        return tuple(0 if place in own else word for place, word in enumerate(scene))
 
     def coefficients(self, index: int) -> range:
         """K, N and B of an analogue input, counted from 0."""
@@ -149,8 +145,6 @@ MODULES = {
         first_coefficient=46,
         dimmer=Dimmer(range(40, 44), 44, range(26, 30)),
         dialect="ddm845r",
-        last_type=21,
-        trigger_unit=MILLISECOND,
         recalibrate=72,
     ),
     "ddl84r": Module(
@@ -178,9 +172,6 @@ MODULES = {
         dimmer=Dimmer(range(5, 9), 9),
         dialect="ddl84r",
         scenes=78,
-        last_type=20,
-        has_call_operand=False,
-        last_register={7: 9, 14: 5},
         save=92,
         recalibrate=72,
         has_counters=True,
@@ -200,7 +191,6 @@ MODULES = {
         first_coefficient=40,
         dialect="drm88r",
         scenes=114,
-        last_type=21,
         save=92,
         recalibrate=72,
         has_counters=True,

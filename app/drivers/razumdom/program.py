@@ -27,7 +27,7 @@ from app.drivers.razumdom.language.references import reference_table
 from app.drivers.razumdom.language.scene_types import GOTO
 from app.drivers.razumdom.language.spelling import Speller, render
 from app.drivers.razumdom.language.words import SceneLanguage
-from app.drivers.razumdom.modules import Module, module_of
+from app.drivers.razumdom.modules import module_of
 from app.drivers.razumdom.protocol import BLANK, LOGIC, MASTER_MODE, MISSING_SCENE, Logic, Scene, scene_of
 from app.drivers.razumdom.settings import schema_of
 from app.i18n import N_, tr
@@ -44,7 +44,6 @@ NAME Seconds = IR20
 02: count: MATH Seconds++
 03: RETURN
 """
-_STARTER_WITHOUT_CALL = _STARTER.replace("CALL", "GOTO").replace("RETURN", "GOTO 0")
 
 # The first release backed up a module with no scenes as a file of no bytes. Writing that clears the scenes.
 _BACKUP_NAME = re.compile(r"\d{4}-\d\d-\d\d_\d\d-\d\d-\d\d\.\d{3}_scenes\.scn")
@@ -58,8 +57,9 @@ class ScenesPart(Part[Listing]):
         self.module = module_of(model)
 
     def parse(self, source: Source, context: Context) -> Parsed[Listing]:
-        listing, findings = parser.parse(source, self.module)
-        if not source.data and _BACKUP_NAME.fullmatch(source.path.name):
+        is_backup = bool(_BACKUP_NAME.fullmatch(source.path.name))
+        listing, findings = parser.parse(source, self.module, is_backup=is_backup)
+        if is_backup and not source.data:
             listing = Listing.of(self.module)
         is_whole = not any(finding.is_error for finding in findings)
         findings += checks.check_scenes(listing)
@@ -85,7 +85,7 @@ class ScenesPart(Part[Listing]):
         return b"".join(word.to_bytes(2) for scene in value.scenes for word in scene)
 
     def starter(self, stem: str) -> Mapping[str, str]:
-        return {".scn": _STARTER if self.module.has_call_operand else _STARTER_WITHOUT_CALL}
+        return {".scn": _STARTER}
 
     def samples(self, stem: str) -> Mapping[str, Mapping[str, str]]:
         return {N_("A counter of seconds"): self.starter(stem)}
@@ -94,7 +94,7 @@ class ScenesPart(Part[Listing]):
         return self.check(Source.of(Path("example.scn"), self.starter("")[".scn"])).require()
 
     def read(self, device: Device, like: Listing | None) -> Listing:
-        scenes = [_as_written(scene, self.module) for scene in driver.read_scenes(device)]
+        scenes = [self.module.as_written(scene) for scene in driver.read_scenes(device)]
         return replace(Listing.of(self.module, scenes), capacity=len(scenes))
 
     def is_blank(self, value: Listing) -> bool:
@@ -124,7 +124,7 @@ class ScenesPart(Part[Listing]):
                     "Then the new scenes run, and may switch outputs."
                 )
             ]
-        if changed and checks.loops_past_the_start(held.scenes):
+        if changed and checks.loops_past_the_start(held):
             effects.append(
                 tr(
                     "The program in the module has a loop that never passes scene 0, where it would pause "
@@ -167,16 +167,10 @@ def _differing(held: Listing, wanted: Listing) -> list[int]:
     return [
         number
         for number, (old, new) in enumerate(zip(held.scenes, wanted.scenes, strict=True))
-        if _as_written(old, module) != _as_written(new, module)
+        if module.as_written(old) != module.as_written(new)
         # The first release's backups give FFFF for the scenes that the module lacks.
         and not (number >= capacity and new == MISSING_SCENE)
     ]
-
-
-def _as_written(scene: Scene, module: Module) -> Scene:
-    """Without what the firmware itself keeps in the scene as it runs."""
-    own = module.firmware.own_scene_registers.get(scene[0], ()) if module.firmware else ()
-    return tuple(0 if place in own else word for place, word in enumerate(scene))
 
 
 def _title(number: int) -> str:

@@ -15,10 +15,3 @@ FACTORY_GUESSES = {
 
 BOOT_TIME = 100 * MILLISECOND
 MASTER_TIMEOUT = 200 * MILLISECOND
-# A held DIMM button moves the level by this much, this often.
-DIMMING_STEP, DIMMING_INTERVAL = 10, 50 * MILLISECOND
-
-
-def math_operation_16(second: int) -> int:
-    """The only legible part of a formula that every edition garbles."""
-    return 0xFFFF - second + 2

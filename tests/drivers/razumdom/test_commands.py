@@ -54,7 +54,7 @@ def test_write_verify_read(module, tmp_path):
 def test_a_bad_file_writes_nothing(module, tmp_path):
     rig, call = module("ddl84r")
     file = tmp_path / "a.scn"
-    file.write_text("GOTO 1\nDIMM: KEY ON: DI1; KEY OFF: DI2, OUT: HR5\n")
+    file.write_text("GOTO 1\nMB IN: t:1s; SlaveID:5; Funct:HR; Reg:6; Count:2; Result:IR31\n")
     outcome = call("write", file, "--yes")
     assert (outcome.code, rig.line.requests) == (1, 0)
     assert f"{file}:2:1: error TYPE" in outcome.err

@@ -8,10 +8,10 @@ from app.core.files.source import Source
 from app.core.plugins.part import Context
 from app.core.plugins.registry import installed
 from app.drivers.razumdom.language import editing, limits
+from app.drivers.razumdom.language.dialects import dialect_of
 from app.drivers.razumdom.language.fields import Choice, Operand
 from app.drivers.razumdom.language.listing import Listing, Row
 from app.drivers.razumdom.language.references import Users, cross_reference, jump_of
-from app.drivers.razumdom.language.scene_types import TYPES
 from app.drivers.razumdom.language.spelling import Speller, render
 from app.drivers.razumdom.modules import MODULES
 from app.drivers.razumdom.protocol import Kind, Register, scene_of
@@ -45,7 +45,7 @@ def parsed(text):
 
 def targets(listing):
     """By comment: the comment of the scene that each jump leads to."""
-    jumps = ((row, jump_of(row.scene, 128)) for row in listing.rows)
+    jumps = ((row, jump_of(row.scene)) for row in listing.rows)
     return {
         row.remarks.beside: listing.rows[jump[1]].remarks.beside for row, jump in jumps if jump and jump[1]
     }
@@ -118,7 +118,7 @@ def test_cross_reference():
 def test_whatever_a_form_offers_is_legal_and_has_a_notation(model):
     module = MODULES[model]
     listing = Listing.of(module)
-    for kind in TYPES[: module.last_type + 1]:
+    for kind in dialect_of(module).types:
         fresh = editing.fresh_scene(listing, kind.fresh)
         scenes = [fresh]
         for item in editing.fields_of(fresh, module).values():

@@ -1,7 +1,7 @@
 from pathlib import Path
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from app.core.files.source import Source
@@ -40,7 +40,7 @@ def play(text, stimuli, expectations, model="drm88er"):
         ("MATH IR20 = 3 - 5", -2),
         ("MATH IR20 = 300 * 300", 24464),
         ("MATH IR20 = -7 / 2", -3),
-        ("MATH IR20 = 7 / IR21", 77),
+        ("MATH IR20 = 7 / IR21", 0),
         ("MATH IR20 = -7 % 2", -1),
         ("MATH IR20 += 3", 80),
         ("MATH IR20 -= 3", 74),
@@ -51,23 +51,23 @@ def play(text, stimuli, expectations, model="drm88er"):
         ("MATH IR20 = 1 << 30000", 0),
         ("MATH IR20 = -8 >> 1", -4),
         ("MATH IR20 = -3 POW 3", -27),
-        ("MATH IR20 = 0 POW -1", 77),
+        ("MATH IR20 = 0 POW -1", -1),
         ("MATH IR20 = SQRT 99", 9),
-        ("MATH IR20 = SQRT -1", 77),
+        ("MATH IR20 = SQRT -1", 0),
         ("MATH IR20 = 3 MIN -4", -4),
         ("MATH IR20 = 30000 MED 30001", 30000),
         ("MATH IR20 = 3 MAX -4", 3),
         ("MATH IR20 = 10 LIMIT 50", 50),
         ("MATH IR20 = ABS -2", 2),
         ("FLOAT IR20 = SIN 1571", 1000),
-        ("FLOAT IR20 = COS 3142", -1000),
+        ("FLOAT IR20 = COS 3142", -999),
         ("FLOAT IR20 = TAN 785", 999),
-        ("FLOAT IR20 = ASIN 1000", 1571),
-        ("FLOAT IR20 = ACOS 2000", 77),
+        ("FLOAT IR20 = ASIN 1000", 1570),
+        ("FLOAT IR20 = ACOS 2000", 0),
         ("FLOAT IR20 = ATAN -1000", -785),
         ("FLOAT IR20 = SINH 1000", 1175),
         ("FLOAT IR20 = COSH 1000", 1543),
-        ("FLOAT IR20 = TANH 1000", 762),
+        ("FLOAT IR20 = TANH 1000", 761),
         ("FLOAT IR20 = EXP 1000", 2718),
         ("FLOAT IR20 = LN 2000", 693),
         ("FLOAT IR20 = LOG 10000", 1000),
@@ -88,7 +88,7 @@ STORIES = {
     "arrays": ("PTRW IR[IR20] = 5\nPTRR IR21 = HR[IR22]", "IR20=300 IR22=3300", "IR300=5 IR21=5"),
     "data in a NOP": ("MATH IR20 = HR122\nRAW 0 0 42", "", "IR20=42"),
     "a loop starts again": (
-        "FOR (IR20 = 0 TO 2) GOTO 3\nMATH IR21++\nGOTO 0\n"
+        "FOR (IR20 = 1 TO 3) GOTO 3\nMATH IR21++\nGOTO 0\n"
         "MATH IR22++\nIF (IR22 < 2) THEN GOTO 0 ALWAYS\nGOTO 5",
         "",
         "IR21=6",
@@ -117,17 +117,17 @@ STORIES = {
     "inverse threshold": ("THRS COIL1 = 0 or 1, In IR11 th 9 ± 0 inv 1", "IR11=10 IR11=0@1s", "COIL1=1@2s"),
     "trigger": (
         "TRG COIL1 = 0 or 1, In DI1 th 1; t=5",
-        "DI1=1@1s DI1=0@1.02s DI1=1@2s DI1=0@2.5s DI1=1@3s",
+        "DI1=1 DI1=0@1s DI1=1@1.02s DI1=0@2s DI1=1@2.5s DI1=0@3s",
         "COIL1=0@1.5s COIL1=1@2.1s COIL1=1@2.9s COIL1=0@3.1s",
     ),
     "KDB": (
         "KDB DI2 = 10dsec -> COIL2 -> COIL3",
-        "DI2=1@1s DI2=0@1.3s DI2=1@2s DI2=0@4s",
+        "DI2=1 DI2=0@1s DI2=1@1.3s DI2=0@2s DI2=1@4s",
         "COIL2=1@1.4s COIL3=0@2.9s COIL3=1@3.1s COIL2=1@5s COIL3=1@5s",
     ),
     "KDO": (
         "KDO DI2 = 5dsec -> COIL2 -> HR82 &= ~15\nKDO DI3 = 5dsec -> COIL3 -> HR82 |= 3",
-        "HR82=255 DI2=1 DI3=1@1s",
+        "HR82=255 DI2=0 DI3=1 DI3=0@1s",
         "HR82=255@0.4s HR82=240@0.6s HR82=243@1.6s COIL2=0@2s",
     ),
     "timer": (
@@ -152,15 +152,18 @@ STORIES = {
         "COIL5=0@0.5s COIL4=1@3.9s COIL4=0@4.1s COIL5=1@5.5s COIL5=0@6.1s COIL4=1@6.1s",
     ),
     "PID": (
-        "PID COIL2, Meas IR11, Set 100 (KP=1, KI=1, KD=0)",
-        "IR11=90 IR11=105@1.5s",
-        "COIL2=1@1s COIL2=1@3.5s COIL2=0@4.5s",
+        "PID COIL2, Meas IR11, Set 100 (KP=10, KI=1, KD=0, T=2) P=IR30, I=IR31, D=IR32, MV=IR33",
+        "IR11=90 IR11=99@1.5s",
+        "COIL2=1@1s IR30=100@1s IR31=20@1s IR33=120@1s COIL2=0@1.6s IR31=22@2.1s",
     ),
     "dimming": (
         "DIMM: KEY ON: DI1; KEY OFF: DI2, OUT: IR21",
         "IR21=400 DI2=1@1s DI2=0@1.2s DI1=1@2s DI1=0@2.2s DI1=1@3s DI1=0@3.2s DI2=1@4s",
-        "IR21=0@1.5s IR21=400@2.5s IR21=1023@3.5s IR21=1023@4.9s IR21=913@5.52s IR21=0@20s",
+        "IR21=0@1.5s IR21=400@2.5s IR21=1023@3.5s IR21=1023@4.9s IR21=971@5.515s IR21=0@20s",
     ),
+    "a timer of an hour": ("TIM 0 = 36000 TO COIL1 = 1", "COIL1=0@1s", "TIMER0=35990@1.05s COIL1=0@2s"),
+    "a timer above its period acts": ("TIM 0 = 10 TO COIL1 = 1", "TIMER0=500", "COIL1=1 TIMER0=10"),
+    "ELSE stores on every pass": ("IF (DI1 > 0) THEN IR20 = 5 ELSE IR20 = 6", "IR20=9@1s", "IR20=6@2s"),
     "a scene may restart the module": ("MATH IR20 = 1\nMATH HR5678 = 1", "", "IR20=0@1.05s"),
 }
 
@@ -180,7 +183,7 @@ def test_dimmers():
 
 
 def test_scenes_can_be_switched_off():
-    play("MATH IR20++\nGOTO 0", "HR2691=0 HR2691=1@1s", "IR20=0@1s IR20=50@1001ms", "ddm845r")
+    play("MATH IR20++\nGOTO 0", "HR2691=0 HR2691=1@1s", "IR20=0@1s IR20=63@1001ms", "ddm845r")
 
 
 def test_an_input_is_scaled():
@@ -196,6 +199,11 @@ _SCENES = [kind.example for kind in TYPES if kind.name not in ("CALL", "FOR")] +
     "MATH IR22 = IR9020",
     "MATH IR23 = HR30",
     "MATH IR11 ++",
+    "MATH IR35++",
+    "MATH IR36++",
+    "IF (IR36 > 200) THEN HR104 = IR35",
+    "IF (IR35 > 0) THEN GOTO 0 ALWAYS",
+    "TRG IR25 = 0 or 1, In DI1 th 1; t=20",
     "MATH HR202 = DI1",
     "MATH COIL1 = DI2",
     "JAL In DI2 Thr 1 Coil Open 2, Coil Close 3, t=1",
@@ -208,14 +216,17 @@ _MOVES = st.tuples(
 )
 
 
+@pytest.mark.parametrize(("model", "pace"), [("ddl04er", 1), ("ddm845r", 1), ("drm88r", 15)])
+@settings(max_examples=30)
 @given(st.lists(st.sampled_from(_SCENES), max_size=8), st.lists(_MOVES, min_size=3, max_size=5))
-def test_skipping_ahead_changes_nothing(scenes, moves):
+def test_skipping_ahead_and_stretches_change_nothing(model, pace, scenes, moves):
     def history(skips):
-        emulator = started("\n".join(scenes), "ddl04er")[0]
+        text = "\n".join(scene for scene in scenes if model == "ddl04er" or not scene.startswith("MB"))
+        emulator = started(text, model)[0]
         emulator.machine.skips, memory = skips, emulator.memory
         for pause, name, value in moves:
             emulator.set(name, value)
-            emulator.advance(emulator.now + pause)
+            emulator.advance(emulator.now + pause * pace)
             yield repr((emulator.machine.pc, emulator.machine.state, memory.coils, memory.timers))
             yield memory.variables.copy(), memory.holding.copy()
 

@@ -194,10 +194,6 @@ def test_a_huge_file_is_given_up_early():
     ("model", "text", "code"),
     [
         ("ddm845r", TYPES[22].example, "TYPE"),
-        ("ddl84r", TYPES[21].example, "TYPE"),
-        ("ddl84r", "TIM 0 = 10 TO CALL 5", "MODEL"),
-        ("ddl84r", "IF (DI1 == 1) THEN IR20 = 1 ALWAYS", "MODEL"),
-        ("ddl84r", "TRG COIL1 = 0 or 1, In DI1 th 1; t=5", "MODEL"),
         ("ddl84r", "78: NOP", "NUMBER"),
     ],
 )

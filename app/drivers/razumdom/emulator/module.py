@@ -21,7 +21,7 @@ from app.drivers.razumdom.emulator.inputs import Inputs
 from app.drivers.razumdom.emulator.master import Master
 from app.drivers.razumdom.emulator.memory import Memory, Peripheral
 from app.drivers.razumdom.emulator.slave import Slave
-from app.drivers.razumdom.language.machine import STEP_TIME, Machine
+from app.drivers.razumdom.language.machine import Machine
 from app.drivers.razumdom.modules import module_of
 from app.drivers.razumdom.protocol import Kind, Register, Scene
 from app.drivers.razumdom.registers import register_map
@@ -206,7 +206,7 @@ class ModuleEmulator(ModbusEmulator):
         """Run one scene, and stay halted."""
         self.machine.resume()
         start = max(self.memory.time, self._booted_at)
-        self._run(start - start % STEP_TIME + STEP_TIME)
+        self._run((start // self.machine.step_time + 1) * self.machine.step_time)
         self.machine.halted = True
 
     @cached_property
@@ -235,8 +235,9 @@ class ModuleEmulator(ModbusEmulator):
             return self._channels.output(int(output[1]) - 1)
         if word == _BUTTON:
             return self.memory.inputs[0] ^ self.inputs.at_rest
-        value = self.memory.value(self.register(name))
-        return value & 0xFFFF if word in self._converters else value
+        register = self.register(name)
+        value = self.memory.value(register)
+        return value & 0xFFFF if word in self._converters or register.kind is Kind.TIMER else value
 
     def set(self, name: str, value: Value) -> None:
         if name.upper() == _BUTTON and name.lower() not in self.names:

@@ -1,243 +1,177 @@
-"""What each type of scene does. A scene is decoded once, into a closure that the machine calls."""
+"""What each type of scene does. Those that compute or jump are lines of Python; the rest are called."""
 
-import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 
-from app.core.files.units import SECOND
 from app.drivers.razumdom.emulator import clock
-from app.drivers.razumdom.language import buttons, operations
+from app.drivers.razumdom.language import buttons, operations, regulator, remote
 from app.drivers.razumdom.language import scene_types as t
-from app.drivers.razumdom.language.fields import SceneType
-from app.drivers.razumdom.language.frame import Frame, Step
+from app.drivers.razumdom.language.code import Code, Lines, when, wrapped
+from app.drivers.razumdom.language.fields import JUMPS, SceneType
+from app.drivers.razumdom.language.frame import Action, Frame
 from app.drivers.razumdom.language.operations import Operation
-from app.drivers.razumdom.protocol import quotient
-
-_FALSE, _TRUE = 1, 2  # 0 is for a test that has not run yet
+from app.drivers.razumdom.protocol import Kind, quotient
 
 
-def compile_scene(frame: Frame) -> Step:
-    is_known = frame.scene[0] <= frame.memory.module.last_type
-    return _BEHAVIOURS[frame.kind if is_known else t.NOP](frame)
+def code_of(frame: Frame) -> Code:
+    code = Code(frame)
+    if frame.dialect.runs(frame.scene):
+        code.lines = _BEHAVIOURS[frame.kind](code)
+    return code
 
 
-def _nothing(frame: Frame) -> Step:
-    return itertools.repeat(frame.following).__next__
+def _expression(code: Code, operation: Operation, **keys: str) -> str:
+    """`keys` gives the field of an operand, where that has another name."""
+    values = {name: code.read(keys.get(name, name)) for name in operation.takes}
+    if isinstance(operation.compute, str):
+        return operation.compute.format_map(values)
+    return f"{code.name(operation.compute)}({', '.join(values.values())})"
 
 
-def _calculation(table: Mapping[int, Operation], frame: Frame) -> Step:
-    if (operation := table.get(frame["op"])) is None:
-        return _nothing(frame)
-    compute, write, following = operation.compute, frame.writer("out"), frame.following
-    first, *others = (frame.reader(key) for key in operation.takes)
-    second = others[0] if others else None
-    if len(others) > 1:
-        compute = partial(_with_third, compute, others[1])
-
-    def step() -> int:
-        # This is the hottest code of all, so it wraps by itself, and only when it must.
-        try:
-            result = compute(first(), second()) if second else compute(first())
-        except (ArithmeticError, ValueError):
-            return following
-        write(result if -0x8000 <= result <= 0x7FFF else (result + 0x8000 & 0xFFFF) - 0x8000)
-        return following
-
-    return step
+def _calculation(code: Code) -> Lines:
+    frame = code.frame
+    if (operation := frame.dialect.operation(frame.kind, frame["op"])) is None:
+        return []
+    return [*wrapped(_expression(code, operation)), *code.store("out", "value")]
 
 
-def _with_third(compute: Callable[..., int], third: Callable[[], int], first: int, second: int) -> int:
-    return compute(first, second, third())
+def _array_write(code: Code) -> Lines:
+    return code.store_cell(code.frame["array"], code.read("pointer"), code.read("value"))
 
 
-def _array_write(frame: Frame) -> Step:
-    writer, array, following = frame.memory.writer, frame["array"], frame.following
-    pointer, value = frame.reader("pointer"), frame.reader("value")
-
-    def step() -> int:
-        writer(array, pointer() & 0xFFFF)(value())
-        return following
-
-    return step
+def _array_read(code: Code) -> Lines:
+    return [*code.read_cell(code.frame["array"], code.read("pointer")), *code.store("out", "value")]
 
 
-def _array_read(frame: Frame) -> Step:
-    reader, array, following = frame.memory.reader, frame["array"], frame.following
-    pointer, write = frame.reader("pointer"), frame.writer("out")
-
-    def step() -> int:
-        write(reader(array, pointer() & 0xFFFF)())
-        return following
-
-    return step
-
-
-def _loop(frame: Frame) -> Step:
-    is_inside, number, following = frame.state.flags, frame.number, frame.following
-    counter, first, last = map(frame.reader, ("counter", "first", "last"))
-    write, leave = frame.writer("counter"), frame.jump("exit")
-
-    def step() -> int:
-        value = counter() + 1 if is_inside[number] else first()
-        write(value if value < 0x8000 else -0x8000)
-        is_inside[number] = value <= last()
-        return following if is_inside[number] else leave()
-
-    return step
+def _loop(code: Code) -> Lines:
+    """It keeps no state: the counter alone tells whether the loop has begun."""
+    leave = [*wrapped("value + 1"), *code.store("counter", "value"), *_jump(code, "exit")]
+    return [
+        f"value, first, final = {code.read('counter')}, {code.read('first')}, {code.read('last')}",
+        "value = value + 1 if first <= value <= final else first",
+        *when("value > final", leave),
+        *code.store("counter", "value"),
+    ]
 
 
-def _selection(frame: Frame) -> Step:
-    key, write, following = frame.reader("key"), frame.writer("out"), frame.following
-    choices = [frame.reader(name) for name in "abcd"]
-
-    def step() -> int:
-        if 0 <= (chosen := key()) < len(choices):
-            write(choices[chosen]())
-        return following
-
-    return step
+def _selection(code: Code) -> Lines:
+    dialect = code.frame.dialect
+    choices = {f"== {at}": key for at, key in enumerate("abcd")}
+    beyond = {"< 0": dialect.select_below, "> 3": dialect.select_above}
+    lines = [f"value = {code.read('key')}"]
+    for test, key in (choices | beyond).items():
+        lines += when(f"value {test}", code.store("out", code.read(key))) if key else []
+    return lines
 
 
-def _test(frame: Frame, first: str, key: str, second: str) -> Callable[[], int]:
-    if (operation := operations.TESTS.get(frame[key])) is None:
-        return bool
-    compute, a, b = operation.compute, frame.reader(first), frame.reader(second)
-    return lambda: compute(a(), b())
+def _jump(code: Code, key: str = "to") -> Lines:
+    frame = code.frame
+    kind, target = frame.operand(key)
+    remember = [f"stack.append({frame.following})"] if kind == Kind.CALL and frame.dialect.returns else []
+    return [*remember, f"return {frame.dialect.landing(target, frame.count)}"]
 
 
-def _on_change(frame: Frame, test: Callable[[], int], then: Step, otherwise: Step) -> Step:
-    flags, number, following = frame.state.flags, frame.number, frame.following
-
-    def step() -> int:
-        outcome = _TRUE if test() else _FALSE
-        if outcome == flags[number]:
-            return following
-        flags[number] = outcome
-        return then() if outcome == _TRUE else otherwise()
-
-    return step
+def _return(code: Code) -> Lines:
+    return [f"return (stack.pop() if stack else {code.frame.dialect.stray_target})"]
 
 
-def _condition(frame: Frame) -> Step:
-    has_else, always = divmod(frame["mode"] % 4, 2)
-    test, then = _test(frame, "a", "test", "b"), frame.action()
-    otherwise = frame.action("otherwise") if has_else else _nothing(frame)
-    if always:
-        return lambda: then() if test() else otherwise()
-    return _on_change(frame, test, then, otherwise)
+def _action(code: Code) -> Lines:
+    """What IF, TIM and RTC do: store a value, or jump."""
+    jumps = code.frame.operand("out")[0] in JUMPS
+    return _jump(code, "out") if jumps else code.store("out", code.read("value"))
 
 
-def _two_conditions(frame: Frame) -> Step:
-    one, other = _test(frame, "a", "test", "b"), _test(frame, "c", "test2", "d")
-    test = (lambda: one() and other()) if frame.kind is t.IFAND else (lambda: one() or other())
-    return _on_change(frame, test, frame.action(), _nothing(frame))
+def _test(code: Code, a: str, key: str, b: str) -> str:
+    operation = operations.TESTS.get(code.frame[key])
+    return f"({_expression(code, operation, a=a, b=b)})" if operation else "False"
 
 
-def _return(frame: Frame) -> Step:
-    stack = frame.state.stack
-    return lambda: stack.pop() if stack else 0
+def _once(code: Code, test: str, otherwise: Lines) -> Lines:
+    """Acts on the pass when the test comes true. `otherwise` is done on every pass while it is false."""
+    flag = f"flags[{code.frame.number}]"
+    return when(test, when(f"not {flag}", [f"{flag} = 1", *_action(code)]), [f"{flag} = 0", *otherwise])
 
 
-def _threshold(frame: Frame) -> Step:
-    flags, number, following = frame.state.flags, frame.number, frame.following
-    key, level, write = frame.reader("key"), frame.reader("level"), frame.writer("out")
-    band, is_inverse = frame["band"], bool(frame["inverse"])
-
-    def step() -> int:
-        if key() < level() - band if flags[number] else key() > level():
-            flags[number] ^= 1
-            write(flags[number] ^ is_inverse)
-        return following
-
-    return step
+def _condition(code: Code) -> Lines:
+    mode, test = code.frame["mode"], _test(code, "a", "test", "b")
+    has_else = mode & t.WITH_ELSE and code.frame.operand("out")[0] not in JUMPS
+    otherwise = code.store("out", code.read("otherwise")) if has_else else []
+    return when(test, _action(code), otherwise) if mode & t.ALWAYS else _once(code, test, otherwise)
 
 
-def _timer(frame: Frame) -> Step:
-    left, load, period = frame.reader("timer"), frame.writer("timer"), frame.reader("period")
-    act, following = frame.action(), frame.following
-
-    def step() -> int:
-        if left():
-            return following
-        load(period())
-        return act()
-
-    return step
+def _two_conditions(joint: str, code: Code) -> Lines:
+    test = _test(code, "a", "test", "b")
+    if code.frame.dialect.has_second_test:
+        test += f" {joint} {_test(code, 'c', 'test2', 'd')}"
+    return _once(code, test, [])
 
 
-def _schedule(frame: Frame) -> Step:
-    now, repeat, day = frame.memory.information, frame["repeat"], frame["day"]
-    hour, minute, second = frame["hour"], frame["minute"], frame["second"]
-    if not t.Repeat.MONTHLY <= repeat <= t.Repeat.MINUTELY:
-        return _nothing(frame)
+def _threshold(code: Code) -> Lines:
+    frame = code.frame
+    above = quotient(frame["band"], 2) if frame.dialect.is_band_centred else 0
+    key, level, flag = code.read("key"), code.read("level"), f"flags[{frame.number}]"
+    rises = f"{key} {'>=' if frame.dialect.is_on_at_level else '>'} {level} + {above}"
+    falls = f"{key} < {level} - {frame['band'] - above}"
+    output = f"1 - {flag}" if frame["inverse"] else flag
+    return when(f"{falls} if {flag} else {rises}", [f"{flag} ^= 1", *code.store("out", output)])
 
-    def is_time() -> int:
-        return (
-            now[clock.SECONDS] == second
-            and (repeat == t.Repeat.MINUTELY or now[clock.MINUTES] == minute)
-            and (repeat >= t.Repeat.HOURLY or now[clock.HOURS] == hour)
-            and (repeat != t.Repeat.MONTHLY or now[clock.DAY] == day)
-            and (repeat != t.Repeat.WEEKLY or day >> (now[clock.WEEKDAY] - 1) % 7 & 1)
+
+def _timer(code: Code) -> Lines:
+    is_due = f"not 0 < {code.read('timer')} & 0xFFFF <= value & 0xFFFF"
+    return [f"value = {code.read('period')}", *when(is_due, [*code.store("timer", "value"), *_action(code)])]
+
+
+def _schedule(code: Code) -> Lines:
+    frame = code.frame
+    now, repeat = code.name(frame.memory.information), frame["repeat"]
+    second, minute, hour, day = (
+        f"{now}[{field}] == {frame[key]}"
+        for field, key in (
+            (clock.SECONDS, "second"),
+            (clock.MINUTES, "minute"),
+            (clock.HOURS, "hour"),
+            (clock.DAY, "day"),
         )
-
-    return _on_change(frame, is_time, frame.action(), _nothing(frame))
-
-
-def _controller(frame: Frame) -> Step:
-    """The manual does not say how the power becomes a relay's state. Here it is on while that is positive."""
-    memory, deadlines, kept, number = frame.memory, frame.state.deadlines, frame.state.kept, frame.number
-    measured, wanted, write = frame.reader("measured"), frame.reader("wanted"), frame.writer("out")
-    cycle, following = max(frame["cycle"], 1), frame.following
-
-    def step() -> int:
-        if memory.time >= deadlines.get(number, 0):
-            deadlines[number] = memory.time + cycle * SECOND
-            error, (integral, last_error) = wanted() - measured(), kept.get(number, (0, 0))
-            integral = min(max(integral + frame["ki"] * error * cycle, -0x8000), 0x7FFF)
-            kept[number] = integral, error
-            write(frame["kp"] * error + integral + quotient(frame["kd"] * (error - last_error), cycle) > 0)
-        return following
-
-    return step
+    )
+    weekdays = tuple(bit + 1 for bit in range(7) if frame["day"] >> bit & 1)
+    tests: dict[int, list[str]] = {
+        t.Repeat.MONTHLY: [second, minute, hour, day],
+        t.Repeat.WEEKLY: [second, minute, hour, f"{now}[{clock.WEEKDAY}] in {weekdays}"],
+        t.Repeat.DAILY: [second, minute, hour],
+        t.Repeat.HOURLY: [second, minute],
+        t.Repeat.MINUTELY: [second],
+    }
+    return _once(code, " and ".join(tests[repeat]), []) if repeat in tests else []
 
 
-def _polling(frame: Frame) -> Step:
-    memory, deadlines, number, following = frame.memory, frame.state.deadlines, frame.number, frame.following
-    send, period = buttons.sender(frame), max(frame["period"], 1) * clock.TICK
-    value = frame.reader("count" if frame.kind is t.MB_IN else "value")
-
-    def step() -> int:
-        if memory.time >= deadlines.get(number, 0) and send(value):
-            deadlines[number] = memory.time + period
-        return following
-
-    return step
+def _calling(make: Callable[[Frame], Action]) -> Callable[[Code], Lines]:
+    return lambda code: [f"{code.name(make(code.frame), is_plain=False)}()"]
 
 
-_BEHAVIOURS: dict[SceneType, Callable[[Frame], Step]] = {
-    t.NOP: _nothing,
-    t.MATH: partial(_calculation, operations.MATH),
-    t.FLOAT: partial(_calculation, operations.FLOAT),
+_BEHAVIOURS: dict[SceneType, Callable[[Code], Lines]] = {
+    t.NOP: lambda code: [],
+    t.MATH: _calculation,
+    t.FLOAT: _calculation,
     t.PTRW: _array_write,
     t.PTRR: _array_read,
     t.FOR: _loop,
     t.SEL: _selection,
     t.IF: _condition,
-    t.IFAND: _two_conditions,
-    t.IFOR: _two_conditions,
-    t.GOTO: partial(Frame.jump, key="to"),
-    t.CALL: partial(Frame.jump, key="to"),
+    t.IFAND: partial(_two_conditions, "and"),
+    t.IFOR: partial(_two_conditions, "or"),
+    t.GOTO: _jump,
+    t.CALL: _jump,
     t.RETURN: _return,
     t.THRS: _threshold,
-    t.TRG: buttons.trigger,
-    t.KDO: buttons.toggle_or_set,
-    t.KDB: buttons.toggle_either,
+    t.TRG: _calling(buttons.trigger),
+    t.KDO: _calling(buttons.toggle_or_set),
+    t.KDB: _calling(buttons.toggle_either),
     t.TIM: _timer,
     t.RTC: _schedule,
-    t.JAL: buttons.blinds,
-    t.PID: _controller,
-    t.DIMM: buttons.dimming,
-    t.MB_IN: _polling,
-    t.MB_OUT: _polling,
-    t.MB_TRIGGER: buttons.remote_trigger,
+    t.JAL: _calling(buttons.blinds),
+    t.PID: _calling(regulator.controller),
+    t.DIMM: _calling(buttons.dimming),
+    t.MB_IN: _calling(remote.polling),
+    t.MB_OUT: _calling(remote.polling),
+    t.MB_TRIGGER: _calling(remote.trigger),
 }

@@ -3,17 +3,15 @@
 from collections.abc import Callable
 from enum import IntEnum
 
-from app.core.files.units import SECOND
-from app.drivers.razumdom import protocol as p
-from app.drivers.razumdom import provisional
-from app.drivers.razumdom.emulator import master
-from app.drivers.razumdom.emulator.clock import TICK
-from app.drivers.razumdom.emulator.memory import Reader
-from app.drivers.razumdom.language.frame import Frame, Step
-from app.drivers.razumdom.modules import FULL_LEVEL, USUAL_TRIGGER_UNIT
-from app.drivers.razumdom.protocol import Kind, signed
+from app.core.files.units import MILLISECOND, SECOND
+from app.drivers.razumdom.language.dialects import TENTH, TRIGGER_LEVEL_AT, USUAL_TRIGGER_UNIT, Trigger
+from app.drivers.razumdom.language.frame import Action, Frame
+from app.drivers.razumdom.modules import FULL_LEVEL
+from app.drivers.razumdom.protocol import Kind, scene_registers, signed
 
 _ON, _OFF = 1, 2
+# A held button moves the level by 1, this often.
+_DIMMING_INTERVAL, _TRIGGER_INTERVAL = 10 * MILLISECOND, 13 * MILLISECOND
 
 
 class _Press(IntEnum):
@@ -22,150 +20,172 @@ class _Press(IntEnum):
     LONG = 2
 
 
-def trigger(frame: Frame) -> Step:
-    kept, number, write = frame.state.kept, frame.number, frame.writer("out")
-    unit = frame.memory.module.trigger_unit or USUAL_TRIGGER_UNIT
+def trigger(frame: Frame) -> Action:
+    """It toggles as its input falls below the level, or once that has lasted for the delay."""
+    dialect = frame.dialect
+    if dialect.trigger is Trigger.FADING:
+        return _fading_trigger(frame)
+    memory, state, number = frame.memory, frame.state, frame.number
+    key, level, write = frame.reader("key"), frame["level"], frame.writer("out")
+    delay = frame["delay"] * USUAL_TRIGGER_UNIT if dialect.trigger is Trigger.DELAYED else 0
 
+    def act() -> None:
+        if key() >= level:
+            state.flags[number] = True
+            state.deadlines.pop(number, None)
+        elif state.flags[number] and memory.time >= state.deadlines.setdefault(number, memory.time + delay):
+            state.flags[number] = False
+            state.kept[number] = (1 - state.kept.get(number, (0,))[0],)
+            write(state.kept[number][0])
+
+    return act
+
+
+def _fading_trigger(frame: Frame) -> Action:
+    memory, kept, number = frame.memory, frame.state.kept, frame.number
+    key, level, output, write = frame.reader("key"), frame["level"], frame.reader("out"), frame.writer("out")
+    is_coil, full = frame.operand("out")[0] == Kind.COIL, signed(frame.scene[TRIGGER_LEVEL_AT])
+    if not full:
+        # That changes the scene, so the machine decodes it again.
+        write_full = memory.writer(Kind.HR, scene_registers(number)[TRIGGER_LEVEL_AT])
+        return lambda: write_full(FULL_LEVEL)
+
+    # It keeps the way of its last move, and whether it is fading that way.
     def toggle() -> None:
-        kept[number] = (1 - kept.get(number, (0,))[0],)
-        write(kept[number][0])
+        if is_coil:
+            write(int(not output()))
+        else:
+            kept[number] = -1 if output() else 1, True
 
-    return _button(frame, _reaches(frame, frame["level"]), frame["delay"] * unit, lambda: None, toggle)
+    def begin_dimming() -> None:
+        turned = -kept.get(number, (-1,))[0]
+        kept[number] = 1 if output() <= 0 else -1 if output() >= FULL_LEVEL else turned, False
+
+    def dim() -> None:
+        write(min(max(output() + kept[number][0], 0), FULL_LEVEL))
+
+    hold = frame["delay"] * (frame.dialect.trigger_unit or USUAL_TRIGGER_UNIT)
+    follow = _button(frame, lambda: key() >= level, hold, toggle, begin_dimming, (_TRIGGER_INTERVAL, dim))
+
+    def act() -> None:
+        follow()
+        way, is_fading = kept.get(number, (0, False))
+        if is_fading and (output() < full if way > 0 else output() > 0):
+            write(output() + way)
+        elif is_fading:
+            kept[number] = way, False
+
+    return act
 
 
-def toggle_either(frame: Frame) -> Step:
-    short, long = _toggler(frame, "short"), _toggler(frame, "long")
-    return _button(frame, frame.reader("key"), frame["time"] * TICK, short, long)
+def toggle_either(frame: Frame) -> Action:
+    return _key(frame, frame.reader("key"), _toggler(frame, "long"))
 
 
-def toggle_or_set(frame: Frame) -> Step:
+def toggle_or_set(frame: Frame) -> Action:
+    memory, key = frame.memory, frame.reader("key")
     read, write, value = frame.reader("out"), frame.writer("out"), signed(frame["value"])
     kind = frame.kind.fields["out"].selector(frame.scene)
+    if frame.dialect.garbles_kdo:
+        key_kind = frame.operand("key")[0]
+        key = memory.reader(key_kind, key_kind)
+        if kind in (Kind.HR_CLEAR, Kind.HR_SET):
+            kind, write = Kind.IR, memory.writer(Kind.IR, frame["out"])
 
     def store() -> None:
         write(read() & ~value if kind == Kind.HR_CLEAR else read() | value if kind == Kind.HR_SET else value)
 
-    return _button(frame, frame.reader("key"), frame["time"] * TICK, _toggler(frame, "short"), store)
+    return _key(frame, key, store)
 
 
-def blinds(frame: Frame) -> Step:
+def blinds(frame: Frame) -> Action:
     memory, flags, deadlines, number = frame.memory, frame.state.flags, frame.state.deadlines, frame.number
-    is_up, following = _reaches(frame, max(frame["level"], 1)), frame.following
+    key, level = frame.reader("key"), max(frame["level"], frame.dialect.lowest_blinds_level)
     relays = frame.writer("close"), frame.writer("open")
 
-    def step() -> int:
-        if (wanted := is_up()) != flags[number]:
+    def act() -> None:
+        if (wanted := key() >= level) != flags[number]:
             relays[flags[number]](0)  # never both at once
             relays[wanted](1)
-            flags[number], deadlines[number] = wanted, memory.time + frame["time"] * TICK
+            flags[number], deadlines[number] = wanted, memory.time + frame["time"] * TENTH
         elif number in deadlines and memory.time >= deadlines[number]:
             relays[wanted](0)
             del deadlines[number]
-        return following
 
-    return step
+    return act
 
 
-def dimming(frame: Frame) -> Step:
-    memory, state, number, following = frame.memory, frame.state, frame.number, frame.following
+def dimming(frame: Frame) -> Action:
+    memory, state, number, dialect = frame.memory, frame.state, frame.number, frame.dialect
     on, off, level, write = frame.reader("on"), frame.reader("off"), frame.reader("out"), frame.writer("out")
+    at_rest = dialect.dims_at_zero
 
+    # It keeps the level that OFF took away, whether the last press was a short ON, and whether this is long.
     def release(button: int) -> None:
-        earlier, is_held = state.kept[number]
+        earlier, was_on, is_held = state.kept.get(number, (0, False, False))
         if not is_held and button == _ON:
-            write(FULL_LEVEL if level() else earlier)
+            write(FULL_LEVEL if was_on or not earlier else earlier)
         elif not is_held:
-            state.kept[number] = level() or earlier, False
+            earlier = level()
             write(0)
+        state.kept[number] = earlier, button == _ON and not is_held, False
         del state.deadlines[number]
 
-    def step() -> int:
-        button, before = _ON if on() else _OFF if off() else 0, state.flags[number]
-        if button != before:
+    def act() -> None:
+        button = _ON if bool(on()) != at_rest else _OFF if bool(off()) != at_rest else 0
+        if button != (before := state.flags[number]):
             state.flags[number] = button
             if before:
                 release(before)
             if button:
-                state.kept[number] = state.kept.get(number, (FULL_LEVEL,))[0], False
                 state.deadlines[number] = memory.time + SECOND
         elif button and memory.time >= state.deadlines[number]:
-            state.kept[number] = state.kept[number][0], True
-            state.deadlines[number] = memory.time + provisional.DIMMING_INTERVAL
-            change = provisional.DIMMING_STEP if button == _ON else -provisional.DIMMING_STEP
-            write(min(max(level() + change, 0), FULL_LEVEL))
-        return following
+            state.kept[number] = state.kept.get(number, (0,))[0], False, True
+            state.deadlines[number] = max(state.deadlines[number] + _DIMMING_INTERVAL, memory.time + 1)
+            write(min(max(level() + (1 if button == _ON else -1), 0), dialect.dimming_top))
 
-    return step
+    return act
 
 
-def remote_trigger(frame: Frame) -> Step:
-    """A press that finds the master busy waits its turn."""
-    flags, kept, number, following = frame.state.flags, frame.state.kept, frame.number, frame.following
-    is_pressed, send = _reaches(frame, frame["level"]), sender(frame)
-    values = frame.reader("off"), frame.reader("on")
-    kept[number] = False, False
-
-    def step() -> int:
-        if (pressed := is_pressed()) and not flags[number]:
-            kept[number] = not kept[number][0], True
-        flags[number] = pressed
-        is_on, is_owed = kept[number]
-        if is_owed and send(values[is_on]):
-            kept[number] = is_on, False
-        return following
-
-    return step
-
-
-def sender(frame: Frame) -> Callable[[Reader], bool]:
-    """Does what the manual tells a master's user to do by hand. Returns False while the master is busy."""
-    memory = frame.memory
-    order = {
-        p.MASTER_UNIT: frame["unit"],
-        p.MASTER_FUNCTION: frame["function"],
-        p.MASTER_REGISTER: frame["register"],
-        p.MASTER_RESULT: frame["out"],
-    }
-
-    def send(value: Reader) -> bool:
-        if not master.is_ready(memory):
-            return False
-        for address, word in (*order.items(), (p.MASTER_VALUE, value()), (p.MASTER_START, 1)):
-            memory.writer(Kind.HR, address)(signed(word))
-        return True
-
-    return send
-
-
-def _reaches(frame: Frame, level: int) -> Callable[[], int]:
-    read = frame.reader("key")
-    return lambda: read() >= level
-
-
-def _toggler(frame: Frame, key: str) -> Callable[[], None]:
+def _toggler(frame: Frame, key: str) -> Action:
     read, write = frame.reader(key), frame.writer(key)
-    return lambda: write(not read())
+    return lambda: write(int(not read()))
+
+
+def _key(frame: Frame, key: Callable[[], int], long: Action) -> Action:
+    """KDO and KDB take any value but 1 for a press."""
+    hold = frame["time"] * frame.dialect.hold_unit
+    return _button(frame, lambda: key() != 1, hold, _toggler(frame, "short"), long)
 
 
 def _button(
-    frame: Frame, is_down: Reader, hold: int, short: Callable[[], None], long: Callable[[], None]
-) -> Step:
-    """`long` comes once the button has been down for `hold`, and `short` if it is let go sooner."""
-    memory, flags, deadlines, number = frame.memory, frame.state.flags, frame.state.deadlines, frame.number
-    following = frame.following
+    frame: Frame,
+    is_down: Callable[[], bool],
+    hold: int,
+    short: Action,
+    long: Action,
+    repeat: tuple[int, Action] | None = None,
+) -> Action:
+    """`long` comes once the button has been down for `hold`, and `short` if it is let go sooner.
 
-    def step() -> int:
+    `repeat` is an interval, and what is done at that interval after `long`.
+    """
+    memory, flags, deadlines, number = frame.memory, frame.state.flags, frame.state.deadlines, frame.number
+
+    def act() -> None:
         press = flags[number]
-        if is_down():
-            if not press:
-                flags[number], deadlines[number] = _Press.SHORT, memory.time + hold
-            if flags[number] == _Press.SHORT and memory.time >= deadlines[number]:
-                flags[number] = _Press.LONG
-                long()
-        elif press:
+        if not is_down():
             flags[number] = _Press.NONE
             if press == _Press.SHORT:
                 short()
-        return following
+            return
+        if not press:
+            flags[number], deadlines[number] = _Press.SHORT, memory.time + hold
+        if flags[number] == _Press.SHORT and memory.time >= deadlines[number]:
+            flags[number] = _Press.LONG
+            long()
+        if repeat and flags[number] == _Press.LONG and memory.time >= deadlines[number]:
+            deadlines[number] = max(deadlines[number] + repeat[0], memory.time + 1)
+            repeat[1]()
 
-    return step
+    return act

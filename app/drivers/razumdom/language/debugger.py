@@ -7,7 +7,7 @@ from app.core.language.editing import Place
 from app.core.language.simulation import Value
 from app.drivers.razumdom.emulator.module import ModuleEmulator, word_of
 from app.drivers.razumdom.language.listing import Listing
-from app.drivers.razumdom.language.references import Operands, cross_reference
+from app.drivers.razumdom.language.references import Operands, cross_reference, shown
 from app.drivers.razumdom.protocol import Kind, Register, scene_at
 from app.i18n import tr
 
@@ -25,10 +25,11 @@ class SceneDebugger(Debugger):
 
     @property
     def loaded(self) -> bool:
-        memory = self._emulator.memory
+        memory, module = self._emulator.memory, self._listing.module
         if self._last_check is None or self._last_check[0] != memory.scene_changes:
             is_same = all(
-                memory.scene(number) == scene or number in self._changing
+                module.as_written(memory.scene(number)) == module.as_written(scene)
+                or number in self._changing
                 for number, scene in enumerate(self._listing.scenes)
             )
             self._last_check = memory.scene_changes, is_same
@@ -82,7 +83,7 @@ class SceneDebugger(Debugger):
         return {place: text for place, text in lines if place}
 
     def _read(self, register: Register) -> int:
-        return self._emulator.memory.reader(*register)()
+        return shown(register, self._emulator.memory.reader(*register)())
 
     def _place(self, number: int) -> Place | None:
         line = self._listing.rows[number].line

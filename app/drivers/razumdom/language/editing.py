@@ -1,12 +1,15 @@
 """What a form may offer for a scene, and the scene after each choice."""
 
 import functools
+import itertools
 from collections.abc import Iterable
 
 from app.drivers.razumdom.language import limits
-from app.drivers.razumdom.language.fields import Choice, Field, Operand
+from app.drivers.razumdom.language.dialects import TENTH, Trigger, dialect_of
+from app.drivers.razumdom.language.fields import Choice, Delay, Field, Hold, Operand
 from app.drivers.razumdom.language.listing import Listing
-from app.drivers.razumdom.language.scene_types import PTRW, type_of
+from app.drivers.razumdom.language.references import cross_reference
+from app.drivers.razumdom.language.scene_types import PID, PID_TERMS, PTRW, type_of
 from app.drivers.razumdom.modules import Module
 from app.drivers.razumdom.protocol import DISCRETE_INPUTS, Kind, Register, Scene, scene_of
 from app.drivers.razumdom.registers import Section, register_map
@@ -14,21 +17,36 @@ from app.drivers.razumdom.registers import Section, register_map
 # The sections that are too long to list, or that a scene has no business in.
 _NOT_LISTED = (Section.SCENES, Section.LOGINS, Section.COMMANDS, Section.VARIABLES)
 _LISTED_VARIABLES = range(20, 40)
+# The milliseconds that part a short press from a long one in a new TRG, where the model has both.
+_FADING_HOLD = 600
+_FIRST_TERM = 900
 
 
 def fields_of(scene: Scene, module: Module) -> dict[str, Field]:
-    used = type_of(scene).used(scene)
-    return {key: item for key, item in used.items() if limits.is_available(item, scene, module)}
+    """Those that matter in this model, and any other that holds something."""
+    idle = dialect_of(module).idle_field(scene)
+    used = type_of(scene).used(scene).items()
+    return {key: item for key, item in used if key != idle or any(scene[at] for at in item.registers)}
 
 
 def fresh_scene(listing: Listing, fresh: Scene) -> Scene:
     """A new scene, whose operands the model has."""
-    scene = fresh
+    scene, dialect = fresh, dialect_of(listing.module)
     for item in fields_of(fresh, listing.module).values():
-        if isinstance(item, Operand):
+        if isinstance(item, Hold):
+            scene = with_register(scene, item.at, item.default * TENTH // dialect.hold_unit)
+        elif isinstance(item, Delay) and dialect.trigger is Trigger.FADING:
+            scene = with_register(scene, item.at, _FADING_HOLD)
+        elif isinstance(item, Operand):
             kind = Kind(item.selector(scene))
             usable = (k for k in (kind, *item.kinds) if k is Kind.CONST or offered_numbers(item, k, listing))
             scene = with_kind(listing, scene, item, next(usable, kind))
+    if type_of(scene) is PID:
+        # Its terms need a register each, and ones that no other scene uses.
+        taken = {*listing.name_of, *cross_reference(listing.scenes)}
+        free = (n for n in itertools.count(_FIRST_TERM) if Register(Kind.IR, n) not in taken)
+        for key in PID_TERMS:
+            scene = with_register(scene, PID.fields[key].at, next(free))
     return scene
 
 
@@ -63,7 +81,7 @@ def offered_choices(scene: Scene, item: Choice) -> list[int]:
 def offered_kinds(scene: Scene, item: Operand, listing: Listing) -> list[Kind]:
     return [
         kind
-        for kind in limits.legal_kinds(item, listing.module)
+        for kind in item.kinds
         if (kind is Kind.CONST or offered_numbers(item, kind, listing))
         and (item.kind_at is None or _has_a_form(with_register(scene, item.kind_at, kind.value)))
     ]

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from app.drivers.razumdom.protocol import BLANK, Kind, Register, Scene, signed
 
-WORD = (-0x8000, 0x7FFF)
+WORD, UNSIGNED = (-0x8000, 0x7FFF), (0, 0xFFFF)
 REGISTERS = (Kind.COIL, Kind.DI, Kind.HR, Kind.IR, Kind.TIMER)
 SOURCES = (Kind.CONST, *REGISTERS)
 TARGETS = (Kind.COIL, Kind.HR, Kind.IR, Kind.TIMER)
@@ -48,6 +48,10 @@ class Period(Number):
 
 class Delay(Number):
     """TRG's delay, whose unit depends on the model. It is spelled raw, but a time is understood."""
+
+
+class Hold(Number):
+    """How long a press is long. It is spelled as a time, and held in the model's own unit."""
 
 
 @dataclass(frozen=True)
@@ -103,6 +107,10 @@ class Form:
         self.keys = tuple(dict.fromkeys([*re.findall(r"\{(\w+)\}", text), *conditions]))
 
 
+class Shorthand(Form):
+    """It leaves out fields that matter all the same, and so only suits a scene that has 0 in them."""
+
+
 @dataclass(frozen=True, eq=False)
 class SceneType:
     """The first form that fits a scene is the one that we write."""
@@ -133,4 +141,5 @@ class SceneType:
 
     @cached_property
     def _used(self) -> dict[Form, dict[str, Field]]:
-        return {form: {k: item for k, item in self.fields.items() if k in form.keys} for form in self.forms}
+        whole = (form for form in self.forms if not isinstance(form, Shorthand))
+        return {form: {k: item for k, item in self.fields.items() if k in form.keys} for form in whole}

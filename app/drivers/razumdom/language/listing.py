@@ -7,8 +7,10 @@ from functools import cached_property
 from typing import Self
 
 from app.core.files.diagnostics import printable
+from app.drivers.razumdom.language import pasting
 from app.drivers.razumdom.language.fields import Operand
-from app.drivers.razumdom.language.notation import NAME_PATTERN, reserved_words
+from app.drivers.razumdom.language.notation import Understood
+from app.drivers.razumdom.language.patterns import NAME_PATTERN, reserved_words
 from app.drivers.razumdom.language.scene_types import type_of
 from app.drivers.razumdom.modules import Module
 from app.drivers.razumdom.protocol import BLANK, Kind, Register, Scene, scene_at, scene_registers
@@ -34,6 +36,15 @@ class Row:
     columns: Mapping[str, int] = field(default_factory=dict)
     # It is a RAW line, or comes from a module: whatever is wrong with it only warns.
     is_raw: bool = False
+    # Its text ends in ONCE: the user knows that it jumps on one pass only.
+    says_once: bool = False
+
+    def saying(self, found: Understood) -> Self:
+        beside = " ".join(filter(None, [found.comment, self.remarks.beside]))
+        remarks = replace(self.remarks, beside=beside)
+        return replace(
+            self, scene=found.scene, is_raw=found.is_raw, says_once=found.says_once, remarks=remarks
+        )
 
     @property
     def is_unused(self) -> bool:
@@ -181,7 +192,8 @@ def require_free(word: str, is_taken: bool) -> None:
     """Raises `InputError` unless it can be a name or a label."""
     shown = printable(word)
     if not re.fullmatch(NAME_PATTERN, word):
-        raise InputError(tr("“{name}” must be one word of letters, digits and _.", name=shown))
+        rule = tr("“{name}” must be one word of letters, digits and _.", name=shown)
+        raise InputError(f"{rule} {pasting.foreign_mark(word, 0)}".strip())
     if word.upper() in reserved_words() or Register.parse(word) or re.match(r"CONST\d", word.upper()):
         raise InputError(tr("“{name}” is a word of the scene language.", name=shown))
     if is_taken:

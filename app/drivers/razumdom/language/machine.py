@@ -1,17 +1,20 @@
-"""Running the scenes: 10 µs each, and skipping ahead whenever a pass changes nothing."""
+"""Running the scenes: skipping ahead while a pass changes nothing, and in whole stretches while it does."""
 
 from collections import deque
 from collections.abc import Collection
 from functools import partial
 
 from app.drivers.razumdom.emulator.memory import NEVER, Memory
-from app.drivers.razumdom.language.behaviour import compile_scene
-from app.drivers.razumdom.language.frame import Frame, State, Step
-
-STEP_TIME = 10
+from app.drivers.razumdom.language.behaviour import code_of
+from app.drivers.razumdom.language.code import Step, Stretch, step_of, stretch_of
+from app.drivers.razumdom.language.dialects import dialect_of
+from app.drivers.razumdom.language.frame import Frame, State
 
 _SHORTEST_PROBE, _LONG_PROBE = 128, 1024
-_PLAIN_STEPS_PER_PROBED = 16
+# Looking for a period is slow, so a busy program runs up to this many steps between looks.
+_MOST_UNPROBED = 256 * _LONG_PROBE
+# A stretch is dear to compile. It pays once so many steps have gone by with no scene changed.
+_CALM_STEPS = 4096
 
 
 class _Interrupt(Exception):
@@ -27,11 +30,12 @@ class Machine:
         self.memory = memory
         self.pc = 0
         self.halted = False
-        # With this off, every scene is run. The results are the same.
+        # With this off, every scene is run, one at a time. The results are the same.
         self.skips = True
         # The last run ended among passes that change nothing.
         self.is_waiting = False
-        self._count = memory.module.scenes
+        self.step_time = dialect_of(memory.module).step_time
+        self._count = memory.scene_count
         self.state = State([0] * self._count, {}, {}, deque(maxlen=self._count))
         self._compiled: list[Step] = [partial(self._compile, number) for number in range(self._count)]
         self._breakpoints: Collection[int] = ()
@@ -40,6 +44,12 @@ class Machine:
         self._is_interrupted = False
         self._passes_breakpoint = False
         self._probe = _SHORTEST_PROBE
+        # The steps between the last two looks for a period, and those still to run before the next.
+        self._busy, self._unprobed = _LONG_PROBE, 0
+        self._stretches: dict[int, Stretch] = {}
+        self._calm = 0
+        # Anything in it makes a stretch return after the scene in hand.
+        self._disturbances: list[None] = []
         memory.on_reschedule = self.interrupt
         memory.on_scene_change = self.forget
 
@@ -56,10 +66,14 @@ class Machine:
         self.state.deadlines.pop(number, None)
         self.state.kept.pop(number, None)
         self._install(number, partial(self._compile, number))
+        self._stretches.clear()
+        self._calm = 0
+        self._disturbances[:] = [None]
 
     def interrupt(self) -> None:
         """Make `run` return after the scene in hand."""
         self._is_interrupted = True
+        self._disturbances[:] = [None]
         self._code[:] = [_interrupt] * self._count
 
     def set_breakpoints(self, numbers: Collection[int]) -> None:
@@ -76,41 +90,83 @@ class Machine:
         try:
             if self._passes_breakpoint and self._steps_left(until):
                 self._passes_breakpoint = False
-                self.memory.time += STEP_TIME - self.memory.time % STEP_TIME
+                self.memory.time += self.step_time - self.memory.time % self.step_time
                 self.pc = self._compiled[self.pc]()
             self._run(until)
         except _Interrupt:
-            self.memory.time -= STEP_TIME
+            self.memory.time -= self.step_time
             self.halted = not self._is_interrupted
         return not (self._is_interrupted or self.halted)
 
     def _run(self, until: int) -> None:
         probe, self.is_waiting = self._probe, False
-        while self.skips and self._steps_left(until) > probe:
+        while self.skips and (left := self._steps_left(until)) > 0:
             since = self.memory.time
-            if period := self._find_period(probe):
-                self._probe = max(period, _SHORTEST_PROBE)
+            if self._unprobed:
+                steps = min(left, self._unprobed)
+                self._unprobed -= steps
+                self._hurry(steps)
+            elif left <= probe:
+                break
+            elif period := self._find_period(probe):
+                self._busy = _LONG_PROBE
+                probe = self._probe = max(period, _SHORTEST_PROBE)
                 deadline = min(
                     (time for time in self.state.deadlines.values() if time > since), default=NEVER
                 )
-                self.memory.time += self._steps_left(min(until, deadline - 1)) // period * period * STEP_TIME
-                probe = self._probe
+                periods = self._steps_left(min(until, deadline - 1)) // period
+                self.memory.time += periods * period * self.step_time
                 if deadline > until:
                     self.is_waiting = True
                     break
                 self._step(min(self._steps_left(until), period))
-            else:
-                if probe >= max(_LONG_PROBE, 2 * self._probe):  # it is busy, and looking costs time too
-                    self._step(min(self._steps_left(until), probe * _PLAIN_STEPS_PER_PROBED))
+            elif probe >= max(_LONG_PROBE, 2 * self._probe):
+                # The longer it has been busy, the longer it is likely to stay so.
+                self._unprobed = self._busy = min(4 * self._busy, _MOST_UNPROBED)
                 probe *= 2
-        self._step(self._steps_left(until))
+            else:
+                probe *= 2
+        self._hurry(self._steps_left(until))
+
+    def _hurry(self, steps: int) -> None:
+        memory, step_time = self.memory, self.step_time
+        end = (memory.time // step_time + steps) * step_time
+        is_calm = self._calm >= _CALM_STEPS
+        self._calm += steps
+        if self.skips and is_calm and steps > self._count and not self._breakpoints:
+            # Stretches begin only where a jump lands, so that there are few of them.
+            while self.pc not in self._stretches:
+                following = self.pc + 1
+                self._step(1)
+                if self.pc != following:
+                    break
+            self._run_stretches(end)
+        self._step(self._steps_left(end))
+
+    def _run_stretches(self, end: int) -> None:
+        stretches, disturbances, pc = self._stretches, self._disturbances, self.pc
+        time, before = self.memory.time - self.memory.time % self.step_time, -1
+        disturbances.clear()
+        while time != before and not (disturbances or self._is_interrupted):
+            before = time
+            pc, time = (stretches.get(pc) or self._compile_stretch(pc))(time, end)
+        self.pc, self.memory.time = pc, max(time, self.memory.time)
+
+    def _compile_stretch(self, start: int) -> Stretch:
+        codes = []
+        for number in range(start, self._count):
+            codes.append(code_of(Frame(self.memory, self.state, number)))
+            if codes[-1].always_jumps:
+                break
+        stretch = self._stretches[start] = stretch_of(codes, self._disturbances)
+        return stretch
 
     def _steps_left(self, until: int) -> int:
-        return max(until // STEP_TIME - self.memory.time // STEP_TIME, 0)
+        return max(until // self.step_time - self.memory.time // self.step_time, 0)
 
     def _times(self, steps: int) -> range:
-        first = self.memory.time - self.memory.time % STEP_TIME + STEP_TIME
-        return range(first, first + steps * STEP_TIME, STEP_TIME)
+        first = self.memory.time - self.memory.time % self.step_time + self.step_time
+        return range(first, first + steps * self.step_time, self.step_time)
 
     def _step(self, steps: int) -> None:
         code, memory, pc = self._code, self.memory, self.pc
@@ -143,7 +199,7 @@ class Machine:
         return 0
 
     def _compile(self, number: int) -> int:
-        step = compile_scene(Frame(self.memory, self.state, number))
+        step = step_of(code_of(Frame(self.memory, self.state, number)))
         self._install(number, step)
         return step()
 

@@ -1,29 +1,41 @@
 """Reading one scene in the manual's notation, by trying each form of each type."""
 
-import functools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from app.core.files.diagnostics import find_lookalike, latinised, printable
-from app.core.files.units import MILLISECOND, format_duration, parse_duration, parse_integer
-from app.drivers.razumdom.language import operations
+from app.core.files.units import format_duration, parse_duration, parse_integer
+from app.drivers.razumdom.language import operations, pasting
+from app.drivers.razumdom.language.dialects import TENTH, USUAL_TRIGGER_UNIT, Dialect, Trigger, dialect_of
 from app.drivers.razumdom.language.fields import (
     JUMPS,
     SOURCES,
+    UNSIGNED,
     WORD,
     Choice,
     Delay,
     Field,
     Form,
+    Hold,
     Number,
     Operand,
     Period,
     SceneType,
 )
-from app.drivers.razumdom.language.scene_types import MB_IN, SYNONYMS, TYPES
-from app.drivers.razumdom.modules import USUAL_TRIGGER_UNIT, Module
+from app.drivers.razumdom.language.patterns import (
+    NAME_PATTERN,
+    ONCE,
+    RAW,
+    by_spelling,
+    choices,
+    forms_by_word,
+    pieces,
+    reserved_words,
+)
+from app.drivers.razumdom.language.scene_types import INFIX_LIMIT, MATH, MB_IN, TYPES, counts_time, jumps_once
+from app.drivers.razumdom.modules import Module
 from app.drivers.razumdom.protocol import (
     REGISTER_PATTERN,
     SCENE_SIZE,
@@ -36,21 +48,17 @@ from app.drivers.razumdom.protocol import (
 from app.errors import InputError
 from app.i18n import tr
 
-RAW = "RAW"
-TENTH = 100 * MILLISECOND
-NAME_PATTERN = r"[^\W\d]\w*"
-
 _NAME = re.compile(NAME_PATTERN)
 _SPACE = re.compile(r"\s*")
-_INTEGER = re.compile(r"(?:[-−+]\s*)?(?:0x[0-9a-f]{1,32}|0b[01]{1,64}|[0-9]{1,32})", re.IGNORECASE)
+_INTEGER = re.compile(r"(?:[-+]\s*)?(?:0x[0-9a-f]{1,32}|0b[01]{1,64}|[0-9]{1,32})", re.IGNORECASE)
 _MASK = re.compile("0[xb]", re.IGNORECASE)
 _TIME = re.compile(r"([0-9]{1,9}(?:[.,][0-9]{1,6})?)\s*(dsec|ms|мс|sec|сек|s|с)\b", re.IGNORECASE)
 _CONST = re.compile(r"(?:CONST(?![^\W\d])\s*)?", re.IGNORECASE)
-_JUMP = re.compile(r"(GOTO|CALL)(?![^\W\d])\s*", re.IGNORECASE)
-_PIECE = re.compile(r"\{\w+\}|\w+|->|[&|<]=|\+\+|\S")
-# The manual is free with these, so any of them, or none, will do for any other.
-_SEPARATORS = ",;:"
-# It also lists every register that MB IN fills: “IR31,32”.
+_JUMP = re.compile(r"(?:GOTO|переход\s+на|(CALL))(?![^\W\d])\s*", re.IGNORECASE)
+_TENTHS = re.compile(r"\s*dsec\b", re.IGNORECASE)
+_ONCE = re.compile(rf"\s*{ONCE}\b", re.IGNORECASE)
+_RAW_COMMENT = re.compile(r";\s*(?=[^\W\d])")
+# The manual lists every register that MB IN fills: “IR31,32”.
 _FURTHER_RESULTS = re.compile(r"(?:,[0-9]{1,5}){1,15}")
 
 
@@ -70,6 +78,13 @@ class Scope:
     module: Module
     names: Mapping[str, Register] = field(default_factory=dict)
     labels: Mapping[str, int] = field(default_factory=dict)
+    # A backup must give back what the module held. The first release wrote the bounds of an infix LIMIT in
+    # the order of their registers, and “dsec” after a hold time in any unit. We write neither.
+    is_backup: bool = False
+
+    @property
+    def dialect(self) -> Dialect:
+        return dialect_of(self.module)
 
 
 class Understood(NamedTuple):
@@ -79,10 +94,21 @@ class Understood(NamedTuple):
     columns: Mapping[str, int]
     # Warnings that only the text shows: each one's code, column and message.
     caveats: list[tuple[str, int, str]]
+    says_once: bool = False
+    # What follows the scene after a semicolon.
+    comment: str = ""
 
 
 def read_scene(text: str, scope: Scope) -> Understood:
     """`text` has no spaces at its ends."""
+    found = _read(text, scope)
+    if found.comment and (pasting.is_clause(found.comment) or _is_scene(found.comment, scope)):
+        message = tr("A line holds one scene. If this is a comment, begin it with //.")
+        raise Misspelt(message, len(text) - len(found.comment))
+    return found
+
+
+def _read(text: str, scope: Scope) -> Understood:
     first = _NAME.match(text)
     word = first[0].upper() if first else ""
     if word == RAW:
@@ -90,26 +116,35 @@ def read_scene(text: str, scope: Scope) -> Understood:
     if word.lower() not in scope.names:
         word = word.rstrip("0123456789")  # “GOTO5”
     failures: list[tuple[Misspelt, SceneType]] = []
-    for kind, form in _forms_by_word().get(word, []) + _forms_by_word()[""]:
+    commented: list[Understood] = []
+    for kind, form in forms_by_word().get(word, []) + forms_by_word()[""]:
         try:
-            return _Attempt(text, scope, kind, form).run()
+            if scope.dialect.has_form(form):
+                found = _Attempt(text, scope, kind, form).run()
+                if not found.comment:
+                    return found
+                commented.append(found)
         except Misspelt as failure:
             failures.append((failure, kind))
+    # Semicolons also part a scene's fields, so a tail is only a comment if no form got any way into it.
+    if commented:
+        found = min(commented, key=lambda item: len(item.comment))
+        if all(failure.progress <= len(text) - len(found.comment) for failure, _ in failures):
+            return found
     raise _explained(text, failures)
 
 
-@functools.cache
-def reserved_words() -> frozenset[str]:
-    """What cannot be a name or a label, in upper case."""
-    functions = (*operations.MATH.values(), *operations.FLOAT.values())
-    words = {item.spellings for item in functions if item.takes == ("a",)}  # these stand where an operand may
-    words |= {*_forms_by_word(), *(kind.name for kind in Kind), RAW}
-    return frozenset(words | {"NAME", "THEN", "ELSE", "ALWAYS", "TO", "SELECT", "AND", "OR"})
+def _is_scene(text: str, scope: Scope) -> bool:
+    try:
+        return any(_read(text, scope).scene[1:])
+    except Misspelt:
+        return False
 
 
 class _Attempt:
     def __init__(self, text: str, scope: Scope, kind: SceneType, form: Form) -> None:
-        self._text, self._scope, self._kind, self._form = text, scope, kind, form
+        self._written, self._text = text, pasting.plain(text)
+        self._scope, self._kind, self._form = scope, kind, form
         self._at = self._start = 0
         self._registers = {0: kind.code}
         self._columns: dict[str, int] = {}
@@ -117,7 +152,7 @@ class _Attempt:
         self._caveats = [("UNIT", 0, tr(form.caveat))] if form.caveat else []
 
     def run(self) -> Understood:
-        for piece, pattern in _pieces(self._form):
+        for piece, pattern in pieces(self._form):
             self._take(_SPACE)
             self._start = self._at
             if pattern is None:
@@ -127,19 +162,39 @@ class _Attempt:
                 raise self._lacks(_quoted(piece))
         if self._kind is MB_IN:
             self._take(_FURTHER_RESULTS)
+        for key, values in self._form.conditions.items():
+            self._registers.setdefault(self._kind.fields[key].at, next(iter(values)))
+        self._order_bounds()
+        scene = self._scene
+        says_once = jumps_once(scene) and bool(self._take(_ONCE))
         self._take(_SPACE)
-        if self._text[self._at :] not in ("", ";"):
+        comment = self._written[self._at :] if self._take(pasting.TAIL) else ""
+        if not comment and self._text[self._at :] not in ("", ";"):
             raise self._lacks(tr("the end of the scene"))
         if self._fault:
             raise self._fault
-        for key, values in self._form.conditions.items():
-            self._registers.setdefault(self._kind.fields[key].at, next(iter(values)))
-        scene = scene_of(*(self._registers.get(at, 0) for at in range(SCENE_SIZE)))
-        return Understood(scene, False, self._columns, self._caveats)
+        return Understood(scene, False, self._columns, self._caveats, says_once, comment)
+
+    @property
+    def _scene(self) -> Scene:
+        return scene_of(*(self._registers.get(at, 0) for at in range(SCENE_SIZE)))
+
+    def _order_bounds(self) -> None:
+        """Two constants can only mean the range between them, whichever of them comes first."""
+        if self._kind is not MATH or self._scene[MATH.fields["op"].at] != operations.LIMIT:
+            return
+        upper, lower = (MATH.fields[key].registers for key in "ab")
+        (upper_kind, high), (lower_kind, low) = (
+            [self._registers[at] for at in ats] for ats in (upper, lower)
+        )
+        is_reversed = upper_kind == lower_kind == Kind.CONST and signed(high) < signed(low)
+        if self._form is INFIX_LIMIT if self._scope.is_backup else is_reversed:
+            self._registers.update(zip((*lower, *upper), (upper_kind, high, lower_kind, low), strict=True))
+            self._columns["a"], self._columns["b"] = self._columns["b"], self._columns["a"]
 
     def _field(self, key: str, item: Field) -> None:
         if isinstance(item, Choice):
-            for value, pattern in _choices(self._kind, self._form, key):
+            for value, pattern in choices(self._kind, self._form, key):
                 if self._take(pattern):
                     return self._put(item.at, value)
             raise self._lacks(_quoted(tr(item.title)))
@@ -148,7 +203,7 @@ class _Attempt:
             if item.kind_at is not None:
                 self._put(item.kind_at, kind.value)
             if kind is Kind.CONST:
-                self._mind_the_sign(number, *WORD)
+                self._mind_the_sign(number, *(UNSIGNED if counts_time(self._scene, key) else WORD))
             return self._put(item.at, self._within(number, -0x8000 * (kind is Kind.CONST), item.offset))
         assert isinstance(item, Number)
         number = self._number(item)
@@ -164,8 +219,10 @@ class _Attempt:
             self._caveats.append(("RANGE", self._start, message))
 
     def _number(self, item: Number) -> int:
+        if isinstance(item, Hold):
+            return self._hold()
         if isinstance(item, Period | Delay) and (time := self._take(_TIME)):
-            return self._count_of(time, item)
+            return self._count_of(time, TENTH if isinstance(item, Period) else self._trigger_unit(time))
         if not isinstance(item, Period) and self._take(_CONST) and (found := self._take(_INTEGER)):
             return parse_integer(found[0])
         if not isinstance(item, Period) and self._register():
@@ -175,17 +232,27 @@ class _Attempt:
             return 0
         raise self._lacks(tr("a time such as 0.5s") if isinstance(item, Period) else tr("a number"))
 
-    def _count_of(self, time: re.Match[str], item: Number) -> int:
-        is_tenths = time[2].lower() == "dsec"
-        length = parse_duration(time[1], TENTH) if is_tenths else parse_duration(time[0])
-        unit = TENTH if isinstance(item, Period) else self._scope.module.trigger_unit
-        if unit is None:
-            unit = USUAL_TRIGGER_UNIT
+    def _hold(self) -> int:
+        unit = self._scope.dialect.hold_unit
+        self._take(_CONST)
+        if time := self._take(_TIME):
+            is_raw = self._scope.is_backup and time[2].lower() == "dsec"
+            return self._count_of(time, TENTH if is_raw else unit)
+        if (count := self._take(_INTEGER)) and self._take(_TENTHS):
+            return parse_integer(count[0]) * (TENTH // unit)
+        raise self._lacks(tr("a time such as 0.5s"))
+
+    def _trigger_unit(self, time: re.Match[str]) -> int:
+        if self._scope.dialect.trigger is Trigger.DELAYED:
             caveat = tr(
                 "No manual gives this model's unit of delay. Taking it as 10 ms, the module gets t={count}.",
-                count=length // unit,
+                count=_length(time) // USUAL_TRIGGER_UNIT,
             )
             self._caveats.append(("UNIT", self._start, caveat))
+        return self._scope.dialect.trigger_unit or USUAL_TRIGGER_UNIT
+
+    def _count_of(self, time: re.Match[str], unit: int) -> int:
+        length = _length(time)
         if length % unit:
             raise self._wrong(
                 tr("{value} is not a multiple of {step}.", value=time[0], step=format_duration(unit))
@@ -194,7 +261,7 @@ class _Attempt:
 
     def _operand(self, key: str, item: Operand) -> tuple[Kind, int]:
         kinds = item.kinds if item.kind_at is None else self._form.conditions.get(key, SOURCES)
-        allowed = _by_spelling(tuple(kinds))
+        allowed = by_spelling(tuple(kinds))
         if not allowed.keys().isdisjoint(JUMPS):
             return self._jump(item)
         if (item.bare or Kind.CONST in allowed) and self._take(_CONST) and (found := self._take(_INTEGER)):
@@ -213,7 +280,7 @@ class _Attempt:
         if not item.bare:
             if not (word := self._take(_JUMP)):
                 raise self._lacks(_quoted("GOTO"))
-            kind, self._start = Kind[word[1].upper()], self._at
+            kind, self._start = Kind.CALL if word[1] else Kind.GOTO, self._at
         if found := self._take(_INTEGER):
             return kind, parse_integer(found[0])
         if not (label := self._take(_NAME)):
@@ -262,24 +329,29 @@ class _Attempt:
         return Misspelt(message, self._start, following.end() if following else self._at)
 
 
+def _length(time: re.Match[str]) -> int:
+    return parse_duration(time[1], TENTH) if time[2].lower() == "dsec" else parse_duration(time[0])
+
+
 def _quoted(piece: str) -> str:
     return tr("“{piece}”", piece=piece)
 
 
 def _read_raw(text: str, start: int) -> Understood:
-    values = []
-    for count, found in enumerate(re.compile(r"[^\s,;]+").finditer(text, start)):
+    values, tail = [], _RAW_COMMENT.search(text)
+    code = pasting.plain(text[: tail.start()] if tail else text)
+    for count, found in enumerate(re.compile(r"[^\s,;]+").finditer(code, start)):
         column = found.start()
         if count == SCENE_SIZE:
             raise Misspelt(tr("A scene has only 13 registers."), column)
         try:
             values.append(parse_integer(found[0]))
         except InputError as error:
-            raise Misspelt(str(error), column) from None
+            raise Misspelt(pasting.foreign_mark(text, column) or str(error), column) from None
         if not -0x8000 <= values[-1] <= 0xFFFF:
             message = tr("{value} is outside {low}…{high}.", value=values[-1], low=-0x8000, high=0xFFFF)
             raise Misspelt(message, column)
-    return Understood(scene_of(*values), True, {}, [])
+    return Understood(scene_of(*values), True, {}, [], comment=text[tail.end() :] if tail else "")
 
 
 def _explained(text: str, failures: list[tuple[Misspelt, SceneType]]) -> Misspelt:
@@ -289,6 +361,10 @@ def _explained(text: str, failures: list[tuple[Misspelt, SceneType]]) -> Misspel
     word = _NAME.match(text, failure.column)
     if word and latinised(word[0]).isascii() and (lookalike := find_lookalike(word[0])):
         return Misspelt(lookalike[1], failure.column + lookalike[0])
+    # A dash that was read as a minus leaves the failure just after it.
+    for at in (furthest, len(text[:furthest].rstrip()) - 1 if furthest == len(text) else furthest):
+        if cause := pasting.foreign_mark(text, at):
+            return Misspelt(cause, at)
     if not text[:furthest].strip() and not (word and text[word.end() :].lstrip().startswith("=")):
         shown = printable(text.split()[0], 20)
         known = ", ".join(kind.name for kind in TYPES)
@@ -300,57 +376,3 @@ def _explained(text: str, failures: list[tuple[Misspelt, SceneType]]) -> Misspel
     expected = " / ".join(dict.fromkeys(item.expected for item, _ in closest))
     message = tr("Expected here: {expected}. For example: {example}", expected=expected, example=kind.example)
     return Misspelt(message, furthest)
-
-
-@functools.cache
-def _by_spelling(kinds: tuple[int, ...]) -> dict[Kind, Kind]:
-    return {Kind(kind).plain: Kind(kind) for kind in kinds}
-
-
-def _spelling(word: str) -> str:
-    pattern = r"\s+".join(map(re.escape, word.split()))
-    if word[-1].isdigit() or word in ("++", "--"):  # “5--3” subtracts
-        return pattern + "(?![0-9])"
-    return pattern + (r"(?![^\W\d])" if word[-1].isalpha() else "")
-
-
-@functools.cache
-def _pieces(form: Form) -> list[tuple[str, re.Pattern[str] | None]]:
-    """Each word with its pattern, and each field's key with None."""
-    pieces: list[tuple[str, re.Pattern[str] | None]] = []
-    for piece in _PIECE.findall(form.text):
-        if piece[0] == "{":
-            pieces.append((piece[1:-1], None))
-        elif piece in _SEPARATORS:
-            pieces.append((piece, re.compile(f"[{_SEPARATORS}]?")))
-        else:
-            words = (piece, *SYNONYMS.get(piece, ()))
-            # A word that may be left out must not eat the head of a name that stands in its place.
-            tail = r"(?!\w)" if "" in words else ""
-            patterns = (_spelling(word) + tail if word else "" for word in words)
-            pieces.append((piece, re.compile("|".join(patterns), re.IGNORECASE)))
-    return pieces
-
-
-@functools.cache
-def _choices(kind: SceneType, form: Form, key: str) -> list[tuple[int, re.Pattern[str]]]:
-    """The longest spellings come first, so that “>=” is not taken for “>”."""
-    item = kind.fields[key]
-    assert isinstance(item, Choice)
-    spellings = [
-        (word, value) for value in form.conditions.get(key, item.words) for word in item.words[value]
-    ]
-    spellings.sort(key=lambda pair: -len(pair[0]))
-    return [(value, re.compile(_spelling(word), re.IGNORECASE)) for word, value in spellings]
-
-
-@functools.cache
-def _forms_by_word() -> dict[str, list[tuple[SceneType, Form]]]:
-    """Under the empty word are the forms that may begin with an operand."""
-    forms: dict[str, list[tuple[SceneType, Form]]] = {}
-    for kind in TYPES:
-        for form in kind.forms:
-            first = _PIECE.findall(form.text)[0]
-            for word in ("",) if first[0] == "{" else (first, *SYNONYMS.get(first, ())):
-                forms.setdefault(word.upper(), []).append((kind, form))
-    return forms

@@ -5,8 +5,10 @@ from dataclasses import dataclass, field, replace
 
 from app.core.files.diagnostics import Diagnostic, Severity, find_lookalike, printable
 from app.core.files.source import Source
+from app.drivers.razumdom.language import pasting
 from app.drivers.razumdom.language.listing import Listing, Name, Remarks, Row, require_free
-from app.drivers.razumdom.language.notation import NAME_PATTERN, Misspelt, Scope, read_scene, reserved_words
+from app.drivers.razumdom.language.notation import Misspelt, Scope, read_scene
+from app.drivers.razumdom.language.patterns import NAME_PATTERN, reserved_words
 from app.drivers.razumdom.modules import Module
 from app.drivers.razumdom.protocol import Register
 from app.errors import InputError
@@ -31,6 +33,7 @@ class _Statement:
 class _Parser:
     module: Module
     file: str
+    is_backup: bool
     findings: list[Diagnostic] = field(default_factory=list)
     statements: dict[int, _Statement] = field(default_factory=dict)
     names: dict[str, Name] = field(default_factory=dict)
@@ -44,6 +47,9 @@ class _Parser:
 
     def take_line(self, line: int, text: str) -> None:
         code, mark, comment = text.partition("//")
+        # In a scene's own line a semicolon may part its fields, and only reading the scene tells.
+        if ";" in code and (code.lstrip().startswith(";") or _NAME_LINE.match(code)):
+            code, mark, comment = text.partition(";")
         if not code.strip():
             if mark or self.above[-1:] != [None]:
                 self.above.append(comment.rstrip() if mark else None)
@@ -58,7 +64,8 @@ class _Parser:
     def finish(self) -> Listing:
         if self.waiting:
             self.fail("LABEL", tr("No scene follows this label."), self.waiting[1])
-        scope = Scope(self.module, {key: name.register for key, name in self.names.items()}, self.labels)
+        registers = {key: name.register for key, name in self.names.items()}
+        scope = Scope(self.module, registers, self.labels, self.is_backup)
         rows = {number: self._read(statement, scope) for number, statement in self.statements.items()}
         comments = tuple(comment for comment in self.above if comment is not None)
         return Listing(
@@ -99,7 +106,8 @@ class _Parser:
         column, label = 0, self.waiting[0] if self.waiting else ""
         if prefix := _NUMBER.match(code):
             self.following, column = int(prefix[1]), prefix.end()
-        if (found := _LABEL.match(code, column)) and found[1].upper() not in reserved_words():
+        found = None if pasting.WEB_TRIGGER.match(code, column) else _LABEL.match(code, column)
+        if found and found[1].upper() not in reserved_words():
             if label:
                 self.fail("LABEL", tr("This scene has a label already."), line, found.start(1))
             elif self._is_free(found[1], found[1].lower() in self.labels, line, found.start(1)):
@@ -152,12 +160,12 @@ class _Parser:
             for code, at, text in found.caveats
         ]
         columns = {key: row.column + at for key, at in found.columns.items()}
-        return replace(row, scene=found.scene, columns=columns, is_raw=found.is_raw)
+        return replace(row.saying(found), columns=columns)
 
 
-def parse(source: Source, module: Module) -> tuple[Listing, list[Diagnostic]]:
+def parse(source: Source, module: Module, *, is_backup: bool = False) -> tuple[Listing, list[Diagnostic]]:
     """A scene that cannot be read is blank in the listing, and has an error among the findings."""
-    parser = _Parser(module, source.name)
+    parser = _Parser(module, source.name, is_backup)
     for line, text in enumerate(source.text.split("\n"), 1):
         if len(parser.findings) >= _MOST_ERRORS:
             message = tr("Too many errors: “{file}” is read no further.", file=printable(source.path.name))

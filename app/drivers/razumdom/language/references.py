@@ -12,7 +12,7 @@ from app.drivers.razumdom.protocol import REGISTER_KINDS, Kind, Register, Scene
 from app.drivers.razumdom.registers import name_of
 from app.i18n import tr
 
-_ON_EVERY_PASS = (t.MATH, t.FLOAT, t.PTRW, t.PTRR, t.SEL, t.FOR, t.GOTO, t.CALL)
+_ON_EVERY_PASS = (t.MATH, t.FLOAT, t.PTRW, t.PTRR, t.SEL, t.FOR, t.GOTO, t.CALL, t.PID)
 _MOST_RESULTS = 16
 _TEN_MINUTES = 6000
 
@@ -60,11 +60,19 @@ class Operands:
 
     def values(self, read: Callable[[Register], int | None]) -> dict[int, str]:
         """By the scene's number."""
-        now = {register: "?" if (value := read(register)) is None else value for register in self.registers}
+        now = {
+            register: "?" if (value := read(register)) is None else shown(register, value)
+            for register in self.registers
+        }
         return {
             number: "  ".join(f"{title}={now[register]}" for register, title in titles.items())
             for number, titles in self._titles.items()
         }
+
+
+def shown(register: Register, value: int) -> int:
+    """A timer has no sign."""
+    return value & 0xFFFF if register.origin.kind is Kind.TIMER else value
 
 
 def cross_reference(scenes: Sequence[Scene]) -> dict[Register, Users]:
@@ -105,12 +113,15 @@ def acts_often(scene: Scene) -> bool:
     if kind is t.TIM:
         period = kind.fields["period"]
         return period.selector(scene) == Kind.CONST and scene[period.at] < _TEN_MINUTES
-    return kind in _ON_EVERY_PASS or (kind is t.IF and scene[kind.fields["mode"].at] % 2 == 1)
+    if kind is t.IF:
+        # ELSE stores on every pass that finds the test false, whatever the mode.
+        mode = scene[kind.fields["mode"].at]
+        return bool(mode & t.ALWAYS or (mode & t.WITH_ELSE and not jump_of(scene)))
+    return kind in _ON_EVERY_PASS
 
 
-def jump_of(scene: Scene, count: int) -> tuple[Kind, int] | None:
-    """A jump past the last scene goes to 0."""
+def jump_of(scene: Scene) -> tuple[Kind, int] | None:
     for item in t.type_of(scene).used(scene).values():
         if isinstance(item, Operand) and item.jumps(scene):
-            return Kind(item.selector(scene)), scene[item.at] if scene[item.at] < count else 0
+            return Kind(item.selector(scene)), scene[item.at]
     return None

@@ -8,16 +8,19 @@ from app.drivers.razumdom.language.fields import (
     REGISTERS,
     SOURCES,
     TARGETS,
+    UNSIGNED,
     Choice,
     Delay,
     Field,
     Form,
+    Hold,
     Number,
     Operand,
     Period,
     SceneType,
+    Shorthand,
 )
-from app.drivers.razumdom.protocol import RESULT_OFFSET, Kind
+from app.drivers.razumdom.protocol import RESULT_OFFSET, Kind, Scene
 from app.i18n import N_
 
 
@@ -30,11 +33,19 @@ class Repeat(IntEnum):
     MINUTELY = 5
 
 
+# The bits of IF's mode.
+ALWAYS, WITH_ELSE = 1, 2
+# The fields that name the registers in which PID keeps P, I, D and their sum.
+PID_TERMS = ("p", "i", "d", "sum")
+# By the operand that FLOAT's copy takes, which depends on the model.
+FLOAT_COPIES = {key: Shorthand(f"FLOAT {{out}} = {{{key}}}", op=(0,)) for key in "ab"}
+INFIX_LIMIT = Form("MATH {out} = {b} {op} {a}", op=(operations.LIMIT,))
+
 _RESULT, _INPUT, _VALUE = N_("Result"), N_("Input register"), N_("Value")
 _FIRST, _SECOND, _TEST = N_("Operand 1"), N_("Operand 2"), N_("Comparison")
 _LEVEL, _TENTHS, _REPLY = N_("Switching level"), N_("× 0.1 s"), N_("Reply goes to")
 _SHORT, _LONG, _HOLD = N_("A short press toggles"), N_("A long press changes"), N_("Hold time")
-_BYTE, _UNSIGNED = (0, 255), (0, 0xFFFF)
+_BYTE = (0, 255)
 
 
 def _source(title: str, kind_at: int, kinds: tuple[Kind, ...] = SOURCES) -> Operand:
@@ -66,6 +77,10 @@ def _jump(at: int, kind: Kind, title: str = N_("Scene to go to")) -> Operand:
 
 def _reply(at: int) -> Operand:
     return Operand(_REPLY, at, None, (Kind.IR,), reads=False, writes=True, offset=RESULT_OFFSET)
+
+
+def _term(title: str, at: int) -> Operand:
+    return Operand(title, at, None, (Kind.IR,), reads=False, writes=True)
 
 
 def _array(kinds: tuple[Kind, ...]) -> Choice:
@@ -124,7 +139,7 @@ _IF_MODES = {
     3: N_("on every pass, with ELSE"),
 }
 _SELECT = "{out} = SELECT ({key}) 0:{a}; 1:{b}"
-_KDO = "KDO: {key} = {time}dsec -> {short} -> {out}"
+_KDO = "KDO: {key} = {time} -> {short} -> {out}"
 _JAL = "JAL In {key} Thr {level} Coil Open {open}, Coil Close {close}, t={time}"
 _PID = "PID {out}, Meas {measured}, Set {wanted} (KP={kp}, KI={ki}, KD={kd}"
 _MB_IN = (
@@ -174,10 +189,13 @@ MATH = SceneType(
         Form("MATH {out}{op}", op=(2, 3)),
         Form("MATH {out} {op} {a}", op=(9, 10)),
         Form("MATH {out} = {op} {a}", op=(1, 18, 23)),
-        Form("MATH {out} = {a} {op} {b}"),
+        Form("MATH {out} = {a} {op} {b}", op=[code for code in operations.MATH if code != operations.LIMIT]),
+        # The text gives the lower bound first, and the scene holds the upper one first.
+        Form("MATH {out} = {op}({b}, {a})", op=(operations.LIMIT,)),
+        INFIX_LIMIT,
         Form("MATH {out} = {a} {op}", op=(1, 2, 3, 18, 23)),
         Form("MATH {out} = {op}({a})", op=(1, 18, 23)),
-        Form("MATH {out} = {op}({a}, {b})", op=(17, 19, 20, 21, 22)),
+        Form("MATH {out} = {op}({a}, {b})", op=(17, 19, 20, 21)),
     ),
 )
 FLOAT = SceneType(
@@ -188,7 +206,7 @@ FLOAT = SceneType(
     "FLOAT IR20 = SIN IR10",
     _calculation(operations.FLOAT, 1),
     (
-        Form("FLOAT {out} = {b}", op=(0,)),
+        *FLOAT_COPIES.values(),
         Form("FLOAT {out} = {op} {a}", op=(*range(1, 13), 14)),
         Form("FLOAT {out} = {a} {op} {b}"),
         Form("FLOAT {out} = {op}({a})", op=(*range(1, 13), 14)),
@@ -302,7 +320,7 @@ RETURN = SceneType(
     12,
     "RETURN",
     N_("Leave a subroutine"),
-    N_("Goes to the scene after the CALL, or else to 0."),
+    N_("Goes to the scene after the CALL. In some models it goes to scene 1."),
     "RETURN",
     {},
     (Form("RETURN"),),
@@ -311,7 +329,7 @@ THRS = SceneType(
     13,
     "THRS",
     N_("Threshold relay"),
-    N_("Switches on above the level, and off below the level less the hysteresis."),
+    N_("Switches on above the level and off below it, with the hysteresis between the two."),
     "THRS COIL1 = 0 or 1, In IR11 th HR82 ± 20 inv 0",
     {
         "out": _target(1),
@@ -326,28 +344,34 @@ TRG = SceneType(
     14,
     "TRG",
     N_("Trigger"),
-    N_("Each press toggles the output. For a discrete input the level is 1."),
+    N_("Toggles the output each time the input falls below the level. For a discrete input that is 1."),
     "TRG COIL1 = 0 or 1, In DI1 th 1; t=0",
     {
         "out": _target(1),
         "key": _source(_INPUT, 3, (*_PRESSED, Kind.CONST)),
         "level": Number(_LEVEL, 5, default=1),
-        "delay": Delay(N_("Switching delay, raw"), 6, _UNSIGNED),
+        "delay": Delay(N_("Switching delay, raw"), 6, UNSIGNED),
     },
     (
         Form("TRG {out} = 0 or 1, In {key} th {level}; t={delay}"),
         Form("TRG {out} = 0 or 1, In {key} th {level}"),
+        # As the module's web page lists it.
+        Form("Триггер: {out} = 0 или 1, если вход {key} = {level}; t={delay}"),
+        Form("Триггер: {out} = 0 или 1, если вход {key} = {level}"),
     ),
 )
 KDO = SceneType(
     15,
     "KDO",
     N_("Button: toggle, or hold to set"),
-    N_("A short press toggles a coil. A long one stores a value, or clears or sets bits of an HR."),
+    N_(
+        "A short press toggles a coil. A long one stores a value, or changes bits of an HR. "
+        "Pressed is any value but 1."
+    ),
     "KDO: DI2 = 10dsec -> COIL2 -> COIL3 = 0",
     {
         "key": _source(_INPUT, 1, _PRESSED),
-        "time": Number(_HOLD, 7, _BYTE, _TENTHS, default=10),
+        "time": Hold(_HOLD, 7, UNSIGNED, default=10),
         "short": _coil(_SHORT, 3),
         "out": _target(4, (*TARGETS, Kind.HR_CLEAR, Kind.HR_SET), _LONG),
         "value": Number(_VALUE, 6, _BYTE),
@@ -363,21 +387,21 @@ KDB = SceneType(
     16,
     "KDB",
     N_("Button: toggle one of two"),
-    N_("A short press toggles one coil, a long one another."),
+    N_("A short press toggles one coil, a long one another. Pressed is any value but 1."),
     "KDB DI2 = 10dsec -> COIL2 -> COIL3",
     {
         "key": _source(_INPUT, 1, _PRESSED),
-        "time": Number(_HOLD, 5, _BYTE, _TENTHS, default=10),
+        "time": Hold(_HOLD, 5, UNSIGNED, default=10),
         "short": _coil(_SHORT, 3),
         "long": _coil(_LONG, 4),
     },
-    (Form("KDB {key} = {time}dsec -> {short} -> {long}"),),
+    (Form("KDB {key} = {time} -> {short} -> {long}"),),
 )
 TIM = SceneType(
     17,
     "TIM",
     N_("Periodic timer"),
-    N_("When the timer is at 0, loads it again and acts."),
+    N_("When the timer is at 0 or above the period, loads it again and acts."),
     "TIM 2 = 50 TO COIL4 = IR25",
     {
         "timer": Operand(N_("Timer number"), 1, None, (Kind.TIMER,), writes=True, bare=True),
@@ -410,7 +434,7 @@ JAL = SceneType(
     "JAL In DI1 Thr 1 Coil Open 4, Coil Close 5, t=30 dsec",
     {
         "key": _source(_INPUT, 1, (*_PRESSED, Kind.CONST)),
-        "level": Number(_LEVEL, 3, _UNSIGNED, default=1),
+        "level": Number(_LEVEL, 3, UNSIGNED, default=1),
         "open": _coil(N_("Relay that opens"), 4, bare=True),
         "close": _coil(N_("Relay that closes"), 5, bare=True),
         "time": Number(N_("Travel time"), 6, _BYTE, _TENTHS, default=30),
@@ -437,8 +461,17 @@ PID = SceneType(
         "ki": Number("KI", 6),
         "kd": Number("KD", 7),
         "cycle": Number(N_("Control cycle"), 8, (1, 0x7FFF), N_("s"), default=1),
+        "p": _term(N_("Register for P"), 9),
+        "i": _term(N_("Register for I"), 10),
+        "d": _term(N_("Register for D"), 11),
+        "sum": _term(N_("Register for their sum"), 12),
     },
-    (Form(_PID + ", T={cycle})"), Form(_PID + ")", cycle=(1,)), Form(_PID + "), T={cycle}")),
+    (
+        Shorthand(_PID + ", T={cycle})"),
+        Form(_PID + ", T={cycle}) P={p}, I={i}, D={d}, MV={sum}"),
+        Form(_PID + ")", cycle=(1,)),
+        Form(_PID + "), T={cycle}"),
+    ),
 )
 DIMM = SceneType(
     21,
@@ -449,7 +482,7 @@ DIMM = SceneType(
     {
         "on": Operand(N_("ON button"), 2, 1, _BUTTONS, default=1),
         "off": Operand(N_("OFF button"), 3, 1, _BUTTONS, default=2),
-        "out": _target(4, (Kind.HR, Kind.IR)),
+        "out": _target(4, (Kind.HR, Kind.IR, Kind.COIL)),
     },
     (Form("DIMM: KEY ON: {on}; KEY OFF: {off}, OUT: {out}"),),
 )
@@ -489,7 +522,7 @@ MB_TRIGGER = SceneType(
     "MB IF DI1 > 1, THEN: Modbus SlaveID:34; Function:HR; Register:30; On:1023; Off:0; Reply:IR98",
     {
         "key": _source(_INPUT, 1, _PRESSED),
-        "level": Number(_LEVEL, 3, _UNSIGNED, default=1),
+        "level": Number(_LEVEL, 3, UNSIGNED, default=1),
         **_slave(4, _WRITES),
         "on": Number(N_("ON value"), 7, default=1),
         "off": Number(N_("OFF value"), 8),
@@ -535,8 +568,8 @@ MASTER_TYPES = (MB_IN, MB_OUT, MB_TRIGGER)
 # Other spellings of the forms' words, mostly the manual's own. An empty one lets the word be left out.
 SYNONYMS = {
     "MATH": ("MOV", "BITS", ""),
-    "PTRW": ("PTR",),
-    "PTRR": ("PTRS", "PTR"),
+    "PTRW": ("PTR", ""),
+    "PTRR": ("PTRS", "PTR", ""),
     "IF": ("IFAND", "IFOR", "TRIGGER"),
     "THEN": ("",),
     "TIM": ("TIME", "TIMG", "TIMER"),
@@ -553,6 +586,26 @@ SYNONYMS = {
 }
 
 
-def type_of(scene: tuple[int, ...]) -> SceneType:
+def counts_time(scene: Scene, key: str) -> bool:
+    """Whether this operand's value goes into a timer, which counts up to 65535 and has no sign."""
+    kind = type_of(scene)
+    if kind is TIM and key == "period":
+        return True
+    target = kind.fields.get("array" if kind is PTRW else "out")
+    if target is None or target.selector(scene) != Kind.TIMER or kind is PTRR:
+        return False
+    is_copied = kind is MATH and key == "a" and scene[kind.fields["op"].at] == operations.COPY
+    return is_copied or (key in ("value", "otherwise") and isinstance(kind.fields[key], Operand))
+
+
+def jumps_once(scene: Scene) -> bool:
+    """Whether it is a test that jumps or calls only on the pass when it comes true."""
+    kind = type_of(scene)
+    if kind not in (IF, IFAND, IFOR) or kind.fields["out"].selector(scene) not in JUMPS:
+        return False
+    return kind is not IF or not scene[kind.fields["mode"].at] & ALWAYS
+
+
+def type_of(scene: Scene) -> SceneType:
     """A module takes a type that it does not know for NOP."""
     return TYPES[scene[0]] if scene[0] < len(TYPES) else NOP

@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from app.core.files.units import MILLISECOND
 from app.drivers.razumdom.language import limits
+from app.drivers.razumdom.language.dialects import TENTH, dialect_of
 from app.drivers.razumdom.language.fields import (
     SOURCES,
     Choice,
-    Field,
     Form,
+    Hold,
     Number,
     Operand,
     Period,
     SceneType,
 )
 from app.drivers.razumdom.language.listing import Listing, Remarks, Row
-from app.drivers.razumdom.language.notation import RAW
-from app.drivers.razumdom.language.scene_types import type_of
+from app.drivers.razumdom.language.patterns import ONCE, RAW
+from app.drivers.razumdom.language.scene_types import counts_time, jumps_once, type_of
 from app.drivers.razumdom.modules import Module
 from app.drivers.razumdom.protocol import Kind, Register, Scene
 
@@ -24,13 +26,16 @@ class Speller:
     """Spells scenes with a listing's names and labels."""
 
     def __init__(self, module: Module, listing: Listing | None = None) -> None:
-        self._module = module
+        self._module, self._dialect = module, dialect_of(module)
         self._names: Mapping[Register, str] = listing.name_of if listing else {}
         self._labels = {at: row.label for at, row in enumerate(listing.rows if listing else ()) if row.label}
 
     def row(self, row: Row) -> str:
         """An error that the user has typed stays one. As RAW it would only warn, and could be written."""
-        return self.scene(row.scene, keep_errors=not row.is_raw)
+        text = self.scene(row.scene, keep_errors=not row.is_raw)
+        return (
+            f"{text} {ONCE}" if row.says_once and jumps_once(row.scene) and not text.startswith(RAW) else text
+        )
 
     def scene(self, scene: Scene, *, keep_errors: bool = False) -> str:
         kind = type_of(scene)
@@ -38,14 +43,15 @@ class Speller:
             keep_errors or not any(problem.is_error for problem in limits.problems(scene, self._module))
         ):
             for form in kind.forms:
-                if _says_it_all(kind, form, scene):
-                    return form.text.format_map(
-                        {key: self.field(kind.fields[key], scene) for key in form.keys}
-                    )
+                if self._dialect.has_form(form) and _says_it_all(kind, form, scene):
+                    return form.text.format_map({key: self._field(key, scene) for key in form.keys})
         used = max((at + 1 for at, value in enumerate(scene) if value), default=1)
         return " ".join([RAW, *map(str, scene[:used])])
 
-    def field(self, item: Field, scene: Scene) -> str:
+    def _field(self, key: str, scene: Scene) -> str:
+        item, unit = type_of(scene).fields[key], self._dialect.hold_unit
+        if isinstance(item, Hold):
+            return f"{scene[item.at]}dsec" if unit == TENTH else f"{scene[item.at] * unit // MILLISECOND}ms"
         if isinstance(item, Period):
             return f"{scene[item.at] / 10:g}s"
         if isinstance(item, Number):
@@ -53,7 +59,7 @@ class Speller:
         if isinstance(item, Choice):
             return item.words.get(scene[item.at], ("",))[0]
         assert isinstance(item, Operand)
-        number = item.number(scene)
+        number = scene[item.at] if counts_time(scene, key) else item.number(scene)
         if item.jumps(scene):
             target = self._labels.get(number, str(number))
             return target if item.bare else f"{Kind(item.selector(scene)).name} {target}"
@@ -99,7 +105,7 @@ def _lines(code: str, remarks: Remarks) -> Iterator[str]:
 
 
 def _says_it_all(kind: SceneType, form: Form, scene: Scene) -> bool:
-    if form.caveat or not kind.fits(form, scene):
+    if form.caveat or not kind.fits(form, scene) or limits.has_reversed_bounds(scene):
         return False
     covered = {0}
     for key in form.keys:

@@ -7,10 +7,23 @@ from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QWidget
 
 from app.core.files.diagnostics import Diagnostic
+from app.core.files.units import MILLISECOND
 from app.drivers.razumdom.language import editing
-from app.drivers.razumdom.language.fields import JUMPS, WORD, Choice, Delay, Field, Number, Operand
+from app.drivers.razumdom.language.dialects import TENTH, dialect_of
+from app.drivers.razumdom.language.fields import (
+    JUMPS,
+    UNSIGNED,
+    WORD,
+    Choice,
+    Delay,
+    Field,
+    Hold,
+    Number,
+    Operand,
+)
+from app.drivers.razumdom.language.limits import limits_of
 from app.drivers.razumdom.language.listing import Listing
-from app.drivers.razumdom.language.scene_types import RTC, TYPES, Repeat, type_of
+from app.drivers.razumdom.language.scene_types import RTC, TYPES, Repeat, counts_time, type_of
 from app.drivers.razumdom.modules import Module
 from app.drivers.razumdom.protocol import BLANK, Kind, Register, Scene
 from app.drivers.razumdom.registers import name_of
@@ -26,6 +39,7 @@ _KIND_TITLES = {
     Kind.HR_CLEAR: N_("HR: clear bits"),
     Kind.HR_SET: N_("HR: set bits"),
 }
+_UNITS = {MILLISECOND: N_("ms"), TENTH: N_("× 0.1 s")}
 
 
 def _fill(combo: QComboBox, items: Mapping[int, str], current: int) -> None:
@@ -69,16 +83,19 @@ class FieldEditor(QWidget):
 class NumberEditor(FieldEditor):
     def __init__(self, item: Number, module: Module) -> None:
         super().__init__()
-        self._item = item
-        self.spin = Spin(*item.limits)
+        self._item, self._limits = item, limits_of(item, module)
+        self.spin = Spin(*self._limits)
         self.spin.setAccessibleName(tr(item.title))
         self.spin.valueChanged.connect(lambda value: self.put(item.at, value))
-        unit = N_("ms") if isinstance(item, Delay) and module.trigger_unit else item.unit
+        dialect, unit = dialect_of(module), item.unit
+        if isinstance(item, Delay | Hold):
+            length = dialect.hold_unit if isinstance(item, Hold) else dialect.trigger_unit
+            unit = _UNITS.get(length or 0, "")
         self.setLayout(row(self.spin, Label(tr(unit), Tone.MUTED), None))
 
     def show_scene(self, scene: Scene, listing: Listing) -> None:
         super().show_scene(scene, listing)
-        value, (low, high) = self._item.value(scene), self._item.limits
+        value, (low, high) = self._item.value(scene), self._limits
         self.spin.show_range(min(low, value), max(high, value))
         self.spin.show_value(value)
 
@@ -120,9 +137,9 @@ class ChoiceEditor(FieldEditor):
 
 
 class OperandEditor(FieldEditor):
-    def __init__(self, item: Operand, listing: Listing) -> None:
+    def __init__(self, key: str, item: Operand, listing: Listing) -> None:
         super().__init__()
-        self._item, self._listing = item, listing
+        self._key, self._item, self._listing = key, item, listing
         title = tr(item.title)
         self.kinds, self.numbers, self.constant = (
             _combo(f"{title}: {tr('kind')}", 6),
@@ -149,7 +166,9 @@ class OperandEditor(FieldEditor):
         self.constant.setVisible(selector == Kind.CONST)
         self.numbers.setVisible(selector != Kind.CONST)
         if selector == Kind.CONST:
-            self.constant.show_value(number)
+            is_time = counts_time(scene, self._key)
+            self.constant.show_range(*(UNSIGNED if is_time else WORD))
+            self.constant.show_value(scene[item.at] if is_time else number)
             return
         kind = Kind(selector) if selector in item.kinds else None
         is_typed = kind is not None and kind.plain in (Kind.HR, Kind.IR)
@@ -207,9 +226,7 @@ class SceneForm(QWidget):
         module, scene = listing.module, listing.scenes[number]
         self._listing, self._scene, kind = listing, scene, type_of(scene)
         self.title.setText(tr("Scene {number}", number=number))
-        _fill(
-            self.types, {t.code: f"{t.name} — {tr(t.title)}" for t in TYPES[: module.last_type + 1]}, scene[0]
-        )
+        _fill(self.types, {t.code: f"{t.name} — {tr(t.title)}" for t in dialect_of(module).types}, scene[0])
         self.help.setText(tr(kind.help))
         tone = Tone.ERROR if any(finding.is_error for finding in findings) else Tone.WARNING
         self.problems.say("\n".join(finding.message for finding in findings), tone)
@@ -228,7 +245,7 @@ class SceneForm(QWidget):
         self.editors = {}
         for key, item in fields.items():
             editor = self.editors[key] = (
-                WeekdaysEditor(item) if is_weekly and key == "day" else self._editor(item)
+                WeekdaysEditor(item) if is_weekly and key == "day" else self._editor(key, item)
             )
             editor.edited.connect(self.edited)
             rows.addRow(Label(tr(item.title)), editor)
@@ -236,9 +253,9 @@ class SceneForm(QWidget):
             old.deleteLater()  # the edit may have come from one of its own fields
         self._area.setWidget(holder(column(rows, None)))
 
-    def _editor(self, item: Field) -> FieldEditor:
+    def _editor(self, key: str, item: Field) -> FieldEditor:
         if isinstance(item, Operand):
-            return OperandEditor(item, self._listing)
+            return OperandEditor(key, item, self._listing)
         if isinstance(item, Choice):
             return ChoiceEditor(item)
         assert isinstance(item, Number)
