@@ -23,6 +23,9 @@ class Command(StrEnum):
     SCAN = "scan"
     LINE_CHECK = "line-check"
     SHOW_PROBLEMS = "show-problems"
+    ENTRY_SHEET = "entry-sheet"
+    OPEN_PROJECT_FOLDER = "open-project-folder"
+    OPEN_DATA_FOLDER = "open-data-folder"
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class WayOn:
 
     The command line adds `hint` to the message, so that is the only place for a flag. The window shows a
     button titled `verb`, which opens the device's `page`, runs its model's `action`, or gives a `command`.
+    In a plan it may instead turn on the write's `option`.
     """
 
     verb: str = ""
@@ -38,10 +42,17 @@ class WayOn:
     page: str = ""
     action: str = ""
     command: Command | None = None
+    option: str = ""
 
 
 PORT_SETTINGS = WayOn(N_("Port settings…"), command=Command.EDIT_CONNECTION)
 DEVICE_PROPERTIES = WayOn(N_("Device properties…"), command=Command.EDIT_DEVICE)
+READ_THE_DEVICE = WayOn(N_("Read"), command=Command.READ)
+WRITE_AGAIN = WayOn(N_("Write again…"), command=Command.WRITE)
+SHOW_PROBLEMS = WayOn(N_("Show the problems"), command=Command.SHOW_PROBLEMS)
+BACKUPS = WayOn(N_("Backups…"), command=Command.BACKUPS)
+OPEN_PROJECT_FOLDER = WayOn(N_("Open the project's folder"), command=Command.OPEN_PROJECT_FOLDER)
+OPEN_DATA_FOLDER = WayOn(N_("Open Naladka's data folder"), command=Command.OPEN_DATA_FOLDER)
 
 
 def with_hints(text: str, ways: Iterable[WayOn]) -> str:

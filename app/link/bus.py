@@ -7,8 +7,8 @@ from concurrent.futures import Future
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from app.errors import PortError, Refused
-from app.i18n import tr
+from app.errors import PORT_SETTINGS, Command, PortError, Refused, WayOn
+from app.i18n import N_, tr
 from app.link import debt_file
 from app.link.port import EMULATOR, SERIAL, Port, PortName
 from app.link.request import Dialect, Request
@@ -104,9 +104,13 @@ class Bus:
 
     def _transact(self, request: Request, cancel: threading.Event) -> bytes:
         if not self.exchanges_allowed:
-            raise Refused(tr("Exchanges are forbidden. Allow them to talk to devices."))
+            raise Refused(tr("Exchanges are forbidden. Allow them to talk to devices.")).offering(
+                WayOn(N_("Allow exchanges"), command=Command.ALLOW_EXCHANGES)
+            )
         if self.settings.listen_only:
-            raise Refused(tr("{port} is set to listen only, so nothing is sent.", port=self.name))
+            raise Refused(tr("{port} is set to listen only, so nothing is sent.", port=self.name)).offering(
+                PORT_SETTINGS
+            )
         return self._with_port(lambda port: port.transact(request, cancel, self.settings.retries))
 
     def _with_port(self, use: Callable[[Transceiver], T]) -> T:

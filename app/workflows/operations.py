@@ -3,7 +3,7 @@
 from app.core.plugins.device import Device
 from app.core.plugins.identifying import confirm_model, identify
 from app.core.plugins.identity import Reading
-from app.core.plugins.model import Action
+from app.core.plugins.model import START, Action
 from app.i18n import tr
 from app.workflows.writing import journal
 
@@ -18,6 +18,14 @@ def status(device: Device) -> list[Reading]:
     if device.model.status and identity.model in (None, device.model.id):
         readings += device.model.status.load()(device)
     return readings
+
+
+def run_state(device: Device) -> str:
+    """Whether the device's program runs. Empty for a model that is not started and stopped."""
+    if not (device.model.action(START) and device.model.status):
+        return ""
+    state = next((one for one in device.model.status.load()(device) if one.key == "state"), None)
+    return f"{state.title}: {state.text.rstrip('.')}." if state else ""
 
 
 def run_action(device: Device, action: Action) -> str:

@@ -36,11 +36,25 @@ def taken_into(
 ) -> Project:
     """A copy of the project that holds what was read. A part that agrees already keeps the user's text."""
     draft = copy.copy(project)
-    for part, like in likes.items():
-        held = outcome.held.get(part.spec.id)
-        if held is not None and (like is None or part.changes(held, like) or part.changes(like, held)):
-            draft.content = draft.holding(draft.content.site.device(entry.name), part, held)
+    for part in differing(likes, outcome):
+        draft.content = draft.holding(draft.content.site.device(entry.name), part, outcome.held[part.spec.id])
     return draft
+
+
+def differing(likes: Mapping[Part[Any], Any], outcome: Outcome) -> list[Part[Any]]:
+    """The parts that were read, and for which the user has something else or nothing."""
+    return [
+        part
+        for part, like in likes.items()
+        if (held := outcome.held.get(part.spec.id)) is not None
+        and (like is None or part.changes(held, like) or part.changes(like, held))
+    ]
+
+
+def would_lose_source(project: Project, entry: DeviceEntry, part: Part[Any], outcome: Outcome) -> bool:
+    """Whether the project has the part as text, and the device gave only an image of it."""
+    is_text = isinstance(project.content.files.get(entry.files.get(part.spec.id, "")), str)
+    return is_text and isinstance(part.dump(outcome.held[part.spec.id], None, project.context(entry)), bytes)
 
 
 def read_to_file(device: Device, path: Path, *, overwrite: bool = False) -> tuple[Outcome, list[Path]]:

@@ -108,7 +108,7 @@ def test_errors_stop_a_write_and_lead_to_their_line(ui):
     ui.session.edit_file("", "wash.kp", "END\n\nnonsense\n")
     ui.press(ui.toolbar.write, saying="the project has errors")
     assert ui.page("program").editor.line == 3
-    assert ui.window.problems.topLevelItem(0).text(1) == "wash.kp:3:1"
+    assert ui.window.problems.topLevelItem(0).text(1) == "wash.kp, line 3"
     assert not ui.session.connected
 
 

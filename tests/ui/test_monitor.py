@@ -81,6 +81,6 @@ def test_logging(ui, page, tmp_path):
 def test_a_raw_write_to_hardware_asks_first(ui, page, rig):
     ui.type(page.raw.request, "06 0005 0102")
     ui.click(page.raw.send)
-    assert "real device" in ui.answer("Go on")
+    assert "real device" in ui.answer("Send")
     ui.until(lambda: page.raw.reply.text().startswith("06 00 05 01 02"))
     assert rig.emulator.get("HR5") == 0x0102

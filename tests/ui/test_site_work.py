@@ -115,7 +115,7 @@ def test_a_clash_shows_among_the_problems(ui):
     ui.open_demo("modbus")
     add_neighbour(ui, 1)
     ui.settle()
-    assert "Address 1 belongs to “Absent”" in ui.window.problems.topLevelItem(0).text(3)
+    assert "Address 1 belongs to “Absent”" in ui.window.problems.topLevelItem(0).text(2)
 
 
 def test_the_line_check(ui, site):

@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import StrEnum
+from pathlib import PurePath
 
 from app.errors import InputError
 from app.i18n import tr
@@ -34,6 +35,11 @@ class Diagnostic:
     def is_error(self) -> bool:
         return self.severity is Severity.ERROR
 
+    @property
+    def place(self) -> str:
+        """The file and the line, in words."""
+        return tr("{file}, line {line}", file=PurePath(self.file).name, line=self.line) if self.file else ""
+
     def __str__(self) -> str:
         message = f"{self.message} {self.hint}" if self.hint else self.message
         return f"{self.file}:{self.line}:{self.column}: {self.severity} {self.code}: {message}"
@@ -44,9 +50,16 @@ def spell_key(key: KeyPath) -> str:
 
 
 class BrokenFile(InputError):
+    """`str` lists the findings as compilers do, and `reason` in words."""
+
     def __init__(self, diagnostics: Iterable[Diagnostic]) -> None:
         self.diagnostics = tuple(diagnostics)
-        super().__init__("\n".join(map(str, self.diagnostics)))
+        super().__init__(
+            "\n".join(f"{one.place}: {one.message}".removeprefix(": ") for one in self.diagnostics)
+        )
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.diagnostics))
 
 
 _TO_LATIN = str.maketrans("АВЕКМНОРСТУХІЅавекмнорстухіѕ", "ABEKMHOPCTYXISabekmhopctyxis")

@@ -18,7 +18,7 @@ EVIDENCE_HELP = {
     Evidence.INFERRED: N_("The request is documented, but a detail is our reading of the manual."),
     Evidence.PROVISIONAL: N_("The manual does not give the bytes, so this runs on the emulator only."),
 }
-_TRY_THE_EMULATOR = WayOn(N_("Switch to the emulator"), command=Command.USE_EMULATOR)
+TRY_THE_EMULATOR = WayOn(N_("Switch to the emulator"), command=Command.USE_EMULATOR)
 
 
 @dataclass(frozen=True)
@@ -40,15 +40,13 @@ class Capability:
                 "“{operation}” is refused on real hardware, because the manual does not give its bytes.",
                 operation=tr(self.title),
             )
-            raise Refused(f"{reason} {tr(self.note)}".strip()).offering(*self.ways, _TRY_THE_EMULATOR)
+            raise Refused(f"{reason} {tr(self.note)}".strip()).offering(*self.ways, TRY_THE_EMULATOR)
 
 
 def evidence_title(capability: Capability, title: str = "") -> str:
-    """An action's title, with its level unless that is "documented"."""
+    """An action's title, marked if it does not run on real hardware."""
     title = title or tr(capability.title)
-    return (
-        title if capability.evidence is Evidence.DOCUMENTED else f"{title} ({tr(capability.evidence.value)})"
-    )
+    return f"{title} ({tr('emulator only')})" if capability.evidence is Evidence.PROVISIONAL else title
 
 
 def evidence_help(capability: Capability) -> str:

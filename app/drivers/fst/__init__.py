@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from app import errors
 from app.core.plugins.evidence import Capability, Evidence
 from app.core.plugins.lazy import Lazy
 from app.core.plugins.model import Action, Model, PageSpec, PartSpec
@@ -27,7 +28,12 @@ SINCE = Option("since", N_("From this time, such as 2025-03-01 12:00"), str)
 UNTIL = Option("until", N_("Up to this time"), str)
 SENDER = Option("address", N_("Only from this address"), int, limits=(0, 15))
 
-_USE_THE_SHEET = N_("Make an entry sheet (“naladka sheet FILE”), and type it into the vendor's program.")
+_USE_THE_SHEET = N_("Make an entry sheet, and type it into the vendor's program.")
+_TO_THE_SHEET = (
+    errors.WayOn(
+        N_("Entry sheet…"), N_("“naladka sheet FILE” makes it."), command=errors.Command.ENTRY_SHEET
+    ),
+)
 BLIND = N_("No gas is measured, and no alarm is given, until it has started again.")
 SWITCHES = N_("Whatever is wired to the relays will switch.")
 
@@ -112,8 +118,12 @@ def _analyser(name: str, title: str) -> Model:
         parts=(
             _settings(
                 "settings_part:AnalyserPart",
-                Capability(N_("Read an analyser's settings"), Evidence.PROVISIONAL, _USE_THE_SHEET),
-                Capability(N_("Write an analyser's settings"), Evidence.PROVISIONAL, _USE_THE_SHEET),
+                Capability(
+                    N_("Read an analyser's settings"), Evidence.PROVISIONAL, _USE_THE_SHEET, _TO_THE_SHEET
+                ),
+                Capability(
+                    N_("Write an analyser's settings"), Evidence.PROVISIONAL, _USE_THE_SHEET, _TO_THE_SHEET
+                ),
             ),
         ),
         actions=(_action("reinit", _REINITIALISING, "actions", "restart", CHANNEL, warning=BLIND),),

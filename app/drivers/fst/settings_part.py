@@ -21,7 +21,7 @@ from app.drivers.fst.language.machine import Machine
 from app.drivers.fst.sentences import relay_title, sentence
 from app.drivers.fst.settings import ACTUATORS, LEVELS, Cause, Channel, Passwords, Rs, trimmed
 from app.drivers.fst.template import example_channel, example_settings
-from app.errors import DamagedReply, NoReply
+from app.errors import DamagedReply, NoReply, WayOn
 from app.i18n import N_, tr
 
 MATRIX_LEGEND = N_("A cell names the activators, highest first. One in brackets is masked by a higher one.")
@@ -90,7 +90,9 @@ class AnalyserPart(SettingsPart[Analyser]):
                 steps.append(
                     Step(title, partial(driver.write_image, offset=slot.offset, data=slot.merged(image, new)))
                 )
-        return Plan(steps, _effects(device, held, wanted), _blocker(device, held, wanted))
+        blocker = _blocker(device, held, wanted)
+        ways = [WayOn(N_("Open “RS and passwords”"), page="rs")] if blocker else []
+        return Plan(steps, _effects(device, held, wanted), blocker, ways)
 
     def summary(self, value: Analyser) -> str:
         def count(key: str, number: int) -> str:

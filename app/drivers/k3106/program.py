@@ -31,7 +31,7 @@ from app.drivers.k3106.language.program import Program
 from app.drivers.k3106.language.words import Assembly
 from app.drivers.k3106.provisional import BLOCK
 from app.drivers.k3106.settings import Mode
-from app.errors import InputError, Refused
+from app.errors import OPEN_PROJECT_FOLDER, InputError, Refused
 from app.i18n import N_, tr
 
 _STARTER = """\
@@ -183,7 +183,9 @@ def _image_file(program: Program, path: Path) -> Source:
     if path.is_file() and not provisional.IMAGE_MARK.startswith(
         Source.load(path).data[: len(provisional.IMAGE_MARK)]
     ):
-        raise Refused(tr("{file} is not Naladka's K-3106 image, so it is not overwritten.", file=path))
+        raise Refused(
+            tr("{file} is not Naladka's K-3106 image, so it is not overwritten.", file=path)
+        ).offering(OPEN_PROJECT_FOLDER)
     return Source(path, provisional.to_image(program))
 
 

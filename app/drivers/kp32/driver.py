@@ -8,8 +8,8 @@ from app.core.plugins.device import Device
 from app.core.plugins.identity import Identity
 from app.drivers.kp32 import protocol
 from app.drivers.kp32.protocol import BLANK, LINES, Code, Form, Line, Mode, Special, State, Status
-from app.errors import DamagedReply, DeviceError, NoReply, Refused
-from app.i18n import tr
+from app.errors import DamagedReply, DeviceError, NoReply, Refused, WayOn
+from app.i18n import N_, tr
 from app.link.request import Request
 
 _MOST_READINGS = 6
@@ -128,7 +128,8 @@ def _read_next(device: Device, variable: int) -> str | None:
 def _require(device: Device, command: Special) -> None:
     mode = Mode.of(read_status(device))
     if not command.is_allowed(mode):
-        raise Refused(tr("This cannot be done while the program is {mode}.", mode=tr(mode.value)))
+        reason = tr("This cannot be done while the program is {mode}.", mode=tr(mode.value))
+        raise Refused(reason).offering(WayOn(N_("Open the live panel"), page="panel"))
 
 
 def _write_and_check(device: Device, variable: int, value: Line | int) -> None:

@@ -11,6 +11,7 @@ from app.core.files.units import SECOND, format_duration
 from app.core.language.debugger import Debugger
 from app.core.language.simulation import record
 from app.core.plugins.device import Device
+from app.core.plugins.model import START
 from app.core.plugins.part import Context, Parsed, Part
 from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.drivers.kp32 import NO_SAVE, STOP, driver
@@ -22,7 +23,7 @@ from app.drivers.kp32.language.machine import dry_run
 from app.drivers.kp32.language.spelling import describe, render
 from app.drivers.kp32.language.words import SwitchLanguage
 from app.drivers.kp32.protocol import BLANK, Mode, Special, Status
-from app.errors import LinkError
+from app.errors import LinkError, WayOn
 from app.i18n import N_, tr
 
 _STARTER = """\
@@ -34,6 +35,9 @@ FOR C1 TIMES 3
 NEXT C1
 END
 """
+
+_STOP_FIRST = WayOn(N_("Stop it for the write"), N_("Stop it, or allow that with --stop."), option=STOP.name)
+_THEN_START = WayOn(N_("Start"), action=START)
 
 
 class ProgramPart(Part[Listing]):
@@ -101,12 +105,16 @@ class ProgramPart(Part[Listing]):
         steps.append(Step(tr("Check that the power held"), _require_no_event, Phase.VERIFIED))
         mode = Mode.of(driver.read_status(device))
         if mode is Mode.STOPPED:
-            return Plan(steps, effects)
+            return Plan(steps, effects, ways=[_THEN_START])
         if not STOP.of(device.options):
-            blocker = tr("The program is {mode}. Stop it, or allow that with --stop.", mode=tr(mode.value))
-            return Plan(steps, effects, blocker)
+            blocker = tr("The program is {mode}. It must be stopped for the write.", mode=tr(mode.value))
+            return Plan(steps, effects, blocker, [_STOP_FIRST])
         stop = Step(tr("Stop"), partial(driver.special, command=Special.STOP), leaves=stopped)
-        return Plan([stop, *steps], [tr("The program is stopped. The outputs stay as they are."), *effects])
+        return Plan(
+            [stop, *steps],
+            [tr("The program will be stopped. The outputs stay as they are."), *effects],
+            ways=[_THEN_START],
+        )
 
     def summary(self, value: Listing) -> str:
         used = max((number + 1 for number, line in enumerate(value.lines) if line != BLANK), default=0)

@@ -9,7 +9,7 @@ from app.core.plugins.lazy import Lazy
 from app.core.plugins.model import MONITOR_PAGE, START, Action, Model, PageSpec, PartSpec
 from app.core.plugins.options import Option
 from app.core.plugins.plugin import Command, Plugin
-from app.errors import UsageError
+from app.errors import UsageError, WayOn
 from app.i18n import N_, tr
 from app.link.settings import Line
 
@@ -67,12 +67,18 @@ FOLDER = Option("folder", N_("Folder with CompilerST and LinkerIec611"), Path, p
 FORGET = Option("forget", N_("Stop using the vendor's tools"))
 
 _ORDER = N_("The manual does not say which half of a register comes first, so that is a setting.")
+OPEN_THE_PANEL = WayOn(N_("Open the live panel"), page="panel")
+FIND_THE_COMPILER = WayOn(
+    N_("Set up the vendor's compiler"), N_("“naladka vendor-tools” says where it is."), page="setup"
+)
+_STOPPING = N_("The manual names no stop command, so the logic is halted by clearing its control register.")
 OUR_CODE = Capability(
     N_("Write a program that Naladka compiled"),
     Evidence.PROVISIONAL,
-    N_("Build it with the vendor's compiler (the Setup page, or “naladka vendor-tools”), or write its .bin."),
+    N_("Build it with the vendor's compiler, or write its .bin."),
+    (FIND_THE_COMPILER,),
 )
-_DEBUGGING = N_("The manual names the bits of SCLP, but not how the controller reports a halt.")
+_DEBUGGING = N_("The manual names the control bits, but not how the controller reports a halt.")
 _SWITCHES = N_("The program will drive the relays.")
 _HALTS = N_("The logic will halt, and the relays will stay as they are.")
 _RUNS_AND_HALTS = N_("The program will run even if it is stopped, and may switch the relays before it halts.")
@@ -87,7 +93,7 @@ _ACTIONS = (
     _action(START, Capability(N_("Start"), Evidence.DOCUMENTED), "play", _SWITCHES),
     _action(
         "stop",
-        Capability(N_("Stop"), Evidence.INFERRED, N_("The logic is halted by writing 0 to SCLP.")),
+        Capability(N_("Stop"), Evidence.INFERRED, _STOPPING),
         "stop",
         _HALTS,
     ),
@@ -110,9 +116,7 @@ _PROGRAM = PartSpec(
     suffixes=(".bin", ".cst", ".c", ".h"),
     code=Lazy(f"{__name__}.program:ProgramPart"),
     reading=Capability(N_("Read the image"), Evidence.INFERRED, _ORDER),
-    writing=Capability(
-        N_("Write a vendor-built image"), Evidence.INFERRED, N_("The logic is halted by writing 0 to SCLP.")
-    ),
+    writing=Capability(N_("Write a vendor-built image"), Evidence.INFERRED, _STOPPING),
     parse_options=(REPEAT, ANALOG, INPUTS, RELAYS),
     read_options=(START_ADDRESS, SIZE, BLOCK, BYTE_ORDER),
     write_options=(THEN_START,),

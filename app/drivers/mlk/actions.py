@@ -2,7 +2,7 @@
 
 from app.core.plugins.device import Device
 from app.core.plugins.identity import Reading
-from app.drivers.mlk import BREAKPOINT, STEPS, TERMINALS, WAIT, driver, protocol, provisional
+from app.drivers.mlk import BREAKPOINT, OPEN_THE_PANEL, STEPS, TERMINALS, WAIT, driver, protocol, provisional
 from app.drivers.mlk.protocol import BIT_TITLES, SCLP, Mode
 from app.errors import Refused
 from app.i18n import tr
@@ -34,8 +34,8 @@ def describe_sclp(sclp: int) -> str:
 
 def breakpoint_note(debug: int) -> str:
     if debug:
-        return tr("DEBUG holds {address}, so the program may halt at that address.", address=debug)
-    return tr("DEBUG holds 0, so no breakpoint is set.")
+        return tr("A breakpoint is set at {address}, so the program may halt there.", address=debug)
+    return tr("No breakpoint is set.")
 
 
 def start(device: Device) -> str:
@@ -80,7 +80,7 @@ def run_to(device: Device) -> str:
 
 def _require_firmware(device: Device) -> None:
     if blocker := driver.boot_loader_blocker(device):
-        raise Refused(blocker)
+        raise Refused(blocker).offering(OPEN_THE_PANEL)
 
 
 def _snapshot(device: Device) -> list[str]:
@@ -88,12 +88,14 @@ def _snapshot(device: Device) -> list[str]:
 
 
 def _outcome(device: Device, headline: str, seen: list[str]) -> str:
-    return "\n".join([headline, *seen, f"{tr('DEBUG and SCLP are back as they were.')} {_state(device)}"])
+    return "\n".join(
+        [headline, *seen, f"{tr('The breakpoint and the run mode are back as they were.')} {_state(device)}"]
+    )
 
 
 def _state(device: Device) -> str:
     sclp = driver.read_register(device, SCLP)
-    text = f"{tr(Mode.of(sclp).value)} SCLP = {describe_sclp(sclp)}."
+    text = tr(Mode.of(sclp).value)
     if device.emulated and Mode.of(sclp) is Mode.RUNNING:
         head = device.modbus.read(Table.HR, protocol.IMAGE, len(provisional.MAGIC) // 2)
         if not provisional.is_ours(protocol.to_bytes(head)):

@@ -9,7 +9,7 @@ from app.core.plugins.device import Device
 from app.core.plugins.identity import Identity
 from app.core.plugins.job import Job
 from app.core.registers.poller import Poller, Span
-from app.drivers.mlk import protocol, provisional
+from app.drivers.mlk import OPEN_THE_PANEL, protocol, provisional
 from app.drivers.mlk.language.datatypes import BOOL
 from app.drivers.mlk.protocol import DEBUG, ERASED, SCLP, SCLP_AT_POWER_ON, STARTED, Control, Mode, Nameplate
 from app.drivers.mlk.provisional import Cell
@@ -84,7 +84,7 @@ def read_image(device: Device, like: bytes) -> bytes:
         reader.extend_to(needed, needed)
     except ModbusException:
         if blocker := boot_loader_blocker(device):
-            raise Refused(blocker) from None
+            raise Refused(blocker).offering(OPEN_THE_PANEL) from None
         raise
     if like and reader.data.startswith(like):
         return like
@@ -142,7 +142,7 @@ def halt(device: Device) -> None:
 def stop(device: Device) -> None:
     halt(device)
     if not _wait_for(device, lambda sclp: Mode.of(sclp) is not Mode.RUNNING, _PATIENCE):
-        raise DamagedReply(tr("The controller took the command, but SCLP says that the logic still runs."))
+        raise DamagedReply(tr("The controller took the command, but reports that the logic still runs."))
 
 
 def start(device: Device) -> None:
@@ -152,7 +152,7 @@ def start(device: Device) -> None:
         if (held := read_register(device, SCLP_AT_POWER_ON)) != STARTED:
             raise DamagedReply(tr("Register 0x1600 holds {value}, although 209 was written.", value=held))
     if not _wait_for(device, lambda sclp: Mode.of(sclp) is not Mode.STOPPED, _PATIENCE):
-        raise DamagedReply(tr("The controller took the command, but SCLP says that the logic is stopped."))
+        raise DamagedReply(tr("The controller took the command, but reports that the logic is stopped."))
 
 
 def restart(device: Device) -> None:
@@ -172,7 +172,12 @@ def debugging(device: Device) -> Iterator[None]:
             write_register(uncancelled, SCLP, sclp & ~int(Control.RESTART | Control.STEP))
         except LinkError as error:
             message = tr(
-                "The logic may be halted. Put back DEBUG = {debug} and SCLP = {sclp}.", debug=debug, sclp=sclp
+                "The logic may be halted. "
+                "Write {control} back to register 0x{at:04X}, and {debug} to 0x{debug_at:04X}.",
+                control=sclp,
+                at=SCLP,
+                debug=debug,
+                debug_at=DEBUG,
             )
             raise LinkError(f"{error}\n{message}") from error
 
@@ -180,7 +185,7 @@ def debugging(device: Device) -> Iterator[None]:
 def step(device: Device) -> None:
     device.modbus.write(Table.HR, SCLP, [int(Control.ENABLED | Control.DEBUGGING | Control.STEP)])
     if not _wait_for(device, lambda sclp: not sclp & Control.STEP, _PATIENCE):
-        raise DamagedReply(tr("The controller did not take the step: bit 5 of SCLP stays set."))
+        raise DamagedReply(tr("The controller did not take the step: its step bit stays set."))
 
 
 def run_to(device: Device, address: int, patience: float) -> bool:

@@ -25,7 +25,7 @@ from app.drivers.mlk.language.syntax import Kind
 from app.drivers.mlk.language.words import StructuredText
 from app.drivers.mlk.protocol import IMAGE_SIZE, SCLP_AT_POWER_ON, STARTED
 from app.drivers.mlk.settings import Setup
-from app.errors import InputError, Refused, UsageError
+from app.errors import OPEN_PROJECT_FOLDER, InputError, Refused, UsageError
 from app.i18n import N_, tr
 from app.link.modbus.tables import Table
 
@@ -114,10 +114,8 @@ class ProgramPart(Part[Program]):
             return plan
         effects = [tr("What is written is the vendor's build of this source.")]
         if Setup.of(device.options).repeat is Repeat.IEC:
-            effects.append(
-                tr("--repeat iec does not change it: by the manual, its REPEAT loops while UNTIL is true.")
-            )
-        return replace(plan, effects=[*effects, *plan.effects])
+            effects.append(tr("In that build REPEAT loops while UNTIL is true, whatever the setup says."))
+        return replace(plan, effects=[*plan.effects, *effects])
 
     def summary(self, value: Program) -> str:
         if value.build is None:
@@ -136,7 +134,7 @@ class ProgramPart(Part[Program]):
         if out.is_file() and (held := Source.load(out).data) and not provisional.is_ours(held):
             raise Refused(
                 tr("{file} was not built here, so it is left as it is. Move it away first.", file=out)
-            )
+            ).offering(OPEN_PROJECT_FOLDER)
         if value.build and (folder := vendor.chosen_folder()):
             return [
                 Source(out, value.data),

@@ -1,16 +1,20 @@
 """Comparing two images, and the plan that turns one into the other."""
 
 import zlib
+from collections.abc import Iterator
 from functools import partial
 
 from app.core.plugins.device import Device
+from app.core.plugins.model import START
 from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.drivers.mlk import THEN_START, ByteOrder, actions, driver, protocol, provisional
 from app.drivers.mlk.protocol import DEBUG, ERASED, SCLP, SCLP_AT_POWER_ON, Mode
 from app.drivers.mlk.settings import Setup
+from app.errors import WayOn
 from app.i18n import N_, tr
 
 ORDER_TITLES = {ByteOrder.LOW: N_("low byte first"), ByteOrder.HIGH: N_("high byte first")}
+_THEN_START = WayOn(N_("Start"), N_("Start it afterwards, or add --start."), action=START)
 
 
 def changes(held: bytes, wanted: bytes, setup: Setup) -> list[Change]:
@@ -35,7 +39,7 @@ def changes(held: bytes, wanted: bytes, setup: Setup) -> list[Change]:
     ]
     if protocol.swapped(held).startswith(wanted):
         other = next(order for order in ByteOrder if order is not setup.order)
-        subject = tr("It matches in the other byte order (--byte-order {order})", order=other)
+        subject = tr("It matches in the other byte order ({order})", order=other)
         found.append(Change(subject, tr(ORDER_TITLES[other]), tr(ORDER_TITLES[setup.order])))
     return found
 
@@ -50,32 +54,35 @@ def describe(image: bytes) -> str:
 def plan(device: Device, held: bytes, wanted: bytes) -> Plan:
     setup = Setup.of(device.options)
     if blocker := driver.boot_loader_blocker(device) or _misfit(wanted, setup):
-        return Plan(blocker=blocker)
+        return Plan(blocker=blocker, ways=[WayOn(N_("Open the setup"), page="setup")])
     steps, effects = _blocks(held, wanted, setup), list[str]()
     starts = THEN_START.of(device.options)
     if steps:
         steps.insert(0, Step(tr("Halt the logic"), driver.halt, leaves=tr("The logic is stopped.")))
-        effects.append(
-            tr(
-                "The image goes to register 0x{start:04X}, in blocks of {block} registers, {order}.",
-                start=setup.start,
-                block=setup.write_block,
-                order=tr(ORDER_TITLES[setup.order]),
-            )
-        )
         if Mode.of(driver.read_register(device, SCLP)) is Mode.RUNNING:
             effects.append(tr("The logic will halt, and the relays will stay as they are."))
-        if Mode.of(driver.read_register(device, SCLP_AT_POWER_ON)) is Mode.RUNNING:
-            effects.append(
-                tr("The controller may start by itself at power-on, so keep the power on until the end.")
-            )
-        if not starts:
-            effects.append(tr("The program is left stopped. Start it afterwards, or add --start."))
+    if starts:
+        effects.append(tr("After the read-back, the program is started, and it will start at power-on too."))
+    elif steps:
+        effects.append(tr("The program is left stopped."))
+    if steps:
+        effects += _transfer_notes(device, setup)
     if starts:
         steps.append(Step(tr("Start"), driver.start, Phase.VERIFIED))
-        effects.append(tr("After the read-back, the program is started: 209 goes to SCLP and to 0x1600."))
-    return Plan(
-        steps, [*effects, actions.breakpoint_note(driver.read_register(device, DEBUG))] if steps else ()
+    if not steps:
+        return Plan()
+    effects.append(actions.breakpoint_note(driver.read_register(device, DEBUG)))
+    return Plan(steps, effects, ways=[] if starts else [_THEN_START])
+
+
+def _transfer_notes(device: Device, setup: Setup) -> Iterator[str]:
+    if Mode.of(driver.read_register(device, SCLP_AT_POWER_ON)) is Mode.RUNNING:
+        yield tr("The controller may start by itself at power-on, so keep the power on until the end.")
+    yield tr(
+        "The image goes to register 0x{start:04X}, in blocks of {block} registers, {order}.",
+        start=setup.start,
+        block=setup.write_block,
+        order=tr(ORDER_TITLES[setup.order]),
     )
 
 

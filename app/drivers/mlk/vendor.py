@@ -16,7 +16,7 @@ from app.core.preferences import Preferences
 from app.drivers.mlk.language.linker import Build
 from app.drivers.mlk.language.syntax import Kind
 from app.drivers.mlk.language.typed import Unit
-from app.errors import InputError, Refused
+from app.errors import OPEN_PROJECT_FOLDER, InputError, Refused
 from app.i18n import tr
 
 PREFERENCE = "mlk"
@@ -66,7 +66,7 @@ def build_with(tools: Tools, build: Build, model: str) -> list[Source]:
     if image_path.exists() and _digest(Source.load(image_path).data) not in _stamp(stamp_path):
         raise Refused(
             tr("{file} was not built here, so it is left as it is. Move it away first.", file=image_path)
-        )
+        ).offering(OPEN_PROJECT_FOLDER)
     # The tools get a copy: it has the unsaved text, in the code page and line ends of their day.
     with tempfile.TemporaryDirectory(prefix="mlk") as scratch:
         image = _Job(tools, Path(scratch), model.upper()).run(build)

@@ -15,7 +15,7 @@ from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.language.listing import Listing
 from app.drivers.razumdom.language.references import reference_table
 from app.drivers.razumdom.modules import module_of
-from app.errors import LinkError, Refused, UsageError
+from app.errors import PORT_SETTINGS, LinkError, Refused, UsageError
 from app.i18n import N_, tr
 from app.link.modbus.tables import ModbusException, Table
 
@@ -93,7 +93,7 @@ def reset_logins(device: Device) -> str:
 def set_address(device: Device) -> str:
     """The user has agreed to the action's warning, which is the word that the module is alone."""
     if not driver.speaks_full_modbus(device):
-        raise Refused(tr("A broadcast needs the RS-485 line."))
+        raise Refused(tr("A broadcast needs the RS-485 line.")).offering(PORT_SETTINGS)
     address, save = NEW_ADDRESS.of(device.options), module_of(device.model).save
     everyone = replace(replace(device, alone=True).modbus, unit=0)
     for register, value in ((p.ADDRESS, address), (save, 1), (p.RESTART, 1)):

@@ -30,6 +30,7 @@ from app.drivers.razumdom.language.words import SceneLanguage
 from app.drivers.razumdom.modules import module_of
 from app.drivers.razumdom.protocol import BLANK, LOGIC, MASTER_MODE, MISSING_SCENE, Logic, Scene, scene_of
 from app.drivers.razumdom.settings import schema_of
+from app.errors import PORT_SETTINGS
 from app.i18n import N_, tr
 from app.link.modbus.tables import Table
 
@@ -132,7 +133,12 @@ class ScenesPart(Part[Listing]):
                 )
             )
         if steps and not driver.speaks_full_modbus(device):
-            return Plan(steps, effects, tr("Scenes must be written whole. Connect over Modbus RTU or TCP."))
+            return Plan(
+                steps,
+                effects,
+                tr("Scenes must be written whole. Connect over Modbus RTU or TCP."),
+                [PORT_SETTINGS],
+            )
         needs_master = steps and self.module.has_master and checks.scenes_needing_master(wanted.scenes)
         if needs_master and device.modbus.read(Table.HR, MASTER_MODE) != [1]:
             effects.append(

@@ -9,6 +9,7 @@ from functools import partial
 
 from app.core.files.diagnostics import KeyPath
 from app.core.plugins.device import Device
+from app.core.plugins.evidence import evidence_help
 from app.core.plugins.model import Model, PartSpec
 from app.core.plugins.options import WITH_PASSWORDS
 from app.core.plugins.plan import Change, Phase, Plan, Step
@@ -31,7 +32,8 @@ from app.drivers.razumdom.settings import (
     slots_of,
     to_registers,
 )
-from app.i18n import tr
+from app.errors import PORT_SETTINGS, WayOn
+from app.i18n import N_, tr
 from app.link.modbus.tables import Table
 from app.link.port import MODBUS_TCP, PortName
 from app.link.settings import Line
@@ -46,6 +48,8 @@ _EXAMPLE = {
     "threshold": 1500,
     "discrete": 5,
 }
+
+_THEN_RESTART = WayOn(N_("Restart the module"), N_("--restart restarts the module now."), action="restart")
 
 
 class ModuleSettingsPart(SettingsPart[ModuleSettings]):
@@ -104,9 +108,11 @@ class ModuleSettingsPart(SettingsPart[ModuleSettings]):
         steps = _steps([item for item in differing if item[0].key not in LINK_KEYS], Phase.CONTENT)
         steps += _steps([item for item in differing if item[0].key in LINK_KEYS], Phase.LINK)
         name, plan = device.bus.name, Plan(steps, list(_effects(device, keys, held, wanted)))
+        if keys & set(LINK_KEYS) and not RESTART.of(device.options):
+            plan = replace(plan, ways=[_THEN_RESTART])
         if name.scheme == HTTP and keys & set(LOGIN_KEYS):
             blocker = tr("A login cannot be changed over HTTP. Connect over Modbus RTU or TCP.")
-            return replace(plan, blocker=blocker)
+            return replace(plan, blocker=blocker, ways=[PORT_SETTINGS])
         moves = "ip" in keys and name.scheme in (MODBUS_TCP, HTTP) and vars(held)["ip"] == name.host
         return finished(plan, device, self, wanted, vars(wanted)["ip"] if moves else "")
 
@@ -143,23 +149,21 @@ def _steps(differing: Sequence[tuple[Slot, dict[int, int]]], phase: Phase) -> li
 
 def _effects(device: Device, keys: set[str], held: ModuleSettings, wanted: ModuleSettings) -> Iterator[str]:
     values = vars(wanted)
-    if keys & {*DIMMER_KEYS, "logic"}:
-        yield tr("The outputs follow the new settings at once.")
-    if keys & set(LINK_KEYS) and not RESTART.of(device.options):
-        yield tr(
-            "The address, line and network settings take effect at the next restart. --restart does it now."
-        )
-    if "ip" in keys and values["ip"] == DHCP:
-        yield tr("With DHCP, only the DHCP server can tell the module's new address. Verify it there.")
-    elif "ip" in keys:
-        yield tr("After the restart, a connection over Ethernet must use the new IP address.")
     if "allowed" in keys and values["allowed"] is not None:
         yield _lockout_warning(device.bus.name, values["allowed"])
     if keys & {"ip", "mask"} and _leaves_the_allowed(held, wanted):
         yield tr("No allowed address is in the module's new subnet, so nobody there may use Modbus TCP.")
+    if keys & {*DIMMER_KEYS, "logic"}:
+        yield tr("The outputs follow the new settings at once.")
+    if keys & set(LINK_KEYS) and not RESTART.of(device.options):
+        yield tr("The address, line and network settings take effect at the next restart.")
+    if "ip" in keys and values["ip"] == DHCP:
+        yield tr("With DHCP, only the DHCP server can tell the module's new address. Verify it there.")
+    elif "ip" in keys:
+        yield tr("After the restart, a connection over Ethernet must use the new IP address.")
     for capability, its_keys in ((LOGINS, LOGIN_KEYS), (AVERAGING, ["averaging"])):
         if capability in device.model.other_capabilities and keys & set(its_keys):
-            yield f"{tr(capability.title)} ({tr(capability.evidence.value)}). {tr(capability.note)}"
+            yield evidence_help(capability)
     if keys & set(PASSWORD_KEYS) and not WITH_PASSWORDS.of(device.options):
         yield tr("The backup holds no passwords, so writing it back will not bring the old one back.")
 

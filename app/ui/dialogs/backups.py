@@ -101,7 +101,7 @@ class BackupsDialog(Dialog):
                     verdict = tr("Differences: {count}", count=len(changes))
                 self.summary.say(f"{backup.path}\n{verdict}")
             except NaladkaError as error:
-                self.summary.say("\n".join(str(error).splitlines()[:3]), Tone.ERROR)
+                self.summary.say("\n".join(error.reason.splitlines()[:3]), Tone.ERROR)
             if backup.path in self._stock.half_written:
                 self.chosen = None
                 warning = tr("It was taken after a write had been cut, so it may mix old and new content.")

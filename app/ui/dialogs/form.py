@@ -4,21 +4,23 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Generic
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPushButton, QWidget
 
 from app.core.files.diagnostics import BrokenFile, Diagnostic
 from app.core.plugins.options import Option, Options
 from app.core.plugins.schema import FieldSpec, S, validate
-from app.errors import Cancelled, UsageError
+from app.errors import Cancelled, UsageError, WayOn
 from app.i18n import tr
-from app.ui.dialogs.messages import accepted, file_to_save, main_window
-from app.ui.widgets.basics import column
+from app.ui.dialogs.messages import accepted, file_to_save, main_window, open_ways
+from app.ui.widgets.basics import button, caption, column
 from app.ui.widgets.form import Form
 
 _Button = QDialogButtonBox.StandardButton
 
 
 class Dialog(QDialog):
+    CANCEL, CLOSE = _Button.Cancel, _Button.Close
+
     def __init__(
         self, title: str, buttons: QDialogButtonBox.StandardButton = _Button.Ok | _Button.Cancel
     ) -> None:
@@ -28,6 +30,18 @@ class Dialog(QDialog):
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.ok = self.buttons.button(_Button.Ok)
+
+    def add_button(self, verb: str, run: Callable[[], object]) -> QPushButton:
+        made = button(verb, run)
+        self.buttons.addButton(made, QDialogButtonBox.ButtonRole.ActionRole)
+        return made
+
+    def add_ways(self, ways: Sequence[WayOn], device: str) -> list[QPushButton]:
+        """Buttons that close the dialog, and then lead on."""
+        made = [self.add_button(title, follow) for title, follow in open_ways(ways, device)]
+        for one in made:
+            one.clicked.connect(self.reject)
+        return made
 
 
 class Validated(Generic[S]):
@@ -100,7 +114,7 @@ class OptionsForm(Form):
                 elif option.positional and not option.optional:
                     raise UsageError(tr("This is needed."))
             except UsageError as error:
-                findings.append(Diagnostic("VALUE", str(error), key=(option.name,)))
+                findings.append(Diagnostic("VALUE", error.reason, key=(option.name,)))
         self.show_findings(findings)
         return None if findings else chosen
 
@@ -110,6 +124,7 @@ async def ask_options(title: str, options: Sequence[Option], folder: Path) -> Op
     chosen: dict[str, Any] = {}
     if fields := [option for option in options if option.kind is not Path]:
         dialog, form = Dialog(title), OptionsForm(fields)
+        dialog.ok.setText(caption(title))
         dialog.setLayout(column(form, dialog.buttons, margin=12))
         form.edited.connect(lambda: dialog.ok.setEnabled(form.chosen() is not None))
         dialog.ok.setEnabled(form.chosen() is not None)

@@ -88,8 +88,8 @@ async def choose(text: str, answers: Sequence[str]) -> int | None:
     return next((index for index, button in enumerate(buttons) if button is box.clickedButton()), None)
 
 
-async def agree(text: str, answer: str = "") -> bool:
-    return await choose(text, [answer or tr("Go on")]) == 0
+async def agree(text: str, verb: str) -> bool:
+    return await choose(text, [verb]) == 0
 
 
 async def ask_text(title: str, label: str, text: str = "") -> str | None:

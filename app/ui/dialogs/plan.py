@@ -1,39 +1,21 @@
-"""The plan of a write, and lists of differences."""
+"""The plan of a write."""
 
-from collections.abc import Sequence
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox, QDialogButtonBox
+from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QPushButton
 from shiboken6 import isValid
 
 from app.core.plugins.options import Options
-from app.core.plugins.plan import Change
 from app.i18n import tr
+from app.ui.dialogs.changes import change_list
 from app.ui.dialogs.form import Dialog, OptionsForm
-from app.ui.dialogs.messages import accepted
 from app.ui.state.session import DeviceSession
 from app.ui.tasks import spawn
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, TextList, column
+from app.ui.widgets.basics import Label, column
+from app.ui.widgets.fold import Fold
 from app.workflows.writing import safe_write
 from app.workflows.writing.write_plan import WritePlan
-
-_MOST_LISTED = 5000
-
-
-def change_list(changes: Sequence[Change], old: str, new: str) -> TextList:
-    listed = TextList(tr("What"), old, new)
-    listed.show_rows((change.subject, change.old, change.new) for change in changes[:_MOST_LISTED])
-    listed.fit(280)
-    return listed
-
-
-async def show_changes(title: str, changes: Sequence[Change], old: str, new: str) -> None:
-    dialog = Dialog(title, QDialogButtonBox.StandardButton.Close)
-    count = Label(tr("Differences: {count}", count=len(changes)), bold=True)
-    dialog.setLayout(column(count, change_list(changes, old, new), dialog.buttons, margin=12))
-    dialog.resize(780, 420)
-    await accepted(dialog)
 
 
 class PlanDialog(Dialog):
@@ -57,7 +39,8 @@ class PlanDialog(Dialog):
         self.why_anew = Label(plan.why_anew, Tone.WARNING, wrap=True, bold=True)
         changes = [change for share in plan.shares for change in share.changes]
         self.changes = change_list(changes, tr("In the device"), tr("Will be"))
-        self.notes, self.blocker = Label(wrap=True), Label(wrap=True)
+        self.headline, self.notes = Label(wrap=True, bold=True), Label(wrap=True)
+        self._ways: list[QPushButton] = []
         offered = {option.name: option for share in plan.shares for option in share.part.spec.write_options}
         self.choices = OptionsForm(list(offered.values()))
         self.choices.set_value(options)
@@ -66,12 +49,11 @@ class PlanDialog(Dialog):
         self.alone.setChecked(session.alone or session.link.emulated)
         self.alone.toggled.connect(self._show_plan)
         saved = "\n".join(tr("Backup: {file}", file=share.backup) for share in plan.shares)
+        self.more = Fold(self.notes, Label(saved, Tone.MUTED, wrap=True))
         self.setLayout(
             column(
-                *(target, self.why_anew, Label(_counts(plan)), self.changes),
-                *(self.notes, self.choices, self.alone, self.blocker),
-                Label(saved, Tone.MUTED, wrap=True),
-                self.buttons,
+                *(target, self.why_anew, self.headline, Label(_counts(plan)), self.changes),
+                *(self.choices, self.alone, self.more, self.buttons),
                 margin=12,
             )
         )
@@ -84,11 +66,32 @@ class PlanDialog(Dialog):
 
     def _show_plan(self) -> None:
         plan = self.plan
-        self.notes.say("\n".join(f"• {note}" for note in plan.notes))
-        self.blocker.say(plan.blocker, Tone.ERROR)
+        # A part that is left out is never folded away: the user would take it for written.
+        left_out = [tr("Left out: {reason}", reason=reason) for reason in plan.left_out.values()]
+        leading = list(filter(None, [plan.blocker or plan.consequence, *left_out]))
+        self.headline.say("\n".join(leading), Tone.ERROR if plan.blocker else Tone.WARNING)
+        self.headline.setVisible(bool(leading))
+        rest = [note for note in plan.notes if note not in leading]
+        self.notes.say("\n".join(f"• {note}" for note in rest))
+        self.more.set_title(tr("More about this write ({count})", count=len(rest) + len(plan.shares)))
+        self._offer_ways()
         self.alone.setVisible(plan.needs_lone_device and not plan.order.neighbours)
         is_vouched = self.alone.isChecked() or not plan.needs_lone_device
         self.ok.setEnabled(is_vouched and not plan.blocker and not self._replans)
+
+    def _offer_ways(self) -> None:
+        for old in self._ways:
+            self.buttons.removeButton(old)
+            old.deleteLater()
+        ways = self.plan.ways if self.plan.blocker else []
+        self._ways = self.add_ways(ways, self._session.entry.name)
+        self._ways += [
+            self.add_button(tr(way.verb), partial(self._allow, way.option)) for way in ways if way.option
+        ]
+
+    async def _allow(self, option: str) -> None:
+        self.choices.set_value({**self.choices.value, option: True})
+        await self._replan()
 
     async def _replan(self) -> None:
         self.ok.setEnabled(False)

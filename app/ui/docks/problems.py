@@ -1,10 +1,10 @@
 """The findings of every device in the project."""
 
-from pathlib import Path
+from collections.abc import Callable
 
 from PySide6.QtCore import Signal
 
-from app.core.files.diagnostics import Diagnostic, spell_key
+from app.core.files.diagnostics import Diagnostic
 from app.i18n import tr
 from app.ui import theme
 from app.ui.theme import Tone
@@ -17,26 +17,23 @@ class Problems(TextList):
     picked = Signal(str, str, object)  # device, part, finding
 
     def __init__(self) -> None:
-        super().__init__(
-            tr("Device"), tr("Place"), tr("Code"), tr("Message"), placeholder=tr("No problems found.")
-        )
+        super().__init__(tr("Device"), tr("Place"), tr("Message"), placeholder=tr("No problems found."))
         self.findings: list[tuple[str, str, Diagnostic]] = []
         self.setAccessibleName(tr("Problems"))
         for signal in (self.itemActivated, self.itemClicked):
             signal.connect(lambda item: self.picked.emit(*self.findings[self.indexOfTopLevelItem(item)]))
 
-    def show_findings(self, findings: list[tuple[str, str, Diagnostic]]) -> None:
+    def show_findings(
+        self,
+        findings: list[tuple[str, str, Diagnostic]],
+        place_of: Callable[[str, str, Diagnostic], str] | None,
+    ) -> None:
         self.findings = sorted(findings, key=lambda item: not item[2].is_error)[:_MOST_LISTED]
         rows = (
-            (device, _place(finding), finding.code, finding.message) for device, _, finding in self.findings
+            (device, place_of(device, part, finding) if place_of else "", finding.message)
+            for device, part, finding in self.findings
         )
         for item, (_, _, finding) in zip(self.show_rows(rows), self.findings, strict=True):
             look = ("alert-circle", Tone.ERROR) if finding.is_error else ("alert", Tone.WARNING)
             item.setIcon(0, theme.icon(*look))
         self.fit(260)
-
-
-def _place(finding: Diagnostic) -> str:
-    if finding.key and isinstance(finding.key[0], str):
-        return spell_key(finding.key)
-    return f"{Path(finding.file).name}:{finding.line}:{finding.column}"

@@ -160,8 +160,9 @@ class MonitorPage(Page):
                 name=watch.title(),
                 value=watch.text(held),
             )
-            raise LinkError(message)
-        self.session.workspace.said.emit(tr("Written, and the read-back matches."))
+            with self.session.results.of(what):
+                raise LinkError(message)
+        self.session.results.done(what, tr("Written, and the read-back matches."))
 
     def _warning(self, cells: Iterable[Cell]) -> str:
         return "\n".join(dict.fromkeys(filter(None, map(self.warning_for, cells))))
@@ -177,7 +178,9 @@ class MonitorPage(Page):
             access = Access.decode(pdu)
             warning = self._warning((access.table, access.start + at) for at in range(access.count))
         what = f"{tr('Raw request')}: {pdu.hex(' ').upper()}"
-        return await self.session.change(what, send, f"{tr('It is sent unchecked.')} {warning}".strip())
+        return await self.session.change(
+            what, send, f"{tr('It is sent unchecked.')} {warning}".strip(), tr("Send")
+        )
 
     def _show_monitor(self, monitor: Monitor) -> None:
         self.monitor, self.poll_interval = monitor, monitor.interval / 1000

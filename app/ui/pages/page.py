@@ -132,7 +132,7 @@ class Page(QWidget):
             try:
                 await self.poll()
             except NaladkaError as error:
-                self.show_stale(str(error))
+                self.show_stale(error.reason)
                 await asyncio.sleep(_RETRY_AFTER)
             interval = self.poll_interval or 0
             # Even on a line too slow for the interval there is a rest, in which other masters may speak.

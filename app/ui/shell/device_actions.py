@@ -11,11 +11,11 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
 
 from app.core.files.diagnostics import BrokenFile
-from app.core.plugins.evidence import Capability, Evidence, evidence_help, evidence_title
+from app.core.plugins.evidence import Capability, evidence_help, evidence_title
 from app.core.plugins.model import START, Action, PartSpec
 from app.i18n import tr
 from app.ui.shell import deferred
-from app.ui.widgets.basics import action, caption, tip
+from app.ui.widgets.basics import action, tip
 
 if TYPE_CHECKING:
     from app.core.plugins.part import Part
@@ -34,7 +34,7 @@ class DeviceActions(QObject):
             window, tr("Connect"), self._toggle_connection, "power-plug-outline", "F4"
         )
         self.connect_device.setCheckable(True)
-        self._transfers: dict[QAction, tuple[str, Transfer, Callable[[PartSpec], Capability]]] = {}
+        self._transfers: dict[QAction, tuple[Transfer, Callable[[PartSpec], Capability]]] = {}
         self.read = self._transfer(
             window,
             tr("Read"),
@@ -114,11 +114,9 @@ class DeviceActions(QObject):
 
     def set_session(self, session: DeviceSession | None) -> None:
         self.session = session
-        for item, (title, transfer, capability_of) in self._transfers.items():
+        for item, (transfer, capability_of) in self._transfers.items():
             specs = session.model.parts if session else ()
             capabilities = [capability_of(spec) for spec in specs]
-            weakest = max(capabilities, key=lambda one: list(Evidence).index(one.evidence), default=None)
-            item.setText(caption(evidence_title(weakest, title) if weakest else title))
             item.setToolTip(tip("\n".join([item.shortcut().toString(), *map(evidence_help, capabilities)])))
             self._offer_parts(self._buttons[item], transfer, specs if len(specs) > 1 else (), capability_of)
         self.show_state()
@@ -149,7 +147,7 @@ class DeviceActions(QObject):
         capability_of: Callable[[PartSpec], Capability],
     ) -> QAction:
         made = action(window, title, partial(self._on_parts, transfer), icon, keys)
-        self._transfers[made] = title, transfer, capability_of
+        self._transfers[made] = transfer, capability_of
         return made
 
     def _offer_parts(
@@ -197,7 +195,7 @@ class DeviceActions(QObject):
             if self.session and self.session.connected:
                 self.session.disconnect_device()
             elif self.session:
-                await self.session.connect_device()
+                await deferred.transfers.connect(self.session)
         finally:
             self.show_state()
 

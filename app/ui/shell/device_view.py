@@ -1,34 +1,32 @@
-"""One device: a banner that says what is on the other end, and its pages."""
+"""One device: a banner that says what is on the other end, the last result, and its pages."""
 
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QSizePolicy, QTabWidget, QWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from app.core.files.diagnostics import Diagnostic
 from app.i18n import tr
 from app.ui.pages.page import Page
+from app.ui.shell.result_strip import ResultStrip
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, caption, column, holder, row, tip
+from app.ui.widgets.basics import Label, caption, column, holder, row
+from app.ui.widgets.one_line import OneLine
 from app.workflows.crash_log import record_crash
 
-_REAL = QColor("#b3261e")
+_REAL, _FAILING = QColor("#b3261e"), QColor("#f0b849")
 
 
 class Banner(QWidget):
     def __init__(self, session: DeviceSession) -> None:
         super().__init__()
         self._session = session
-        self.kind, self.details, self.problem = Label(bold=True), Label(), Label(wrap=True)
-        self.details.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.kind, self.details = Label(bold=True), OneLine()
         line = row(self.kind, margin=5)
         line.addWidget(self.details, 1)
         self._strip = holder(line)
         self._strip.setAutoFillBackground(True)
-        self.problem.setMargin(4)
-        layout = column(self._strip, self.problem)
-        layout.setSpacing(0)
-        self.setLayout(layout)
+        self.setLayout(column(self._strip))
         session.state_changed.connect(self.show_state)
         session.changed.connect(self.show_state)
         self.show_state()
@@ -45,12 +43,15 @@ class Banner(QWidget):
         details += [] if entry.address is None else [tr("address {address}", address=entry.address)]
         details += [tr("listening only")] if connection.listen_only else []
         details += [tr("differs from the project")] if session.differs else []
+        if session.failure:
+            self.kind.say(f"{self.kind.text()} — {tr('NO LINK')}")
+            details[1:] = [session.failure]
         self.details.say("  " + " · ".join(details))
-        self.details.setToolTip(tip("\n".join(details)))
-        self.problem.say(session.failure, Tone.ERROR)
-        self.problem.setVisible(bool(session.failure))
         palette = QPalette()
-        if session.connected and not link.emulated:
+        if session.failure:
+            palette.setColor(QPalette.ColorRole.Window, _FAILING)
+            palette.setColor(QPalette.ColorRole.WindowText, QColor("black"))
+        elif session.connected and not link.emulated:
             palette.setColor(QPalette.ColorRole.Window, _REAL)
             palette.setColor(QPalette.ColorRole.WindowText, QColor("white"))
         else:
@@ -70,7 +71,7 @@ class DeviceView(QWidget):
     def __init__(self, session: DeviceSession) -> None:
         super().__init__()
         self.session = session
-        self.banner = Banner(session)
+        self.banner, self.result = Banner(session), ResultStrip(session)
         self.pages: dict[str, Page] = {}
         self._specs = [s for s in session.model.pages if not s.part or s.part in session.parts]
         self._slots = [column() for _ in self._specs]
@@ -78,7 +79,7 @@ class DeviceView(QWidget):
         for spec, slot in zip(self._specs, self._slots, strict=True):
             self.tabs.addTab(holder(slot), caption(tr(spec.title)))
         self.tabs.currentChanged.connect(self._make)
-        layout = column(self.banner, self.tabs)
+        layout = column(self.banner, self.result, self.tabs)
         layout.setSpacing(0)
         self.setLayout(layout)
         if self._specs:

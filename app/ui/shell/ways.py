@@ -1,8 +1,10 @@
 """Where the button of a refusal leads."""
 
-from PySide6.QtGui import QAction
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QAction, QDesktopServices
 
 from app.errors import Command, WayOn
+from app.folders import home
 from app.ui.shell import deferred
 from app.ui.shell.device_actions import DeviceActions
 from app.ui.shell.frame import Frame
@@ -34,6 +36,8 @@ class Ways:
             return self._menus.forbid.isChecked()
         workspace = self._window.workspace
         session = workspace.sessions.get(device) if workspace and device else self._window.session
+        if way.command is Command.OPEN_DATA_FOLDER:
+            return True
         if session is None:
             return False
         if way.page:
@@ -55,5 +59,11 @@ class Ways:
             spawn(deferred.transfers.perform(window.session, action))
         elif way.command is Command.SHOW_PROBLEMS:
             window.show_dock(window.docks["problems"])
+        elif way.command is Command.ENTRY_SHEET and window.session:
+            spawn(deferred.files.make_sheet(window.session))
+        elif way.command is Command.OPEN_PROJECT_FOLDER and window.workspace:
+            QDesktopServices.openUrl(QUrl.fromLocalFile(window.workspace.project.folder))
+        elif way.command is Command.OPEN_DATA_FOLDER:
+            QDesktopServices.openUrl(QUrl.fromLocalFile(home()))
         elif way.command:
             self._commands[way.command].trigger()

@@ -130,7 +130,7 @@ class MainWindow(Frame):
 
     def _show_findings(self) -> None:
         findings = self.workspace.findings() if self.workspace else []
-        self.problems.show_findings(findings)
+        self.problems.show_findings(findings, self.workspace.place_of if self.workspace else None)
         self.docks["problems"].setWindowTitle(tr("Problems") + (f" ({len(findings)})" if findings else ""))
 
     def _show_state(self, device: str) -> None:
@@ -187,6 +187,5 @@ class MainWindow(Frame):
     def _show_errors(self, first: Diagnostic) -> None:
         self._show_findings()
         self.docks["problems"].raise_()
-        self.say(tr("Nothing was done: the project has errors. {first}", first=first.message))
         if found := next((item for item in self.problems.findings if item[2] == first), None):
             self._reveal(*found)

@@ -102,7 +102,7 @@ class ScanDialog(Dialog):
                 job.cancelled.set()
                 await in_thread(bus.close)
         except NaladkaError as error:
-            self.status.say(str(error), Tone.MUTED if isinstance(error, Cancelled) else Tone.ERROR)
+            self.status.say(error.reason, Tone.MUTED if isinstance(error, Cancelled) else Tone.ERROR)
         finally:
             self._set_running(False)
 
@@ -185,6 +185,7 @@ async def scan_port(window: Frame) -> None:
         window.tree.select(session.entry.name)
         parts = [p for p in session.parts.values() if p.spec.reading.evidence is not Evidence.PROVISIONAL]
         try:
-            await transfers.read(session, parts if reading else [])
+            if reading and parts:
+                await transfers.read(session, parts)
         except NaladkaError as error:
             report(error)

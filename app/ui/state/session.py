@@ -2,7 +2,9 @@
 
 import asyncio
 import contextlib
+import time
 from collections.abc import Callable, Iterable, Iterator
+from datetime import datetime
 from functools import cached_property, partial
 from typing import Any, Protocol, TypeVar
 
@@ -28,6 +30,7 @@ from app.ui.state.check import Check
 from app.ui.state.jobs import Jobs
 from app.ui.state.link import Link
 from app.ui.state.link_state import State
+from app.ui.state.result import Result, Results
 from app.workflows import operations
 from app.workflows.project.project import Project
 from app.workflows.project.snapshot import Snapshot
@@ -74,9 +77,14 @@ class DeviceSession(QObject):
         self.checks: dict[str, Check] = {}
         self.connected = False
         self.failure = ""
+        # On the monotonic clock: when the device last answered, or failed to.
+        self.last_asked = 0.0
+        self.results = Results(lambda: self.where)
+        self.results.told.connect(self._say)
         self.identity: Identity | None = None
         # By part: what the device was last seen to hold.
         self.held: dict[str, Any] = {}
+        self.held_at: dict[str, datetime] = {}
         # The parts that a cut write has left in an unknown state, until they are read again.
         self.cut: set[str] = set()
         self.differs = False
@@ -103,6 +111,13 @@ class DeviceSession(QObject):
         if not self.connected:
             return State.OFFLINE
         return State.FAILING if self.failure else State.EMULATOR if self.link.emulated else State.ONLINE
+
+    @property
+    def where(self) -> str:
+        port = tr("emulator") if self.link.emulated else self.link.connection.shown_port
+        address = installed().stated_address(self.entry.model, self.entry.address)
+        address = self.link.moved[self.entry.name] if self._has_moved else address
+        return port if address is None else f"{port}, {tr('address {address}', address=address)}"
 
     @property
     def busy(self) -> bool:
@@ -148,6 +163,7 @@ class DeviceSession(QObject):
         self.held = {key: item for key, item in {**self.held, part_id: value}.items() if item is not None}
         if value is not None:
             self.cut.discard(part_id)
+            self.held_at[part_id] = datetime.now()
         self.compare()
 
     def note_cut(self, part_ids: Iterable[str]) -> None:
@@ -201,11 +217,11 @@ class DeviceSession(QObject):
         """The same for a poll: short, and with nothing shown."""
         return await self._submit(work, Job(), {})
 
-    async def permit(self, warning: str = "") -> None:
-        """Ask what needs asking before a change. Raises `Cancelled` if the user says no."""
+    async def permit(self, warning: str, verb: str) -> None:
+        """Ask what needs asking before a change, with `verb` on the button. A no raises `Cancelled`."""
         if warning and not self.link.emulated:
             question = tr("“{name}” is a real device.", name=self.entry.name)
-            if not await agree(f"{question}\n\n{warning}"):
+            if not await agree(f"{question}\n\n{warning}", verb):
                 raise Cancelled(tr("Cancelled."))
         if not self.alone and installed().needs_lone_device(self.model, self.address, self.entry.options):
             question = tr("Every slave obeys a write to address 0. The device must be alone on the line.")
@@ -213,32 +229,39 @@ class DeviceSession(QObject):
                 raise Cancelled(tr("Cancelled."))
             self.alone = True
 
-    async def change(self, what: str, work: Callable[[Device], T], warning: str = "") -> T:
-        """Change something outside the safe write: `permit`, then `run`, with `what` in the journal."""
+    async def change(self, what: str, work: Callable[[Device], T], warning: str = "", verb: str = "") -> T:
+        """Change something outside the safe write: `permit`, then `run`.
+
+        `what` goes into the journal, and names the result. The button says "Write" unless there is a `verb`.
+        """
 
         def journaled(device: Device) -> T:
             with journal.writing(device, what):
                 return work(device)
 
-        await self.permit(warning)
-        if self.connected and self.identity is None:  # it was silent on connecting, and may be another model
-            with contextlib.suppress(NoReply, DamagedReply):
-                self.identity = await self._identify()
-        return await self.run(tr("Writing"), journaled)
+        await self.permit(warning, verb or tr("Write"))
+        with self.results.of(what):
+            if self.connected and self.identity is None:  # it was silent, and may be another model
+                with contextlib.suppress(NoReply, DamagedReply):
+                    self.identity = await self._identify()
+            answer = await self.run(tr("Writing"), journaled)
+        self.results.done(what)
+        return answer
 
-    async def act(self, action: Action, options: Options | None = None) -> str:
-        """Run one of the model's actions, and show its result in the status bar."""
-        action.capability.require(emulated=self.link.emulated)
+    async def act(self, action: Action, options: Options | None = None, *, warned: bool = False) -> str:
+        """Run one of the model's actions. `warned` says that the user has agreed to its warning already."""
+        title = tr(action.capability.title)
+        with self.results.of(title):
+            action.capability.require(emulated=self.link.emulated)
         if action.warning:
-            await self.permit(f"{tr(action.capability.title)}. {tr(action.warning)}")
-        if action.blind:
-            with contextlib.suppress(NoReply, DamagedReply):
-                await self.connect_device()
-        result = await self.run(
-            tr(action.capability.title), partial(operations.run_action, action=action), options
-        )
-        self.workspace.said.emit(result)
-        return result
+            await self.permit("" if warned else f"{title}. {tr(action.warning)}", title)
+        with self.results.of(title):
+            if action.blind:
+                with contextlib.suppress(NoReply, DamagedReply):
+                    await self.connect_device()
+            text = await self.run(title, partial(operations.run_action, action=action), options)
+        self.results.done(title, text)
+        return text
 
     @contextlib.contextmanager
     def emulator(self, *, patient: bool = True) -> Iterator[Emulator | None]:
@@ -259,6 +282,9 @@ class DeviceSession(QObject):
     @property
     def _has_moved(self) -> bool:
         return self.link.emulated and self.entry.name in self.link.moved
+
+    def _say(self, result: Result) -> None:
+        self.workspace.said.emit(" ".join([result.verdict, *result.remarks]))
 
     async def _identify(self) -> Identity:
         try:
@@ -284,6 +310,7 @@ class DeviceSession(QObject):
                 self.set_failure(cause.reason)
             raise
         finally:
+            self.last_asked = time.monotonic()
             if (device.address, bus.settings.line) != (address, line):
                 if device.emulated and self.link.has_hardware:
                     self.link.moved[self.entry.name] = device.address

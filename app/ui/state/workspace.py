@@ -3,13 +3,17 @@
 import asyncio
 import copy
 import time
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.registry import installed
+from app.core.plugins.settings_part import SettingsPart
+from app.core.plugins.unset import titles_along
 from app.i18n import tr
 from app.link.bus import Bus
 from app.link.settings import Line
@@ -87,6 +91,20 @@ class Workspace(QObject):
                 message = tr("No plugin has the model “{model}”.", model=entry.model)
                 found.append((entry.name, "", Diagnostic("MODEL", message, str(self.project.path))))
         return found + [(name, "", finding) for name, finding in self._clashes]
+
+    def place_of(self, device: str, part_id: str, finding: Diagnostic) -> str:
+        """Where a finding is, in the words of the window's own labels."""
+        session = self.sessions.get(device)
+        part = session.parts.get(part_id) if session else None
+        if isinstance(part, SettingsPart):
+            return " / ".join(titles_along(part.schema, finding.key)) or tr(part.spec.title)
+        if part:
+            return finding.place
+        # A finding about the device as a whole has its key in the project's list of devices.
+        key = finding.key[2:]
+        if session and "settings" in session.parts and key[:1] == ("settings",):
+            return self.place_of(device, "settings", replace(finding, key=key[1:]))
+        return " / ".join(titles_along(DeviceEntry, key[:1])) or tr("Device")
 
     async def bus_for(self, session: DeviceSession) -> Bus:
         devices = self.project.content.site.devices_on(session.entry.connection)

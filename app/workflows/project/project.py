@@ -75,6 +75,13 @@ class Project:
             if (known := self._sources.get(self.folder / name)) is None or known.content != content
         }
 
+    def has_unsaved(self, device: DeviceEntry, part: Part[Any]) -> bool:
+        """Whether the disk lacks something of this part."""
+        if isinstance(part, SettingsPart):
+            saved = self.saved.site.devices if self.saved else ()
+            return not any((old.name, old.settings) == (device.name, device.settings) for old in saved)
+        return device.files.get(part.spec.id) in self.changed_files()
+
     def save(self, *, overwrite: bool = False) -> None:
         """Programs go first, so that the project file never names one that is missing."""
         drafts = [self._draft(self.folder / name, content) for name, content in self.changed_files().items()]

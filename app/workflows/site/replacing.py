@@ -7,7 +7,7 @@ from app.core.plugins import identifying
 from app.core.plugins.device import Device
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.registry import installed
-from app.errors import DamagedReply, InputError, NoReply, Refused
+from app.errors import PORT_SETTINGS, DamagedReply, InputError, NoReply, Refused
 from app.i18n import tr
 from app.link.settings import Line
 from app.workflows.project.project import Project
@@ -141,7 +141,7 @@ class Replacement:
                     "“{name}” has the factory address, so the new device must be set up alone.",
                     name=self._rival,
                 )
-                raise Refused(reason) from None
+                raise Refused(reason).offering(PORT_SETTINGS) from None
             return factory
         return home
 

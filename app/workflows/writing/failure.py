@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from app.core.plugins.plan import Step
-from app.errors import LinkError, NaladkaError, Refused
+from app.errors import BACKUPS, WRITE_AGAIN, LinkError, NaladkaError, Refused
 from app.i18n import tr
 
 _LISTED = 8
@@ -28,7 +28,8 @@ class WriteFailed(NaladkaError):
         # A refusal promises that nothing was written, which is only so before the first step.
         self.exit_code = LinkError.exit_code if isinstance(cause, Refused) and done else cause.exit_code
         lines = [cause.reason, tr("The write is not complete."), tr("Device: {where}", where=where)]
-        lines += _state(done, pending)
+        self.state = _state(done, pending)
+        lines += self.state
         lines.append(tr("Done ({count}): {steps}", count=len(done), steps=_titles(done)))
         if pending:
             lines.append(
@@ -42,7 +43,7 @@ class WriteFailed(NaladkaError):
         lines.append(tr("Write again to finish. To undo, write the backup: {backup}", backup=first))
         lines += [tr("And this one too: {backup}", backup=backup) for backup in others]
         super().__init__("\n".join(lines))
-        self.offering(*cause.ways)
+        self.offering(WRITE_AGAIN, BACKUPS, *cause.ways)
 
     @property
     def backup(self) -> Path:

@@ -14,7 +14,7 @@ from typing import Any
 
 from app.core.files.source import cannot_write
 from app.core.plugins.device import Device
-from app.errors import Refused
+from app.errors import OPEN_DATA_FOLDER, Refused
 from app.folders import home
 from app.i18n import N_, tr
 from app.workflows.writing.origin import Origin
@@ -76,7 +76,9 @@ def writing(device: Device, what: str, success: Result = Result.DONE, **details:
     try:
         append(record)
     except OSError as error:
-        raise Refused(f"{cannot_write(path(), error)} {tr('Nothing was written.')}") from error
+        raise Refused(f"{cannot_write(path(), error)} {tr('Nothing was written.')}").offering(
+            OPEN_DATA_FOLDER
+        ) from error
     result, message = success, ""
     try:
         yield

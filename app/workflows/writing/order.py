@@ -9,7 +9,7 @@ from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.part import Parsed, Part
 from app.core.plugins.registry import installed
 from app.core.plugins.settings_part import SettingsPart
-from app.errors import Refused
+from app.errors import READ_THE_DEVICE, SHOW_PROBLEMS, Refused
 from app.i18n import tr
 from app.workflows.project.placement import Placement, on_same_wire, overhearing
 from app.workflows.project.project import Project
@@ -59,7 +59,9 @@ class Order:
         if errors := [replace(one, file=str(project.path)) for one in present if one.is_error]:
             raise BrokenFile(errors)
         if clash := next((one for one in placement.check_moves(entry) if one.is_error), None):
-            raise Refused(f"{entry.name}: {clash.message} {tr('Nothing was written.')}")
+            raise Refused(f"{entry.name}: {clash.message} {tr('Nothing was written.')}").offering(
+                SHOW_PROBLEMS
+            )
         return replace(self, neighbours=() if elsewhere else overhearing(site, entry))
 
     def _settings_nearby(self, project: Project, entry: DeviceEntry) -> dict[str, dict[Part[Any], Any]]:
@@ -84,3 +86,5 @@ class Order:
 
 class NothingSet(Refused):
     """The file, or the device's entry in the project, sets no value at all."""
+
+    ways = (READ_THE_DEVICE,)

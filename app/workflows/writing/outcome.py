@@ -40,9 +40,12 @@ class Outcome:
     @property
     def remarks(self) -> list[str]:
         """Where it went, and what the verdict does not cover."""
+        return [tr("Device: {where}", where=self.where), *self.gaps]
+
+    @property
+    def gaps(self) -> list[str]:
         uncompared = [item for items in self.uncompared.values() for item in items]
         return [
-            tr("Device: {where}", where=self.where),
             *not_compared(uncompared),
             *(tr("Left out: {reason}", reason=reason) for reason in self.left_out.values()),
         ]

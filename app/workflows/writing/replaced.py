@@ -5,7 +5,7 @@ from datetime import datetime
 from pathlib import Path
 
 from app.core.files.source import Source, write_atomically
-from app.errors import InputError, Refused
+from app.errors import OPEN_DATA_FOLDER, InputError, Refused
 from app.folders import home
 from app.i18n import tr
 from app.workflows.project.project import Project
@@ -22,7 +22,9 @@ def keep(path: Path) -> list[Path]:
     try:
         write_atomically(copy, Source.load(path).data)
     except InputError as error:
-        raise Refused(f"{error} {tr('{file} is not replaced without a copy.', file=path)}") from error
+        raise Refused(f"{error} {tr('{file} is not replaced without a copy.', file=path)}").offering(
+            OPEN_DATA_FOLDER
+        ) from error
     return [copy]
 
 

@@ -19,7 +19,15 @@ from app.core.plugins.job import saying_how_far
 from app.core.plugins.part import Part
 from app.core.plugins.plan import Mismatch, Phase, Plan, Step
 from app.core.plugins.registry import installed
-from app.errors import InputError, LinkError, NaladkaError, Refused
+from app.errors import (
+    OPEN_DATA_FOLDER,
+    READ_THE_DEVICE,
+    WRITE_AGAIN,
+    InputError,
+    LinkError,
+    NaladkaError,
+    Refused,
+)
 from app.i18n import tr
 from app.workflows.writing import backups, journal, proving, reach
 from app.workflows.writing.backups import Occasion
@@ -145,7 +153,8 @@ def _with_findings(plan: Plan, findings: Sequence[Diagnostic]) -> Plan:
     errors = [finding.message for finding in findings if finding.is_error]
     warnings = [finding.message for finding in findings if not finding.is_error]
     blocker = "\n".join(filter(None, [plan.blocker, *errors]))
-    return replace(plan, effects=[*plan.effects, *warnings], blocker=blocker)
+    ways = [*plan.ways, READ_THE_DEVICE] if errors else plan.ways
+    return replace(plan, effects=[*plan.effects, *warnings], blocker=blocker, ways=ways)
 
 
 def _refuse_unless_allowed(device: Device, plan: WritePlan) -> None:
@@ -181,14 +190,14 @@ def _still_true(device: Device, shown: WritePlan) -> WritePlan:
                 "The device's values keep changing, so no backup would hold what is overwritten. "
                 "Stop whatever changes them. Nothing was written."
             )
-        )
+        ).offering(WRITE_AGAIN)
     raise Outdated(_backed_up(device, replace(fresh, dropped=shown.dropped + 1)))
 
 
 def _refuse_another(plan: WritePlan, found: Identity) -> None:
     if found != plan.identity:
         reason = tr("This is not the device that the plan was made for. Start the write again.")
-        raise Refused(f"{reason}\n{plan.identity} → {found}")
+        raise Refused(f"{reason}\n{plan.identity} → {found}").offering(WRITE_AGAIN)
 
 
 def _is_same(old: PreparedWrite[T], new: PreparedWrite[T]) -> bool:
@@ -209,7 +218,9 @@ def _backed_up(device: Device, plan: WritePlan) -> WritePlan:
     try:
         shares = [replace(s, backup=_back_up(device, s.part, s.held, Occasion.BEFORE)) for s in plan.shares]
     except InputError as error:
-        raise Refused(f"{error} {tr('Nothing is written without a backup.')}") from error
+        raise Refused(f"{error} {tr('Nothing is written without a backup.')}").offering(
+            OPEN_DATA_FOLDER
+        ) from error
     return replace(plan, shares=shares)
 
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from app.core.plugins.evidence import Capability, Evidence
+from app.core.plugins.evidence import Capability, Evidence, evidence_help
 from app.core.plugins.identity import Identity
 from app.core.plugins.part import Part
 from app.core.plugins.plan import Change, Plan, Step
-from app.errors import Refused, WayOn
+from app.errors import DEVICE_PROPERTIES, Refused, WayOn
 from app.i18n import tr
 from app.workflows.writing import reach
 from app.workflows.writing.order import Order
@@ -47,7 +47,7 @@ class PreparedWrite(Generic[T]):
         if self.needs_lone_device:
             notes.append(tr("Every slave obeys a write to address 0. The device must be alone on the line."))
         notes += [
-            f"{tr(capability.title)} ({tr(capability.evidence.value)}). {tr(capability.note)}".strip()
+            evidence_help(capability)
             for capability in self.capabilities
             if capability.evidence is not Evidence.DOCUMENTED
         ]
@@ -102,7 +102,10 @@ class WritePlan:
 
     @property
     def ways(self) -> list[WayOn]:
-        return list(dict.fromkeys(way for share in self.shares for way in share.plan.ways))
+        ways = [way for share in self.shares for way in share.plan.ways]
+        if self.needs_lone_device and self.order.neighbours:
+            ways.append(DEVICE_PROPERTIES)
+        return list(dict.fromkeys(ways))
 
     @property
     def refusal(self) -> Refused:
@@ -119,6 +122,11 @@ class WritePlan:
         notes = [note for share in self.active for note in share.notes]
         notes += [tr("Left out: {reason}", reason=reason) for reason in self.left_out.values()]
         return list(dict.fromkeys(notes))
+
+    @property
+    def consequence(self) -> str:
+        """The one of `notes` that matters most. Empty if the write has no side effect."""
+        return next((effect for share in self.active for effect in share.plan.effects), "")
 
     @property
     def why_anew(self) -> str:

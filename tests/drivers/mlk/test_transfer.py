@@ -67,7 +67,7 @@ def test_the_frames_of_a_write_and_a_start(run, image):
     outcome = run(controller, "write", image, "--yes", "--start")
     assert outcome.code == 0
     assert "MLK 12, firmware v1.07" in outcome.out
-    assert "DEBUG holds 0" in outcome.out
+    assert "No breakpoint is set" in outcome.out
     assert controller.writes == [
         rtu("01 06 0840 0000"),
         rtu(f"01 10 8000 0020 40 {words(IMAGE[:64])}"),
@@ -89,7 +89,7 @@ def test_only_the_blocks_that_differ_are_written(run, image):
     controller.registers[0x8041], controller.registers[0x0842] = 7, 96
     outcome = run(controller, "write", image, "--yes", "--block", "1")
     assert controller.writes == [rtu("01 06 0840 0000"), rtu("01 10 8041 0001 02 FF83")]
-    assert "DEBUG holds 96" in outcome.out
+    assert "A breakpoint is set at 96" in outcome.out
 
 
 def test_a_failed_verification_names_the_address_and_starts_nothing(run, image):
@@ -108,7 +108,7 @@ def test_verify_says_which_byte_order_matches(run, image):
     assert controller.registers[0x9000] == 0x0102
     outcome = run(controller, "verify", image, *place)
     assert outcome.code == 1
-    assert "matches in the other byte order (--byte-order high)" in outcome.out
+    assert "matches in the other byte order (high)" in outcome.out
     assert run(controller, "verify", image, "--byte-order", "high", *place).code == 0
 
 

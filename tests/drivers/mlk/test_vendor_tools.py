@@ -107,8 +107,8 @@ def test_the_plan_says_that_the_vendors_build_keeps_the_manuals_repeat(tools, na
     source = project(tmp_path, (DELAY[0], "REPEAT t(); UNTIL t.Q END_REPEAT;"))
     plan = ("write", source, "--dry-run", "--model", "mlk10", "--port", bench("mlk10").serve(SOCKET))
     naladka("build", source, "--repeat", "iec")
-    assert "does not change it" in naladka(*plan, "--repeat", "iec").out
-    assert "does not change it" not in naladka(*plan).out
+    assert "whatever the setup says" in naladka(*plan, "--repeat", "iec").out
+    assert "whatever the setup says" not in naladka(*plan).out
 
 
 def test_choosing_the_folder(tools, naladka, tmp_path):

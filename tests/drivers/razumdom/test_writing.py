@@ -181,7 +181,7 @@ def test_a_password_shows_nowhere(bench):
     prepared = write(rig.device, *value(rig, ".toml", 'password2 = "Zz"'))
     assert rig.emulator.settings.password2 == "Zz"
     assert "Zz" not in f"{prepared.changes}{prepared.notes}"
-    assert "(inferred)" in prepared.notes[0]
+    assert "our reading of the manual" in prepared.notes[0]
     assert "password" not in prepared.backup.read_text("utf-8")
     assert not [entry for entry in rig.device.bus.traffic.since() if b"\0Z\0z" in entry.data]
 
@@ -190,7 +190,7 @@ def test_a_password_shows_nowhere(bench):
 def test_the_plan_says_where_the_averaging_register_is_inferred(bench, model, is_inferred):
     rig = bench(model)
     prepared = write(rig.device, *value(rig, ".toml", "averaging = 33"))
-    assert any("(inferred)" in note and "HR75" in note for note in prepared.notes) == is_inferred
+    assert any("our reading of the manual" in note and "HR75" in note for note in prepared.notes) == is_inferred
 
 
 def test_another_model_is_refused_and_an_unknown_code_is_shown(bench):
@@ -232,7 +232,7 @@ def test_the_plan_warns_of_a_lockout(bench):
     device = rig.connect(TCP)
     assert (
         "This computer (127.0.0.1)"
-        in prepare(device, *value(rig, ".toml", 'allowed = ["10.0.0.1"]')).notes[-1]
+        in prepare(device, *value(rig, ".toml", 'allowed = ["10.0.0.1"]')).notes[0]
     )
     assert "This computer" not in prepare(device, *value(rig, ".toml", 'allowed = ["127.0.0.1"]')).notes[-1]
 

@@ -10,6 +10,7 @@ from app.core.files import toml_text
 from app.core.files.diagnostics import BrokenFile
 from app.core.files.source import Source
 from app.core.files.versions import require_format
+from app.core.plugins.evidence import TRY_THE_EMULATOR
 from app.core.plugins.schema import Settings, setting, validate
 from app.drivers.k3106 import OWN_PROFILE
 from app.drivers.k3106.provisional import TERMINAL_KEYS, TERMINAL_PROFILE
@@ -78,7 +79,7 @@ class Profile(Settings):
                 "This profile is refused on real hardware. It still has the built-in bytes for: {keys}.",
                 keys=", ".join(self.guessed_keys),
             )
-            raise Refused(message)
+            raise Refused(message).offering(TRY_THE_EMULATOR)
 
     def entry(self, value: str) -> bytes:
         if self.keys.enter is None:

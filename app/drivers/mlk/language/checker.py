@@ -167,7 +167,7 @@ class _Statements:
         else:
             message = tr(
                 "As the manual has it, this repeats WHILE the condition is true. "
-                "For the opposite, as in IEC 61131-3, add --repeat iec."
+                "For the opposite, as in IEC 61131-3, choose “iec” for REPEAT in the setup."
             )
             self._findings.warn("REPEAT_WHILE", node.until, message)
         return s.Repeat(node.at, body, node.until, condition)

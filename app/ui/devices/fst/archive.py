@@ -194,7 +194,7 @@ class ArchivePage(Page):
                 return str(drain(device, kept))
 
         self._other = None
-        self.session.workspace.said.emit(await self.session.change(tr(DRAINING.title), work))
+        self.session.results.done(tr(DRAINING.title), await self.session.change(tr(DRAINING.title), work))
 
     async def _peek(self) -> None:
         title = tr(PEEKING.title)

@@ -15,7 +15,7 @@ from app.drivers.fst import BLIND, RELAY_BLOCK, STORAGE_BLOCK, driver
 from app.drivers.fst.live import LineWatch, Sighting
 from app.drivers.fst.sensors import CHANNELS
 from app.drivers.fst.status import ChannelStatus, in_words
-from app.errors import Refused
+from app.errors import DEVICE_PROPERTIES, Refused
 from app.i18n import tr
 from app.link.port import EMULATOR_PORT
 from app.ui.devices.fst.cells import Cell, CellTable, channel_tone
@@ -203,10 +203,10 @@ class GasPanelPage(Page):
                 expected = tr(device.model.title)
                 raise Refused(
                     tr("The device is {found}, not {expected}.", found=found.description, expected=expected)
-                )
+                ).offering(DEVICE_PROPERTIES)
             driver.reinitialise(there, 0 if whole else number)
 
-        await self.session.change(what, work, f"{what}. {tr(BLIND)}")
+        await self.session.change(what, work, f"{what}. {tr(BLIND)}", tr("Reinitialise"))
 
 
 def _row(address: int, name: str, sighting: Sighting | None, now: float) -> list[Cell]:

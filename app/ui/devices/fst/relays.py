@@ -91,5 +91,7 @@ class RelaysPage(Page):
         if (was_on := self.lamps[number].on) is not None:
             what = f"{tr('Turn a relay off') if was_on else tr('Turn a relay on')}: {number}"
             work = partial(driver.switch_relay, number=number, on=not was_on)
-            await self.session.change(what, work, f"{what}. {tr(SWITCHES)}")
+            await self.session.change(
+                what, work, f"{what}. {tr(SWITCHES)}", tr("Turn off") if was_on else tr("Turn on")
+            )
             await self.poll()

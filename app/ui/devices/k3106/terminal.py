@@ -152,7 +152,7 @@ class TerminalPage(Page):
                 raise Cancelled(tr("Cancelled."))
         self._may_move = path
         if is_real and setting and self._may_set != path:
-            await self.session.permit(tr("Set changes the device's settings with no backup."))
+            await self.session.permit(tr("Set changes the device's settings with no backup."), tr("Write"))
             self._may_set = path
         return path
 
@@ -168,7 +168,7 @@ class TerminalPage(Page):
             raise
         except NaladkaError as error:
             self.item.say(self.item.text(), Tone.MUTED)
-            self._log(title, f"! {error}")
+            self._log(title, f"! {error.reason}")
             return None
 
     def _show(self, title: str, item: str | None) -> None:
@@ -195,7 +195,9 @@ class TerminalPage(Page):
 
     async def _walk(self) -> None:
         path = await self._permitted()
-        await self.session.permit(tr("Edits in the terminal that are not applied yet will be cancelled."))
+        await self.session.permit(
+            tr("Edits in the terminal that are not applied yet will be cancelled."), tr("Walk the menu")
+        )
         name = f"{safe_name(f'{self.session.entry.name} {path}')}.menu.html"
         if file := await file_to_save(tr("Menu report"), self.session.project.folder / name):
             async with self._one_at_a_time:

@@ -116,4 +116,8 @@ class PanelPage(Page):
                 if on
                 else tr("Output {name} will go off.", name=lamp.text())
             )
-            await self.session.change(warning, partial(driver.switch_output, number=number, on=on), warning)
+            verb = tr("Turn on") if on else tr("Turn off")
+            work = partial(driver.switch_output, number=number, on=on)
+            await self.session.change(
+                f"{verb}: {tr('Output {number}', number=lamp.text())}", work, warning, verb
+            )

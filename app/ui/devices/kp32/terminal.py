@@ -52,7 +52,9 @@ class TerminalPage(Page):
         text = self.command.currentText().strip()
         only_reads = squeezed(text).startswith("CR")
         if not only_reads and not self._is_warned:
-            await self.session.permit(tr("Typed commands are sent unchecked, and may switch outputs."))
+            await self.session.permit(
+                tr("Typed commands are sent unchecked, and may switch outputs."), tr("Send")
+            )
             self._is_warned = not self.session.link.emulated
         self.screen_text.appendPlainText(f"> {text}")
         try:
@@ -61,7 +63,7 @@ class TerminalPage(Page):
         except Cancelled:
             raise
         except NaladkaError as error:
-            self.screen_text.appendPlainText(f"! {error}")
+            self.screen_text.appendPlainText(f"! {error.reason}")
             return
         self.screen_text.appendPlainText(DIALECT.describe(reply.encode(), text.encode()))
         self.command.removeItem(self.command.findText(text))

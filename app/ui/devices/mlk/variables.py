@@ -113,5 +113,6 @@ class VariablesPage(Page):
                 name=name,
                 value=values.spell(cell.type, held),
             )
-            raise InputError(message)
-        self.session.workspace.said.emit(what)
+            with self.session.results.of(what):
+                raise InputError(message)
+        self.session.results.done(tr("Write"), what)

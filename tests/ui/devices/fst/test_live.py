@@ -52,7 +52,7 @@ def test_on_hardware_reinitialising_and_switching_ask_first(ui, bench):
     assert "address 1, Channel 2" in ui.answer("Cancel")
     assert rig.emulator.machine.channel_status(2).state is State.MEASURING
     ui.click(page.reinit_channel)
-    ui.answer("Go on")
+    ui.answer("Reinitialise")
     ui.until(lambda: "initialising" in page.table.rows[0][2].text)
 
     page = ui.page("relays", "Gas relay block")
@@ -62,7 +62,7 @@ def test_on_hardware_reinitialising_and_switching_ask_first(ui, bench):
     assert page.switchers[5].text() == "2  Cylinder store gas"
     assert page.purposes[5].text().startswith("Cylinder store gas. Any gas over threshold 1")
     ui.click(page.lamps[10])
-    assert "real device" in ui.answer("Go on")
+    assert "real device" in ui.answer("Turn on")
     ui.until(lambda: page.lamps[10].on)
     assert block.get("RELAY10") == 1
 
@@ -149,6 +149,6 @@ def test_the_panel_does_not_reset_a_relay_block_at_an_analysers_address(ui, benc
     ui.finish(ui.session.connect_device())
     page.table.setCurrentIndex(page.table.model().index(1, 0))
     ui.click(page.reinit_device)
-    ui.answer("Go on")
+    ui.answer("Reinitialise")
     assert "BRR relay block" in ui.answer()
     assert block.get("RELAY5") == 1

@@ -53,7 +53,7 @@ def test_the_panel_switches_a_real_output_after_a_question(ui, bench):
     ui.until(lambda: page.lamps[2].on is False)
     assert "restarted" in page.events.topLevelItem(0).text(2)
     ui.click(page.lamps[2])
-    assert "2 Pump will go on" in ui.answer("Go on")
+    assert "2 Pump will go on" in ui.answer("Turn on")
     ui.until(lambda: page.lamps[2].on)
     assert rig.emulator.get("OUT") == 2
 

@@ -76,7 +76,7 @@ def test_a_real_controller_asks_first_and_takes_none_of_our_code(ui, bench):
     ui.finish(ui.session.connect_device())
     rig.emulator.set("%MW4100", 0x0100)
     item = enter_value(ui, shown(ui, "variables"), "Siren", "1")
-    assert "is a real device" in ui.answer("Go on")
+    assert "is a real device" in ui.answer("Write")
     ui.until(lambda: item.text(1) == "1")
     assert rig.emulator.get("%MW4100") == 0x0108
 
@@ -89,7 +89,7 @@ def test_a_vendors_image_is_written_and_started_beside_the_source(ui, bench, tmp
     ui.pick_file(tmp_path / "logic.bin")
     plan = ui.dialog(PlanDialog)
     plan.choices.findChild(QCheckBox).click()
-    ui.until(lambda: "209 goes to SCLP" in plan.notes.text() and plan.ok.isEnabled())
+    ui.until(lambda: "is started" in plan.headline.text() + plan.notes.text() and plan.ok.isEnabled())
     ui.click(plan.ok)
     ui.until(lambda: "read-back matches" in ui.status)
     assert (rig.emulator.flash[:14], rig.emulator.get("%MW4224")) == (b"vendor's code!", 209)

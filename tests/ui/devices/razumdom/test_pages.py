@@ -102,7 +102,7 @@ def test_a_real_module_asks_once_before_its_outputs_are_driven(ui, bench):
     ui.click(page.lamps[Kind.COIL, 1])
     assert "real device" in ui.answer("Cancel")
     ui.click(page.lamps[Kind.COIL, 2])
-    ui.answer("Go on")
+    ui.answer("Write")
     ui.until(lambda: page.lamps[Kind.COIL, 2].on)
     ui.click(page.lamps[Kind.COIL, 3])
     ui.until(lambda: page.lamps[Kind.COIL, 3].on)
@@ -117,7 +117,7 @@ def test_over_http_a_coil_is_switched_blind(ui, bench):
     ui.until(lambda: page.lamps[Kind.DI, 1].on is False)
     ui.click(page.lamps[Kind.COIL, 4])
     assert "not known" in ui.answer("Switch it on")
-    ui.answer("Go on")
+    ui.answer("Write")
     ui.until(lambda: rig.emulator.get("COIL4"))
 
 
@@ -332,7 +332,7 @@ def test_a_module_that_was_silent_is_identified_before_it_is_switched(ui, bench)
     rig.faults()
     ui.until(lambda: page.lamps[Kind.COIL, 1].on is False)
     ui.click(page.lamps[Kind.COIL, 1])
-    ui.answer("Go on")
+    ui.answer("Write")
     assert "DDL04ER, not DRM88ER" in ui.answer()
     assert not rig.emulator.get("COIL1")
 
