@@ -190,7 +190,9 @@ def test_a_password_shows_nowhere(bench):
 def test_the_plan_says_where_the_averaging_register_is_inferred(bench, model, is_inferred):
     rig = bench(model)
     prepared = write(rig.device, *value(rig, ".toml", "averaging = 33"))
-    assert any("our reading of the manual" in note and "HR75" in note for note in prepared.notes) == is_inferred
+    assert (
+        any("our reading of the manual" in note and "HR75" in note for note in prepared.notes) == is_inferred
+    )
 
 
 def test_another_model_is_refused_and_an_unknown_code_is_shown(bench):
