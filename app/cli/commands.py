@@ -10,6 +10,7 @@ from app.core.plugins.model import Action
 from app.core.plugins.options import UNIDENTIFIED, WITH_PASSWORDS, Option, Options
 from app.core.plugins.plugin import Command
 from app.core.plugins.registry import Registry
+from app.core.registers import options as lists
 from app.i18n import N_, tr
 
 GROUPS = {"regs": N_("Read and write Modbus registers"), "site": N_("Work on every device of a project")}
@@ -44,6 +45,7 @@ def _built_in(registry: Registry) -> Iterator[Entry]:
         *(option for p in parts for option in p.write_options),
     ]
     file, site = [o.FILE_OR_PROJECT, *target], [o.SITE, o.JSON, o.EMULATED]
+    listing = [o.REGISTER_LIST, lists.SHEET, lists.NUMBERING]
     # By name: the handler, the title, and the options.
     table: dict[str, tuple[str, str, list[Option]]] = {
         "open": ("window:open_window", N_("Open the window (the default)"), [o.PROJECT_TO_OPEN]),
@@ -63,7 +65,22 @@ def _built_in(registry: Registry) -> Iterator[Entry]:
             N_("Write registers, then read them back"),
             [o.TABLE, o.START, o.VALUES, *target, o.YES, o.BROADCAST],
         ),
-        "regs list": ("registers:read_list", N_("Read the registers of a list"), [o.REGISTER_LIST, *target]),
+        "regs list": ("lists:read_list", N_("Read the registers of a list"), [*listing, *target]),
+        "regs convert": (
+            "lists:convert",
+            N_("Save a list as plain CSV with wire addresses"),
+            [*listing, o.OUT],
+        ),
+        "regs sweep": (
+            "lists:sweep",
+            N_("Find the registers that answer, and those that change"),
+            [lists.TABLES, o.START, lists.SWEEP_COUNT, lists.WATCH_FOR, o.OUT, *target],
+        ),
+        "regs formats": (
+            "lists:formats",
+            N_("Show a value in every format and byte order"),
+            [o.TABLE, o.START, *target],
+        ),
         "scan": (
             "line:scan",
             N_("Find the devices on a port"),

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from app.core.registers.watch import Cell
+from app.core.registers.watch import Cell, Watch
 from app.link.modbus.client import ModbusClient
 from app.link.modbus.tables import ExceptionCode, ModbusException, Table
 
@@ -21,6 +21,10 @@ class Span(NamedTuple):
 
 
 Block = Sequence[Span]
+
+
+def span_of(watch: Watch) -> Span:
+    return Span(watch.table, watch.address, watch.size)
 
 
 @dataclass

@@ -17,8 +17,8 @@ from app.core.language.simulation import Trace
 from app.core.plugins.device import Device
 from app.core.plugins.model import PageSpec
 from app.core.plugins.schema import plain, validate
-from app.core.registers.csv_list import load_watches
 from app.core.registers.csv_log import CsvLog
+from app.core.registers.lists.loading import load_list
 from app.core.registers.poller import Poller, Sample, Span
 from app.core.registers.watch import Cell, Monitor, View, Watch
 from app.errors import InputError, LinkError
@@ -252,7 +252,7 @@ class MonitorPage(Page):
         if path := await file_to_open(
             tr("From a CSV list…"), [".csv", ".tsv", ".txt"], self.session.project.folder
         ):
-            watches = await in_thread(lambda: load_watches(Source.load(path)))
+            watches = await in_thread(lambda: load_list(Source.load(path)).watches)
             self._replace_view(len(self.monitor.views), View(name=path.stem, watches=tuple(watches)))
 
     async def _ask_options(self) -> None:

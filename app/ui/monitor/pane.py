@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QAbstractItemView, QLineEdit, QStyledItemDelegate,
 
 from app.core.files.source import safe_name, write_atomically
 from app.core.plugins.schema import plain
-from app.core.registers.csv_list import dump_watches
+from app.core.registers.lists.saving import dump_list
 from app.core.registers.watch import View, Watch
 from app.i18n import tr
 from app.ui.dialogs.form import FormDialog
@@ -111,7 +111,7 @@ class Pane(QWidget):
             tr("Save the list as CSV…"), Path.home() / f"{safe_name(view.name)}.csv"
         )
         if path:
-            write_atomically(path, dump_watches(view.watches, russian_excel=for_excel))
+            write_atomically(path, dump_list(view.watches, russian_excel=for_excel))
 
     async def _change(self) -> None:
         chosen, rows = self._selected(), self.watches.rows

@@ -18,7 +18,14 @@ from app.link.modbus.tables import Table
     [
         ({"format": "i16"}, [0xFFFB], "-5"),
         ({"format": "hex"}, [0xBEEF], "0xBEEF"),
-        ({"format": "bits"}, [0x8001], "1000 0000 0000 0001"),
+        ({"format": "bits"}, [0x8001], "0b1000 0000 0000 0001"),
+        ({"scale": 0.1, "offset": -40}, [401], "0.1"),
+        ({"bit": 3}, [0x0008], "1"),
+        ({"format": "i16", "bit": 8, "width": 8}, [0xFE00], "-2"),
+        ({"format": "u32", "order": "CDAB", "bit": 16, "width": 4}, [0, 5], "5"),
+        ({"format": "bcd32"}, [0x0012, 0x3456], "123456"),
+        ({"format": "letters", "length": 3}, [0x57, 0x42, 0], "WB"),
+        ({"labels": "0=Off; 1=Auto"}, [1], "Auto (1)"),
         ({"scale": 0.1}, [1234], "123.4"),
         ({"format": "f32"}, [0x47F1, 0x2000], "123456"),
         ({"format": "f32", "order": "CDAB"}, [0x2000, 0x47F1], "123456"),
@@ -36,7 +43,9 @@ def test_formats(look, registers, text):
 
 
 @given(
-    st.sampled_from([f for f in Format if not f.is_float and f != "text"]), st.sampled_from(Order), st.data()
+    st.sampled_from([f for f in Format if not (f.is_float or f.is_text or f.is_bcd)]),
+    st.sampled_from(Order),
+    st.data(),
 )
 def test_what_is_shown_can_be_typed_back(form, order, data):
     watch = Watch(format=form, order=order)
@@ -50,6 +59,12 @@ def test_what_is_shown_can_be_typed_back(form, order, data):
 def test_a_value_that_does_not_fit(text, cause):
     with pytest.raises(InputError, match=cause):
         Watch(scale=0.1).registers_for(text)
+
+
+@pytest.mark.parametrize(("form", "prefix"), [("hex", "0x"), ("bits", "0b")])
+def test_digits_that_could_be_of_either_base_are_refused(form, prefix):
+    with pytest.raises(InputError, match=f"Type {prefix}"):
+        Watch(format=form).registers_for("10")
 
 
 def test_a_range_is_stored_as_one_entry():
