@@ -15,3 +15,7 @@ def home() -> Path:
     """The folder of preferences, backups and logs. It may not exist yet."""
     chosen = os.environ.get("NALADKA_HOME")
     return Path(chosen).absolute() if chosen else platformdirs.user_data_path("naladka", appauthor=False)
+
+
+def untitled_projects() -> Path:
+    return home() / "untitled"

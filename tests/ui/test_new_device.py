@@ -118,7 +118,6 @@ def test_so_it_is_for_a_module_that_a_scan_added_unread(ui, module, tmp_path):
     ui.until(lambda: dialog.status.text() == "Found: 1")
     dialog.reading.setChecked(False)
     ui.click(dialog.ok)
-    ui.pick_file(tmp_path / "found.naladka")
     ui.until(lambda: ui.session)
     change_a_setting_and_write(ui)
     assert module.has_its_scenes()

@@ -3,9 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QTreeWidgetItem
-
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.model import Model
@@ -13,9 +10,10 @@ from app.core.plugins.registry import installed
 from app.core.plugins.schema import FieldSpec, fields_of
 from app.errors import UsageError
 from app.i18n import tr
-from app.ui.dialogs.connection import name_check
+from app.link.port import EMULATOR_PORT, PortName
+from app.ui.dialogs.connection import PortChooser, name_check
 from app.ui.dialogs.form import FormDialog, OptionsForm
-from app.ui.widgets.basics import TextList
+from app.ui.dialogs.models import ModelList
 from app.ui.widgets.fields import Field
 from app.ui.widgets.form import Form
 from app.workflows.project.site import Connection, Site, free_name
@@ -24,34 +22,38 @@ NEW_CONNECTION = ""
 
 
 class DeviceDialog(FormDialog[DeviceEntry]):
-    """With no `entry`, it offers the models."""
+    """It offers the models as long as the device has no content, which would fit no other."""
 
     def __init__(self, site: Site, entry: DeviceEntry | None, connection: str = NEW_CONNECTION) -> None:
         self._taken = {device.name for device in site.devices} - {entry.name if entry else None}
         self._routes = OptionsForm([route.option for route in installed().routes])
-        self.models = TextList(tr("Model"), "")
+        self.models, self.port = ModelList(), PortChooser()
+        self.port.set_value(EMULATOR_PORT)
         form = Form(_fields(site, is_new=entry is None))
+        form.rows.insertRow(2, tr("Port"), self.port)
         form.rows.addRow(self._routes)
         self._suggested = ""
         data = entry.model_dump(mode="json") if entry else {"connection": connection}
         title = tr("Device") if entry else tr("Add a device")
-        super().__init__(title, DeviceEntry, data, form, self._check_entry, [] if entry else [self.models])
+        super().__init__(title, DeviceEntry, data, form, self._check_entry, [self.models])
+        self.ok.setText(tr("Apply") if entry else tr("Add"))
         self._routes.set_value(entry.options if entry else {})
         self._routes.edited.connect(self._take_routes)
+        self.port.edited.connect(lambda: self.set_data(self.form.value))
+        form.edited.connect(self._show_port)
+        self._show_port()
+        if entry:
+            self.models.pick(entry.model)
+            self.models.setVisible(not (entry.settings or entry.files or entry.pages))
+        self.models.picked.connect(self.pick)
         if entry is None:
-            self._list_models()
+            self.models.pick()
         elif model := installed().models.get(entry.model):
             self._show_fields(model)
 
-    def _list_models(self) -> None:
-        for plugin in installed().plugins.values():
-            for model in plugin.models:
-                item = QTreeWidgetItem(self.models, [tr(model.title), tr(model.summary)])
-                item.setData(0, Qt.ItemDataRole.UserRole, model.id)
-        self.models.fit()
-        self.models.setMinimumSize(740, 300)
-        self.models.currentItemChanged.connect(lambda item: self.pick(item.data(0, Qt.ItemDataRole.UserRole)))
-        self.models.setCurrentIndex(self.models.model().index(0, 0))
+    def new_connection(self, model: Model) -> Connection:
+        """For an entry whose connection is `NEW_CONNECTION`."""
+        return Connection(name=tr("Line"), port=self.port.port, usb=self.port.usb).with_line(model.line)
 
     def pick(self, model_id: str) -> None:
         model, name = installed().model(model_id), self.form.value.get("name", "")
@@ -59,6 +61,9 @@ class DeviceDialog(FormDialog[DeviceEntry]):
             name = self._suggested = free_name(tr(model.title), self._taken)
         self.set_data({**self.form.value, "name": name, "model": model.id, "address": model.address})
         self._show_fields(model)
+
+    def _show_port(self) -> None:
+        self.form.rows.setRowVisible(self.port, self.form.value.get("connection") == NEW_CONNECTION)
 
     def _show_fields(self, model: Model) -> None:
         address = self.form.editors["address"]
@@ -74,15 +79,14 @@ class DeviceDialog(FormDialog[DeviceEntry]):
 
     def _check_entry(self, entry: DeviceEntry) -> Sequence[Diagnostic]:
         try:
+            PortName.parse(self.port.port if entry.connection == NEW_CONNECTION else EMULATOR_PORT)
+        except UsageError as error:
+            return [Diagnostic("VALUE", error.reason, key=("connection",))]
+        try:
             installed().address_of(installed().model(entry.model), entry.address, entry.options)
         except UsageError as error:
-            return [Diagnostic("VALUE", str(error), key=("address",))]
+            return [Diagnostic("VALUE", error.reason, key=("address",))]
         return name_check(entry.name, self._taken)
-
-
-def new_connection_for(model: Model, site: Site) -> Connection:
-    name = free_name(tr("Line"), {connection.name for connection in site.connections})
-    return Connection(name=name).with_line(model.line)
 
 
 def _fields(site: Site, *, is_new: bool) -> list[FieldSpec]:

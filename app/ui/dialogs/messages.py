@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from app.errors import WayOn
+from app.folders import untitled_projects
 from app.i18n import tr
 
 _LONGEST_MESSAGE = 14
@@ -142,6 +143,8 @@ def _take_suffix(dialog: QFileDialog, kind: str) -> None:
 
 def _file_dialog(title: str, suffixes: Sequence[str], folder: Path | None) -> QFileDialog:
     patterns = " ".join(f"*{suffix}" for suffix in suffixes) or "*"
+    if folder and folder.is_relative_to(untitled_projects().absolute()):
+        folder = None  # nobody would look for a file there
     return QFileDialog(main_window(), title, str(folder or Path.home()), f"{patterns} ({patterns})")
 
 

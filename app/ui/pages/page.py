@@ -15,6 +15,7 @@ from app.core.plugins.model import PageSpec
 from app.errors import NaladkaError
 from app.i18n import tr
 from app.ui.state import transfers
+from app.ui.state.edits import Spot
 from app.ui.state.session import DeviceSession
 from app.ui.tasks import spawn
 from app.ui.widgets.basics import button, tip
@@ -57,6 +58,9 @@ class Page(QWidget):
 
     def reveal(self, finding: Diagnostic) -> None:
         """The user has picked a finding of this page's part."""
+
+    def show_spot(self, spot: Spot) -> None:
+        """An undo or a redo has changed this place."""
 
     async def demonstrate(self) -> None:
         """Do the user's first step on an emulator, so that the page's screenshot has something in it."""

@@ -24,6 +24,7 @@ from app.ui.editor.find_bar import FindBar
 from app.ui.pages.debugger import DebugPanel
 from app.ui.pages.no_program import NoProgram
 from app.ui.pages.page import Page
+from app.ui.state.edits import Spot
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, holder, row
@@ -119,6 +120,13 @@ class ProgramPage(Page):
     def reveal(self, finding: Diagnostic) -> None:
         self.go_to(Place(finding.file, finding.line), finding.column)
         self.editor.setFocus()
+
+    def show_spot(self, spot: Spot) -> None:
+        """In the text, or else in the first view, where a family has its own editor."""
+        if self.views.currentWidget() is not self.text_view:
+            self.views.setCurrentIndex(0)
+        if spot.file and self.views.currentWidget() is self.text_view:
+            self.go_to(Place(str(self.session.project.folder / spot.file), spot.line), spot.column)
 
     def refresh(self) -> None:
         self._match_centre()

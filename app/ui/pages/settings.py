@@ -9,9 +9,12 @@ from PySide6.QtWidgets import QApplication, QPushButton, QScrollArea, QWidget
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.model import PageSpec
 from app.core.plugins.settings_part import SettingsPart
+from app.core.plugins.unset import titles_along
 from app.i18n import tr
 from app.ui.dialogs.messages import accepted
+from app.ui.pages import marks
 from app.ui.pages.page import Page
+from app.ui.state.edits import Spot
 from app.ui.state.session import DeviceSession
 from app.ui.widgets.basics import button, column, holder, scrolled
 from app.ui.widgets.fields import Editor
@@ -28,6 +31,7 @@ class SettingsPage(Page):
         self.part: SettingsPart[Any] = part
         self.editors: list[Editor] = []
         self.setLayout(column(self.build()))
+        session.state_changed.connect(self._on_checked)  # the marks follow what the device was seen to hold
 
     def build(self) -> QWidget:
         return scrolled(holder(column(self.form(), None, margin=10)))
@@ -40,9 +44,7 @@ class SettingsPage(Page):
 
     def bind(self, editor: Editor) -> None:
         """Keep an editor of the whole settings in step with the project."""
-        editor.edited.connect(
-            lambda data, path: self.session.edit(tr("Change a setting"), path, settings=data)
-        )
+        editor.edited.connect(self._take_edit)
         self.editors.append(editor)
 
     def sheet_button(self) -> QPushButton:
@@ -53,8 +55,18 @@ class SettingsPage(Page):
             editor.set_value(self.session.entry.settings)
 
     def show_check(self) -> None:
+        session, part_id = self.session, self.spec.part
+        parsed = session.parsed(part_id)
+        findings = list(parsed.diagnostics)
+        if part_id in session.differing and parsed.value is not None:
+            held = session.held[part_id]
+            findings += marks.differences(held, self.part.completed(held, parsed.value))
         for editor in self.editors:
-            editor.show_findings(self.session.parsed(self.spec.part).diagnostics)
+            editor.show_findings(findings)
+        marks.slant_inputs(self, session.connected and part_id not in session.held)
+
+    def show_spot(self, spot: Spot) -> None:
+        self.reveal(Diagnostic("", "", key=spot.key))
 
     def reveal(self, finding: Diagnostic) -> None:
         for editor in self.editors:
@@ -62,6 +74,11 @@ class SettingsPage(Page):
         if focused := QApplication.focusWidget():
             for area in self.findChildren(QScrollArea):
                 area.ensureWidgetVisible(focused)
+
+    def _take_edit(self, data: dict[str, Any], path: tuple[object, ...]) -> None:
+        key = tuple(step for step in path if isinstance(step, str | int))
+        field = " / ".join(titles_along(self.part.schema, key)) or tr(self.spec.title)
+        self.session.edit(tr("Change “{field}”", field=field), path, settings=data)
 
 
 async def show_sheet(session: DeviceSession, part: SettingsPart[Any]) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 __all__ = [
     "backups",
+    "connecting",
     "copying",
     "files",
     "line_check",
@@ -19,17 +20,25 @@ __all__ = [
     "site_commands",
     "tap",
     "transfers",
+    "untitled",
 ]
 
 if TYPE_CHECKING:
     from app.ui.dialogs import backups
     from app.ui.shell import site_commands
-    from app.ui.site import copying, line_check, records, replacing, rounds, scan, tap
+    from app.ui.site import connecting, copying, line_check, records, replacing, rounds, scan, tap
     from app.ui.state import files, transfers
+    from app.workflows.project import untitled
 else:
-    _PACKAGES = {"backups": "dialogs", "files": "state", "site_commands": "shell", "transfers": "state"}
+    _PACKAGES = {
+        "backups": "ui.dialogs",
+        "files": "ui.state",
+        "site_commands": "ui.shell",
+        "transfers": "ui.state",
+        "untitled": "workflows.project",
+    }
 
     def __getattr__(name: str) -> ModuleType:
         if name not in __all__:
             raise AttributeError(name)
-        return importlib.import_module(f"app.ui.{_PACKAGES.get(name, 'site')}.{name}")
+        return importlib.import_module(f"app.{_PACKAGES.get(name, 'ui.site')}.{name}")

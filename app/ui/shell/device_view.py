@@ -5,9 +5,12 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.settings_part import SettingsPart
 from app.i18n import tr
 from app.ui.pages.page import Page
+from app.ui.shell.origin import Origin
 from app.ui.shell.result_strip import ResultStrip
+from app.ui.state.edits import Spot
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, caption, column, holder, row
@@ -73,6 +76,7 @@ class DeviceView(QWidget):
         self.session = session
         self.banner, self.result = Banner(session), ResultStrip(session)
         self.pages: dict[str, Page] = {}
+        self.origins: dict[str, Origin] = {}
         self._specs = [s for s in session.model.pages if not s.part or s.part in session.parts]
         self._slots = [column() for _ in self._specs]
         self.tabs = QTabWidget(documentMode=True)
@@ -100,6 +104,15 @@ class DeviceView(QWidget):
         if specs:
             self.open_page(specs[0].id).reveal(finding)
 
+    def show_spot(self, spot: Spot) -> None:
+        """Show what an undo or a redo has changed, on the page where it was edited if that shows it."""
+        parts = self.session.parts
+        edited = [key for key, part in parts.items() if isinstance(part, SettingsPart) == bool(spot.key)]
+        specs = [spec for spec in self._specs if spec.part in edited or not (spot.key or spot.file)]
+        specs.sort(key=lambda spec: (spec.id != spot.page, spot.key[:1] != (spec.id,)))
+        if specs and (spot.page or spot.key or spot.file):
+            self.open_page(specs[0].id).show_spot(spot)
+
     def release(self) -> None:
         for page in self.pages.values():
             page.release()
@@ -107,11 +120,16 @@ class DeviceView(QWidget):
 
     def _make(self, index: int) -> None:
         spec, slot = self._specs[index], self._slots[index]
+        self.session.page = spec.id
         if slot.count():
             return
+        if spec.part:
+            self.origins[spec.id] = Origin(self.session, spec.part)
+            slot.addWidget(self.origins[spec.id])
+            slot.setSpacing(0)
         try:
             self.pages[spec.id] = spec.widget.load()(self.session, spec)
         except Exception as error:  # a plugin's broken page must not take the others along
             slot.addWidget(Label(record_crash(error), Tone.ERROR, wrap=True))
         else:
-            slot.addWidget(self.pages[spec.id])
+            slot.addWidget(self.pages[spec.id], 1)

@@ -85,8 +85,11 @@ class Frame(QMainWindow):
                 dock.setVisible(shown)
 
     async def save(self) -> None:
+        folder = self.workspace.project.folder if self.workspace else None
         await self.projects.save()
         if self.workspace:
+            if self.workspace.project.folder != folder:
+                self.workspace.check_afresh()
             self.workspace.history.setClean()
             self.say(tr("Saved {file}.", file=self.workspace.project.path))
         self._show_title()

@@ -14,7 +14,7 @@ from app.ui.shell import deferred
 from app.ui.shell.device_actions import DeviceActions
 from app.ui.shell.frame import Frame
 from app.ui.shell.site_actions import SiteActions
-from app.ui.widgets.basics import action
+from app.ui.widgets.basics import action, caption, tip
 
 _Key = QKeySequence.StandardKey
 
@@ -35,6 +35,8 @@ class Menus:
         self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
         window.histories.canUndoChanged.connect(self.undo.setEnabled)
         window.histories.canRedoChanged.connect(self.redo.setEnabled)
+        window.histories.undoTextChanged.connect(partial(_name_step, self.undo, tr("Undo")))
+        window.histories.redoTextChanged.connect(partial(_name_step, self.redo, tr("Redo")))
         self.add_device = action(
             window, tr("Add a device…"), lambda: deferred.site_commands.add_device(tree), "plus", "Ctrl+D"
         )
@@ -96,7 +98,7 @@ class Menus:
     def _build(self, device_actions: DeviceActions) -> None:
         window, bar = self._window, self._window.menuBar()
         file = bar.addMenu(tr("&File"))
-        file.addActions([self.new, self.open])
+        file.addActions([self.whole_site.connect, self.new, self.open])
         recent = self.recent_menu = file.addMenu(tr("Recent projects"))
         recent.aboutToShow.connect(self._list_recent)
         file.addActions([self.demo, file.addSeparator(), self.save, self.close])
@@ -157,6 +159,12 @@ class Menus:
         allowed = self._window.exchanges_allowed = not self.forbid.isChecked()
         if self._window.workspace:
             self._window.workspace.allow_exchanges(allowed)
+
+
+def _name_step(item: QAction, verb: str, edit: str) -> None:
+    text = f"{verb}: {edit}" if edit else verb
+    item.setText(caption(text))
+    item.setToolTip(tip(f"{text} ({item.shortcut().toString(QKeySequence.SequenceFormat.NativeText)})"))
 
 
 def _about() -> None:

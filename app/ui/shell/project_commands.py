@@ -15,6 +15,7 @@ from app.core.preferences import Preferences
 from app.errors import Cancelled, InputError
 from app.i18n import tr
 from app.ui.dialogs.messages import agree, choose, file_to_open, file_to_save
+from app.ui.shell import deferred
 from app.ui.state import recovery
 from app.ui.state.jobs import Jobs
 from app.ui.tasks import in_thread
@@ -48,16 +49,16 @@ class ProjectCommands(QObject):
     async def new(self) -> None:
         from app.workflows.project.project import Project
 
-        if path := await file_to_save(tr("New project"), Path.home() / f"{tr('Site')}{PROJECT_SUFFIX}"):
-            if path.exists():  # a project is too much to lose to a file dialog's "Replace?"
-                raise WouldOverwrite(tr("{file} exists. Open it, or choose another name.", file=path))
-            # A project is a folder, so unless the user has made one, it gets its own.
-            if path.parent.exists() and any(path.parent.iterdir()):
-                path = path.with_suffix("") / path.name
+        if path := await _new_path(tr("New project")):
             await self.let_go()
             project = Project(path)
             project.save()
             await self._take(project)
+
+    async def have_one(self) -> None:
+        """With no project open, begin an untitled one."""
+        if self.project is None:
+            await self._take(deferred.untitled.begin())
 
     async def choose_and_open(self) -> None:
         start = self.project.folder if self.project else None
@@ -78,11 +79,16 @@ class ProjectCommands(QObject):
     async def save(self) -> None:
         if self.project is None:
             return
+        if deferred.untitled.is_untitled(self.project):
+            if (path := await _new_path(tr("Save the project"))) is None:
+                raise Cancelled(tr("Cancelled."))
+            deferred.untitled.name(self.project, path)
+            self._remember(self.project)
         try:
             self.project.save()
         except WouldOverwrite as error:
             if not await agree(
-                f"{error}\n\n{tr('Another window or program has changed it.')}", tr("Overwrite")
+                f"{error.reason}\n\n{tr('Another window or program has changed it.')}", tr("Overwrite")
             ):
                 raise Cancelled(tr("Cancelled.")) from None
             self.project.save(overwrite=True)
@@ -124,10 +130,25 @@ class ProjectCommands(QObject):
         return False
 
     async def _take(self, project: Project | None) -> None:
-        self.project = project
+        old, self.project = self.project, project
         self.keep_now()
-        if project:
-            self._preferences.remember(project.path)
-            with contextlib.suppress(InputError):  # a read-only home must not keep a project shut
-                self._preferences.save()
+        if project and not deferred.untitled.is_untitled(project):
+            self._remember(project)
         await self._present(project)
+        if old and deferred.untitled.is_untitled(old):
+            deferred.untitled.discard(old)
+
+    def _remember(self, project: Project) -> None:
+        self._preferences.remember(project.path)
+        with contextlib.suppress(InputError):  # a read-only home must not keep a project shut
+            self._preferences.save()
+
+
+async def _new_path(title: str) -> Path | None:
+    path = await file_to_save(title, Path.home() / f"{tr('Site')}{PROJECT_SUFFIX}")
+    # A project is a folder, so unless the user has made one, it gets its own.
+    if path and not path.exists() and path.parent.exists() and any(path.parent.iterdir()):
+        path = path.with_suffix("") / path.name
+    if path and path.exists():  # a project is too much to lose to a file dialog's "Replace?"
+        raise WouldOverwrite(tr("{file} exists. Open it, or choose another name.", file=path))
+    return path

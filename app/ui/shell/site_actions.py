@@ -11,6 +11,13 @@ from app.ui.widgets.basics import action
 class SiteActions:
     def __init__(self, window: Frame) -> None:
         self._window = window
+        self.connect = action(
+            window,
+            tr("Connect to a device…"),
+            lambda: deferred.connecting.connect_to_device(window),
+            "power-plug-outline",
+            "Ctrl+K",
+        )
         self.scan = action(
             window, tr("Scan a port…"), lambda: deferred.scan.scan_port(window), "radar", "Ctrl+Shift+F"
         )

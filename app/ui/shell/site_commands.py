@@ -3,9 +3,10 @@
 from app.core.plugins.registry import installed
 from app.i18n import tr
 from app.ui.dialogs.connection import ask_connection
-from app.ui.dialogs.device import NEW_CONNECTION, DeviceDialog, new_connection_for
+from app.ui.dialogs.device import NEW_CONNECTION, DeviceDialog
 from app.ui.shell.site_tree import SiteTree
 from app.ui.state.session import Owner
+from app.workflows.line.adding import with_connection
 from app.workflows.project.site import Connection, free_name
 
 
@@ -39,14 +40,15 @@ async def add_device(tree: SiteTree) -> None:
     project = workspace.project
     # Beside a chosen device the line may be of another protocol, so only a chosen connection counts.
     connection = None if tree.device else tree.connection
-    entry = await DeviceDialog(project.content.site, None, connection or NEW_CONNECTION).ask()
-    if entry is None:
+    dialog = DeviceDialog(project.content.site, None, connection or NEW_CONNECTION)
+    if (entry := await dialog.ask()) is None:
         return
     content, model = project.content, installed().model(entry.model)
     if entry.connection == NEW_CONNECTION:
-        made = new_connection_for(model, content.site)
-        content = content.with_site(content.site.with_connection(made))
-        entry = entry.model_copy(update={"connection": made.name})
+        own_line = free_name(tr("Line"), {other.name for other in content.site.connections})
+        wanted = dialog.new_connection(model).model_copy(update={"name": own_line})
+        site, name = with_connection(content.site, wanted)
+        content, entry = content.with_site(site), entry.model_copy(update={"connection": name})
     workspace.edit(tr("Add a device"), content.with_new_device(entry), device=entry.name)
     tree.select(entry.name)
 

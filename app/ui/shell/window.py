@@ -25,6 +25,7 @@ from app.ui.tasks import cancel_all, spawn
 from app.ui.widgets.basics import tool
 
 if TYPE_CHECKING:
+    from app.ui.state.edits import Spot
     from app.workflows.project.project import Project
 
 _RECENT_OFFERED = 3
@@ -107,7 +108,7 @@ class MainWindow(Frame):
             workspace.checked.connect(self._show_findings)
             workspace.state_changed.connect(self._show_state)
             workspace.said.connect(self.say)
-            workspace.undone.connect(self.tree.select)
+            workspace.undone.connect(self._show_spot)
             if workspace.project.content.site.devices:
                 self.say(tr("Nothing is connected yet. Choose a device, then Connect (F4) or Run (F5)."))
         self._show_content()
@@ -163,6 +164,10 @@ class MainWindow(Frame):
         menus = self.menus
         add = (menus.add_device, tr("Choose a model, and set it up offline or on its emulator."))
         scan = (menus.whole_site.scan, tr("Find the devices on a line, and take them into a project."))
+        connect = (
+            menus.whole_site.connect,
+            tr("Choose a port, and see the device's own settings and values."),
+        )
         if self.workspace is None:
             recent = [(item, "") for item in menus.recent(menus.recent_menu)[:_RECENT_OFFERED]]
             demo = (menus.demo, tr("Every family of devices, on emulators. No hardware is needed."))
@@ -170,19 +175,24 @@ class MainWindow(Frame):
             self.welcome.offer(
                 "Naladka",
                 tr("Configure and program industrial devices."),
-                [demo, scan, new, (menus.open, ""), *recent],
+                [connect, demo, scan, new, (menus.open, ""), *recent],
             )
         elif name := self.tree.connection:
             connection = self.workspace.project.content.site.connection(name)
             port = (menus.edit_connection, tr("The port, the speed and the timeouts."))
             self.welcome.offer(name, f"{connection.shown_port}, {connection.line}", [add, scan, port])
         else:
-            self.welcome.offer(self.workspace.project.name, str(self.workspace.project.path), [add, scan])
+            self.welcome.offer(self.workspace.project.name, "", [connect, add, scan])
 
     def _reveal(self, device: str, part: str, finding: Diagnostic) -> None:
         self.tree.select(device)
         if self.view:
             self.view.reveal(part, finding)
+
+    def _show_spot(self, spot: Spot) -> None:
+        self.tree.select(spot.device)
+        if self.view and self.tree.device == spot.device:
+            self.view.show_spot(spot)
 
     def _show_errors(self, first: Diagnostic) -> None:
         self._show_findings()

@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QProgressBar
 
 from app.core.connect import open_bus, open_emulated_bus
-from app.core.plugins.evidence import Evidence
 from app.core.plugins.job import Job
 from app.core.plugins.registry import installed
 from app.core.plugins.schema import Settings, fields_of, setting
@@ -45,19 +44,19 @@ class ScanSettings(Settings):
 
 
 class ScanDialog(Dialog):
-    def __init__(self, window: Frame) -> None:
+    def __init__(self, window: Frame, chosen: Connection | None = None) -> None:
         super().__init__(tr("Scan a port"))
         self._window, self._job = window, Job()
         workspace, name = window.workspace, window.tree.connection
-        self._link = workspace.links[name] if workspace and name else None
-        self.scanned = self._link.connection if self._link else Connection(name=tr("Line"))
+        self._link = workspace.links[name] if workspace and name and not chosen else None
+        self.scanned = self._link.connection if self._link else chosen or Connection(name=tr("Line"))
         self.finds: list[Found] = []
         self._chooser = PortChooser()
         form = Form(ScanSettings, [spec.key for spec in fields_of(ScanSettings)], {"port": self._chooser})
         self.start = button(tr("Start the scan"), self.scan, "radar")
         self.stop = button(tr("Break off"), lambda: self._job.cancelled.set(), "stop")
         self.fields = Validated(form, ScanSettings, self.start)
-        self.fields.set_data({"port": self.scanned.port if self._link else ""})
+        self.fields.set_data({"port": self.scanned.port if self._link or chosen else ""})
         if isinstance(line := form.editors["line"], Field):
             line.hint.say(tr(_ANY_LINE), Tone.MUTED)
         self.progress, self.status = QProgressBar(), Label(wrap=True)
@@ -171,21 +170,23 @@ async def ask_if_busy(is_busy: bool) -> None:
         raise Cancelled(tr("Cancelled."))
 
 
-async def scan_port(window: Frame) -> None:
-    dialog = ScanDialog(window)
+async def scan_port(window: Frame, chosen: Connection | None = None) -> None:
+    """The scan of a port that is `chosen` already starts at once."""
+    dialog = ScanDialog(window, chosen)
+    if chosen:
+        dialog.start.click()
     is_accepted = await accepted(dialog, closing=dialog.idle.wait)
     finds, scanned, reading = dialog.chosen(), dialog.scanned, dialog.reading.isChecked()
-    if is_accepted and window.workspace is None:
-        await window.projects.new()
+    if is_accepted:
+        await window.projects.have_one()
     if not (is_accepted and (workspace := window.workspace)):
         return
     known, project = set(workspace.sessions), workspace.project
     workspace.edit(tr("Add to the project"), with_finds(project.content, scanned, finds))
     for session in [session for name, session in workspace.sessions.items() if name not in known]:
         window.tree.select(session.entry.name)
-        parts = [p for p in session.parts.values() if p.spec.reading.evidence is not Evidence.PROVISIONAL]
         try:
-            if reading and parts:
-                await transfers.read(session, parts)
+            if reading:
+                await transfers.connect_and_read(session)
         except NaladkaError as error:
             report(error)

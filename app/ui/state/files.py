@@ -8,7 +8,7 @@ from app.core.plugins.settings_part import SettingsPart
 from app.errors import UsageError
 from app.i18n import tr
 from app.ui.dialogs.messages import file_to_open, file_to_save
-from app.ui.pages.settings import save_sheet
+from app.ui.pages.settings import show_sheet
 from app.ui.state.session import DeviceSession
 
 
@@ -28,7 +28,7 @@ async def import_file(session: DeviceSession, only: str = "") -> None:
 async def make_sheet(session: DeviceSession) -> None:
     for part in session.parts.values():
         if isinstance(part, SettingsPart):
-            await save_sheet(session, part)
+            await show_sheet(session, part)
 
 
 async def export_settings(session: DeviceSession) -> None:

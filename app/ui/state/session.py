@@ -15,6 +15,7 @@ from app.core.files.diagnostics import Diagnostic
 from app.core.plugins import identifying
 from app.core.plugins.device import Device
 from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.evidence import Evidence
 from app.core.plugins.identity import Identity
 from app.core.plugins.job import Job
 from app.core.plugins.model import Action, Model
@@ -75,6 +76,8 @@ class DeviceSession(QObject):
         self.model = model
         self.link = link
         self.checks: dict[str, Check] = {}
+        # The id of the page that is shown.
+        self.page = ""
         self.connected = False
         self.failure = ""
         # On the monotonic clock: when the device last answered, or failed to.
@@ -87,7 +90,8 @@ class DeviceSession(QObject):
         self.held_at: dict[str, datetime] = {}
         # The parts that a cut write has left in an unknown state, until they are read again.
         self.cut: set[str] = set()
-        self.differs = False
+        # The parts of `held` that are not as the project has them.
+        self.differing: set[str] = set()
         # What the user has vouched for, until the device is disconnected.
         self.alone = False
         self._vouched: dict[str, Any] = {}
@@ -113,6 +117,10 @@ class DeviceSession(QObject):
         return State.FAILING if self.failure else State.EMULATOR if self.link.emulated else State.ONLINE
 
     @property
+    def differs(self) -> bool:
+        return bool(self.cut or self.differing)
+
+    @property
     def where(self) -> str:
         port = tr("emulator") if self.link.emulated else self.link.connection.shown_port
         address = installed().stated_address(self.entry.model, self.entry.address)
@@ -126,6 +134,9 @@ class DeviceSession(QObject):
     def holds(self, part_id: str) -> bool:
         """Whether the project has content for the part."""
         return self.project.holds(self.entry, self.parts[part_id])
+
+    def can_read(self, part_id: str) -> bool:
+        return self.link.emulated or self.parts[part_id].spec.reading.evidence is not Evidence.PROVISIONAL
 
     def findings(self) -> list[tuple[str, Diagnostic]]:
         """Those of `checks`, each with its part. A part that the user has not made has nothing wrong."""
@@ -174,10 +185,11 @@ class DeviceSession(QObject):
 
     def compare(self) -> None:
         wanted = {part_id: self.parsed(part_id).value for part_id in self.held if self.holds(part_id)}
-        self.differs = bool(self.cut) or any(
-            value is None or self.parts[part_id].changes(self.held[part_id], value)
+        self.differing = {
+            part_id
             for part_id, value in wanted.items()
-        )
+            if value is None or self.parts[part_id].changes(self.held[part_id], value)
+        }
         self.state_changed.emit()
 
     async def connect_device(self) -> None:
@@ -201,9 +213,10 @@ class DeviceSession(QObject):
 
     def disconnect_device(self) -> None:
         self.workspace.jobs.cancel(self.entry.name)
-        self.connected = self.alone = self.differs = False
+        self.connected = self.alone = False
         self.failure, self.identity, self.held, self._vouched = "", None, {}, {}
         self.cut.clear()
+        self.differing.clear()
         self.workspace.release(self.link)
         self.state_changed.emit()
 

@@ -40,6 +40,13 @@ async def connect(session: DeviceSession) -> None:
     session.results.done(tr("Connect"), tr("Connected: {device}.", device=identity))
 
 
+async def connect_and_read(session: DeviceSession) -> None:
+    """For a device that is new to the project. What cannot be read from it is no error."""
+    await connect(session)
+    if parts := [part for part in session.parts.values() if session.can_read(part.spec.id)]:
+        await read(session, parts)
+
+
 async def read(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
     """Unsaved work is replaced only if the user agrees, and a source never by an image."""
     likes = {part: parsed and parsed.value for part, parsed in _wanted(session, parts).items()}

@@ -2,12 +2,11 @@
 
 import asyncio
 import copy
-import time
 from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtGui import QUndoCommand, QUndoStack
+from PySide6.QtGui import QUndoStack
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.entry import DeviceEntry
@@ -19,6 +18,8 @@ from app.link.bus import Bus
 from app.link.settings import Line
 from app.link.traffic import TrafficLog
 from app.ui.state.check import Check
+from app.ui.state.edits import Edit, Spot
+from app.ui.state.heartbeat import keep_watch
 from app.ui.state.jobs import Jobs
 from app.ui.state.link import Link
 from app.ui.state.session import DeviceSession
@@ -27,7 +28,6 @@ from app.workflows.project.project import Project
 from app.workflows.project.snapshot import Snapshot
 from app.workflows.site.clashes import clashes
 
-_MERGE_WITHIN = 1.5
 _CHECK_AFTER = 0.2
 _UNDO_STEPS = 500
 
@@ -37,7 +37,7 @@ class Workspace(QObject):
     checked = Signal()
     state_changed = Signal(str)
     said = Signal(str)
-    undone = Signal(str)  # the device that an undo or redo concerned
+    undone = Signal(object)  # the `Spot` that an undo or redo concerned
 
     def __init__(self, project: Project, traffic: TrafficLog, jobs: Jobs) -> None:
         super().__init__()
@@ -53,10 +53,14 @@ class Workspace(QObject):
         self._clashes: list[tuple[str, Diagnostic]] = []
         self._checking: asyncio.Task[None] | None = None
         self.show(project.content)
+        self._watching = spawn(keep_watch(self.sessions, jobs))
 
     def edit(self, title: str, content: Snapshot, *, device: str = "", merge: object = None) -> None:
         if content != self.project.content:
-            self.history.push(_Edit(self, title, content, device, merge))
+            spot = Spot(device, self.sessions[device].page if device in self.sessions else "")
+            self.history.push(
+                Edit(title, (self.project.content, content), spot, merge, self.show, self._revisit)
+            )
 
     def show(self, content: Snapshot) -> None:
         """Make `content` the present one. All but the undo history go through `edit`."""
@@ -75,6 +79,12 @@ class Workspace(QObject):
     async def until_checked(self) -> None:
         while self._checking and not self._checking.done():
             await asyncio.wait([self._checking])
+
+    def check_afresh(self) -> None:
+        """For when the project has moved, since findings name their files."""
+        for session in self.sessions.values():
+            session.checks.clear()
+        self.show(self.project.content)
 
     def recheck(self) -> None:
         if self._checking:
@@ -149,12 +159,17 @@ class Workspace(QObject):
             self.said.emit(tr("The device is at {line} now, unlike the others on its line.", line=line))
 
     async def close(self) -> None:
+        self._watching.cancel()
         if self._checking:
             self._checking.cancel()
         for link in self.links.values():
             self._disconnect(link)
             link.discard()
         await asyncio.gather(*(link.closed() for link in self.links.values()))
+
+    def _revisit(self, text: str, spot: Spot) -> None:
+        self.undone.emit(spot)
+        self.said.emit(text)
 
     def _sessions_on(self, link: Link) -> list[DeviceSession]:
         return [session for session in self.sessions.values() if session.link is link]
@@ -225,37 +240,3 @@ class Workspace(QObject):
                 session.compare()
             session.checked.emit()
         self.checked.emit()
-
-
-class _Edit(QUndoCommand):
-    def __init__(self, workspace: Workspace, title: str, after: Snapshot, device: str, merge: object) -> None:
-        super().__init__(title)
-        self._workspace, self._before, self._after = workspace, workspace.project.content, after
-        self._device, self._merge = device, merge
-        self._time = time.monotonic()
-        self._is_new = True
-
-    def id(self) -> int:
-        return -1 if self._merge is None else 1
-
-    def mergeWith(self, other: QUndoCommand) -> bool:
-        assert isinstance(other, _Edit)
-        if (other._device, other._merge) != (
-            self._device,
-            self._merge,
-        ) or other._time > self._time + _MERGE_WITHIN:
-            return False
-        self._after, self._time = other._after, other._time
-        return True
-
-    def redo(self) -> None:
-        self._go_to(self._after)
-        self._is_new = False
-
-    def undo(self) -> None:
-        self._go_to(self._before)
-
-    def _go_to(self, content: Snapshot) -> None:
-        self._workspace.show(content)
-        if not self._is_new:
-            self._workspace.undone.emit(self._device)

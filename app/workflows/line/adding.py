@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.model import Model
 from app.core.plugins.registry import installed
 from app.i18n import tr
 from app.link.port import EMULATOR_PORT
@@ -17,9 +18,14 @@ def can_add(found: Found) -> bool:
 
 def name_in(site: Site, scanned: Connection, found: Found) -> str:
     """The project's name for a find, if it has it already."""
-    wires = {connection.name for connection in site.connections if connection.wire == scanned.wire}
-    place = (found.identity.model, found.address)
+    return name_at(site, scanned, found.identity.model, found.address)
+
+
+def name_at(site: Site, connection: Connection, model_id: str | None, address: int | None) -> str:
+    """The project's name for the device at this place. Empty if it has none."""
+    wires = {other.name for other in site.connections if other.wire == connection.wire}
     on_the_wire = (d for d in site.devices if d.connection in wires)
+    place = (model_id, address)
     known = (
         d.name for d in on_the_wire if (d.model, installed().stated_address(d.model, d.address)) == place
     )
@@ -27,18 +33,26 @@ def name_in(site: Site, scanned: Connection, found: Found) -> str:
 
 
 def with_finds(content: Snapshot, scanned: Connection, finds: Iterable[Found]) -> Snapshot:
-    """A connection is made for each speed that has none."""
     for found in finds:
-        site, model = content.site, installed().model(found.identity.model or "")
-        fitting = (c for c in site.connections if c.wire == scanned.wire and c.line == found.line)
-        connection = next(fitting, None)
-        if connection is None:
-            wish = tr("Line") if scanned.port == EMULATOR_PORT else scanned.shown_port.removeprefix("/dev/")
-            name = free_name(wish, {other.name for other in site.connections})
-            connection = scanned.with_line(found.line).model_copy(update={"name": name})
-            content = content.with_site(site.with_connection(connection))
-        wish = tr(model.title) + ("" if found.address is None else f" #{found.address}")
-        name = free_name(wish, {device.name for device in site.devices})
-        entry = DeviceEntry(name=name, model=model.id, connection=connection.name, address=found.address)
-        content = content.with_new_device(entry)
+        model = installed().model(found.identity.model or "")
+        content = with_device(content, scanned.with_line(found.line), model, found.address)
     return content
+
+
+def with_device(content: Snapshot, connection: Connection, model: Model, address: int | None) -> Snapshot:
+    """The new device is the site's last."""
+    site, name = with_connection(content.site, connection)
+    wish = tr(model.title) + ("" if address is None else f" #{address}")
+    own = free_name(wish, {device.name for device in site.devices})
+    entry = DeviceEntry(name=own, model=model.id, connection=name, address=address)
+    return content.with_site(site).with_new_device(entry)
+
+
+def with_connection(site: Site, wanted: Connection) -> tuple[Site, str]:
+    """A connection is made unless this port has one at this speed. Also returns its name."""
+    for connection in site.connections:
+        if (connection.wire, connection.line) == (wanted.wire, wanted.line):
+            return site, connection.name
+    wish = tr("Line") if wanted.port == EMULATOR_PORT else wanted.shown_port.removeprefix("/dev/")
+    name = free_name(wish, {other.name for other in site.connections})
+    return site.with_connection(wanted.model_copy(update={"name": name})), name

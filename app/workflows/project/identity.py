@@ -76,6 +76,14 @@ def begin(file: Path) -> None:
         _mark(Path(os.path.realpath(file)), fresh=True)
 
 
+def carry_over(old: Path, new: Path) -> None:
+    """A project that was saved under another path keeps its history."""
+    with _marking, contextlib.suppress(InputError):
+        new = Path(os.path.realpath(new))
+        if id_ := _marked(Path(os.path.realpath(old))):
+            _save_marks(new.parent, _marks(new.parent) | {new.name: id_})
+
+
 def same_file(one: Path, other: Path) -> bool:
     try:
         return one == other or one.samefile(other)

@@ -101,6 +101,12 @@ class Project:
             identity.begin(self.path)
         self.saved = self.content
 
+    def save_as(self, path: Path) -> None:
+        """From here on the project lies there. The files at its old place are left alone."""
+        moved = Project(path, self.content)
+        moved.save()
+        self.path, self.saved, self._sources = moved.path, moved.saved, moved._sources
+
     def source(self, path: Path) -> Source:
         """A file as the user sees it, saved or not."""
         name = self.name_of(path)

@@ -12,7 +12,6 @@ from PySide6.QtWidgets import (
     QHeaderView,
     QStyledItemDelegate,
     QStyleOptionViewItem,
-    QTableView,
     QWidget,
 )
 
@@ -29,7 +28,9 @@ from app.ui.dialogs.messages import ask_text
 from app.ui.tasks import slot, spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import action, column, compact, row, tool
+from app.ui.widgets.checked_cell import CheckedCell, CheckedTable
 from app.ui.widgets.items import Index
+from app.ui.widgets.one_line import OneLine
 from app.ui.widgets.rows import ChoiceDelegate
 
 _Key = QKeySequence.StandardKey
@@ -84,13 +85,16 @@ class Grid(QWidget):
         super().__init__()
         self.model = GridModel()
         self.model.edited.connect(lambda make: slot(lambda: self._change(make))())
-        table = self.table = QTableView()
+        table = self.table = CheckedTable()
         table.setModel(self.model)
         table.setHorizontalHeader(_Header())
         table.setAccessibleName(tr("Table"))
         compact(table)
         table.setItemDelegate(_Marks(table))
         table.setItemDelegateForColumn(COMMAND, ChoiceDelegate(list(commands()), table))
+        self.problem, amounts = OneLine(), CheckedCell(self.model.with_amount, table)
+        amounts.problem_changed.connect(lambda text: self.problem.say(text, Tone.ERROR))
+        table.setItemDelegateForColumn(AMOUNT, amounts)
         table.setSelectionMode(QAbstractItemView.SelectionMode.ContiguousSelection)
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         for position in range(COMMENT):
@@ -115,7 +119,9 @@ class Grid(QWidget):
         )
         named = (tool(item, text=True) for item in (self.insert, self.loop))
         others = map(tool, (self.delete, self.up, self.down, self.cut, self.copy, self.paste))
-        self.setLayout(column(row(*named, *others, None), table))
+        bar = row(*named, *others)
+        bar.addWidget(self.problem, 1)
+        self.setLayout(column(bar, table))
 
     def select(self, start: int, stop: int) -> None:
         selection, index = self.table.selectionModel(), self.model.index

@@ -103,7 +103,7 @@ class GridModel(QAbstractTableModel):
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         edits: dict[int, Callable[[int, str], Listing]] = {
             COMMAND: self._with_command,
-            AMOUNT: self._with_amount,
+            AMOUNT: self.with_amount,
             COMMENT: self._with_comment,
         }
         at, edit = index.row(), edits[index.column()]
@@ -148,7 +148,7 @@ class GridModel(QAbstractTableModel):
             new = replace(old, counter=new.counter)
         return self.listing.with_line(at, new)
 
-    def _with_amount(self, at: int, text: str) -> Listing:
+    def with_amount(self, at: int, text: str) -> Listing:
         line = self.listing.lines[at]
         if not isinstance(line, For):
             return self.listing.with_hold(at, parse_tenths(text))

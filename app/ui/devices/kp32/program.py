@@ -9,6 +9,7 @@ from app.drivers.kp32.language.spelling import render
 from app.i18n import tr
 from app.ui.devices.kp32.grid import Grid
 from app.ui.pages.program import ProgramPage
+from app.ui.state.edits import Spot
 from app.ui.state.session import DeviceSession
 from app.ui.widgets.chart import TimingChart
 
@@ -54,6 +55,11 @@ class SwitchProgramPage(ProgramPage):
             self.grid.select(int(finding.key[0]), int(finding.key[0]) + 1)
         else:
             super().reveal(finding)
+
+    def show_spot(self, spot: Spot) -> None:
+        super().show_spot(spot)
+        if spot.file and (row := self._row_at(Place(spot.file, spot.line))) is not None:
+            self.grid.select(row, row + 1)
 
     def _row_at(self, place: Place | None) -> int | None:
         rows = self.grid.model.listing.rows
