@@ -87,7 +87,7 @@ def test_the_plugin(tmp_path):
     [
         ("kp32.md", "kp", "a.kp", ["build"]),
         ("files.md", "toml project", "a.naladka", ["site", "check"]),
-        ("monitor.md", "csv", "a.csv", ["regs", "list", "--port", "emu://"]),
+        ("register-lists.md", "csv", "a.csv", ["regs", "list", "--port", "emu://"]),
         ("captures.md", "json", "a.capture", ["capture"]),
     ],
 )
