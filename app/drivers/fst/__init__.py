@@ -19,6 +19,8 @@ STORE = Option("store", N_("The archive's SQLite file"), Path)
 LAST = Option("last", N_("How many of the newest records"), int, 20, (1, 1_000_000))
 TIME = Option("time", N_("Time, such as 2025-03-01 12:00, if not the computer's"), str)
 SUMMER_TIME = Option("summer-time", N_("Automatic summer time: 1 on, 0 off"), int, limits=(0, 1))
+TIME_ORDER = Option("time-order", N_("First byte of a record's time: high, low or auto"), str)
+CLOCK_PADDING = Option("clock-padding", N_("Eighth byte, which the manual omits"), int, 0, (0, 0xFF))
 START = Option("start", N_("First byte's address"), int, 0, (0, 0xFFFF_FFFF), positional=True)
 SIZE = Option("size", N_("Number of bytes"), int, 256, (1, 0x10_0000), positional=True, optional=True)
 
@@ -145,13 +147,17 @@ _REINITIALISING = _documented(N_("Reinitialise"))
 DRAINING = Capability(
     N_("Drain the archive"),
     Evidence.INFERRED,
-    N_("A record's time is taken high byte first, with the year counted from 2000."),
+    N_(
+        "The byte order of a record's time is told from the records, unless it is set. Years count from 2000."
+    ),
 )
 PEEKING = Capability(
     N_("Look without draining"), Evidence.INFERRED, N_("The memory is taken for a ring that starts at 0.")
 )
 _SETTING_THE_CLOCK = Capability(
-    N_("Set the clock"), Evidence.INFERRED, N_("The eighth byte, which the manual omits, is 00.")
+    N_("Set the clock"),
+    Evidence.INFERRED,
+    N_("The eighth byte, which the manual omits, is 00 unless it is set."),
 )
 
 FST03V = _analyser("fst03v", N_("FST-03V"))
@@ -191,8 +197,8 @@ STORAGE_BLOCK = _model(
         ),
     ),
     actions=(
-        _action("archive", DRAINING, "storage.actions", "database-arrow-down", CSV_FILE, STORE),
-        _action("archive-peek", PEEKING, "storage.actions", "eye-outline", LAST, only_reads=True),
+        _action("archive", DRAINING, "storage.actions", "database-arrow-down", CSV_FILE, STORE, TIME_ORDER),
+        _action("archive-peek", PEEKING, "storage.actions", "eye-outline", LAST, TIME_ORDER, only_reads=True),
         _action(
             "archive-memory",
             _documented(N_("Read raw memory")),
@@ -209,6 +215,7 @@ STORAGE_BLOCK = _model(
             "clock-outline",
             TIME,
             SUMMER_TIME,
+            CLOCK_PADDING,
             warning=N_("New records will carry the new time."),
         ),
     ),
@@ -228,7 +235,7 @@ PLUGIN = Plugin(
             id="archive-export",
             title=N_("Export a drained archive to CSV"),
             run=Lazy(f"{__name__}.storage.actions:archive_export"),
-            options=(KEPT_STORE, NEW_CSV, SINCE, UNTIL, SENDER),
+            options=(KEPT_STORE, NEW_CSV, SINCE, UNTIL, SENDER, TIME_ORDER),
         ),
     ),
 )

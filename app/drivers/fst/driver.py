@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 from app.core.plugins.device import Device
 from app.core.plugins.identity import Identity
 from app.core.plugins.registry import installed
-from app.drivers.fst import STORAGE_BLOCK, protocol, provisional
-from app.drivers.fst.numbers import mask_of
+from app.drivers.fst import FST03M, STORAGE_BLOCK, protocol, provisional
+from app.drivers.fst.numbers import mask_of, spell_numbers
 from app.drivers.fst.protocol import ANALYSER_STATUS, COMPUTER, DIALECT, MODEL_CODES, REFUSAL, Code, Packet
 from app.drivers.fst.provisional import HEAD, IMAGE_SIZE, MOST_READ, SECRETS_FROM
 from app.drivers.fst.status import OLD_WORD_SIZE, WORD_SIZE, AnalyserStatus, RelayStatus
@@ -125,7 +125,7 @@ def read_analyser(device: Device) -> AnalyserStatus:
     except NoReply as error:
         hint = tr("A storage block passes the status on only if it is configured to.")
         raise NoReply(f"{error} {hint}") from None
-    return AnalyserStatus.decode(reply.data, device.model.id)
+    return AnalyserStatus.decode(reply.data, FST03M.id if reply.code == Code.STATUS_M else device.model.id)
 
 
 def read_relays(device: Device) -> RelayStatus:
@@ -142,16 +142,19 @@ def reinitialise(device: Device, channel: int) -> None:
 
 
 def switch_relay(device: Device, number: int, on: bool) -> RelayStatus:
-    data = bytes([number])
-    reply = ask(device, Code.RELAY_ON if on else Code.RELAY_OFF, data, fits=(data, REFUSAL).__contains__)
-    if reply.data == REFUSAL:
-        raise DeviceError(tr("The block has no relay {number}.", number=number), REFUSAL[0])
+    _switch(device, number, on)
     return _followed(device, lambda status: (number in status.on) == on)
 
 
 def set_relays(device: Device, numbers: frozenset[int]) -> RelayStatus:
+    """A block of the 2006 edition has no command for all its relays, so it gets one for each."""
     data = mask_of(numbers).to_bytes(2, "little")
-    ask(device, Code.ALL_RELAYS, data, fits=data.__eq__)
+    try:
+        is_taken = ask(device, Code.ALL_RELAYS, data, fits=(data, REFUSAL).__contains__).data == data
+    except (NoReply, DamagedReply):
+        is_taken = False
+    if not is_taken:
+        _switch_each(device, numbers)
     return _followed(device, lambda status: status.on == numbers)
 
 
@@ -178,6 +181,28 @@ def _program(device: Device, head: bytes, rest: bytes, size: int, *, secret: boo
     if reply == REFUSAL:
         raise DeviceError(tr("The device refuses to be programmed over RS."), REFUSAL[0])
     return reply[len(head) :]
+
+
+def _switch(device: Device, number: int, on: bool) -> None:
+    data = bytes([number])
+    reply = ask(device, Code.RELAY_ON if on else Code.RELAY_OFF, data, fits=(data, REFUSAL).__contains__)
+    if reply.data == REFUSAL:
+        raise DeviceError(tr("The block has no relay {number}.", number=number), REFUSAL[0])
+
+
+def _switch_each(device: Device, numbers: frozenset[int]) -> None:
+    on = read_relays(device).on  # if this fails too, the line is at fault
+    # Those that go off come first, so that two loads which exclude each other are never both on.
+    due = [*sorted(on - numbers), *sorted(numbers - on)]
+    for at, number in enumerate(due):
+        try:
+            _switch(device, number, number in numbers)
+        except (NoReply, DamagedReply) as error:
+            state = tr(
+                "The relays were being switched one by one. Not confirmed: {list}.",
+                list=spell_numbers(due[at:]),
+            )
+            raise type(error)(f"{error.reason} {state}") from None
 
 
 def _followed(device: Device, is_as_told: Callable[[RelayStatus], bool]) -> RelayStatus:

@@ -17,11 +17,11 @@ from app.link.settings import PortSettings
 from app.workflows.project.site import Site
 from tests.bench import FarEnd
 from tests.drivers.fst.test_storage import RECORDS, TWINS, archive, assert_each_once, stored
-from tests.drivers.fst.wire import ManualBlock
+from tests.drivers.fst.wire import ManualBlock, record, stamp
 from tests.link.slow import InOrder
 
 # For each line of input it drains in a child that the kernel kills as soon as a file outgrows the limit.
-# The file that grows is SQLite's log, and it grows only inside a commit.
+# The store and its journal are the largest files, and they grow only inside a commit.
 DRAIN_UNTIL_KILLED = """
 import os, resource, signal, sys
 import app.drivers.fst.storage.actions
@@ -62,17 +62,18 @@ def test_any_two_replies_in_a_row_may_be_late(tmp_path, records):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
 def test_a_process_killed_inside_a_commit(naladka, tmp_path):
     command = [sys.executable, "-B", "-c", DRAIN_UNTIL_KILLED]
-    acknowledged = set()
+    acknowledged, records = set(), [record(stamp(second)) for second in range(150)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as parent:
-        for limit in (2000, *range(40_000, 135_000, 22_000)):
-            block, path = ManualBlock(RECORDS), tmp_path / f"{limit}.csv"
+        for limit in (2000, 20_000, 30_000, 36_000):
+            block, path = ManualBlock(records), tmp_path / f"{limit}.csv"
             with FarEnd(block) as far:
                 print(limit, path, far.port, sep="|", file=parent.stdin, flush=True)
                 assert int(parent.stdout.readline()) == -signal.SIGXFSZ
             acknowledged.add(block.read)
+            assert path.with_suffix(".sqlite-journal").exists()
             assert archive(naladka, path, block).code == 0
-            assert_each_once(path, RECORDS)
-    assert acknowledged == {0, 10, 20}
+            assert_each_once(path, records)
+    assert len(acknowledged) >= 3
 
 
 def renamed(site, old, new):

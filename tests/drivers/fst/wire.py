@@ -52,6 +52,8 @@ class ManualBlock:
         if code == 0x85:
             self.read, self.sent = self.read + self.sent, 0
             return packet(0, 0x86)
+        if code == 0x82:
+            return packet(0, 0x82, h("15 11 24 11 00 00 00 00"))
         if code == 0x87 and self.tells_memory:
             count, written, read = (
                 n.to_bytes(4, "little") for n in (len(waiting), 32 * len(self.records), 32 * self.read)

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from app.core.files.diagnostics import printable
+from app.core.files.source import refuse_reserved
 from app.core.plugins.device import Device
 from app.core.plugins.identity import Reading
 from app.core.plugins.job import Job
@@ -14,11 +15,12 @@ from app.drivers import fst
 from app.drivers.fst.actions import errors_reading
 from app.drivers.fst.numbers import spell_numbers
 from app.drivers.fst.status import AnalyserStatus, RelayStatus, in_words
-from app.drivers.fst.storage import driver, store
+from app.drivers.fst.storage import driver, store, time_order
 from app.drivers.fst.storage.drain import drain
 from app.drivers.fst.storage.export import Appender, export
-from app.drivers.fst.storage.protocol import YEARS, Clock, Record
+from app.drivers.fst.storage.protocol import YEARS, Clock, Record, spell_time
 from app.drivers.fst.storage.settings import Configuration
+from app.drivers.fst.storage.time_order import Verdict
 from app.errors import UsageError
 from app.i18n import tr
 
@@ -56,16 +58,18 @@ def archive(device: Device) -> str:
     csv_path: Path = fst.CSV_FILE.of(device.options)
     path = fst.STORE.of(device.options) or _usual_store(device, csv_path)
     _keep_apart(path, csv_path)
-    with store.opened(path, create=True) as kept:
-        appender = Appender(kept, csv_path)
-        appender.catch_up()
-        drained = drain(device, kept, appender.catch_up)
-    return f"{drained} {tr('They are in {csv} and in {store}.', csv=csv_path, store=path)}"
+    with store.opened(path, create=True, time_order=fst.TIME_ORDER.of(device.options)) as kept:
+        drained = drain(device, kept, Appender(kept, csv_path).catch_up)
+    text = f"{drained} {tr('They are in {csv} and in {store}.', csv=csv_path, store=path)}"
+    return _with_way_out(text, drained.verdict)
 
 
 def archive_peek(device: Device) -> str:
+    chosen = time_order.parse(fst.TIME_ORDER.of(device.options))
     records = driver.peek(device, fst.LAST.of(device.options))
-    return "\n".join(map(describe, records)) or tr("No records wait in the block.")
+    verdict = driver.judged(device, records, chosen)
+    lines = [*(describe(record.read(verdict.order)) for record in records), verdict.remark]
+    return _with_way_out("\n".join(lines).strip(), verdict) or tr("No records wait in the block.")
 
 
 def archive_memory(device: Device) -> str:
@@ -86,7 +90,7 @@ def set_clock(device: Device) -> str:
         raise UsageError(
             tr("{value} is outside {low}…{high}.", value=time.year, low=YEARS[0], high=YEARS[-1])
         )
-    shown = driver.write_clock(device, Clock(time, bool(summer_time)))
+    shown = driver.write_clock(device, Clock(time, bool(summer_time)), fst.CLOCK_PADDING.of(device.options))
     return tr("The block's clock shows {time}.", time=spell_time(shown.time))
 
 
@@ -94,10 +98,11 @@ def archive_export(options: Options) -> str:
     since, until = parse_time(fst.SINCE.of(options)), parse_time(fst.UNTIL.of(options), last=True)
     path, csv_path = fst.KEPT_STORE.of(options), fst.NEW_CSV.of(options)
     _keep_apart(path, csv_path)
-    with store.opened(path) as kept:
+    with store.opened(path, time_order=fst.TIME_ORDER.of(options)) as kept:
         numbers = kept.find(store.Filter(since, until, fst.SENDER.of(options)))
         export(kept, numbers, csv_path, Job())
-    return tr("Records saved to {file}: {count}.", file=csv_path, count=len(numbers))
+    text = tr("Records saved to {file}: {count}.", file=csv_path, count=len(numbers))
+    return _with_way_out(f"{text} {kept.verdict.remark}".strip(), kept.verdict)
 
 
 def parse_time(text: str | None, *, last: bool = False) -> datetime | None:
@@ -109,10 +114,6 @@ def parse_time(text: str | None, *, last: bool = False) -> datetime | None:
             with contextlib.suppress(ValueError):
                 return datetime.strptime(text.strip().replace("T", " "), date + hours) + rest * last
     raise UsageError(tr("“{text}” is not a date and time like 2025-03-01 12:00.", text=printable(text)))
-
-
-def spell_time(time: datetime | None) -> str:
-    return f"{time:%Y-%m-%d %H:%M:%S}" if time else tr("no valid time")
 
 
 def remarks_on(record: Record) -> list[str]:
@@ -134,6 +135,13 @@ def describe(record: Record) -> str:
     return " | ".join([spell_time(record.time), sender, *remarks_on(record), *readings])
 
 
+def _with_way_out(text: str, verdict: Verdict) -> str:
+    if not verdict.is_doubtful:
+        return text
+    way_out = tr("The order is a setting. Records keep their bytes, so an export can read them either way.")
+    return f"{text} {way_out}"
+
+
 def _usual_store(device: Device, csv_path: Path) -> Path:
     if device.folder:
         return store.store_of(device.folder, device.name, device.options, emulated=device.emulated)
@@ -141,5 +149,6 @@ def _usual_store(device: Device, csv_path: Path) -> Path:
 
 
 def _keep_apart(path: Path, csv_path: Path) -> None:
+    refuse_reserved(csv_path)
     if path.resolve() == csv_path.resolve():
         raise UsageError(tr("The CSV file cannot be the archive itself, {file}.", file=path))

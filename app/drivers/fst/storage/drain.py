@@ -12,6 +12,7 @@ from app.core.plugins.device import Device
 from app.drivers.fst.storage import driver
 from app.drivers.fst.storage.protocol import MemoryState, Record
 from app.drivers.fst.storage.store import Store
+from app.drivers.fst.storage.time_order import Verdict
 from app.errors import DamagedReply, DeviceError, NoReply
 from app.i18n import tr
 
@@ -23,6 +24,7 @@ class Drained:
     records: int
     damaged: int
     overflowed: bool
+    verdict: Verdict
 
     def __str__(self) -> str:
         text = tr("New records: {count}.", count=self.records)
@@ -30,15 +32,16 @@ class Drained:
             text += " " + tr("With a bad checksum, kept and marked: {count}.", count=self.damaged)
         if self.overflowed:
             text += " " + tr("The block's memory had overflowed, so older records were lost there.")
-        return text
+        return f"{text} {self.verdict.remark}".strip()
 
 
 def drain(device: Device, store: Store, on_stored: Callable[[], None] = lambda: None) -> Drained:
-    """`on_stored` runs after each block is stored, and before it is acknowledged."""
+    """`on_stored` runs once records are stored and their times can be read, and at the end in any case."""
     memory = _memory_state(device)
     total, overflowed = (memory.records, memory.overflowed) if memory else (0, False)
     count = store.count
-    last = store.records(range(count - store.note("last_block", 0) + 1, count + 1))
+    numbers = range(count - store.note("last_block", 0) + 1, count + 1)
+    last = [Record(record.raw) for record in store.records(numbers)]
     last_at: int | None = store.note("last_block_at")
     stored = damaged = repeats = 0
     is_first = True
@@ -57,12 +60,19 @@ def drain(device: Device, store: Store, on_stored: Callable[[], None] = lambda: 
         if repeats > _MOST_REPEATS:
             raise DeviceError(tr("The storage block sends the same records again and again."), 0)
         store.commit(new, last_block=len(block), last_block_at=at)
-        on_stored()
+        store.judge_times(store.verdict.chosen)
+        if store.verdict.chosen or store.verdict.found:
+            store.keep_verdict()
+            on_stored()
         stored, damaged = stored + len(new), damaged + sum(record.is_damaged for record in new)
         device.job.report(stored, max(total, stored) if total else 0)
         driver.acknowledge(device)
         last, last_at, is_first = block, at, False
-    return Drained(stored, damaged, overflowed)
+    if store.count and not store.verdict.found:
+        store.judge_times(store.verdict.chosen, driver.time_if_told(device))
+    store.keep_verdict()
+    on_stored()
+    return Drained(stored, damaged, overflowed, store.verdict)
 
 
 def _memory_state(device: Device) -> MemoryState | None:

@@ -1,22 +1,34 @@
 """Conversations with a storage block."""
 
 import contextlib
-from datetime import timedelta
+from collections.abc import Sequence
+from datetime import datetime, timedelta
 
 from app.core.plugins.device import Device
 from app.drivers.fst.driver import ask, sized
 from app.drivers.fst.protocol import RECORD_SIZES, Code
 from app.drivers.fst.status import Trouble, troubles
 from app.drivers.fst.storage import protocol
-from app.drivers.fst.storage.protocol import MEMORY_REQUEST, MEMORY_STATE, Clock, MemoryState, Record
-from app.errors import DamagedReply, DeviceError, NoReply
-from app.i18n import tr
+from app.drivers.fst.storage.protocol import (
+    MEMORY_REQUEST,
+    MEMORY_STATE,
+    Clock,
+    MemoryState,
+    Record,
+    TimeOrder,
+)
+from app.drivers.fst.storage.time_order import Verdict, told_by
+from app.errors import DamagedReply, DeviceError, NoReply, WayOn
+from app.i18n import N_, tr
 
 # The length byte cannot say 256, so we never ask for so much.
 _MOST_READ = 255
 # The manual repeats for ever. We give up at last, since a later drain takes up where this one stopped.
 _DRAINING_ATTEMPTS = 12
 _CLOCK_TOLERANCE = timedelta(seconds=10)
+_OTHER_PADDING = WayOn(
+    N_("Set the clock"), N_("It may want another eighth byte: try --clock-padding."), action="set-clock"
+)
 
 
 def read_errors(device: Device) -> tuple[Trouble, ...]:
@@ -31,13 +43,21 @@ def write_configuration(device: Device, word: int) -> None:
     _set(device, Code.CONFIGURATION, bytes([word]))
 
 
-def read_clock(device: Device) -> Clock:
-    return Clock.decode(ask(device, Code.CLOCK, fits=sized(7, 8)).data)
+def read_clock(device: Device, attempts: int | None = None) -> Clock:
+    return Clock.decode(ask(device, Code.CLOCK, fits=sized(7, 8), attempts=attempts).data)
 
 
-def write_clock(device: Device, clock: Clock) -> Clock:
+def time_if_told(device: Device) -> datetime | None:
+    """For work that can do without the clock."""
+    try:
+        return read_clock(device, attempts=1).time
+    except (NoReply, DamagedReply):
+        return None
+
+
+def write_clock(device: Device, clock: Clock, padding: int = 0) -> Clock:
     """Returns what the clock shows afterwards."""
-    _set(device, Code.CLOCK, clock.encode())
+    _set(device, Code.CLOCK, clock.encode(padding))
     now = read_clock(device)
     slack = _CLOCK_TOLERANCE + 4 * device.bus.settings.retries * timedelta(
         seconds=device.bus.settings.reply_timeout
@@ -46,7 +66,7 @@ def write_clock(device: Device, clock: Clock) -> Clock:
         not (now.time and clock.time and abs(now.time - clock.time) <= slack)
         or now.summer_time != clock.summer_time
     ):
-        raise DeviceError(tr("The block's clock did not take the new time."), 0)
+        raise DeviceError(tr("The block's clock did not take the new time."), 0).offering(_OTHER_PADDING)
     return now
 
 
@@ -73,6 +93,12 @@ def peek(device: Device, last: int) -> list[Record]:
     if any(span.stop > 1 << 32 for span in spans):
         raise DamagedReply(tr("The block's memory state makes no sense."))
     return protocol.split_records(read_memory(device, *spans), state.record_size)
+
+
+def judged(device: Device, records: Sequence[Record], chosen: TimeOrder | None) -> Verdict:
+    """Of records that are in no archive. The clock is asked only if they leave a doubt."""
+    found = told_by(records) or (told_by(records, time_if_told(device)) if records else None)
+    return Verdict(chosen, found, records[-1] if records else None)
 
 
 def next_block(device: Device) -> list[Record]:

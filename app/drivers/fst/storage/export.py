@@ -1,13 +1,15 @@
 """The archive as CSV: a row for each record and active channel. Its words are for scripts, in no locale."""
 
+import contextlib
 import csv
 import io
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
-from app.core.files.source import cannot_write
+from app.core.files.patience import patiently
+from app.core.files.source import cannot_write, refuse_reserved
 from app.core.plugins.job import Job
 from app.drivers.fst.status import AnalyserStatus, RelayStatus
 from app.drivers.fst.storage.protocol import Record
@@ -30,9 +32,10 @@ class Appender:
     """
 
     def __init__(self, store: Store, path: Path) -> None:
+        refuse_reserved(path)
         self._store, self._path = store, path
         try:
-            with path.open("a+b") as file:
+            with self._open() as file:
                 file.seek(0)
                 head = file.read(len(_HEADER) + 3).removeprefix(b"\xef\xbb\xbf")[: len(_HEADER)]
                 if not _HEADER.startswith(head):
@@ -51,10 +54,13 @@ class Appender:
         except OSError as error:
             raise cannot_write(self._path, error) from None
 
+    def _open(self) -> BinaryIO:
+        return patiently(lambda: self._path.open("a+b"))
+
     def _append(self, numbers: range) -> None:
         store = self._store
         piece = _text(_rows(numbers, store.records(numbers), every_record=False)).encode()
-        with self._path.open("a+b") as file:
+        with self._open() as file:
             size, written = file.seek(0, os.SEEK_END), b""
             if store.note("appending") and (start := store.note("appending_at")) <= size:
                 file.seek(start)
@@ -75,6 +81,7 @@ def export(
     store: Store, numbers: Sequence[int], path: Path, job: Job, *, russian_excel: bool = False
 ) -> None:
     """A new file, in which every record has a row. An old one is replaced only by a whole one."""
+    refuse_reserved(path)
     draft = path.with_name(f".{path.name}.tmp")
     try:
         with draft.open("w", encoding="utf-8-sig" if russian_excel else "utf-8", newline="") as file:
@@ -82,11 +89,11 @@ def export(
             for start in job.each(range(0, len(numbers), _BATCH)):
                 batch = numbers[start : start + _BATCH]
                 file.write(_text(_rows(batch, store.records(batch), every_record=True), russian_excel))
-        draft.replace(path)
+        patiently(lambda: draft.replace(path))
     except OSError as error:
         raise cannot_write(path, error) from None
     finally:
-        if draft.is_file():
+        with contextlib.suppress(OSError):  # whatever still holds the draft must not hide the first error
             draft.unlink()
 
 

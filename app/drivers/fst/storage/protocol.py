@@ -2,11 +2,12 @@
 
 import struct
 from datetime import datetime
+from enum import StrEnum
 from typing import NamedTuple
 
 from app.drivers.fst.protocol import ANALYSER_STATUS, RECORD_SIZES, Code, Packet, checksum
 from app.drivers.fst.status import MODEL_BY_CODE, WORD_SIZE, AnalyserStatus, RelayStatus, Trouble
-from app.i18n import N_
+from app.i18n import N_, tr
 
 YEARS = range(2000, 2064)
 # The time, the address and code, a zero, and the checksum.
@@ -22,9 +23,21 @@ ERRORS = {
     2: Trouble("not_configured", N_("the type of the devices is not set")),
 }
 
-_OVERFLOWED = 0x02
+# The manual calls the flag D1, which is 0x02 in most of its tables and 0x01 in one. It defines no other bit.
+_OVERFLOWED, _EITHER_OVERFLOWED = 0x02, 0x03
 # Year, month, day, hour, minute and second: each field's lowest bit, and its width.
 _TIME_FIELDS = ((26, 6), (22, 4), (17, 5), (12, 5), (6, 6), (0, 6))
+
+
+class TimeOrder(StrEnum):
+    """The byte of a record's time that comes first."""
+
+    HIGH = "high"
+    LOW = "low"
+
+
+def spell_time(time: datetime | None) -> str:
+    return f"{time:%Y-%m-%d %H:%M:%S}" if time else tr("no valid time")
 
 
 class Clock(NamedTuple):
@@ -42,8 +55,9 @@ class Clock(NamedTuple):
             time = None
         return cls(time, data[6] == 1)
 
-    def encode(self) -> bytes:
-        return bytes.fromhex(f"{self.time:%d%m%y%H%M%S}") + bytes([self.summer_time, 0])
+    def encode(self, padding: int = 0) -> bytes:
+        """The manual gives a length of eight, and names seven bytes."""
+        return bytes.fromhex(f"{self.time:%d%m%y%H%M%S}") + bytes([self.summer_time, padding])
 
 
 class MemoryState(NamedTuple):
@@ -56,7 +70,7 @@ class MemoryState(NamedTuple):
     @classmethod
     def decode(cls, data: bytes) -> "MemoryState":
         flags, *numbers = MEMORY_STATE.unpack(data)
-        return cls(bool(flags & _OVERFLOWED), *numbers)
+        return cls(bool(flags & _EITHER_OVERFLOWED), *numbers)
 
     def encode(self) -> bytes:
         return MEMORY_STATE.pack(self.overflowed * _OVERFLOWED, *self[1:])
@@ -74,6 +88,7 @@ class Record(NamedTuple):
     """Only the bytes are kept, so that nothing is lost by a wrong reading of them."""
 
     raw: bytes
+    order: TimeOrder = TimeOrder.HIGH
 
     @classmethod
     def of(cls, time: datetime, packet: Packet) -> "Record":
@@ -89,9 +104,12 @@ class Record(NamedTuple):
         raw = stamp.to_bytes(4) + bytes([packet.sender << 4 | packet.code, 0]) + packet.data
         return cls(raw + bytes([checksum(raw)]))
 
+    def read(self, order: TimeOrder) -> "Record":
+        return Record(self.raw, order)
+
     @property
     def stamp(self) -> int:
-        return int.from_bytes(self.raw[:4])
+        return int.from_bytes(self.raw[:4], "big" if self.order is TimeOrder.HIGH else "little")
 
     @property
     def time(self) -> datetime | None:

@@ -10,11 +10,13 @@ from enum import IntFlag
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from app.core.files.source import MissingFile, safe_name
+from app.core.files.source import MissingFile, cause_of, refuse_reserved, safe_name
 from app.core.plugins.options import ARCHIVE_NAME, Options
 from app.drivers.fst.sensors import BY_CODE, CHANNELS, Sensor
 from app.drivers.fst.status import LARGEST_COUNT, AnalyserStatus, State
-from app.drivers.fst.storage.protocol import Record
+from app.drivers.fst.storage import database
+from app.drivers.fst.storage.protocol import Record, TimeOrder
+from app.drivers.fst.storage.time_order import SAMPLE, Verdict, parse, told_by
 from app.errors import InputError
 from app.i18n import tr
 
@@ -81,16 +83,35 @@ def store_of(folder: Path, device_name: str, options: Options, *, emulated: bool
 
 
 @contextlib.contextmanager
-def opened(path: Path, *, create: bool = False) -> Iterator["Store"]:
-    """For one thread. A file that is not an archive of a known format is refused untouched."""
+def opened(path: Path, *, create: bool = False, time_order: str | None = None) -> Iterator["Store"]:
+    """For one thread, and only to read unless `create`. A file that is no archive is refused untouched.
+
+    `time_order` outranks the archive's own setting, and replaces it if the archive is open for writing.
+    """
+    refuse_reserved(path)
+    chosen = parse(time_order)
     if not create and not path.exists():
         raise MissingFile(tr("{file} cannot be read: {cause}.", file=path, cause=tr("no such file")))
-    try:
-        with contextlib.closing(sqlite3.connect(path, timeout=30)) as connection:
+    with contextlib.ExitStack() as stack:
+        try:
+            try:
+                connection = stack.enter_context(
+                    (database.for_writing if create else database.for_reading)(path)
+                )
+            except OSError as error:
+                raise _unusable(path, cause_of(error)) from None
             _prepare(connection, path, create)
-            yield Store(connection)
-    except sqlite3.Error as error:
-        raise InputError(tr("The archive {file} cannot be used: {cause}.", file=path, cause=error)) from None
+            store = Store(connection)
+            if time_order and create:
+                store.commit(time_order=chosen)
+            store.judge_times(chosen if time_order else parse(store.note("time_order")))
+            yield store
+        except sqlite3.Error as error:
+            raise _unusable(path, error) from None
+
+
+def _unusable(path: Path, cause: object) -> InputError:
+    return InputError(tr("The archive {file} cannot be used: {cause}.", file=path, cause=cause))
 
 
 def _prepare(connection: sqlite3.Connection, path: Path, create: bool) -> None:
@@ -99,7 +120,6 @@ def _prepare(connection: sqlite3.Connection, path: Path, create: bool) -> None:
         for name in ("application_id", "user_version", "schema_version")
     )
     if create and not changes:
-        connection.execute("PRAGMA journal_mode = WAL")  # so that browsing never holds up a drain
         connection.executescript(_SCHEMA)
     elif application != _APPLICATION:
         raise InputError(tr("{file} is not an archive of a storage block.", file=path))
@@ -110,12 +130,15 @@ def _prepare(connection: sqlite3.Connection, path: Path, create: bool) -> None:
             newest=FORMAT,
         )
         raise InputError(f"{path}: {cause}")
-    connection.execute("PRAGMA synchronous = FULL")
+    if create:
+        database.make_durable(connection)
 
 
 class Store:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._sql = connection
+        self._sql.create_function("seconds_of", 2, _seconds_of, deterministic=True)
+        self.verdict = Verdict()
 
     @property
     def count(self) -> int:
@@ -129,20 +152,54 @@ class Store:
         """All of it or none, and on the disk when this returns."""
         with self._sql:
             insert = f"INSERT INTO records VALUES (NULL, ?, ?, ?, {'?, ' * len(_LEVELS)}?)"
-            self._sql.executemany(insert, map(_row, records))
+            order = self._indexed_order
+            self._sql.executemany(insert, (_row(record.read(order)) for record in records))
             self._sql.executemany("INSERT OR REPLACE INTO notes VALUES (?, ?)", notes.items())
+
+    def judge_times(self, chosen: TimeOrder | None, clock: datetime | None = None) -> None:
+        """Decide how the times are read. What an earlier drain found counts if the records leave a doubt."""
+        count = self.count
+        newest = self.records(range(max(count - SAMPLE, 0) + 1, count + 1))
+        found = told_by(newest, clock) or parse(self.note("time_found"))
+        self.verdict = Verdict(chosen, found, newest[-1] if newest else None)
+
+    def keep_verdict(self) -> None:
+        """Index the times as they are read. The records' bytes stay as they are."""
+        order, found = self.verdict.order, self.verdict.found
+        if (order, found) != (self._indexed_order, self.note("time_found")):
+            if order is not self._indexed_order:
+                self._sql.execute("UPDATE main.records SET time = seconds_of(raw, ?)", (order,))
+            self.commit(time_indexed=order, time_found=found)
+
+    @property
+    def _indexed_order(self) -> TimeOrder:
+        return TimeOrder(self.note("time_indexed", TimeOrder.HIGH))
+
+    def _timed(self) -> str:
+        """The table to search by time. It is a temporary one if the file is indexed in the other order."""
+        order = self.verdict.order
+        if order is self._indexed_order:
+            return "records"
+        self._sql.executescript(f"""
+            CREATE TEMP TABLE IF NOT EXISTS {order}_first AS
+                SELECT id, seconds_of(raw, '{order}') AS time, address, marks, {", ".join(_LEVELS)}
+                FROM records;
+            CREATE INDEX IF NOT EXISTS temp.{order}_by_address ON {order}_first (address, time);
+        """)
+        return f"{order}_first"
 
     def find(self, wanted: Filter) -> Sequence[int]:
         """The records' numbers, in the order of arrival."""
         if not (where := wanted.where()):
             return range(1, self.count + 1)
+        table = self._timed() if wanted.since or wanted.until else "records"
         return array(
-            "q", sorted(number for (number,) in self._sql.execute(f"SELECT id FROM records WHERE {where}"))
+            "q", sorted(number for (number,) in self._sql.execute(f"SELECT id FROM {table} WHERE {where}"))
         )
 
     def records(self, numbers: Sequence[int]) -> list[Record]:
         query = f"SELECT raw FROM records WHERE id IN ({','.join(map(str, numbers))}) ORDER BY id"
-        return [Record(raw) for (raw,) in self._sql.execute(query)]
+        return [Record(raw, self.verdict.order) for (raw,) in self._sql.execute(query)]
 
     def addresses(self) -> list[int]:
         query = "SELECT 1 FROM records WHERE address = ? LIMIT 1"
@@ -151,9 +208,10 @@ class Store:
     def peaks(self, address: int, wanted: Filter, slices: int) -> list[Peaks]:
         """An analyser's sound records in so many slices of time, with no peak lost."""
         where = Filter(wanted.since, wanted.until, address).where() + f" AND NOT marks & {Mark.DAMAGED:d}"
+        table = self._timed()
         ends = [
             self._sql.execute(
-                f"SELECT time FROM records WHERE {where} AND time ORDER BY time {order} LIMIT 1"
+                f"SELECT time FROM {table} WHERE {where} AND time ORDER BY time {order} LIMIT 1"
             ).fetchone()
             for order in ("ASC", "DESC")
         ]
@@ -162,7 +220,7 @@ class Store:
         (first,), (last,) = ends
         step = (last - first) // slices + 1
         query = (
-            f"SELECT min(time), {', '.join(f'max({name})' for name in _LEVELS)} FROM records"
+            f"SELECT min(time), {', '.join(f'max({name})' for name in _LEVELS)} FROM {table}"
             " WHERE address = ? AND time BETWEEN ? AND ? AND NOT marks & ?"
         )
         rows = (
@@ -176,6 +234,11 @@ class Store:
 
 def _seconds(time: datetime) -> int:
     return (time - _EPOCH) // _SECOND
+
+
+def _seconds_of(raw: bytes, order: str) -> int | None:
+    time = Record(raw, TimeOrder(order)).time
+    return _seconds(time) if time else None
 
 
 def _level(packed: int | None) -> tuple[Sensor, float] | None:

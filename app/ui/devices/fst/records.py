@@ -6,8 +6,8 @@ from typing import Any
 
 from app.drivers.fst.sensors import CHANNELS
 from app.drivers.fst.status import AnalyserStatus, ChannelStatus, State
-from app.drivers.fst.storage.actions import remarks_on, spell_time
-from app.drivers.fst.storage.protocol import Record
+from app.drivers.fst.storage.actions import remarks_on
+from app.drivers.fst.storage.protocol import Record, spell_time
 from app.errors import InputError
 from app.i18n import tr
 from app.ui.devices.fst.cells import Cell, channel_tone
