@@ -73,6 +73,8 @@ class LineWatch:
         self.damaged = self.events = 0
         # The analysers that the project has, by address.
         self.models: Mapping[int, str] = {}
+        # The user wants nobody asked.
+        self.only_listens = False
         self.clock = clock
         self._device = device
         self._ask_at: dict[int, float] = {}

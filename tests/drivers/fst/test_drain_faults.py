@@ -62,9 +62,9 @@ def test_any_two_replies_in_a_row_may_be_late(tmp_path, records):
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a limit on the size of files")
 def test_a_process_killed_inside_a_commit(naladka, tmp_path):
     command = [sys.executable, "-B", "-c", DRAIN_UNTIL_KILLED]
-    acknowledged, records = set(), [record(stamp(second)) for second in range(150)]
+    acknowledged, records = set(), [record(stamp(second)) for second in range(240)]
     with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True) as parent:
-        for limit in (2000, 20_000, 30_000, 36_000):
+        for limit in (2000, 36_000, 41_000):
             block, path = ManualBlock(records), tmp_path / f"{limit}.csv"
             with FarEnd(block) as far:
                 print(limit, path, far.port, sep="|", file=parent.stdin, flush=True)

@@ -8,6 +8,7 @@ from app.core.language.simulation import Assignment, Trace
 from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.language.causes import enabled_channels, outputs
 from app.drivers.fst.language.machine import Machine
+from app.drivers.fst.language.scenario import stimuli_of
 from app.i18n import tr
 
 _MOST_STEPS = 5000
@@ -88,9 +89,5 @@ def usual_trial(settings: Analyser, number: int) -> tuple[list[Assignment], int]
         (fault, 0),
         ("UNLOCK", 1),
     )
-    stimuli = []
-    for index, (name, value) in enumerate(steps):
-        time = index * stage + stage // 2
-        stimuli.append(Assignment(name, value, time))
-        stimuli += [Assignment(name, 0, time + SECOND)] if name == "UNLOCK" else []
-    return stimuli, len(steps) * stage
+    timed = [Assignment(name, value, index * stage + stage // 2) for index, (name, value) in enumerate(steps)]
+    return stimuli_of(timed), len(steps) * stage

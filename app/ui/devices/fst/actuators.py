@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QListWidget, QListWidgetItem, QMenu, QToolButton, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QListWidget, QMenu, QToolButton, QWidget
 
 from app.core.files.diagnostics import Diagnostic
 from app.drivers.fst.settings import ACTIVATOR_COUNT, ACTUATORS, PRIORITY_COUNT, Activator, Actuator, Cause
@@ -13,13 +13,13 @@ from app.i18n import tr
 from app.ui import theme
 from app.ui.devices.fst.activators import described
 from app.ui.devices.fst.fields import Problems, items_of, spec_of, tone_of, understood
+from app.ui.devices.fst.priorities import Entry, PriorityTable
 from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, caption, column, row, tool
 from app.ui.widgets.fields import Editor, Field, ListState, with_key
 from app.ui.widgets.form import findings_under
 
-_NUMBER = Qt.ItemDataRole.UserRole
 _LONGEST_MENU_LINE = 110
 
 
@@ -47,17 +47,10 @@ class ActuatorsEditor(Editor):
         self.rest_on.edited.connect(lambda on, _: self._put("rest_on", on))
         self.state = ListState(tr("The whole list of priorities is written."))
         self.state.edited.connect(lambda items, _: self._put("priorities", items))
-        self.priorities = QListWidget()
-        self.priorities.setAccessibleName(tr("Priorities"))
-        self.priorities.setWordWrap(True)
-        self.priorities.setSpacing(2)
-        self.priorities.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.priorities.setResizeMode(QListWidget.ResizeMode.Adjust)
-        self.priorities.setDragDropMode(QListWidget.DragDropMode.InternalMove)
-        # A drop is still using the items when it reports the move, so they are taken a moment later.
-        self.priorities.model().rowsMoved.connect(lambda: QTimer.singleShot(0, self, self._take_list))
-        self.priorities.itemChanged.connect(self._take_list)
-        self.priorities.currentRowChanged.connect(self._show_buttons)
+        self.priorities = PriorityTable()
+        self.priorities.moved.connect(self._move)
+        self.priorities.ticked.connect(self._tick)
+        self.priorities.currentCellChanged.connect(lambda: self._show_buttons())
         self.problems = Problems()
 
         self.menu = QMenu(self)
@@ -69,9 +62,11 @@ class ActuatorsEditor(Editor):
         theme.set_icon(self.add, "plus")
         action(self.priorities, tr("Add"), self.add.showMenu, keys="Ins")
         self.remove = action(self.priorities, tr("Remove"), self._remove, "minus", "Del")
-        self.up = action(self.priorities, tr("Move up"), partial(self._move, -1), "arrow-up", "Alt+Up")
-        self.down = action(self.priorities, tr("Move down"), partial(self._move, 1), "arrow-down", "Alt+Down")
-        hint = tr("The top one has the highest priority: drag to reorder. A tick keeps it over a power loss.")
+        self.up = action(self.priorities, tr("Move up"), partial(self._shift, -1), "arrow-up", "Alt+Up")
+        self.down = action(
+            self.priorities, tr("Move down"), partial(self._shift, 1), "arrow-down", "Alt+Down"
+        )
+        hint = tr("A running activator interrupts those below it. Drag a row to change its priority.")
         bar = row(self.add, *map(tool, (self.remove, self.up, self.down)), None)
         right = column(
             row(Label(rest.title), self.rest_on, None),
@@ -100,7 +95,7 @@ class ActuatorsEditor(Editor):
         match key:
             case ("actuators", str(name), *rest) if name in ACTUATORS:
                 self.actuators.setCurrentRow(list(ACTUATORS).index(name))
-                self.priorities.setCurrentRow(next((step for step in rest if isinstance(step, int)), 0))
+                self.priorities.choose(next((step for step in rest if isinstance(step, int)), 0))
                 self.priorities.setFocus()
 
     @property
@@ -124,26 +119,20 @@ class ActuatorsEditor(Editor):
 
     def _show_actuator(self) -> None:
         findings, activators = findings_under(self._key, self._findings), self._activators()
-        shown, priorities = self.priorities, self._priorities(self._key)
         self.rest_on.set_value(self._actuator(self._key).get("rest_on"))
         self.state.set_value(self._actuator(self._key).get("priorities"))
-        shown.blockSignals(True)
-        while shown.count() > len(priorities):
-            shown.takeItem(shown.count() - 1)
-        for index, priority in enumerate(priorities):
-            item, number = shown.item(index) or QListWidgetItem(shown), priority.get("activator", 1)
-            is_kept = priority.get("keep") is True
+        entries = []
+        for index, priority in enumerate(self._priorities(self._key)):
+            number = priority.get("activator", 1)
             text = self._described(number, activators.get(number) if isinstance(number, int) else None)
-            item.setText(text + (f" ({tr('kept over power loss')})" if is_kept else ""))
-            item.setData(_NUMBER, number)
-            item.setCheckState(Qt.CheckState.Checked if is_kept else Qt.CheckState.Unchecked)
-            item.setForeground(tone_of(findings_under(index, findings_under("priorities", findings))).color)
-        shown.blockSignals(False)
+            tone = tone_of(findings_under(index, findings_under("priorities", findings)))
+            entries.append(Entry(text, priority.get("keep") is True, tone))
+        self.priorities.show_entries(entries)
         self.problems.show_findings(findings)
         self._show_buttons()
 
     def _show_buttons(self) -> None:
-        at, count = self.priorities.currentRow(), self.priorities.count()
+        at, count = self.priorities.currentRow(), self.priorities.rowCount()
         self.add.setEnabled("priorities" in self._actuator(self._key) and count < PRIORITY_COUNT)
         self.remove.setEnabled(at >= 0)
         self.up.setEnabled(at > 0)
@@ -167,27 +156,25 @@ class ActuatorsEditor(Editor):
 
     def _add(self, number: int) -> None:
         self._put("priorities", [*self._priorities(self._key), {"activator": number}])
-        self.priorities.setCurrentRow(self.priorities.count() - 1)
+        self.priorities.choose(self.priorities.rowCount() - 1)
 
     def _remove(self) -> None:
         items, at = self._priorities(self._key), self.priorities.currentRow()
         self._put("priorities", items[:at] + items[at + 1 :])
 
-    def _move(self, by: int) -> None:
-        items, at = self._priorities(self._key), self.priorities.currentRow()
-        items.insert(at + by, items.pop(at))
-        self._put("priorities", items)
-        self.priorities.setCurrentRow(at + by)
+    def _shift(self, by: int) -> None:
+        self._move(self.priorities.currentRow(), self.priorities.currentRow() + by)
 
-    def _take_list(self) -> None:
-        items = map(self.priorities.item, range(self.priorities.count()))
-        self._put(
-            "priorities",
-            [
-                {"activator": item.data(_NUMBER), "keep": item.checkState() == Qt.CheckState.Checked}
-                for item in items
-            ],
-        )
+    def _move(self, source: int, target: int) -> None:
+        items = self._priorities(self._key)
+        items.insert(target, items.pop(source))
+        self._put("priorities", items)
+        self.priorities.choose(target)
+
+    def _tick(self, at: int, is_kept: bool) -> None:
+        items = self._priorities(self._key)
+        items[at]["keep"] = is_kept
+        self._put("priorities", items)
 
     def _put(self, key: str, value: Any) -> None:
         actuator = with_key(self._actuator(self._key), key, value)

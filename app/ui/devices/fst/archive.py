@@ -1,6 +1,7 @@
 """The archive: draining the block, and browsing what has been drained."""
 
 import asyncio
+import contextlib
 import tempfile
 import time
 from collections.abc import Sequence
@@ -16,22 +17,22 @@ from app.core.plugins.device import Device
 from app.core.plugins.evidence import evidence_help, evidence_title
 from app.core.plugins.job import Job
 from app.core.plugins.model import PageSpec
-from app.drivers.fst import DRAINING, LAST, PEEKING
-from app.drivers.fst.storage import driver, store
+from app.drivers.fst import DRAINING, LAST, PEEKING, TIME_ORDER
+from app.drivers.fst.storage import driver, errands, store
 from app.drivers.fst.storage.actions import parse_time
 from app.drivers.fst.storage.drain import drain
 from app.drivers.fst.storage.export import export
-from app.drivers.fst.storage.history import history
 from app.drivers.fst.storage.protocol import Record
 from app.drivers.fst.storage.store import Filter, Mark
-from app.errors import NaladkaError
+from app.drivers.fst.storage.time_order import AUTO, TITLES, Verdict
+from app.errors import InputError, NaladkaError
 from app.i18n import N_, tr
 from app.ui.devices.fst.records import RecordsModel
 from app.ui.dialogs.form import ask_options
 from app.ui.dialogs.messages import csv_to_save, file_to_open
 from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
-from app.ui.tasks import in_thread, spawn
+from app.ui.tasks import in_thread, slot, spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, button, column, compact, holder, row, tip
 from app.ui.widgets.chart import TrendChart
@@ -73,6 +74,15 @@ class ArchivePage(Page):
         for choices in (self.address, self.kind, self.series):
             choices.setSizeAdjustPolicy(Choices.SizeAdjustPolicy.AdjustToContents)
             choices.activated.connect(self._show_chart if choices is self.series else self.reload)
+        self.order = Choices()
+        self.order.setAccessibleName(tr("Byte order of times"))
+        self.order.addItem(tr("Times: order told from the records"), AUTO)
+        for order, title in TITLES.items():
+            self.order.addItem(tr("Times: {order}", order=tr(title)), order.value)
+        self.order.activated.connect(slot(self._set_order))
+        # The order that the user has chosen for the file in view, if that could not be noted in the file.
+        self._order: str | None = None
+        self._verdict = Verdict()
         self.summary = Label(wrap=True)
         self.records, self.table, self.chart = RecordsModel(), QTableView(), TrendChart()
         self.table.setModel(self.records)
@@ -88,7 +98,7 @@ class ArchivePage(Page):
         chart.addWidget(self.chart, 1)
         self.tabs.addTab(holder(chart), tr("Graph"))
         self.tabs.currentChanged.connect(self.reload)
-        filters = Flow(self.since, self.until, self.address, self.kind)
+        filters = Flow(self.since, self.until, self.address, self.kind, self.order)
         layout = column(
             Flow(self.drain, self.peek, self.export, self.open, self.back), filters, self.summary, margin=4
         )
@@ -130,19 +140,23 @@ class ArchivePage(Page):
             self._looks.cleanup()
 
     async def _load(self) -> None:
-        path = self.path
+        path, order = self.path, self._order
         self.back.setVisible(self._other is not None)
         try:
             wanted = self._filter()
-            count, addresses = await in_thread(partial(_contents, path))
-            if (path, wanted, count) != self._shown:
-                numbers = await in_thread(partial(_find, path, wanted)) if count else ()
-                self._shown, self._charts = (path, wanted, count), {}
+            count, addresses, verdict = await in_thread(partial(errands.contents, path, order))
+            self._verdict = verdict
+            self.order.setCurrentIndex(self.order.findData(str(order or verdict.chosen or AUTO)))
+            if (path, wanted, count, verdict.order) != self._shown:
+                numbers = await in_thread(partial(errands.find, path, verdict.order, wanted)) if count else ()
+                self._shown, self._charts = (path, wanted, count, verdict.order), {}
                 self._show_records(numbers, addresses)
             self._show_summary(count)
             if self.tabs.currentIndex() and not self._charts:
                 self._charts, self._end = (
-                    await in_thread(partial(_history, path, wanted)) if count else ({}, 0)
+                    await in_thread(partial(errands.traces, path, verdict.order, wanted))
+                    if count
+                    else ({}, 0)
                 )
                 self.series.clear()
                 self.series.addItems(list(self._charts))
@@ -164,16 +178,20 @@ class ArchivePage(Page):
         for address in sorted({*addresses, *([] if chosen is None else [chosen])}):
             self.address.addItem(f"{tr('Address')} {address}", address)
         self.address.setCurrentIndex(max(self.address.findData(chosen), 0))
-        self.records.show_records(numbers, partial(_fetch, self.path))
+        self.records.show_records(numbers, partial(errands.fetch, self.path, self._verdict.order))
         self.table.resizeColumnsToContents()
         self.export.setEnabled(bool(numbers))
 
     def _show_summary(self, count: int) -> None:
         text = tr("Records: {shown} of {count}.", shown=len(self.records.numbers), count=count)
+        remark = self._verdict.remark
         if self._looks and self.path.parent == Path(self._looks.name):
-            self.summary.say(f"{text} {tr('Only a look: they are still in the block.')}", Tone.WARNING)
+            self.summary.say(
+                f"{text} {tr('Only a look: they are still in the block.')} {remark}".strip(), Tone.WARNING
+            )
         elif count:
-            self.summary.say(f"{text} {self.path.name}", Tone.MUTED)
+            tone = Tone.WARNING if self._verdict.is_doubtful else Tone.MUTED
+            self.summary.say(f"{text} {self.path.name}" + f". {remark}" * bool(remark), tone)
         else:
             self.summary.say(tr(_DRAIN_HINT, file=self.path.name), Tone.MUTED)
 
@@ -181,28 +199,42 @@ class ArchivePage(Page):
         self.chart.show_traces(self._charts.get(self.series.currentText(), []), self._end)
 
     def _turn_to(self, path: Path | None) -> None:
-        self._other = path
+        self._other, self._order = path, None
+        self.reload()
+
+    async def _set_order(self) -> None:
+        """The device's own archive remembers it. Any other file is only looked at."""
+        self._order = order = self.order.currentData()
+        if self._other is None and self.own_path.exists():
+            with contextlib.suppress(InputError):  # a read-only archive is shown that way all the same
+                await in_thread(partial(errands.note_order, self.own_path, order))
         self.reload()
 
     async def _drain(self) -> None:
-        path = self.own_path
+        if self._other:
+            self._other = self._order = None
+        path, order = self.own_path, self._order
 
         def work(device: Device) -> str:
             identifying.confirm_model(device)
             device.job.begin(tr(DRAINING.title))
-            with store.opened(path, create=True) as kept:
+            with store.opened(path, create=True, time_order=order or TIME_ORDER.of(device.options)) as kept:
                 return str(drain(device, kept))
 
-        self._other = None
         self.session.results.done(tr(DRAINING.title), await self.session.change(tr(DRAINING.title), work))
 
     async def _peek(self) -> None:
         title = tr(PEEKING.title)
         last = LAST.of(await ask_options(title, [LAST], self.session.project.folder))
-        records = await self.session.run(title, partial(driver.peek, last=last))
+
+        def look(device: Device) -> tuple[list[Record], Verdict]:
+            records = driver.peek(device, last)
+            return records, driver.judged(device, records, None)
+
+        records, verdict = await self.session.run(title, look)
         self._looks = self._looks or tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         path = Path(self._looks.name) / f"{time.monotonic_ns()}{store.SUFFIX}"
-        await in_thread(partial(_keep, path, records))
+        await in_thread(partial(errands.keep, path, records, verdict))
         self._turn_to(path)
 
     async def _open(self) -> None:
@@ -211,6 +243,7 @@ class ArchivePage(Page):
 
     async def _export(self) -> None:
         source, numbers, name = self.path, self.records.numbers, self.session.entry.name
+        order = self._verdict.order
         path, russian_excel = await csv_to_save(
             tr("Export to CSV…"), self.session.project.folder / f"{safe_name(name)}.csv"
         )
@@ -218,7 +251,7 @@ class ArchivePage(Page):
             return
 
         def work(job: Job) -> None:
-            with store.opened(source) as kept:
+            with store.opened(source, time_order=order) as kept:
                 export(kept, numbers, path, job, russian_excel=russian_excel)
 
         with self.session.workspace.jobs.started(name, tr("Export to CSV…")) as job:
@@ -234,30 +267,3 @@ def _time_field(title: str) -> QLineEdit:
     field.setToolTip(tip(tr("Such as 2025-03-01 or 01.03.2025 12:00")))
     field.setFixedWidth(160)
     return field
-
-
-def _contents(path: Path) -> tuple[int, list[int]]:
-    if not path.exists():
-        return 0, []
-    with store.opened(path) as kept:
-        return kept.count, kept.addresses()
-
-
-def _find(path: Path, wanted: Filter) -> Sequence[int]:
-    with store.opened(path) as kept:
-        return kept.find(wanted)
-
-
-def _fetch(path: Path, numbers: Sequence[int]) -> list[Record]:
-    with store.opened(path) as kept:
-        return kept.records(numbers)
-
-
-def _history(path: Path, wanted: Filter) -> tuple[dict[str, list[Trace]], int]:
-    with store.opened(path) as kept:
-        return history(kept, wanted)
-
-
-def _keep(path: Path, records: Sequence[Record]) -> None:
-    with store.opened(path, create=True) as kept:
-        kept.commit(records)

@@ -8,11 +8,13 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.schema import fields_of, plain
-from app.drivers.fst.sensors import BY_KEY, CHANNELS, OFF
+from app.drivers.fst.numbers import spell_numbers
+from app.drivers.fst.sensors import BY_KEY, CHANNELS, OFF, Sensor
 from app.drivers.fst.settings import THRESHOLDS, Channel
 from app.drivers.fst.template import example_channel, example_logic
-from app.i18n import tr
+from app.i18n import N_, tr
 from app.ui.devices.fst.fields import Problems, items_of, tone_of, without_blank_tail
+from app.ui.devices.fst.watch import watch_of
 from app.ui.dialogs.messages import agree
 from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone
@@ -20,7 +22,12 @@ from app.ui.widgets.basics import Label, button, column, holder, row, scrolled, 
 from app.ui.widgets.fields import Choices, Editor, ListState, typed_or_unset, typed_value, with_key
 from app.ui.widgets.form import findings_under
 
-_LEVEL_WIDTH = 96
+_LEVEL_WIDTH = 84
+_NOT_THE_INSTRUMENTS = N_(
+    "These thresholds are the project's, not the instrument's. "
+    "An instrument tells only its sensor types: look at its thresholds on its own display."
+)
+_NOT_THE_EMULATORS = N_("These thresholds are the project's. The emulator gets them when you write or run.")
 
 
 class ChannelsEditor(Editor):
@@ -34,6 +41,9 @@ class ChannelsEditor(Editor):
         self.sensors: list[Choices] = []
         self.levels: dict[tuple[int, str], QLineEdit] = {}
         self._units: list[Label] = []
+        # What the instrument itself says that each channel's sensor is.
+        self.fitted = [Label() for _ in CHANNELS]
+        self._fitted_title = Label(tr("Sensor type in the instrument"), wrap=True)
         self.problems = Problems()
         self.state = ListState(tr("All eight channels are written. An empty level stays as in the device."))
         self.state.edited.connect(
@@ -47,6 +57,9 @@ class ChannelsEditor(Editor):
         for index, number in enumerate(CHANNELS):
             for position, widget in enumerate([Label(str(number), bold=True), *self._make_row(index)]):
                 grid.addWidget(widget, number, position)
+        last = grid.columnCount()
+        for line, label in enumerate([self._fitted_title, *self.fitted]):
+            grid.addWidget(label, line, last)
         grid.setColumnStretch(grid.columnCount() - 1, 1)
         grid.setVerticalSpacing(4)
         self.setLayout(column(self.state, grid, self.problems))
@@ -68,6 +81,23 @@ class ChannelsEditor(Editor):
                 field.setEnabled(sensor.is_known or bool(level) or field.hasFocus())
                 if not field.text() or typed_value(spec, field.text()) != level:
                     field.setText(spec.spell(level))
+
+    def show_fitted(self, sensors: Sequence[Sensor] | None, *, is_stale: bool = False) -> list[int]:
+        """Returns the channels where the instrument's sensor type is not the project's."""
+        self._fitted_title.setVisible(sensors is not None)
+        differing = []
+        for index, label in enumerate(self.fitted):
+            if sensors is None:
+                label.say("")
+                continue
+            sensor, key = sensors[index], self._sensor_key(index)
+            title = tr(sensor.title) if sensor.title else tr("sensor type {code}", code=sensor.code)
+            if key and key != sensor.key:
+                differing.append(index + 1)
+                label.say(f"≠ {title}", Tone.MUTED if is_stale else Tone.ERROR)
+            else:
+                label.say(title, Tone.MUTED if is_stale else None)
+        return differing
 
     def show_findings(self, findings: Sequence[Diagnostic]) -> None:
         own = [finding for finding in findings_under("channels", findings) if finding.key]
@@ -130,6 +160,8 @@ class ChannelsEditor(Editor):
 
 
 class ChannelsPage(SettingsPage):
+    poll_interval = 3.0
+
     def build(self) -> QWidget:
         self.channels = ChannelsEditor()
         self.bind(self.channels)
@@ -140,11 +172,39 @@ class ChannelsPage(SettingsPage):
         hint = tr("The examples are not the factory's values. Check them against the site's design.")
         bar = row(self.sheet_button(), self.example_levels, self.example)
         bar.addWidget(Label(hint, Tone.MUTED, wrap=True), 1)
-        return scrolled(holder(column(bar, self.channels, None, margin=8)))
+        self.whose, self.disagreement = Label(wrap=True, bold=True), Label(wrap=True)
+        return scrolled(holder(column(self.whose, bar, self.channels, self.disagreement, None, margin=8)))
 
     def refresh(self) -> None:
         super().refresh()
         self.example_levels.setEnabled(bool(self.session.entry.settings.get("channels")))
+        self.show_state()
+
+    def show_state(self) -> None:
+        is_real = not self.session.link.emulated
+        self.whose.say(
+            tr(_NOT_THE_INSTRUMENTS if is_real else _NOT_THE_EMULATORS),
+            Tone.WARNING if is_real else Tone.MUTED,
+        )
+        watch = watch_of(self.session) if self.session.connected else None
+        seen = watch.sightings().get(self.session.address or 0) if watch else None
+        sensors = [channel.sensor for channel in seen.status.channels] if seen else None
+        differing = self.channels.show_fitted(sensors, is_stale=bool(seen and seen.is_stale))
+        text = tr(
+            "The instrument has another sensor type on channels: {list}. It does not match the project.",
+            list=spell_numbers(differing),
+        )
+        self.disagreement.say(text if differing else "", Tone.ERROR)
+
+    async def poll(self) -> None:
+        if watch := watch_of(self.session):
+            if not (watch.only_listens or self.session.link.connection.listen_only):
+                await self.session.ask(watch.poll)
+            watch.age()
+        self.show_state()
+
+    def show_stale(self, reason: str) -> None:
+        self.show_state()
 
     async def _fill_in(self) -> None:
         question = tr(

@@ -46,6 +46,7 @@ class GasPanelPage(Page):
         self.listen.setToolTip(
             tip(tr("Ask nobody, and show the statuses that analysers send by themselves."))
         )
+        self.listen.toggled.connect(lambda: self.look())
         self.search = button(tr("Find analysers"), self._search, "magnify")
         self.reinit_channel = button(
             tr("Reinitialise channel"), partial(self._reinitialise, False), "restart"
@@ -110,6 +111,7 @@ class GasPanelPage(Page):
     def look(self) -> None:
         watch = watch_of(self.session)
         if watch:
+            watch.only_listens = self._is_listening
             watch.age(everything=self.session.link.bus is None)
         if not self.isVisible():
             return

@@ -1,26 +1,26 @@
 """The logic on a timing chart: from a scenario, or as the emulator runs it."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QSplitter
+from PySide6.QtWidgets import QCheckBox, QSplitter
 
 from app.core.emulation.line import EmulatedLine
+from app.core.files.diagnostics import printable
 from app.core.files.units import SECOND, format_duration
 from app.core.language.simulation import Assignment
 from app.core.plugins.model import PageSpec
-from app.drivers.fst import times
 from app.drivers.fst.analyser import Analyser
 from app.drivers.fst.emulator.analyser import AnalyserEmulator
+from app.drivers.fst.language import scenario
 from app.drivers.fst.language.causes import enabled_channels
-from app.drivers.fst.language.machine import Machine
 from app.drivers.fst.language.timing import Recorder, trial, usual_trial
 from app.errors import InputError, NaladkaError
 from app.i18n import tr
-from app.ui import theme
 from app.ui.devices.fst.fields import why_no_channels
+from app.ui.devices.fst.steps import StepsEditor
 from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, column, holder, row, tip
+from app.ui.widgets.basics import Label, column, holder, row
 from app.ui.widgets.chart import TimingChart
 from app.ui.widgets.fields import Choices
 
@@ -36,19 +36,9 @@ class TimingPage(Page):
         self.source = Choices()
         self.source.setAccessibleName(tr("Scenario"))
         self.source.activated.connect(self._choose)
-        self.scenario = QPlainTextEdit()
-        self.scenario.setFont(theme.fixed_font())
-        self.scenario.setAccessibleName(tr("Scenario"))
-        self.scenario.setUndoRedoEnabled(False)  # the project's undo has it
-        self.scenario.setToolTip(
-            tip(
-                tr(
-                    "A line is NAME=VALUE@TIME. Names: CH1…CH8, FAULT1…FAULT8, "
-                    "RESET, UNLOCK (reset with the password), POWER."
-                )
-            )
-        )
-        self.scenario.textChanged.connect(self._take_text)
+        self.scenario = StepsEditor()
+        self.scenario.edited.connect(self._take_steps)
+        self._broken: list[str] = []
         self.follow = QCheckBox(tr("Follow the emulator"))
         self.follow.toggled.connect(self.show_state)
         self.chart, self.note = TimingChart(), Label(wrap=True)
@@ -57,7 +47,7 @@ class TimingPage(Page):
         splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False)
         splitter.addWidget(holder(column(self.source, self.scenario, self.follow)))
         splitter.addWidget(holder(right))
-        splitter.setSizes([230, 820])
+        splitter.setSizes([460, 600])
         self.setLayout(row(splitter, margin=4))
         self._timer = QTimer(self, interval=_LOOK_EVERY)
         self._timer.timeout.connect(self._look)
@@ -68,7 +58,9 @@ class TimingPage(Page):
         own, chosen = self.stored.get("scenario"), self.source.currentData()
         self.source.clear()
         for number, channel in channels.items():
-            self.source.addItem(f"{tr('Channel')} {number}, {channel.sensor}", number)
+            self.source.addItem(
+                tr("Usual trial of channel {number}, {gas}", number=number, gas=channel.sensor), number
+            )
         if isinstance(own, str):
             self.source.addItem(tr("My scenario"), 0)
         self.source.setCurrentIndex(max(self.source.findData(0 if chosen is None else chosen), 0))
@@ -102,21 +94,22 @@ class TimingPage(Page):
     def _choose(self) -> None:
         settings, number = self.session.parsed(self.spec.part).value, self.source.currentData()
         if settings and number:
-            stimuli = usual_trial(settings, number)[0]
-            text = "\n".join(f"{item.name}={item.value}@{times.spell(item.time or 0)}" for item in stimuli)
+            steps, self._broken = scenario.steps_among(usual_trial(settings, number)[0]), []
         else:
-            text = str(self.stored.get("scenario", ""))
-        if text != self.scenario.toPlainText():
-            self.scenario.blockSignals(True)
-            self.scenario.setPlainText(text)
-            self.scenario.blockSignals(False)
+            steps, self._broken = scenario.parse(self._own_text)
+        channels = enabled_channels(settings) if settings else {}
+        self.scenario.show_steps(steps, {number: channel.kind for number, channel in channels.items()})
         self._run()
 
-    def _take_text(self) -> None:
+    @property
+    def _own_text(self) -> str:
+        return str(self.stored.get("scenario", ""))
+
+    def _take_steps(self, steps: list[Assignment]) -> None:
         if self.source.findData(0) < 0:
             self.source.addItem(tr("My scenario"), 0)
         self.source.setCurrentIndex(self.source.findData(0))
-        self.store(tr("Edit the scenario"), {"scenario": self.scenario.toPlainText()}, "scenario")
+        self.store(tr("Edit the scenario"), {"scenario": scenario.spell(steps, self._own_text)})
 
     def _run(self) -> None:
         if self._following:
@@ -130,12 +123,17 @@ class TimingPage(Page):
     def _show_trial(self, settings: Analyser | None) -> None:
         if settings is None or not enabled_channels(settings):
             raise InputError(why_no_channels(settings))
-        stimuli = _stimuli(self.scenario.toPlainText(), settings)
+        stimuli = scenario.stimuli_of(self.scenario.steps)
         last = max((stimulus.time or 0 for stimulus in stimuli), default=0)
         duration = last + max(_TAIL, last // 10)
         chart = trial(settings, stimuli, duration)
         self.chart.show_traces(chart.traces, chart.end)
-        if chart.end < duration:
+        if self._broken:
+            lines = printable("; ".join(self._broken))
+            self.note.say(
+                tr("These steps make no sense, and are left out: {lines}", lines=lines), Tone.WARNING
+            )
+        elif chart.end < duration:
             self.note.say(
                 tr("Too many pulses: the chart ends at {time}.", time=format_duration(chart.end)),
                 Tone.WARNING,
@@ -160,17 +158,3 @@ class TimingPage(Page):
             if emulator and self._following:
                 self._following[1].keep_last(_POINTS_KEPT)
                 self.chart.show_traces(self._following[1].traces, emulator.now)
-
-
-def _stimuli(text: str, settings: Analyser) -> list[Assignment]:
-    stimuli, probe = [], Machine(settings)
-    for number, line in enumerate(text.splitlines(), 1):
-        if spelled := line.partition("#")[0].strip():
-            try:
-                stimuli.append(Assignment.parse(spelled))
-                probe.set(stimuli[-1].name, stimuli[-1].value)
-            except NaladkaError as error:
-                raise InputError(
-                    tr("Line {number} of the scenario: {cause}", number=number, cause=error)
-                ) from None
-    return stimuli

@@ -1,9 +1,11 @@
 """The pages that edit an analyser's settings."""
 
 import pytest
-from PySide6.QtCore import QModelIndex, Qt
+from PySide6.QtCore import QMimeData, QPointF, Qt
+from PySide6.QtGui import QDropEvent
 
 from app.drivers.fst.settings import THRESHOLDS
+from app.ui.devices.fst import steps
 from app.ui.state import transfers
 from app.ui.theme import Tone
 
@@ -89,7 +91,10 @@ def test_priorities_by_keyboard_by_dragging_and_undone(demo):
         return [(item.activator, item.keep) for item in value(demo).actuators.buzzer.priorities]
 
     editor.priorities.setFocus()
-    editor.priorities.setCurrentRow(0)
+    table = editor.priorities
+    assert [table.item(at, 0).text() for at in range(3)] == ["1 (highest)", "2", "3"]
+    assert (table.horizontalHeaderItem(1).text(), table.item(0, 1).text()) == ("Keep over power loss", "no")
+    table.choose(0)
     demo.until(editor.priorities.hasFocus)
     demo.qtbot.keyClick(editor.priorities, Qt.Key.Key_Down, Qt.KeyboardModifier.AltModifier)
     demo.qtbot.keyClick(editor.priorities, Qt.Key.Key_Space)
@@ -97,7 +102,17 @@ def test_priorities_by_keyboard_by_dragging_and_undone(demo):
     assert order() == [(4, False), (5, True), (6, False)]
     assert "Activator 5 is masked" in editor.problems.text()
 
-    editor.priorities.model().moveRow(QModelIndex(), 2, QModelIndex(), 0)  # what a drop does
+    table.choose(2)
+    place = QPointF(table.visualItemRect(table.item(0, 0)).center())
+    table.dropEvent(
+        QDropEvent(
+            place,
+            Qt.DropAction.MoveAction,
+            QMimeData(),
+            Qt.MouseButton.LeftButton,
+            Qt.KeyboardModifier.NoModifier,
+        )
+    )
     demo.until(lambda: order() == [(6, False), (4, False), (5, True)])
     editor.menu.aboutToShow.emit()
     editor.menu.actions()[-1].trigger()
@@ -134,12 +149,25 @@ def test_the_timing_chart_runs_a_scenario_and_follows_the_emulator(demo):
         return [trace.title for trace in page.chart.traces]
 
     assert "Relay 1 ← 7" in lanes()
-    page.scenario.setPlainText("FAULT2=1@1s")
+    page.store("typed in an earlier release", {"scenario": "# a leak\nfault2=1@1s\nCH9=1"})
     demo.settle()
+    choose(page.source, "My scenario")
     assert lanes() == ["Channel 2, fault", "Buzzer ← 6", "Fault LED ← 3", "Relay 3 ← 3"]
-    page.scenario.setPlainText("# a leak\nCH9=1")
+    assert "left out: CH9=1" in page.note.text()
+
+    control = page.scenario.table.cellWidget
+    demo.click(page.scenario.add)
+    choose(control(1, steps.EVENT), "Channel 2, CH4")
+    for position, text in ((steps.VALUE, "0,66"), (steps.TIME, "2.5")):
+        demo.type(control(1, position), text)
+        demo.qtbot.keyClick(control(1, position), Qt.Key.Key_Return)
+    demo.click(control(0, steps.REMOVE))
     demo.settle()
-    assert "Line 2 of the scenario" in page.note.text()
+    assert page.stored["scenario"] == "# a leak\n# CH9=1\nCH2=0.66@2.5s"
+    assert lanes()[:3] == ["Channel 2, CH4", "Buzzer ← 4", "Threshold 1 LED ← 1"]
+    demo.window.workspace.history.undo()
+    demo.settle()
+    assert page.scenario.table.rowCount() == 2
 
     demo.finish(transfers.run(demo.session))
     page.follow.click()

@@ -4,8 +4,11 @@ from app.core.files.units import SECOND
 from app.core.plugins.registry import installed
 from app.drivers.fst.settings import Rs
 from app.drivers.fst.status import State
+from app.drivers.fst.storage import store
 from app.ui.state import transfers
 from app.ui.theme import Tone
+from tests.bench import FarEnd
+from tests.drivers.fst.wire import packet, word
 
 
 def put(session, name, value):
@@ -152,3 +155,39 @@ def test_the_panel_does_not_reset_a_relay_block_at_an_analysers_address(ui, benc
     ui.answer("Reinitialise")
     assert "BRR relay block" in ui.answer()
     assert block.get("RELAY5") == 1
+
+
+def test_a_real_analysers_channels_say_whose_thresholds_they_are(ui):
+    def instrument(request):
+        """Methane, then carbon monoxide where the project has methane."""
+        if request[2] != 1:
+            return b""
+        return packet(0x10, 1, word("10 40 00", "80 40 00")) if request[3] else packet(0x10, 0, b"\1")
+
+    with FarEnd(instrument) as far:
+        ui.open_demo("fst", far.port)
+        page = ui.page("channels", "Boiler hall gas")
+        ui.until(lambda: "the project's, not the instrument's" in page.whose.text())
+        ui.finish(ui.session.connect_device())
+        ui.until(lambda: "another sensor type on channels: 2" in page.disagreement.text())
+        assert [label.text() for label in page.channels.fitted[:2]] == [
+            "CH4, methane",
+            "≠ CO, carbon monoxide",
+        ]
+        ui.session.disconnect_device()
+        assert page.disagreement.text() == page.channels.fitted[1].text() == ""
+
+
+def test_the_archives_times_are_read_the_other_way_and_back(ui):
+    ui.open_demo("fst")
+    page = ui.page("archive", "Gas archive")
+    ui.click(page.drain)
+    ui.until(lambda: "Records: 120 of 120" in page.summary.text())
+    newest = page.records.index(0, 0).data()
+    for order, is_questioned in (("low", True), ("auto", False)):
+        page.order.setCurrentIndex(page.order.findData(order))
+        page.order.activated.emit(page.order.currentIndex())
+        ui.until(lambda due=is_questioned: ("fit the other order" in page.summary.text()) == due)
+        assert (page.records.index(0, 0).data() != newest) == is_questioned
+        with store.opened(page.own_path) as kept:
+            assert (kept.verdict.chosen or "auto") == order
