@@ -1,9 +1,12 @@
 """A device's live state, and its model's own commands."""
 
+from dataclasses import replace
+
 from app.core.plugins.device import Device
 from app.core.plugins.identifying import confirm_model, identify
 from app.core.plugins.identity import Reading
 from app.core.plugins.model import START, Action
+from app.core.plugins.registry import installed
 from app.i18n import tr
 from app.workflows.writing import journal
 
@@ -14,9 +17,16 @@ def status(device: Device) -> list[Reading]:
         Reading("model", tr("Model"), identity.model, identity.model or tr("unknown")),
         Reading("identity", tr("Identity"), identity.description, identity.description),
     ]
-    # Another model's registers mean other things, so its state would be nonsense.
-    if device.model.status and identity.model in (None, device.model.id):
-        readings += device.model.status.load()(device)
+    # Another model's bytes mean other things, so the state is read as the model that has answered gives it.
+    found = installed().models.get(identity.model) if identity.model else device.model
+    if found and found.id != device.model.id:
+        text = tr(
+            "The device is {found}, not {expected}.", found=tr(found.title), expected=tr(device.model.title)
+        )
+        readings.append(Reading("expected_model", tr("Another model"), device.model.id, text))
+        device = replace(device, model=found, settings={})
+    if found and found.status:
+        readings += found.status.load()(device)
     return readings
 
 

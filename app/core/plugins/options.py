@@ -30,6 +30,8 @@ class Option:
     letter: str = ""
     # A password, which the journal leaves out.
     secret: bool = False
+    # The words that it takes, each with its title in the window.
+    choices: tuple[tuple[str, str], ...] = ()
 
     def parse(self, text: str) -> Any:
         try:

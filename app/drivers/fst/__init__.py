@@ -19,7 +19,16 @@ STORE = Option("store", N_("The archive's SQLite file"), Path)
 LAST = Option("last", N_("How many of the newest records"), int, 20, (1, 1_000_000))
 TIME = Option("time", N_("Time, such as 2025-03-01 12:00, if not the computer's"), str)
 SUMMER_TIME = Option("summer-time", N_("Automatic summer time: 1 on, 0 off"), int, limits=(0, 1))
-TIME_ORDER = Option("time-order", N_("First byte of a record's time: high, low or auto"), str)
+TIME_ORDER = Option(
+    "time-order",
+    N_("First byte of a record's time: high, low or auto"),
+    str,
+    choices=(
+        ("auto", N_("told from the records")),
+        ("high", N_("high byte first")),
+        ("low", N_("low byte first")),
+    ),
+)
 CLOCK_PADDING = Option("clock-padding", N_("Eighth byte, which the manual omits"), int, 0, (0, 0xFF))
 START = Option("start", N_("First byte's address"), int, 0, (0, 0xFFFF_FFFF), positional=True)
 SIZE = Option("size", N_("Number of bytes"), int, 256, (1, 0x10_0000), positional=True, optional=True)

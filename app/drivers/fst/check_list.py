@@ -94,11 +94,16 @@ def _stimulus(activator: Activator, channel: Channel) -> str:
         return tr(
             "{gas} above the instrument's own {threshold}", gas=gas, threshold=tr(CAUSES[activator.cause])
         )
-    sensor = channel.kind
+    sensor, least = channel.kind, _just_over(activator, channel)
+    # Above threshold 2 other activators start, and may take the outputs over.
+    has_ceiling = activator.cause is Cause.THRESHOLD1 and channel.threshold2_on > least
     return tr(
-        "{gas} {over} or more (at {level} it must not start)",
+        N_("{gas} from {over} to {most} (at {level} it must not start)")
+        if has_ceiling
+        else N_("{gas} {over} or more (at {level} it must not start)"),
         gas=sensor.formula,
-        over=sensor.show(_just_over(activator, channel)),
+        over=sensor.show(least),
+        most=sensor.show(channel.threshold2_on),
         level=sensor.show(channel.levels(activator.cause)[0]),
     )
 

@@ -143,6 +143,13 @@ async def ask_options(title: str, options: Sequence[Option], folder: Path) -> Op
 
 def _field_for(option: Option) -> FieldSpec:
     kind = str if option.kind is Path else option.kind
+    choices = {word: tr(title) for word, title in option.choices} or None
     return FieldSpec(
-        option.name, tr(option.title), kind, limits=option.limits, default=option.default, optional=True
+        option.name,
+        tr(option.title),
+        kind,
+        limits=option.limits,
+        choices=choices,
+        default=option.default,
+        optional=True,
     )

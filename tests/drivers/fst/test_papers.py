@@ -123,7 +123,7 @@ def test_the_check_list_says_what_to_apply_what_switches_and_when(paper):
         ["Block 2, relay 3", "is off"],
         [
             "1",
-            "CH4 0.45 % vol. or more (at 0.44 % vol. it must not start)",
+            "CH4 from 0.45 % vol. to 0.88 % vol. (at 0.44 % vol. it must not start)",
             "Relay 1: turns off",
             "after 5 s",
             "when the gas is below 0.40 % vol. (with a delay of 30 s), or when you press reset",

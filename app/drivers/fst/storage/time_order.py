@@ -6,12 +6,13 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from app.core.files.diagnostics import printable
+from app.drivers.fst import TIME_ORDER
 from app.drivers.fst.storage.protocol import Record, TimeOrder, spell_time
 from app.errors import UsageError
 from app.i18n import N_, tr
 
 AUTO = "auto"
-TITLES = {TimeOrder.HIGH: N_("high byte first"), TimeOrder.LOW: N_("low byte first")}
+TITLES = dict(TIME_ORDER.choices)
 # How many of the newest records are looked at.
 SAMPLE = 200
 

@@ -76,9 +76,8 @@ class ArchivePage(Page):
             choices.activated.connect(self._show_chart if choices is self.series else self.reload)
         self.order = Choices()
         self.order.setAccessibleName(tr("Byte order of times"))
-        self.order.addItem(tr("Times: order told from the records"), AUTO)
         for order, title in TITLES.items():
-            self.order.addItem(tr("Times: {order}", order=tr(title)), order.value)
+            self.order.addItem(tr("Byte order of times: {order}", order=tr(title)), order)
         self.order.activated.connect(slot(self._set_order))
         # The order that the user has chosen for the file in view, if that could not be noted in the file.
         self._order: str | None = None

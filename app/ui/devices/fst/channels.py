@@ -23,11 +23,7 @@ from app.ui.widgets.fields import Choices, Editor, ListState, typed_or_unset, ty
 from app.ui.widgets.form import findings_under
 
 _LEVEL_WIDTH = 84
-_NOT_THE_INSTRUMENTS = N_(
-    "These thresholds are the project's, not the instrument's. "
-    "An instrument tells only its sensor types: look at its thresholds on its own display."
-)
-_NOT_THE_EMULATORS = N_("These thresholds are the project's. The emulator gets them when you write or run.")
+_ONLY_TYPES = N_("An instrument tells only its sensor types. Its thresholds may differ from the project's.")
 
 
 class ChannelsEditor(Editor):
@@ -172,8 +168,8 @@ class ChannelsPage(SettingsPage):
         hint = tr("The examples are not the factory's values. Check them against the site's design.")
         bar = row(self.sheet_button(), self.example_levels, self.example)
         bar.addWidget(Label(hint, Tone.MUTED, wrap=True), 1)
-        self.whose, self.disagreement = Label(wrap=True, bold=True), Label(wrap=True)
-        return scrolled(holder(column(self.whose, bar, self.channels, self.disagreement, None, margin=8)))
+        self.disagreement = Label(wrap=True)
+        return scrolled(holder(column(bar, self.channels, self.disagreement, None, margin=8)))
 
     def refresh(self) -> None:
         super().refresh()
@@ -181,20 +177,20 @@ class ChannelsPage(SettingsPage):
         self.show_state()
 
     def show_state(self) -> None:
-        is_real = not self.session.link.emulated
-        self.whose.say(
-            tr(_NOT_THE_INSTRUMENTS if is_real else _NOT_THE_EMULATORS),
-            Tone.WARNING if is_real else Tone.MUTED,
-        )
         watch = watch_of(self.session) if self.session.connected else None
         seen = watch.sightings().get(self.session.address or 0) if watch else None
         sensors = [channel.sensor for channel in seen.status.channels] if seen else None
         differing = self.channels.show_fitted(sensors, is_stale=bool(seen and seen.is_stale))
-        text = tr(
-            "The instrument has another sensor type on channels: {list}. It does not match the project.",
-            list=spell_numbers(differing),
-        )
-        self.disagreement.say(text if differing else "", Tone.ERROR)
+        if differing:
+            text = tr(
+                "The instrument has another sensor type on channels: {list}. It does not match the project.",
+                list=spell_numbers(differing),
+            )
+            self.disagreement.say(text, Tone.ERROR)
+        else:
+            self.disagreement.say(
+                tr(_ONLY_TYPES) if seen and not self.session.link.emulated else "", Tone.MUTED
+            )
 
     async def poll(self) -> None:
         if watch := watch_of(self.session):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtGui import QValidator, QWheelEvent
 from PySide6.QtWidgets import QDoubleSpinBox, QHeaderView, QTableWidget, QToolButton, QWidget
 
@@ -13,7 +13,7 @@ from app.core.files.units import SECOND
 from app.core.language.simulation import Assignment, Value
 from app.drivers.fst.language.scenario import KEYS
 from app.drivers.fst.sensors import CHANNELS, Sensor
-from app.i18n import N_, tr
+from app.i18n import N_, language, tr
 from app.ui import theme
 from app.ui.widgets.basics import Label, button, column, compact, row
 from app.ui.widgets.fields import Choices
@@ -38,6 +38,7 @@ class Number(QDoubleSpinBox):
         super().__init__(decimals=decimals, maximum=most, suffix=f" {unit}".rstrip())
         self.setKeyboardTracking(False)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setLocale(QLocale(language()))
         self.setValue(value)
 
     def validate(self, text: str, position: int) -> tuple[QValidator.State, str, int]:

@@ -5,6 +5,7 @@ from app.core.plugins.registry import installed
 from app.drivers.fst.settings import Rs
 from app.drivers.fst.status import State
 from app.drivers.fst.storage import store
+from app.ui.shell.origin import Origin
 from app.ui.state import transfers
 from app.ui.theme import Tone
 from tests.bench import FarEnd
@@ -167,7 +168,7 @@ def test_a_real_analysers_channels_say_whose_thresholds_they_are(ui):
     with FarEnd(instrument) as far:
         ui.open_demo("fst", far.port)
         page = ui.page("channels", "Boiler hall gas")
-        ui.until(lambda: "the project's, not the instrument's" in page.whose.text())
+        ui.until(lambda: any("not the device's" in line.text() for line in ui.window.findChildren(Origin)))
         ui.finish(ui.session.connect_device())
         ui.until(lambda: "another sensor type on channels: 2" in page.disagreement.text())
         assert [label.text() for label in page.channels.fitted[:2]] == [
