@@ -1,11 +1,12 @@
 """Make an environment for Naladka and run it: python installer/bootstrap.py COMMAND [ARGUMENT]...
 
-The commands are demo, run, test, lint, bench and package.
+The commands are demo, run, test, lint, bench, package and wine.
 It needs nothing but Python. With a `wheels` folder beside `installer`, it needs no network either.
 """
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 import venv
@@ -18,6 +19,7 @@ WHEELS = ROOT / "wheels"
 CONSTRAINTS = ROOT / "installer" / "constraints.txt"
 
 _OLDEST_PYTHON = (3, 11)
+_OLDEST_WINDOWS_BUILD = 17763  # Windows 10 version 1809, which Qt needs
 _QT_CHECK = (
     "import sys; from app.cli.qt_libraries import missing_libraries; sys.exit(missing_libraries() or 0)"
 )
@@ -46,17 +48,32 @@ COMMANDS = {
 def main(arguments: list[str]) -> int:
     if sys.version_info < _OLDEST_PYTHON:
         sys.exit(f"Naladka needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
+    if sys.platform == "win32" and sys.getwindowsversion().build < _OLDEST_WINDOWS_BUILD:
+        sys.exit("Naladka needs 64-bit Windows 10, version 1809 or later.")
+    if arguments[:1] == ["wine"]:
+        script = ["bash", str(ROOT / "installer" / "wine.sh"), *arguments[1:]]
+        return hand_over(script, {**os.environ, "PYTHON": sys.executable})
     if not arguments or arguments[0] not in COMMANDS:
         print(__doc__, file=sys.stderr)
         return 2
     extra, steps = COMMANDS[arguments[0]]
     install(extra)
-    environment = {"QT_QPA_PLATFORM": "offscreen", **os.environ} if extra else None
-    for step in [*steps[:-1], steps[-1] + arguments[1:]]:
-        # The product runs where it was called, so that the user's relative paths hold.
-        if code := subprocess.call([str(PYTHON), *step], cwd=ROOT if extra else None, env=environment):
+    environment = dict(os.environ)
+    if extra:  # the product itself runs where it was called, so that the user's relative paths hold
+        os.chdir(ROOT)
+        environment.setdefault("QT_QPA_PLATFORM", "offscreen")
+    for step in steps[:-1]:
+        if code := subprocess.call([str(PYTHON), *step], env=environment):
             return code
-    return 0
+    return hand_over([str(PYTHON), *steps[-1], *arguments[1:]], environment)
+
+
+def hand_over(command: list[str], environment: dict[str, str]) -> int:
+    """Ctrl-C is the command's own business: a cut write needs time to say what state the device is in."""
+    if sys.platform != "win32":
+        os.execvpe(command[0], command, environment)
+    signal.signal(signal.SIGINT, lambda number, frame: None)  # the console sends it to the command as well
+    return subprocess.call(command, env=environment)
 
 
 def install(extra: str) -> None:
@@ -75,8 +92,18 @@ def install(extra: str) -> None:
     pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *offline]
     if subprocess.call([*pip, "-c", str(CONSTRAINTS), "-e", f".[{extra}]" if extra else "."], cwd=ROOT):
         sys.exit("The packages could not be installed. With no network, see docs/installing.md.")
+    make_path_relative()
     stamp.write_text(digest)
 
 
+def make_path_relative() -> None:
+    """pip notes the checkout's path in UTF-8, and Python before 3.12.4 reads it in the system's code page."""
+    for note in ENVIRONMENT.glob("[Ll]ib/**/site-packages/*naladka.pth"):
+        note.write_text(os.path.relpath(ROOT, note.parent) + "\n", "ascii")
+
+
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)

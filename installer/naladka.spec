@@ -33,7 +33,8 @@ analysis = Analysis(
         *collect_data_files("app"),
         *(item for name in ("naladka", "PySide6-Essentials", "pymodbus", "pyserial", "pydantic", "qasync") for item in copy_metadata(name)),
     ],
-    excludes=["tkinter", "readline", "curses", "mypy", "pytest", "hypothesis", "setuptools", "fontTools"],
+    # Babel names pkg_resources for a job that we never ask of it, and that package cannot start without setuptools.
+    excludes=["tkinter", "readline", "curses", "mypy", "pytest", "hypothesis", "setuptools", "pkg_resources", "fontTools"],
 )
 analysis.datas = [item for item in analysis.datas if is_needed(item[0])]
 analysis.binaries = [item for item in analysis.binaries if not SYSTEMS_OWN.match(Path(item[0]).name)]

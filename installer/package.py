@@ -1,7 +1,7 @@
-"""python installer/bootstrap.py package [offline SYSTEM PYTHON]: builds into dist/.
+"""python installer/bootstrap.py package [frozen | offline SYSTEM PYTHON]: builds into dist/.
 
-With no arguments it freezes the program and packs it for this system. `offline windows 3.12` makes
-an archive of the sources with the wheels that they need there.
+With no arguments it freezes the program, tries it, and packs it for this system. `frozen` does not pack.
+`offline windows 3.12` makes an archive of the sources with the wheels that they need there.
 """
 
 import os
@@ -10,22 +10,16 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import tomllib
 import zipfile
 from pathlib import Path
 
 from app import __version__
+from installer import wheels
+from installer.windows import find_nsis, windows_setup
 
 ROOT = Path(__file__).resolve().parent.parent
 INSTALLER, BUILD, DIST = ROOT / "installer", ROOT / "build", ROOT / "dist"
 ICON = ROOT / "resources" / "icons" / "naladka.svg"
-
-_PLATFORMS = {
-    "windows": ["win_amd64"],
-    "linux": ["manylinux2014_x86_64", *(f"manylinux_2_{minor}_x86_64" for minor in range(17, 36))],
-}
-# pip judges markers by the system that it runs on, so it would miss what only Windows needs.
-_FOR_ANY_SYSTEM = ["colorama", "editables", "hatchling"]
 
 
 def freeze() -> Path:
@@ -44,7 +38,20 @@ def freeze() -> Path:
     shutil.copytree(ROOT / "docs", frozen / "docs")
     for readme in ROOT.glob("README*.md"):
         shutil.copy(readme, frozen)
+    try_out(frozen / "naladka")
     return frozen
+
+
+def try_out(program: Path) -> None:
+    """A build may lack a module and show it only at the start, or on one page. So every page is opened."""
+    with tempfile.TemporaryDirectory() as home:
+        environment = os.environ | {"NALADKA_HOME": home, "QT_QPA_PLATFORM": "offscreen"}
+        pictures, errors = BUILD / "screenshots", Path(home, "logs", "errors.log")
+        shutil.rmtree(pictures, ignore_errors=True)
+        code = subprocess.call([program, "demo", "--screenshots", pictures], cwd=home, env=environment)
+        if code or errors.exists() or not any(pictures.glob("*.png")):
+            details = errors.read_text("utf-8") if errors.exists() else ""
+            sys.exit(f"{details}{program} was built, but its demo failed with exit code {code}.")
 
 
 def draw_icon(path: Path) -> None:
@@ -87,25 +94,12 @@ def deb(frozen: Path) -> Path:
     return package
 
 
-def windows_setup(frozen: Path, icon: Path, output: Path) -> Path:
-    usual = Path(os.environ.get("PROGRAMFILES(X86)", ""), "NSIS", "makensis.exe")
-    facts = {"VERSION": __version__, "SOURCE": frozen, "ICON": icon, "OUTPUT": output}
-    defines = [f"-D{name}={value}" for name, value in facts.items()]
-    script = INSTALLER / "windows" / "naladka.nsi"
-    _run(shutil.which("makensis") or usual, "-WX", "-V2", "-INPUTCHARSET", "UTF8", *defines, script)
-    return output
-
-
 def offline_bundle(system: str, python: str) -> Path:
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
-    wanted = [*project["dependencies"], *project["optional-dependencies"]["test"], *_FOR_ANY_SYSTEM]
-    target = [f"--platform={name}" for name in _PLATFORMS[system]] + [f"--python-version={python}"]
     bundle = DIST / f"naladka-{__version__}-offline-{system}-python{python}.zip"
     DIST.mkdir(exist_ok=True)
-    with tempfile.TemporaryDirectory() as wheels, zipfile.ZipFile(bundle, "w") as archive:
-        download = ["download", "--quiet", "--only-binary=:all:", "-c", INSTALLER / "constraints.txt"]
-        _run(sys.executable, "-m", "pip", *download, *target, "--dest", wheels, *wanted)
-        for wheel in Path(wheels).iterdir():
+    with tempfile.TemporaryDirectory() as folder, zipfile.ZipFile(bundle, "w") as archive:
+        wheels.download(Path(folder), system, python, ["test"])
+        for wheel in Path(folder).iterdir():
             archive.write(wheel, f"naladka/wheels/{wheel.name}")
         for name in subprocess.check_output(["git", "ls-files", "-z"], cwd=ROOT).decode().split("\0")[:-1]:
             archive.write(ROOT / name, f"naladka/{name}", zipfile.ZIP_DEFLATED)
@@ -114,9 +108,12 @@ def offline_bundle(system: str, python: str) -> Path:
 
 def main(arguments: list[str]) -> None:
     match arguments:
-        case ["offline", system, python] if system in _PLATFORMS:
+        case ["offline", system, python] if system in wheels.PLATFORMS:
             made = [offline_bundle(system, python)]
+        case ["frozen"]:
+            made = [freeze()]
         case [] if platform.system() == "Windows":
+            find_nsis()  # before the minutes of freezing
             made = [windows_setup(freeze(), BUILD / "naladka.ico", DIST / f"naladka-{__version__}-setup.exe")]
         case []:
             frozen = freeze()

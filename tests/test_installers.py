@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import zipfile
@@ -50,3 +51,25 @@ def test_the_windows_script_compiles_with_no_warning_and_asks_for_no_administrat
     package.draw_icon(tmp_path / "a.ico")
     setup = package.windows_setup(tmp_path / "frozen", tmp_path / "a.ico", tmp_path / "naladka-setup.exe")
     assert b'level="asInvoker"' in setup.read_bytes()
+
+
+def test_packaging_fails_if_what_it_built_does_not_start(tmp_path, monkeypatch):
+    monkeypatch.setattr(package, "BUILD", tmp_path)
+    with pytest.raises(SystemExit, match="its demo failed"):
+        package.try_out(Path(sys.executable))  # Python knows no file named "demo"
+
+
+@pytest.mark.skipif(os.name == "nt", reason="a process group gets the signal")
+def test_ctrl_c_through_the_bootstrap_leaves_the_command_time_for_its_account():
+    command = (
+        "import time\ntry: print('writing', flush=True); time.sleep(60)\n"
+        "except KeyboardInterrupt: time.sleep(0.5); print('the logic is stopped'); raise SystemExit(7)"
+    )
+    code = "from installer.bootstrap import *; sys.exit(hand_over(sys.argv[1:], os.environ))"
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
+    words = [sys.executable, "-c", code, sys.executable, "-c", command]
+    with subprocess.Popen(words, cwd=package.ROOT, start_new_session=True, **streams) as process:
+        assert process.stdout.readline() == "writing\n"
+        os.killpg(process.pid, signal.SIGINT)
+        assert process.stdout.read() == "the logic is stopped\n"
+    assert process.returncode == 7

@@ -17,7 +17,6 @@ jobs:
     env:
       # With no fonts, the offscreen platform measures every text wrongly.
       QT_QPA_FONTDIR: C:\Windows\Fonts
-      PYTHONUTF8: "1"
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

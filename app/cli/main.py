@@ -1,6 +1,8 @@
 """From the words on the command line to a handler, and from its failure to an exit code."""
 
 import contextlib
+import ctypes
+import io
 import sys
 from collections.abc import Sequence
 from pathlib import Path
@@ -9,13 +11,27 @@ from app import __version__
 from app.cli.console import warn
 from app.cli.streams import guarded_streams
 from app.cli.window import open_window
+from app.core.files.source import cause_of
 from app.core.preferences import Preferences
 from app.errors import Cancelled, NaladkaError
 from app.i18n import prefer_language
 from app.workflows.crash_log import record_crash
 
+_ERROR_ICON = 0x10
+
 
 def run(arguments: Sequence[str]) -> int:
+    """Started from a shortcut on Windows, we have no console, so a failure is told in the system's box."""
+    if sys.platform == "win32" and sys.stderr is None:
+        with contextlib.redirect_stderr(io.StringIO()) as said:
+            code = _run(arguments)
+        if code and said.getvalue():
+            ctypes.windll.user32.MessageBoxW(None, said.getvalue()[-2000:], "Naladka", _ERROR_ICON)
+        return code
+    return _run(arguments)
+
+
+def _run(arguments: Sequence[str]) -> int:
     prefer_language(Preferences.load().language)
     with guarded_streams():
         try:
@@ -33,12 +49,12 @@ def run(arguments: Sequence[str]) -> int:
 
 def _explain(error: Exception) -> str:
     if isinstance(error, OSError) and error.filename:  # even a look at a path can fail
-        return f"{error.filename}: {error.strerror}."
+        return f"{error.filename}: {cause_of(error)}."
     return str(error) if isinstance(error, NaladkaError) else record_crash(error)
 
 
 def _dispatch(arguments: list[str]) -> int:
-    if arguments == ["--version"]:
+    if arguments[:1] == ["--version"]:
         print(f"naladka {__version__}")
         return 0
     if not arguments:

@@ -31,7 +31,8 @@ def _application(table: Sequence[Entry], choose: Callable[[Callable[[], int | No
         rich_markup_mode=None,
         context_settings=settings,
     )
-    root.callback()(lambda: None)  # or a lone command would be taken for the program itself
+    version = typer.Option(False, "--version", help=tr("Show the version"))  # only to list it in the help
+    root.callback()(lambda version=version: None)
     groups = {"": root}
     for name, title in GROUPS.items():
         groups[name] = typer.Typer(help=tr(title), rich_markup_mode=None)

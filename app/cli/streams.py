@@ -1,18 +1,23 @@
 """Standard output and error, made so that their troubles cannot change what a command does."""
 
+import codecs
 import contextlib
+import ctypes
 import errno
 import io
 import os
+import stat
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, TextIO, cast
 
+from app.core.files.signs import in_plain_signs
 from app.errors import NaladkaError
 from app.i18n import tr
 
 _READER_IS_GONE = (errno.EPIPE, errno.EINVAL)  # the second is how Windows says it
+_SPELL_OUT = "naladka-spell-out"
 
 
 @contextlib.contextmanager
@@ -28,8 +33,27 @@ def guarded_streams() -> Iterator[None]:
 
 def _guarded(stream: TextIO) -> TextIO:
     if isinstance(stream, io.TextIOWrapper):
-        stream.reconfigure(errors="replace")  # a Windows code page may lack "→"
+        codecs.register_error(_SPELL_OUT, _spell_out)
+        stream.reconfigure(encoding=_readers_encoding(stream), errors=_SPELL_OUT)
     return cast(TextIO, _Guarded(stream))
+
+
+def _readers_encoding(stream: TextIO) -> str:
+    """On Windows, Python would write a redirected stream in 1251, which `more` and PowerShell read as 866."""
+    is_chosen = sys.flags.utf8_mode or os.environ.get("PYTHONIOENCODING")
+    if sys.platform == "win32" and not is_chosen and not stream.isatty():
+        with contextlib.suppress(OSError, LookupError):
+            is_file = stat.S_ISREG(os.fstat(stream.fileno()).st_mode)
+            console_page = ctypes.windll.kernel32.GetConsoleOutputCP()  # 0 if there is no console
+            return "utf-8" if is_file or not console_page else codecs.lookup(f"cp{console_page}").name
+    return stream.encoding
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """What the code page lacks gets a stand-in, or its number. A question mark would lose it."""
+    assert isinstance(error, UnicodeEncodeError)
+    plain = in_plain_signs(error.object[error.start : error.end])
+    return plain.encode("ascii", "backslashreplace").decode(), error.end
 
 
 class _Guarded:

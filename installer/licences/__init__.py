@@ -21,9 +21,7 @@ def gather(folder: Path, binaries: Sequence[Path]) -> None:
     for text in _HERE.glob("*.txt"):
         shutil.copy(text, folder)
     index = [f"Python {sys.version.split()[0]}: PSF-2.0"]
-    places = (Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix), Path("/usr/share/doc/python3"))
-    texts = (place / name for place in places for name in ("LICENSE.txt", "copyright"))
-    python = next(filter(Path.exists, texts))
+    python = _pythons_own()
     _copy(python, folder / "Python" / python.name)
     _copy(_HERE.parents[1] / "resources" / "fonts" / "LICENSE", folder / "DejaVu" / "LICENSE")
     for distribution in dependencies("naladka"):
@@ -55,6 +53,15 @@ def dependencies(name: str) -> list[metadata.Distribution]:
                     found[distribution.name] = distribution
                     waiting.append(distribution.name)
     return sorted(found.values(), key=lambda distribution: distribution.name.lower())
+
+
+def _pythons_own() -> Path:
+    """The builds of python.org, conda and Debian each keep it elsewhere."""
+    places = (Path(sysconfig.get_path("stdlib")), Path(sys.base_prefix), Path("/usr/share/doc/python3"))
+    texts = [place / name for place in places for name in ("LICENSE.txt", "LICENSE_PYTHON.txt", "copyright")]
+    return next(filter(Path.exists, texts), None) or sys.exit(
+        f"Python's licence is not in {sys.base_prefix}."
+    )
 
 
 def _licence_of(distribution: metadata.Distribution) -> str:

@@ -174,7 +174,14 @@ def test_a_console_that_lacks_our_letters(blink):
     environment = os.environ | {"PYTHONIOENCODING": "cp866", "NALADKA_LANG": "ru"}
     done = subprocess.run(command, capture_output=True, env=environment, cwd=Path(__file__).parents[2])
     assert done.returncode == 0
-    assert "Записано" in done.stdout.decode("cp866")
+    said = done.stdout.decode("cp866")
+    assert "Записано" in said
+    assert "->" in said
+    assert "?" not in said
+
+
+def test_the_help_mentions_the_version(naladka):
+    assert "--version" in naladka("--help").out
 
 
 def test_a_closed_pipe_changes_neither_the_work_nor_the_exit_code(bench, blink):

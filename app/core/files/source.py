@@ -1,6 +1,7 @@
 """Reading users' files, and writing them so that a crash leaves the old one or the new one."""
 
 import contextlib
+import ctypes
 import errno
 import os
 import re
@@ -8,20 +9,37 @@ import secrets
 import shutil
 import sys
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
 from app.core.files.text import TextForm, decode
 from app.errors import InputError
-from app.i18n import tr
+from app.i18n import N_, tr
 
 LARGEST_FILE = 4 * 1024 * 1024
 IMAGE_SUFFIX = ".bin"
 PROJECT_SUFFIX = ".naladka"
 
-_RESERVED_ON_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
-_REPLACE_PAUSES = (0.05, 0.15, 0.3, 0.5)
+_RESERVED_ON_WINDOWS = re.compile(
+    r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[0-9¹²³]) *([.:].*)?", re.IGNORECASE
+)
+_DEVICE_ON_WINDOWS = re.compile(r"\\\\[.?]\\[^\\]+\\?")  # such as \\.\COM12
+_PAUSES_WHILE_HELD = (0.05, 0.15, 0.3, 0.5)
+_CAUSES = {
+    errno.ENOENT: N_("no such file"),
+    errno.EACCES: N_("no permission"),
+    errno.EPERM: N_("no permission"),
+    errno.EISDIR: N_("it is a folder"),
+    errno.ENOTDIR: N_("a file stands in the place of its folder"),
+    errno.ENOSPC: N_("the disk is full"),
+    errno.EROFS: N_("the disk is read-only"),
+    errno.ENAMETOOLONG: N_("the name is too long"),
+}
+
+T = TypeVar("T")
 
 
 class MissingFile(InputError):
@@ -111,7 +129,7 @@ def write_atomically(path: Path, data: bytes) -> None:
             os.fsync(file.fileno())
         with contextlib.suppress(OSError):
             shutil.copymode(target, draft)
-        _replace(draft, target)
+        patiently(lambda: draft.replace(target))
     except OSError as error:
         with contextlib.suppress(OSError):
             draft.unlink()
@@ -121,8 +139,10 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 def refuse_reserved(path: Path) -> None:
     """On Windows `COM3.kp` is the port itself, so saving it would send the text down the line."""
-    if sys.platform == "win32" and _RESERVED_ON_WINDOWS.fullmatch(path.name):
-        raise InputError(tr("Windows keeps the name {file} for a device. Choose another.", file=path.name))
+    if sys.platform == "win32":
+        for name in path.parts:
+            if _RESERVED_ON_WINDOWS.fullmatch(name) or _DEVICE_ON_WINDOWS.fullmatch(str(path)):
+                raise InputError(tr("Windows keeps the name {file} for a device. Choose another.", file=name))
 
 
 def cannot_write(path: Path, error: OSError) -> InputError:
@@ -130,13 +150,14 @@ def cannot_write(path: Path, error: OSError) -> InputError:
 
 
 def cause_of(error: OSError) -> str:
-    if isinstance(error, FileNotFoundError):
-        return tr("no such file")
-    if isinstance(error, PermissionError):
-        return tr("no permission")
-    if isinstance(error, IsADirectoryError):
-        return tr("it is a folder")
-    return error.strerror or str(error)
+    """Windows says "no permission" also of a folder, and of a file that Excel has open."""
+    file = error.filename2 or error.filename
+    if isinstance(error, PermissionError) and isinstance(file, str | Path):
+        if _is_held(file):
+            return tr("another program has it open. Close it there, and try again")
+        if sys.platform == "win32" and Path(file).is_dir():
+            return tr("it is a folder")
+    return tr(_CAUSES.get(error.errno or 0, "")) or error.strerror or str(error)
 
 
 def safe_name(text: str) -> str:
@@ -145,14 +166,26 @@ def safe_name(text: str) -> str:
     return f"_{name}" if not name or _RESERVED_ON_WINDOWS.fullmatch(name) else name
 
 
-def _replace(draft: Path, target: Path) -> None:
-    """Windows refuses while anyone has either file open, and a virus scanner opens each new one briefly."""
-    for pause in _REPLACE_PAUSES:
+def patiently(use_file: Callable[[], T]) -> T:
+    """Windows refuses while anyone has the file open, and a virus scanner opens each new one briefly."""
+    for pause in _PAUSES_WHILE_HELD:
         with contextlib.suppress(PermissionError):
-            draft.replace(target)
-            return
+            return use_file()
         time.sleep(pause)
-    draft.replace(target)
+    return use_file()
+
+
+def _is_held(file: str | Path) -> bool:
+    """Asks Windows for the file all to ourselves."""
+    if sys.platform == "win32":
+        generic_read, no_sharing, open_existing, sharing_violation = 0x8000_0000, 0, 3, 32
+        kernel = ctypes.WinDLL("kernel32", use_last_error=True)
+        kernel.CreateFileW.restype = ctypes.c_ssize_t
+        handle = kernel.CreateFileW(str(file), generic_read, no_sharing, None, open_existing, 0, None)
+        if handle == -1:
+            return ctypes.get_last_error() == sharing_violation
+        kernel.CloseHandle(ctypes.c_void_p(handle))
+    return False
 
 
 def _sync_folder(folder: Path) -> None:

@@ -5,19 +5,14 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
+from app.core.files import code_pages
 from app.core.files.diagnostics import BrokenFile, Diagnostic
 from app.i18n import tr
 
 _BOMS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
-_CODE_PAGES = ("cp1251", "cp866", "koi8-r")
 _LINE_END = re.compile(r"\r\r\n|\r\n|\r|\n")
 _CTRL_Z = "\x1a"
 _STRAY_BYTE, _RUSSIAN_LETTER = re.compile("[\udc80-\udcff]"), re.compile("[А-я]")
-
-_RUSSIAN_BY_FREQUENCY = "оеаинтсрвлкмдпуяыьгзбчйхжшюцщэфъё"
-_LETTER_WEIGHT = {letter: 40 - rank for rank, letter in enumerate(_RUSSIAN_BY_FREQUENCY)}
-# What a wrong code page makes of Russian: capitals inside words, and letters that begin none.
-_UNLIKELY = re.compile(r"[а-яё][А-ЯЁ]|\b[ьъыЬЪЫ]|[аеиоуыэюя][ьъы]|[АЕИОУЫЭЮЯ][ЬЪЫ]")
 
 
 @dataclass(frozen=True)
@@ -71,20 +66,4 @@ def _detect(data: bytes) -> tuple[bytes, str]:
     text = data.decode("utf-8", "surrogateescape")
     if len(_STRAY_BYTE.findall(text)) <= len(_RUSSIAN_LETTER.findall(text)) // 4:
         return b"", "utf-8"
-    return b"", max(_CODE_PAGES, key=lambda page: _russianness(data, page))
-
-
-def _russianness(data: bytes, code_page: str) -> float:
-    try:
-        text = data.decode(code_page)
-    except UnicodeDecodeError:
-        return float("-inf")
-    score = -40.0 * len(_UNLIKELY.findall(text))
-    for letter, count in Counter(text).items():
-        if letter.lower() in _LETTER_WEIGHT:
-            score += count * _LETTER_WEIGHT[letter.lower()] * (1 if letter.islower() else 0.8)
-        elif letter in "\xa0«»—–№°…":
-            score += count * 10
-        elif not letter.isascii():
-            score -= count * 20
-    return score
+    return b"", code_pages.likeliest(data)

@@ -10,7 +10,8 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, Item
 
-from app.core.files.diagnostics import BrokenFile, Diagnostic, KeyPath, find_lookalike, spell_key
+from app.core.files import toml_slips
+from app.core.files.diagnostics import BrokenFile, Diagnostic, KeyPath, spell_key
 from app.core.files.source import Source
 from app.i18n import tr
 
@@ -30,9 +31,8 @@ def parse(source: Source) -> dict[str, Any]:
     except ValueError as error:
         place = re.search(r" \(at line (\d+), column (\d+)\)$", str(error))
         line, column = map(int, place.groups()) if place else (source.text.rstrip().count("\n") + 1, 1)
-        message = tr("This is not valid TOML: {cause}.", cause=str(error).rsplit(" (at ", 1)[0])
-        if lookalike := find_lookalike(source.text.split("\n")[line - 1][column - 1 : column]):
-            message += " " + lookalike[1]
+        cause = toml_slips.explain(_text(source).split("\n")[line - 1], column, str(error).rsplit(" (at ")[0])
+        message = f"{tr('This is not valid TOML.')} {cause}"
         raise BrokenFile([Diagnostic("SYNTAX", message, source.name, line, column)]) from None
 
 
@@ -40,15 +40,13 @@ def located(findings: Iterable[Diagnostic], source: Source, prefix: KeyPath = ()
     """The findings with their file and line, and with their key spelled out in the message."""
     keyed = [(finding, (*prefix, *finding.key)) for finding in findings]
     lines = _lines_of(_text(source), [key for _, key in keyed]) if keyed else []
-    return [
-        replace(
-            finding,
-            file=source.name,
-            line=line,
-            message=f"{spell_key(key)}: {finding.message}" if key else finding.message,
-        )
-        for (finding, key), line in zip(keyed, lines, strict=True)
-    ]
+    texts, result = source.text.split("\n"), []
+    for (finding, key), line in zip(keyed, lines, strict=True):
+        message = f"{spell_key(key)}: {finding.message}" if key else finding.message
+        if finding.is_error and (remark := toml_slips.comma_in_list(texts[min(line, len(texts)) - 1])):
+            message += f" {remark}"
+        result.append(replace(finding, file=source.name, line=line, message=message))
+    return result
 
 
 def updated(previous: Source | None, data: Mapping[str, Any]) -> str:

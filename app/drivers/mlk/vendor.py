@@ -12,6 +12,7 @@ from typing import Self
 
 from app.core.files.diagnostics import BrokenFile, Diagnostic, printable
 from app.core.files.source import Source, cause_of, in_any_case
+from app.core.outside import own_libraries_hidden
 from app.core.preferences import Preferences
 from app.drivers.mlk.language.linker import Build
 from app.drivers.mlk.language.syntax import Kind
@@ -139,15 +140,17 @@ class _Job:
         error_file = tool.with_name(_ERROR_FILE)
         before = _written_at(error_file)
         try:
-            done = subprocess.run(
-                [str(tool), *map(str, arguments)],
-                cwd=self._project,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                timeout=_PATIENCE,
-                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-            )
+            with own_libraries_hidden() as environment:
+                done = subprocess.run(
+                    [str(tool), *map(str, arguments)],
+                    cwd=self._project,
+                    env=environment,
+                    stdin=subprocess.DEVNULL,
+                    stdout=subprocess.PIPE,
+                    stderr=subprocess.STDOUT,
+                    timeout=_PATIENCE,
+                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+                )
         except OSError as error:
             raise InputError(tr("{file} cannot be run: {cause}.", file=tool, cause=cause_of(error))) from None
         except subprocess.TimeoutExpired:

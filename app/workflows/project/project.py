@@ -9,7 +9,7 @@ from typing import Any, Self
 
 from app.core.files import toml_text
 from app.core.files.diagnostics import BrokenFile, Diagnostic
-from app.core.files.source import PROJECT_SUFFIX, Source, WouldOverwrite
+from app.core.files.source import PROJECT_SUFFIX, Source, WouldOverwrite, in_any_case
 from app.core.files.versions import require_format
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.part import Context, Parsed, Part
@@ -84,19 +84,19 @@ class Project:
 
     def save(self, *, overwrite: bool = False) -> None:
         """Programs go first, so that the project file never names one that is missing."""
-        drafts = [self._draft(self.folder / name, content) for name, content in self.changed_files().items()]
+        contents = {self.folder / name: content for name, content in self.changed_files().items()}
         data = {"format": PROJECT_FORMAT, **self.content.storable()}
         if self.saved is None or self.content.site != self.saved.site:
-            drafts.append(self._draft(self.path, toml_text.updated(self._sources.get(self.path), data)))
-        for draft in drafts:
-            known = self._sources.get(draft.path)
-            if not overwrite and draft.path.exists() and Source.load(draft.path) != known:
+            contents[self.path] = toml_text.updated(self._sources.get(self.path), data)
+        drafts = {path: self._draft(path, content) for path, content in contents.items()}
+        for path, draft in drafts.items():
+            if not overwrite and draft.path.exists() and Source.load(draft.path) != self._sources.get(path):
                 raise WouldOverwrite(
                     tr("{file} on the disk is not the one that was opened.", file=draft.path)
                 )
-        for draft in drafts:
+        for path, draft in drafts.items():
             draft.save()
-            self._sources[draft.path] = draft
+            self._sources[path] = draft
         if self.saved is None:
             identity.begin(self.path)
         self.saved = self.content
@@ -213,7 +213,7 @@ class Project:
         """One bad program must not keep the whole project shut."""
         path = self.folder / name
         try:
-            source = Source.load(path)
+            source = Source.load(in_any_case(path))
             content = source.content
         except BrokenFile as error:
             self._unreadable[name] = list(error.diagnostics)

@@ -12,6 +12,7 @@ from enum import Enum
 from pathlib import Path
 from typing import TypeVar
 
+from app.core.files.signs import in_plain_signs
 from app.core.files.source import Source, safe_name, write_atomically
 from app.core.plugins.device import Device
 from app.core.plugins.part import Context, Part
@@ -46,7 +47,7 @@ def folder(occasion: Occasion = Occasion.BEFORE) -> Path:
 
 def save(device: Device, part: Part[T], value: T, occasion: Occasion) -> Backup:
     time, spec = datetime.now().astimezone(), part.spec
-    own = folder(occasion) / safe_name(device.label)
+    own = folder(occasion) / safe_name(in_plain_signs(device.label))  # so that any console can print it
     while (path := own / f"{_stamp(time)}_{spec.id}{spec.suffixes[0]}").exists():
         time += timedelta(milliseconds=1)
     origin = Origin.of(device).origin_fields()

@@ -76,7 +76,8 @@ def test_saving_keeps_a_link_and_the_mode(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "safe"), [("COM1", "_COM1"), ("../a:b", "_a_b"), ("..", "_"), ("Щит 1", "Щит 1")]
+    ("name", "safe"),
+    [("COM1", "_COM1"), ("COM7 .x", "_COM7 .x"), ("../a:b", "_a_b"), ("..", "_"), ("Щит 1", "Щит 1")],
 )
 def test_safe_names(name, safe):
     assert safe_name(name) == safe
@@ -126,8 +127,22 @@ def test_a_save_outlasts_a_moment_in_which_the_file_is_held(tmp_path, monkeypatc
     assert (tmp_path / "a.kp").read_bytes() == b"new"
 
 
-def test_on_windows_a_ports_name_is_no_file(tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["aux.kp", "COM7 .x", "com1.tar.gz", "LPT²", "CONOUT$", "COM3:", "prn/a.kp"])
+def test_on_windows_a_ports_name_is_no_file(tmp_path, monkeypatch, name):
     monkeypatch.setattr(sys, "platform", "win32")
     for use in (Source.load, lambda path: write_atomically(path, b"END")):
         with pytest.raises(InputError, match="keeps the name"):
-            use(tmp_path / "aux.kp")
+            use(Path(f"{tmp_path}/{name}"))
+
+
+@pytest.mark.parametrize(
+    "words", ["ТЭН", "КОТЕЛ", "КОТЁЛ", "НАСОС", "ГРЩ", "ОПС", "ПУСК СТОП", "шаг", "мА", "Щит №1", "20 °C"]
+)
+def test_a_word_is_enough_to_tell_windows_1251(words):
+    assert decode(f"OUTPUT 1 = {words}".encode("cp1251"))[0] == f"OUTPUT 1 = {words}"
+
+
+@pytest.mark.parametrize("code_page", ["cp866", "koi8-r"])
+@pytest.mark.parametrize("words", ["ПУСК НАСОСА", "пуск насоса", "Котел"])
+def test_a_few_words_tell_the_rarer_code_pages(words, code_page):
+    assert decode(words.encode(code_page))[0] == words

@@ -121,3 +121,19 @@ def test_every_finding_gets_its_own_line():
     source = Source.of(Path("a.toml"), f"other = [\n1,\n]\nregisters = [\n{rows}]\nlast = 1\n")
     findings = installed().model("modbus").part("settings").check(source).diagnostics
     assert sorted(finding.line for finding in findings) == [1, *range(5, 45), 46]
+
+
+def test_a_program_is_found_and_saved_under_a_name_in_another_case(tmp_path):
+    (tmp_path / "a.naladka").write_text(
+        'format = 1\n[[connections]]\nname = "L"\n[[devices]]\nname = "Wash"\nmodel = "kp32"\n'
+        'connection = "L"\nfiles = { program = "Programs/wash.kp" }\n'
+    )
+    (tmp_path / "PROGRAMS").mkdir()
+    (tmp_path / "PROGRAMS" / "WASH.KP").write_bytes(b"END\n")
+    project = Project.open(tmp_path)
+    assert project.content.files == {"Programs/wash.kp": "END\n"}
+    for text in ("SET 1 FOR 1s\nEND\n", "SET 2 FOR 1s\nEND\n"):
+        project.content = project.content.with_file("Programs/wash.kp", text)
+        project.save()
+        assert {path.name: path.read_text() for path in tmp_path.glob("*/*")} == {"WASH.KP": text}
+    assert not project.modified
