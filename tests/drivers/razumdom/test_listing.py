@@ -70,7 +70,8 @@ def test_inserting_and_moving_keep_every_target(edits):
 
 
 def test_a_jump_to_a_deleted_scene_goes_to_the_next():
-    assert targets(parsed(TEXT).deleted(3, 4)) == {"too hot": "on", "count": "restart", "again": "count"}
+    listing = parsed(TEXT).deleted(3, 4)
+    assert listing.rows[jump_of(listing.scenes[1])[1]].remarks.beside == "restart"
 
 
 def test_goto_0_stays_the_start_of_the_pass():
@@ -145,3 +146,46 @@ def test_a_faulty_scene_that_the_module_holds_is_read_as_raw():
     previous = Source.of(Path("x.scn"), "MATH DI1 = 5  // mine\n")
     held = Listing.of(MODULES["drm88er"], [scene_of(1, 2, 1, 0, 5)])
     assert PART.dump(held, previous, Context()) == "RAW 1 2 1 0 5  // mine\n"
+
+
+def test_a_reference_to_a_deleted_scene_is_remarked_on():
+    listing = parsed(TEXT).deleted(3, 4)
+    assert listing.notices == ("Scene 1: Its target was deleted, so it jumps to the scene after that.",)
+    assert "GOTO 3  // count Its target was deleted" in render(listing)
+    assert [notice.split()[:3] for notice in parsed(TEXT).deleted(7, 8).notices] == [
+        ["Scene", "0:", "HR241"],
+        ["Scene", "5:", "HR242"],
+        ["Limit:", "HR241", "was"],
+    ]
+    assert parsed(TEXT).moved(5, 7, 8).notices == ()
+
+
+@pytest.mark.parametrize(
+    ("model", "text", "at", "words"),
+    [
+        ("drm88er", "FOR (IR35 = 1 TO 3) GOTO 2\nGOTO 0\nGOTO 2", 0, "Scene 2: It still jumps to scene 0"),
+        ("drm88er", "PTRR IR20 = HR[IR21]\nRAW 0 5", 1, "Scene 0: It reaches HRs through a pointer"),
+        ("drm88r", "CALL 2\nGOTO 1\nRETURN", 1, "Scene 3: RETURN still goes to scene 1"),
+    ],
+)
+def test_a_reference_that_cannot_follow_is_remarked_on(model, text, at, words):
+    listing = installed().model(model).part("scenes").check(Source.of(Path("x.scn"), text)).require()
+    (notice,) = listing.inserted(at, [Row()]).notices
+    assert notice.startswith(words)
+
+
+def test_a_constant_pointer_follows_its_data():
+    assert parsed("PTRR IR20 = HR[121]\nRAW 0 5").inserted(1, [Row()]).scenes[0] == scene_of(
+        4, 3, 0, 141, 4, 20
+    )
+
+
+def test_pasted_scenes_keep_their_jumps_to_one_another():
+    loop = parsed("01: FOR (IR35=3; IR35<=7; IR35++) GOTO 03\n02: GOTO 01\n03: CALL 5")
+    listing = parsed(TEXT).with_pasted(4, loop)
+    assert [jump_of(scene)[1] for scene in listing.scenes[4:7]] == [6, 4, listing.labels["run"]]
+
+
+def test_inserting_keeps_within_the_scenes_that_the_firmware_has():
+    listing = Listing.of(MODULES["ddl84r"]).with_scene(67, scene_of(10, 68)).inserted(5, [Row()])
+    assert listing.scenes[67] == scene_of(10, 68)

@@ -1,19 +1,19 @@
 """A module's whole table of scenes with the user's names, labels and comments, and the edits on it."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 from app.core.files.diagnostics import printable
 from app.drivers.razumdom.language import pasting
-from app.drivers.razumdom.language.fields import Operand
+from app.drivers.razumdom.language.limits import scene_count
+from app.drivers.razumdom.language.moves import Moves, Notice, holding_operands
 from app.drivers.razumdom.language.notation import Understood
 from app.drivers.razumdom.language.patterns import NAME_PATTERN, reserved_words
-from app.drivers.razumdom.language.scene_types import type_of
 from app.drivers.razumdom.modules import Module
-from app.drivers.razumdom.protocol import BLANK, Kind, Register, Scene, scene_at, scene_registers
+from app.drivers.razumdom.protocol import BLANK, Kind, Register, Scene, scene_at
 from app.errors import InputError
 from app.i18n import tr
 
@@ -23,6 +23,11 @@ class Remarks:
     # Whole lines of comment. None is an empty line.
     above: tuple[str | None, ...] = ()
     beside: str = ""
+
+    def noting(self, notices: Sequence[Notice]) -> Self:
+        """What the user has to mend stays in the comment until they take it out."""
+        lost = dict.fromkeys(n.text for n in notices if n.is_lost and n.text not in self.beside)
+        return replace(self, beside=" ".join([self.beside, *lost]).strip())
 
 
 @dataclass(frozen=True)
@@ -75,6 +80,8 @@ class Listing:
     gives_scenes: bool = True
     # How many scenes the module turned out to have, if this was read from one. The rows past them are blank.
     capacity: int | None = None
+    # If it came of rearranging another: the references that no longer mean the same scene.
+    notices: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, module: Module, scenes: Sequence[Scene] = ()) -> Self:
@@ -133,59 +140,65 @@ class Listing:
             others.insert(self.names.index(old) if old else len(others), new)
         return replace(self, names=tuple(others))
 
-    def inserted(self, at: int, rows: Sequence[Row]) -> Self:
-        """The room comes from the last unused rows of the table. A blank one that holds data is in use."""
+    def inserted(self, at: int, rows: Sequence[Row], known_as: Mapping[int, int] | None = None) -> Self:
+        """The room comes from the last unused rows of the table. A blank one that holds data is in use.
+
+        `known_as` gives the place among `rows` for each number that their jumps know one another by.
+        """
         data = self._holding_data()
         spare = [n for n in range(at, len(self.rows)) if self.rows[n].is_unused and n not in data]
         if len(spare) < len(rows):
             raise InputError(tr("There is no room: the module has {count} scenes.", count=len(self.rows)))
+        # Room that only some versions of the firmware have is taken last.
+        spare.sort(key=lambda number: number < scene_count(self.module))
         dropped = spare[len(spare) - len(rows) :]
-        return self._arranged(
-            [*range(at), *rows, *(n for n in range(at, len(self.rows)) if n not in dropped)]
-        )
+        order: list[int | Row] = [
+            *range(at),
+            *rows,
+            *(n for n in range(at, len(self.rows)) if n not in dropped),
+        ]
+        return self._arranged(order, {number: at + place for number, place in (known_as or {}).items()})
+
+    def with_pasted(self, at: int, pasted: "Listing") -> Self:
+        """A jump to a pasted scene that has a number or a label follows it. Others mean this program's."""
+        taken = [(number, row) for number, row in enumerate(pasted.rows) if row.line]
+        known_as = {
+            number: place
+            for place, (number, row) in enumerate(taken)
+            if row.label or (pasted.is_numbered and number)
+        }
+        return self.inserted(at, [replace(row, label="") for _, row in taken], known_as)
 
     def deleted(self, start: int, stop: int) -> Self:
-        return self._arranged([*range(start), *range(stop, len(self.rows)), *[Row()] * (stop - start)])
+        return self._arranged([*range(start), *range(stop, len(self.rows)), *[Row()] * (stop - start)], {})
 
     def moved(self, start: int, stop: int, to: int) -> Self:
         """`to` is where the first of the rows ends up."""
         others = [*range(start), *range(stop, len(self.rows))]
-        return self._arranged([*others[:to], *range(start, stop), *others[to:]])
+        return self._arranged([*others[:to], *range(start, stop), *others[to:]], {})
 
     def _holding_data(self) -> set[int]:
         """The scenes whose registers have a name, or are operands."""
-        registers = [
-            item.register(scene)
-            for scene in self.scenes
-            for item in type_of(scene).used(scene).values()
-            if isinstance(item, Operand)
-        ]
-        addresses = (r.number for r in (*registers, *self.name_of) if r and r.kind is Kind.HR)
+        addresses = [scene[at] for scene in self.scenes for at in holding_operands(scene)]
+        addresses += [register.number for register in self.name_of if register.kind is Kind.HR]
         return {place[0] for address in addresses if (place := scene_at(address, len(self.rows)))}
 
-    def _arranged(self, order: Sequence[int | Row]) -> Self:
+    def _arranged(self, order: Sequence[int | Row], pasted: Mapping[int, int]) -> Self:
         """Each item is an old row's number or a new row. Jumps, and references to scenes' data, follow."""
         places = {item: number for number, item in enumerate(order) if isinstance(item, int)}
-        count = len(self.rows)
-
-        def jump(target: int) -> int:
-            # With no label, 0 means the start of the pass, whichever scene is there.
-            if target >= count or (target == 0 and not self.rows[0].label):
-                return target
-            return next((places[old] for old in range(target, count) if old in places), 0)
-
-        def follow(register: Register) -> Register:
-            place = scene_at(register.number, count) if register.kind is Kind.HR else None
-            if place and place[0] in places:
-                return Register(Kind.HR, scene_registers(places[place[0]])[place[1]])
-            return register
-
-        rows = (self.rows[item] if isinstance(item, int) else item for item in order)
-        return replace(
-            self,
-            rows=tuple(replace(row, scene=_redirected(row.scene, jump, follow)) for row in rows),
-            names=tuple(replace(name, register=follow(name.register)) for name in self.names),
-        )
+        moves = Moves(self.module, self.scenes, places, bool(self.rows[0].label))
+        rows, names, said = [], [], []
+        for number, item in enumerate(order):
+            row = self.rows[item] if isinstance(item, int) else item
+            scene, notices = moves.scene(row.scene, {} if isinstance(item, int) else pasted)
+            rows.append(replace(row, scene=scene, remarks=row.remarks.noting(notices)))
+            said += [tr("Scene {number}", number=number) + f": {notice.text}" for notice in notices]
+        for name in self.names:
+            notices = []
+            register = moves.register(name.register, notices)
+            names.append(replace(name, register=register, remarks=name.remarks.noting(notices)))
+            said += [f"{name.text}: {notice.text}" for notice in notices]
+        return replace(self, rows=tuple(rows), names=tuple(names), notices=tuple(dict.fromkeys(said)))
 
 
 def require_free(word: str, is_taken: bool) -> None:
@@ -198,13 +211,3 @@ def require_free(word: str, is_taken: bool) -> None:
         raise InputError(tr("“{name}” is a word of the scene language.", name=shown))
     if is_taken:
         raise InputError(tr("The name “{name}” is taken.", name=shown))
-
-
-def _redirected(scene: Scene, jump: Callable[[int], int], follow: Callable[[Register], Register]) -> Scene:
-    registers = list(scene)
-    for item in type_of(scene).used(scene).values():
-        if isinstance(item, Operand) and item.jumps(scene):
-            registers[item.at] = jump(scene[item.at])
-        elif isinstance(item, Operand) and (register := item.register(scene)):
-            registers[item.at] = follow(register).number - item.offset
-    return tuple(registers)

@@ -101,14 +101,6 @@ class Understood(NamedTuple):
 
 def read_scene(text: str, scope: Scope) -> Understood:
     """`text` has no spaces at its ends."""
-    found = _read(text, scope)
-    if found.comment and (pasting.is_clause(found.comment) or _is_scene(found.comment, scope)):
-        message = tr("A line holds one scene. If this is a comment, begin it with //.")
-        raise Misspelt(message, len(text) - len(found.comment))
-    return found
-
-
-def _read(text: str, scope: Scope) -> Understood:
     first = _NAME.match(text)
     word = first[0].upper() if first else ""
     if word == RAW:
@@ -130,15 +122,11 @@ def _read(text: str, scope: Scope) -> Understood:
     if commented:
         found = min(commented, key=lambda item: len(item.comment))
         if all(failure.progress <= len(text) - len(found.comment) for failure, _ in failures):
+            if pasting.is_code(found.comment):
+                message = tr("A line holds one scene. If this is a comment, begin it with //.")
+                raise Misspelt(message, len(text) - len(found.comment))
             return found
     raise _explained(text, failures)
-
-
-def _is_scene(text: str, scope: Scope) -> bool:
-    try:
-        return any(_read(text, scope).scene[1:])
-    except Misspelt:
-        return False
 
 
 class _Attempt:

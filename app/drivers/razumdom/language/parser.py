@@ -96,9 +96,11 @@ class _Parser:
         text, equals, spelled = code[column:].partition("=")
         text, register = text.strip(), Register.parse(spelled)
         if not equals or register is None or register.number > 0xFFFF:
-            lookalike = find_lookalike(spelled)
-            message = lookalike[1] if lookalike else tr("Name a register like this: NAME Pump = COIL1")
-            self.fail("NAME", message, line, code.find("=") + 1 + (lookalike[0] if lookalike else 0))
+            start = len(spelled) - len(spelled.lstrip())
+            mark = pasting.foreign_mark(spelled, start)
+            rule = (start, mark) if mark else (0, tr("Name a register like this: NAME Pump = COIL1"))
+            at, message = find_lookalike(spelled) or rule
+            self.fail("NAME", message, line, code.find("=") + 1 + at)
         elif self._is_free(text, text.lower() in self.names, line, column):
             self.names[text.lower()] = Name(text, register, remarks, line)
 

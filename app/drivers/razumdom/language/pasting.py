@@ -13,7 +13,13 @@ TAIL = re.compile(r";\s*(?=\S)|,\s*(?=иначе\s+[а-яё]{4})", re.IGNORECASE
 # One character for one, so that the columns stay.
 _PLAIN = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-") | dict.fromkeys("×·", "*") | {"÷": "/"})
 _QUOTES = "\"'«»“”„‘’"
-_CLAUSE = re.compile(r"(?:ELSE|ALWAYS|ONCE)\b|[0-9]+\s*:|[A-Z]+[0-9]*\s*=", re.IGNORECASE)
+# A further clause or field, or a second scene: an assignment, a test, a jump, or a type's name and a register.
+_CODE = re.compile(
+    r"(?:ELSE|ALWAYS|ONCE|RETURN$|NOP$)\b|[0-9]+\s*:|(?:GOTO|CALL)\s*\w+$|(?:IF|FOR)\s*\("
+    r"|(?:(?:MATH|MOV|FLOAT|PTR[WRS]?|THRS|TRG|KDO:?|KDB|TIM)\s+)?(?:[A-Z]+\s*[0-9]*|[0-9]+)\s*(?:[-+]?=|\+\+|--$|\[)"
+    r"|(?-i:RAW|RTC|JAL|PID|DIMM|MB)\b.*(?:[:=]|[0-9]$)",
+    re.IGNORECASE,
+)
 
 
 def plain(text: str) -> str:
@@ -21,9 +27,9 @@ def plain(text: str) -> str:
     return text.translate(_PLAIN)
 
 
-def is_clause(tail: str) -> bool:
-    """Whether what follows a semicolon is more likely a part of the scene than a comment."""
-    return bool(_CLAUSE.match(tail))
+def is_code(tail: str) -> bool:
+    """Whether what follows a semicolon is more likely code, which must not be lost, than a comment."""
+    return bool(_CODE.match(tail))
 
 
 def foreign_mark(text: str, at: int) -> str:
