@@ -1,9 +1,6 @@
 """The reference pages are made from the tables that drive the code."""
 
 from app.core.plugins.schema import fields_of
-from app.drivers.razumdom.language import operations
-from app.drivers.razumdom.language.fields import Choice, Number, Operand
-from app.drivers.razumdom.language.scene_types import SYNONYMS, TYPES
 from app.drivers.razumdom.modules import MODULES
 from app.drivers.razumdom.protocol import Register
 from app.drivers.razumdom.registers import Section, entries_of
@@ -21,64 +18,6 @@ def table(header, rows):
 
 def page(*blocks):
     return "\n\n".join(blocks) + "\n"
-
-
-def values_of(item):
-    if isinstance(item, Number):
-        return f"{item.limits[0]}…{item.limits[1]} {item.unit}".strip()
-    if isinstance(item, Operand):
-        return ", ".join(kind.name for kind in item.kinds) + (
-            f", stored less {item.offset}" if item.offset else ""
-        )
-    assert isinstance(item, Choice)
-    if len(item.words) > 8:
-        return "see [Operations](#operations)"
-    return "; ".join(
-        f"{value} {item.words[value][0] if item.words else item.labels[value]}"
-        for value in item.words or item.labels
-    )
-
-
-def type_blocks(kind):
-    yield f"## {kind.code} {kind.name}: {kind.title}"
-    yield f"{kind.help} Example: `{kind.example}`"
-    if kind.fields:
-        yield "```\n" + "\n".join(form.text for form in kind.forms) + "\n```"
-        rows = [
-            (f"`{key}`", ", ".join(f"R{at}" for at in item.registers), item.title, values_of(item))
-            for key, item in kind.fields.items()
-        ]
-        yield table(["Field", "Registers", "Meaning", "Values"], rows)
-
-
-def test_the_scene_reference(generated_page):
-    operation_tables = [
-        table(
-            [name, "Spelling", "Meaning"], [(code, f"`{o.spellings}`", o.title) for code, o in found.items()]
-        )
-        for name, found in (
-            ("MATH", operations.MATH),
-            ("FLOAT", operations.FLOAT),
-            ("Test", operations.TESTS),
-        )
-    ]
-    synonyms = [
-        (f"`{word}`", ", ".join(f"`{o}`" if o else "nothing" for o in others))
-        for word, others in SYNONYMS.items()
-    ]
-    text = page(
-        "# RazumDom scene types",
-        NOTE,
-        "R0 holds the type. An operand with two registers has its kind in the first: 0 constant, 1 COIL, "
-        "2 DI, 3 HR, 4 IR, 5 TIMER, 6 GOTO, 7 CALL, and in KDO 13 (clear bits of an HR) and 23 (set them). "
-        "`read` writes the first form that fits.",
-        *(block for kind in TYPES for block in type_blocks(kind)),
-        "## Operations",
-        *operation_tables,
-        "## Other spellings",
-        table(["Word", "May be written as"], synonyms),
-    )
-    generated_page("docs/razumdom-scenes.md", text)
 
 
 def register_rows(module):

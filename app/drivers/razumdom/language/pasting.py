@@ -13,10 +13,11 @@ TAIL = re.compile(r";\s*(?=\S)|,\s*(?=иначе\s+[а-яё]{4})", re.IGNORECASE
 # One character for one, so that the columns stay.
 _PLAIN = str.maketrans(dict.fromkeys("‐‑‒–—―−", "-") | dict.fromkeys("×·", "*") | {"÷": "/"})
 _QUOTES = "\"'«»“”„‘’"
-# A further clause or field, or a second scene: an assignment, a test, a jump, or a type's name and a register.
+# A further clause or field, or the start of a second scene.
 _CODE = re.compile(
     r"(?:ELSE|ALWAYS|ONCE|RETURN$|NOP$)\b|[0-9]+\s*:|(?:GOTO|CALL)\s*\w+$|(?:IF|FOR)\s*\("
-    r"|(?:(?:MATH|MOV|FLOAT|PTR[WRS]?|THRS|TRG|KDO:?|KDB|TIM)\s+)?(?:[A-Z]+\s*[0-9]*|[0-9]+)\s*(?:[-+]?=|\+\+|--$|\[)"
+    r"|(?:(?:MATH|MOV|FLOAT|PTR[WRS]?|THRS|TRG|KDO:?|KDB|TIM)\s+)?"
+    r"(?:[A-Z]+\s*[0-9]*|[0-9]+)\s*(?:[-+]?=|\+\+|--$|\[)"
     r"|(?-i:RAW|RTC|JAL|PID|DIMM|MB)\b.*(?:[:=]|[0-9]$)",
     re.IGNORECASE,
 )

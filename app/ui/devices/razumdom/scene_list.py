@@ -1,13 +1,12 @@
 """The list of scenes beside the form for the chosen one, and the commands that rearrange them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QItemSelection, QItemSelectionModel, Qt, Signal
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QSplitter, QTableView, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QSplitter, QWidget
 
 from app.core.files.diagnostics import BrokenFile, Diagnostic
 from app.core.files.source import Source
@@ -21,11 +20,13 @@ from app.i18n import tr
 from app.ui.devices.razumdom.scene_form import SceneForm
 from app.ui.tasks import slot
 from app.ui.theme import Tone
-from app.ui.widgets.basics import action, column, compact, row, tip, tool
+from app.ui.widgets.basics import Label, action, column, compact, holder, row, tip, tool
+from app.ui.widgets.checked_cell import CheckedCell, CheckedTable
 from app.ui.widgets.items import ROOT, Index, Role
 
 LABEL, SCENE, LIVE, COMMENT = range(4)
 
+_MOST_NOTICES = 4
 _Key = QKeySequence.StandardKey
 
 
@@ -77,20 +78,22 @@ class SceneModel(QAbstractTableModel):
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         listing, at = self.listing, index.row()
-        edit = {LABEL: listing.with_label, SCENE: self._with_text, COMMENT: listing.with_comment}[
+        edit = {LABEL: listing.with_label, SCENE: self.with_text, COMMENT: listing.with_comment}[
             index.column()
         ]
         if value != self.data(index, Role.EditRole):
             self.edited.emit(lambda: edit(at, value))
         return True
 
-    def _with_text(self, at: int, text: str) -> Listing:
+    def with_text(self, at: int, text: str) -> Listing:
         listing = self.listing
         scope = Scope(
             listing.module, {name.text.lower(): name.register for name in listing.names}, listing.labels
         )
-        found = read_scene(text.strip() or "NOP", scope)
-        return listing.with_row(at, replace(listing.rows[at], scene=found.scene, is_raw=found.is_raw))
+        code, _, comment = text.partition("//")
+        found = read_scene(code.strip() or "NOP", scope)
+        found = found._replace(comment=f"{found.comment} {comment.strip()}".strip())
+        return listing.with_row(at, listing.rows[at].saying(found))
 
 
 class SceneList(QWidget):
@@ -103,10 +106,20 @@ class SceneList(QWidget):
         self.form.edited.connect(
             lambda scene: self.edited.emit(self.model.listing.with_scene(self._current, scene))
         )
-        table = self.table = QTableView()
+        table = self.table = CheckedTable()
         table.setModel(self.model)
         table.setAccessibleName(tr("Scenes"))
         compact(table)
+        # What is wrong in the open cell, or what the last rearrangement could not keep right.
+        self.message = Label(wrap=True)
+        self.message.hide()
+        for position, check in (
+            (SCENE, self.model.with_text),
+            (LABEL, lambda at, text: self.model.listing.with_label(at, text)),
+        ):
+            cell = CheckedCell(check, table)
+            cell.problem_changed.connect(self._show_slip)
+            table.setItemDelegateForColumn(position, cell)
         table.setSelectionMode(QAbstractItemView.SelectionMode.ContiguousSelection)
         table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
@@ -123,7 +136,7 @@ class SceneList(QWidget):
         self.copy = action(table, tr("Copy"), self._copy, "content-copy", _Key.Copy)
         self.paste = action(table, tr("Paste"), self._paste, "content-paste", _Key.Paste)
         splitter = QSplitter()
-        splitter.addWidget(table)
+        splitter.addWidget(holder(column(table, self.message)))
         splitter.addWidget(self.form)
         splitter.setStretchFactor(0, 1)
         splitter.setSizes([700, 340])
@@ -135,6 +148,7 @@ class SceneList(QWidget):
         for finding in (finding for finding in findings if finding.key):
             by_scene.setdefault(int(finding.key[0]), []).append(finding)
         self.model.findings = by_scene
+        self._say("", None)
         self.model.set_listing(listing)
         self._fit_rows()
         self.table.viewport().update()
@@ -176,36 +190,51 @@ class SceneList(QWidget):
     def _show_form(self) -> None:
         self.form.show_scene(self.model.listing, self._current, self.model.findings.get(self._current, ()))
 
+    def _say(self, text: str, tone: Tone | None) -> None:
+        self.message.say(text, tone)
+        self.message.setVisible(bool(text))
+
+    def _show_slip(self, problem: str) -> None:
+        """Nothing else may change the scenes under a cell that is still open."""
+        self._say(problem, Tone.ERROR)
+        self.form.setEnabled(not problem)
+        for command in self.table.actions():
+            command.setEnabled(not problem)
+
+    def _rearrange(self, listing: Listing, start: int, stop: int) -> None:
+        self.edited.emit(listing)
+        self.select(start, stop)
+        shown = [*listing.notices[:_MOST_NOTICES]]
+        if more := len(listing.notices) - len(shown):
+            shown.append(tr("And {count} more.", count=more))
+        self._say("\n".join(shown), Tone.WARNING)
+        self.message.setToolTip(tip("\n".join(listing.notices)))
+
     def _change(self, make: Callable[[], Listing]) -> None:
         slot(lambda: self.edited.emit(make()))()
 
     def _insert(self) -> None:
         start = self._span()[0]
-        self.edited.emit(self.model.listing.inserted(start, [Row()]))
-        self.select(start, start + 1)
+        self._rearrange(self.model.listing.inserted(start, [Row()]), start, start + 1)
 
     def _delete(self) -> None:
         start, stop = self._span()
-        self.edited.emit(self.model.listing.deleted(start, stop))
-        self.select(start, start + 1)
+        self._rearrange(self.model.listing.deleted(start, stop), start, start + 1)
 
     def _move(self, by: int) -> None:
         start, stop = self._span()
         if start + by >= 0 and stop + by <= self.model.rowCount():
-            self.edited.emit(self.model.listing.moved(start, stop, start + by))
-            self.select(start + by, stop + by)
+            self._rearrange(self.model.listing.moved(start, stop, start + by), start + by, stop + by)
 
     def _copy(self) -> None:
         listing = self.model.listing
         QApplication.clipboard().setText(render_rows(listing, listing.rows[slice(*self._span())]))
 
     def _paste(self) -> None:
-        """The jumps in it are taken to mean this program's scenes."""
         start, listing = self._span()[0], self.model.listing
         source = Source.of(Path(tr("pasted text")), QApplication.clipboard().text())
         pasted, findings = parser.parse(source, listing.module)
         if errors := [finding for finding in findings if finding.is_error]:
             raise BrokenFile(errors)
-        if rows := [replace(item, label="") for item in pasted.rows if item.line]:
-            self.edited.emit(listing.inserted(start, rows))
-            self.select(start, start + len(rows))
+        if count := sum(bool(item.line) for item in pasted.rows):
+            self._rearrange(listing.with_pasted(start, pasted), start, start + count)

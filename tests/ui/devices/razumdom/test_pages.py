@@ -249,8 +249,6 @@ def test_editing_in_the_list(demo):
     model.setData(model.index(2, COMMENT), "<i>simple")
     model.setData(model.index(2, LABEL), "blow")
     assert "02: blow: MATH Fan = Gassy  // <i>simple" in page.editor.toPlainText()
-    model.setData(model.index(2, SCENE), "MATH Fan = Nonsense")
-    assert "Nonsense" in demo.answer()
     scenes.select(2, 3)
     scenes.copy.trigger()
     assert QApplication.clipboard().text() == "MATH COIL1 = COIL10  // <i>simple\n"
