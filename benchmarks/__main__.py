@@ -5,7 +5,7 @@ import platform
 import sys
 import tempfile
 
-from benchmarks import logic, window, wire
+from benchmarks import logic, site, window, wire
 from benchmarks.rows import HEADER
 
 GROUPS = {
@@ -16,6 +16,8 @@ GROUPS = {
     "monitor": window.monitor,
     "sim": logic.simulating,
     "build": logic.building,
+    "test": site.testing,
+    "check": site.checking,
     "open": window.opening,
     "idle": window.idling,
 }

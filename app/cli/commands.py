@@ -107,7 +107,17 @@ def _built_in(registry: Registry) -> Iterator[Entry]:
             N_("Serve an emulator to other programs"),
             [o.EMULATED_MODEL, o.LISTEN, o.ADDRESS, o.BESIDE, o.FAULT],
         ),
-        "site check": ("site:check", N_("Find errors and clashes, with no line"), [o.SITE]),
+        "site check": ("site:check", N_("Find errors and clashes, with no line"), [o.SITE, o.JSON]),
+        "site test": (
+            "acceptance:test",
+            N_("Run the acceptance tests"),
+            [*site, o.TEST_NAMES, o.ON_SITE, o.RESUME, o.JUNIT, o.UNCHECKED],
+        ),
+        "site draft-tests": (
+            "acceptance:draft_tests",
+            N_("Draft tests from the cause-and-effect matrices"),
+            [o.SITE, o.ONLY_DEVICES, o.DRY_RUN],
+        ),
         "site backup": (
             "site:back_up",
             N_("Back up every device"),

@@ -8,17 +8,14 @@ from functools import partial
 from app.cli import options as o
 from app.cli.console import confirm, print_json, wait, warn
 from app.cli.target import save_moves
-from app.core.files import toml_text
 from app.core.files.diagnostics import Diagnostic
-from app.core.files.source import Source
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
 from app.errors import Cancelled, Refused, UsageError
 from app.i18n import LANGUAGES, tr
 from app.workflows.project.project import Project
-from app.workflows.site import rounds
-from app.workflows.site.clashes import clashes
+from app.workflows.site import checking, rounds
 from app.workflows.site.copying import copied
 from app.workflows.site.replacing import Replacement
 from app.workflows.site.report import save_report
@@ -27,31 +24,31 @@ from app.workflows.site.runner import Items, Runner
 from app.workflows.site.sources import Kind
 from app.workflows.writing import replaced
 
+# By name, why a device is not even tried.
+LeftOut = Mapping[str, str]
+
 
 def check(given: Options) -> int:
-    project = Project.open(o.SITE.of(given))
-    items, findings = _items(project, {}), _without_plugin(project, {})
-    findings += [finding for own in items.values() for item in own for finding in _findings(project, item)]
-    findings += [finding for _, finding in _clashes(project, items)]
-    for finding in findings:
-        print(finding)
-    has_errors = any(finding.is_error for finding in findings)
-    if not has_errors:
-        print(tr("No errors."))
+    findings = checking.findings(Project.open(o.SITE.of(given)))
+    has_errors = any(finding.is_error for _, finding in findings)
+    if o.JSON.of(given):
+        print_json([_finding_as_json(name, finding) for name, finding in findings])
+    else:
+        print(*(finding for _, finding in findings), *[] if has_errors else [tr("No errors.")], sep="\n")
     return int(has_errors)
 
 
 def back_up(given: Options) -> int:
     with _runner(given) as runner:
         items, left_out = _items(runner.project, given), _leave_out(runner.project, given)
-        return _conclude(_run(runner, rounds.back_up, items, tr("Backing up")), given) or left_out
+        return _conclude(_run(runner, rounds.back_up, items, tr("Backing up")), given, left_out)
 
 
 def verify(given: Options) -> int:
     with _runner(given) as runner:
         items, left_out = _items(runner.project, given), _leave_out(runner.project, given)
         items = {name: rounds.ordered(own) for name, own in items.items()}
-        return _conclude(_run(runner, rounds.compare, items, tr("Reading")), given) or left_out
+        return _conclude(_run(runner, rounds.compare, items, tr("Reading")), given, left_out)
 
 
 def write(given: Options) -> int:
@@ -59,7 +56,7 @@ def write(given: Options) -> int:
         items, left_out = _items(runner.project, given), _leave_out(runner.project, given)
         items = {name: rounds.ordered(own, runner.project) for name, own in items.items()}
         prepare = partial(rounds.prepare, dry_run=o.DRY_RUN.of(given))
-        return _write(runner, items, prepare, rounds.commit, given) or left_out
+        return _write(runner, items, prepare, rounds.commit, given, left_out)
 
 
 def replace(given: Options) -> int:
@@ -69,7 +66,7 @@ def replace(given: Options) -> int:
         replacement.source = _source(given)
         replacement.is_unattended = o.YES.of(given) and not o.DRY_RUN.of(given)
         prepare = partial(replacement.prepare, dry_run=o.DRY_RUN.of(given))
-        return _write(runner, {entry.name: replacement.items}, prepare, replacement.commit, given)
+        return _write(runner, {entry.name: replacement.items}, prepare, replacement.commit, given, {})
 
 
 def copy(given: Options) -> None:
@@ -113,44 +110,11 @@ def _items(project: Project, given: Options) -> dict[str, list[Item]]:
     return {entry.name: rounds.items_of(project, entry) for entry in known}
 
 
-def _without_plugin(project: Project, given: Options) -> list[Diagnostic]:
-    findings = [
-        Diagnostic(
-            "MODEL",
-            tr("No plugin has the model “{model}”.", model=entry.model),
-            key=("devices", project.content.site.devices.index(entry), "model"),
-        )
-        for entry in _chosen(project, given)
-        if entry.model not in installed().models
-    ]
-    return toml_text.located(findings, Source.load(project.path))
-
-
-def _leave_out(project: Project, given: Options) -> int:
-    """Names the devices that no plugin can reach. Returns the least exit code that this leaves."""
-    findings = _without_plugin(project, given)
-    for finding in findings:
+def _leave_out(project: Project, given: Options) -> LeftOut:
+    findings = list(checking.without_plugin(project, _chosen(project, given)))
+    for _, finding in checking.located(project, findings):
         warn(str(finding))
-    return int(bool(findings))
-
-
-def _findings(project: Project, item: Item) -> list[Diagnostic]:
-    """Those in settings get their line in the project's file."""
-    findings = item.wanted.diagnostics if item.wanted else ()
-    own = [finding for finding in findings if finding.file == str(project.path)]
-    index = [entry.name for entry in project.content.site.devices].index(item.device) if own else 0
-    located = toml_text.located(own, Source.load(project.path), ("devices", index, "settings")) if own else []
-    return located + [finding for finding in findings if finding not in own]
-
-
-def _clashes(project: Project, items: Items) -> list[tuple[str, Diagnostic]]:
-    values = {
-        name: {i.part: i.wanted.value for i in own if i.wanted and i.wanted.value is not None}
-        for name, own in items.items()
-    }
-    found = clashes(project, values)
-    located = toml_text.located([finding for _, finding in found], Source.load(project.path))
-    return list(zip((name for name, _ in found), located, strict=True))
+    return {name: finding.message for name, finding in findings}
 
 
 def _run(runner: Runner, round_: Round, items: Items, stage: str) -> dict[str, list[Item]]:
@@ -158,13 +122,17 @@ def _run(runner: Runner, round_: Round, items: Items, stage: str) -> dict[str, l
         return wait(runner.job, lambda: thread.submit(runner.run, round_, items, stage))
 
 
-def _write(runner: Runner, items: Items, prepare: Round, commit: Round, given: Options) -> int:
+def _write(
+    runner: Runner, items: Items, prepare: Round, commit: Round, given: Options, left_out: LeftOut
+) -> int:
     items = shown = _run(runner, prepare, items, tr("Backing up"))
     # A device that changes while its plan is shown comes back with a new one.
     while (planned := _planned(items)) and not o.DRY_RUN.of(given):
         if runner.job.cancelled.is_set():
             cancelled = Cancelled(tr("Cancelled."))
-            return _conclude({name: rounds.all_failed(own, cancelled) for name, own in items.items()}, given)
+            return _conclude(
+                {name: rounds.all_failed(own, cancelled) for name, own in items.items()}, given, left_out
+            )
         for line in _lines(shown):
             (warn if o.JSON.of(given) else print)(line)
         try:
@@ -172,24 +140,26 @@ def _write(runner: Runner, items: Items, prepare: Round, commit: Round, given: O
         except Refused as refusal:
             if not any(item.status is Status.WRITTEN for own in items.values() for item in own):
                 raise
-            return _conclude({name: rounds.all_failed(own, refusal) for name, own in items.items()}, given)
+            return _conclude(
+                {name: rounds.all_failed(own, refusal) for name, own in items.items()}, given, left_out
+            )
         shown = _run(runner, commit, planned, tr("Writing"))
         items = {**items, **shown}
         save_moves(runner.project)
-    return _conclude(items, given, shown)
+    return _conclude(items, given, left_out, shown)
 
 
 def _planned(items: Items) -> Items:
     return {name: own for name, own in items.items() if any(item.status is Status.PLANNED for item in own)}
 
 
-def _conclude(items: Items, given: Options, shown: Items | None = None) -> int:
+def _conclude(items: Items, given: Options, left_out: LeftOut, shown: Items | None = None) -> int:
     everything = [item for own in items.values() for item in own]
     if o.JSON.of(given):
-        print_json(list(map(_as_json, everything)))
+        print_json([*map(_as_json, everything), *map(_left_out_as_json, left_out, left_out.values())])
     else:
-        print(*_lines(shown or items), sep="\n")
-    return rounds.exit_code(everything)
+        print(*_lines(shown or items), *rounds.told_skipped(items, left_out), sep="\n")
+    return rounds.exit_code(everything) or int(bool(left_out))
 
 
 def _lines(items: Items) -> Iterator[str]:
@@ -213,3 +183,21 @@ def _as_json(item: Item) -> Mapping[str, object]:
         "emulated": item.emulated,
         "uncompared": list(item.uncompared),
     }
+
+
+def _left_out_as_json(device: str, reason: str) -> Mapping[str, object]:
+    return {
+        "device": device,
+        "part": "",
+        "status": Status.SKIPPED.name.lower(),
+        "changes": [],
+        "details": [reason],
+        "where": "",
+        "emulated": False,
+        "uncompared": [],
+    }
+
+
+def _finding_as_json(device: str, finding: Diagnostic) -> Mapping[str, object]:
+    keys = ("file", "line", "column", "severity", "code", "message")
+    return {"device": device, **{key: getattr(finding, key) for key in keys}}

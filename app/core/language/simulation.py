@@ -119,7 +119,7 @@ def run(
             simulation.advance(time)
         if not is_expectation:
             simulation.set(item.name, item.value)
-        elif not _agree(actual := simulation.get(item.name), item.value):
+        elif not agree(actual := simulation.get(item.name), item.value):
             misses.append(Miss(item, time, actual))
     simulation.advance(duration)
     return misses
@@ -182,7 +182,7 @@ def parse_value(text: str) -> Value:
     return parse_number(text)
 
 
-def _agree(actual: Value, expected: Value) -> bool:
+def agree(actual: Value, expected: Value) -> bool:
     if isinstance(actual, float) and not isinstance(expected, str):
         return math.isclose(actual, expected, rel_tol=1e-6)  # devices keep floats in 32 bits
     return actual == expected

@@ -95,6 +95,7 @@ def _model(
     summary: str,
     *,
     emulator: str,
+    rig: str,
     status: str,
     actions: tuple[Action, ...],
     pages: tuple[PageSpec, ...],
@@ -112,6 +113,7 @@ def _model(
         addresses=addresses,
         identify=Lazy(f"{__name__}.driver:identify"),
         emulator=Lazy(f"{__name__}.emulator.{emulator}"),
+        rig=Lazy(f"{__name__}.rig:{rig}"),
         status=Lazy(f"{__name__}.{status}"),
         parts=parts,
         actions=actions,
@@ -125,6 +127,7 @@ def _analyser(name: str, title: str) -> Model:
         title,
         N_("Gas analyser with 8 channels"),
         emulator="analyser:AnalyserEmulator",
+        rig="AnalyserRig",
         status="actions:analyser_status",
         parts=(
             _settings(
@@ -177,6 +180,7 @@ RELAY_BLOCK = _model(
     N_("BRR relay block"),
     N_("10 more relays for FST-03x analysers"),
     emulator="relay_block:RelayBlockEmulator",
+    rig="RelayBlockRig",
     status="actions:relay_block_status",
     actions=(
         _action("relay-on", _documented(N_("Turn a relay on")), "actions", "flash", RELAY, warning=SWITCHES),
@@ -196,6 +200,7 @@ STORAGE_BLOCK = _model(
     N_("BN storage block"),
     N_("Archive and gateway for FST-03x analysers"),
     emulator="storage_block:StorageBlockEmulator",
+    rig="StorageBlockRig",
     status="storage.actions:status",
     addresses=range(1),
     parts=(

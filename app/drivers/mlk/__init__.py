@@ -141,6 +141,7 @@ def _model(model_id: str, title: str, summary: str) -> Model:
         identify=Lazy(f"{__name__}.driver:identify"),
         status=Lazy(f"{__name__}.actions:status"),
         emulator=Lazy(f"{__name__}.emulator:ControllerEmulator"),
+        rig=Lazy(f"{__name__}.rig:ControllerRig"),
         parts=(_PROGRAM,),
         actions=_ACTIONS,
         pages=_PAGES,

@@ -16,6 +16,7 @@ from app.core.plugins.settings_part import SettingsPart
 from app.errors import UsageError
 from app.i18n import language, speaking, tr
 from app.workflows.project.project import Project
+from app.workflows.site.acceptance.section import section
 from app.workflows.site.rounds import Item, items_of
 from app.workflows.writing.history import History
 from app.workflows.writing.journal import Record, Result
@@ -78,6 +79,7 @@ def report(project: Project) -> Document:
             Heading(tr("Journal of writes")),
             Grid((tr("Time"), tr("Device"), tr("What"), tr("Result")), rows),
         ]
+    blocks += section(project, records)
     return Document(tr("Commissioning report: {site}", site=project.name), blocks)
 
 

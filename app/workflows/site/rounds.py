@@ -190,6 +190,19 @@ def exit_code(items: Sequence[Item]) -> int:
     return next((kind.exit_code for kind in _GRAVEST_FIRST if kind.exit_code in codes), 0)
 
 
+def told_skipped(items: Mapping[str, Sequence[Item]], left_out: Iterable[str] = ()) -> list[str]:
+    """A round's last line, if it has passed over any device or part: success must not hide them."""
+    names = list(left_out)
+    for name, own in items.items():
+        if parts := [tr(item.part.spec.title) for item in own if item.status is Status.SKIPPED]:
+            names.append(name if len(parts) == len(own) else f"{name} / {', '.join(parts)}")
+    return (
+        [tr("Some were skipped ({count}): {names}.", count=len(names), names="; ".join(names))]
+        if names
+        else []
+    )
+
+
 def _exit_code_of(item: Item) -> int:
     if item.status is Status.PLANNED and item.plan and item.plan.blocker:
         return Refused.exit_code

@@ -1,9 +1,10 @@
 """Taking a round to every device of a project. Separate ports run side by side."""
 
 import contextlib
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from typing import TypeVar
 
 from app.core.connect import open_bus, open_emulated_bus, require_local
 from app.core.emulation.line import EmulatedLine
@@ -20,6 +21,8 @@ from app.workflows.project.placement import overhearing
 from app.workflows.project.project import Project
 from app.workflows.project.site import Connection, Site
 from app.workflows.site.rounds import Item, Round, all_failed
+
+T = TypeVar("T")
 
 _MOST_PORTS_AT_ONCE = 16
 
@@ -68,30 +71,7 @@ class Runner:
         for line in self._lines.values():
             line.stop()
 
-    def _visit(self, entry: DeviceEntry, round_: Round, items: Sequence[Item]) -> list[Item]:
-        site, model = self.project.content.site, installed().model(entry.model)
-        connection = site.connection(entry.connection)
-        address = installed().address_of(model, entry.address, entry.options)
-        with contextlib.closing(self._open(connection, model)) as bus:
-            device = Device(
-                model,
-                bus,
-                address,
-                entry.name,
-                emulated=self.is_emulated(entry),
-                alone=not overhearing(site, entry),
-                options={WITH_PASSWORDS.name: entry.keep_passwords, **entry.options, **self._options},
-                settings=entry.settings,
-                job=Job(cancelled=self.job.cancelled),
-                project=str(self.project.path),
-            )
-            done = bus.submit(partial(round_, device, items)).result()
-        # An emulator is gone with the program, so the project must not follow it.
-        if bus.name.scheme != EMULATOR and (device.address, bus.settings.line) != (address, connection.line):
-            self.project.follow(entry, device.address, bus.settings.line)
-        return done
-
-    def _open(self, connection: Connection, model: Model) -> Bus:
+    def open(self, connection: Connection, model: Model) -> Bus:
         name = PortName.parse(connection.port)
         if name.scheme != EMULATOR:
             if self._emulated:
@@ -103,6 +83,59 @@ class Runner:
                 line.add(installed().model(entry.model), entry.address, entry.options)
             line.start()
         return open_emulated_bus(self._lines[connection.name], connection.port_settings, model)
+
+    def device(self, entry: DeviceEntry, bus: Bus) -> Device:
+        model = installed().model(entry.model)
+        return Device(
+            model,
+            bus,
+            installed().address_of(model, entry.address, entry.options),
+            entry.name,
+            emulated=self.is_emulated(entry),
+            alone=not overhearing(self.project.content.site, entry),
+            options={WITH_PASSWORDS.name: entry.keep_passwords, **entry.options, **self._options},
+            settings=entry.settings,
+            job=Job(cancelled=self.job.cancelled),
+            project=str(self.project.path),
+        )
+
+    def _visit(self, entry: DeviceEntry, round_: Round, items: Sequence[Item]) -> list[Item]:
+        connection = self.project.content.site.connection(entry.connection)
+        with contextlib.closing(self.open(connection, installed().model(entry.model))) as bus:
+            device = self.device(entry, bus)
+            address = device.address
+            done = bus.submit(partial(round_, device, items)).result()
+        # An emulator is gone with the program, so the project must not follow it.
+        if bus.name.scheme != EMULATOR and (device.address, bus.settings.line) != (address, connection.line):
+            self.project.follow(entry, device.address, bus.settings.line)
+        return done
+
+
+class OpenPorts:
+    """For polling: a port stays open from one request to the next."""
+
+    def __init__(self, runner: Runner) -> None:
+        self._runner, self._site = runner, runner.project.content.site
+        # By wire: the connection that has it now, and its bus.
+        self._buses: dict[str, tuple[Connection, Bus]] = {}
+
+    def ask(self, name: str, work: Callable[[Device], T]) -> T:
+        entry = self._site.device(name)
+        connection = self._site.connection(entry.connection)
+        holder, bus = self._buses.get(connection.wire, (None, None))
+        if bus is None or holder != connection:
+            if bus:
+                self._buses.pop(connection.wire)[1].close()
+            bus = self._runner.open(connection, installed().model(entry.model))
+            self._buses[connection.wire] = connection, bus
+        return bus.submit(partial(work, self._runner.device(entry, bus))).result()
+
+    def is_emulated(self, name: str) -> bool:
+        return self._runner.is_emulated(self._site.device(name))
+
+    def close(self) -> None:
+        for _, bus in self._buses.values():
+            bus.close()
 
 
 def nearest_first(devices: Iterable[DeviceEntry]) -> list[DeviceEntry]:

@@ -5,6 +5,7 @@
         start_task 1, watch
         start_task 2, measure
         start_task 3, signal
+        start_task 4, tell
         end_main_task
 
 ; Loop 0. Input 0 resets the fire.
@@ -45,4 +46,11 @@ signal  outr alarms
         SFTStrt 3, d'500'
         SFWtTmr 3
         jmp signal
+
+; The relay module on port 2 gets the alarms too.
+tell    SFWrreg UART2, BUF2, 1, RELAYS, d'82', alarms, 1
+sending jbstat BUF2, sending, told, told, told
+told    SFTStrt 4, d'1000'
+        SFWtTmr 4
+        jmp tell
 end

@@ -11,6 +11,7 @@
 #define LOW   2
 
 #define GAUGE          "15"
+#define RELAYS         "22"
 #define FIRE_CURRENT   d'200'   ; 20 mA
 #define OVERLOAD       0xFFFF
 #define LEAST_PRESSURE d'300'   ; 30 kPa

@@ -1,0 +1,1 @@
+"""Acceptance tests: at the desk on emulators, and on site for the hand-over."""
