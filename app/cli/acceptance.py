@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from app.cli import acceptance_options as own
 from app.cli import options as o
 from app.cli.console import print_json, warn
 from app.cli.engineer import AtTerminal
@@ -26,11 +27,11 @@ from app.workflows.writing.history import History
 
 def test(given: Options) -> int:
     project = Project.open(o.SITE.of(given))
-    rigs, tests = Rigs(project), chosen(project.content.site.tests, o.TEST_NAMES.of(given))
-    if o.RESUME.of(given) and not o.ON_SITE.of(given):
+    rigs, tests = Rigs(project), chosen(project.content.site.tests, own.NAMES.of(given))
+    if own.RESUME.of(given) and not own.ON_SITE.of(given):
         raise UsageError(tr("--resume is only for --on-site."))
     results = []
-    for result in _on_site(rigs, tests, given) if o.ON_SITE.of(given) else _at_desk(rigs, tests):
+    for result in _on_site(rigs, tests, given) if own.ON_SITE.of(given) else _at_desk(rigs, tests):
         results.append(result)
         if not o.JSON.of(given):
             print(f"{result.test.name}: {tr(result.verdict.value)}")
@@ -38,10 +39,10 @@ def test(given: Options) -> int:
     if o.JSON.of(given):
         print_json([result.plain() for result in results])
     else:
-        if o.UNCHECKED.of(given):
+        if own.UNCHECKED.of(given):
             _list_unchecked(rigs)
         print(tally(results))
-    path: Path | None = o.JUNIT.of(given)
+    path: Path | None = own.JUNIT.of(given)
     if path:
         write_atomically(path, junit.render(project.name, results))
     return exit_code(results)
@@ -81,7 +82,7 @@ def _on_site(rigs: Rigs, tests: Sequence[AcceptanceTest], given: Options) -> lis
         )
     project, run = rigs.project, Run(rigs.project, [test.name for test in tests])
     interrupted = Standings(project, History(project).records).interrupted()
-    if o.RESUME.of(given):
+    if own.RESUME.of(given):
         if interrupted is None or not (tests := [test for test in interrupted[1] if test in tests]):
             raise InputError(tr("No run on site has been left unfinished."))
         run = interrupted[0]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
+from app.cli import acceptance_options
 from app.cli import options as o
 from app.core.plugins.lazy import Lazy
 from app.core.plugins.model import Action
@@ -111,7 +112,7 @@ def _built_in(registry: Registry) -> Iterator[Entry]:
         "site test": (
             "acceptance:test",
             N_("Run the acceptance tests"),
-            [*site, o.TEST_NAMES, o.ON_SITE, o.RESUME, o.JUNIT, o.UNCHECKED],
+            [*site, *acceptance_options.ALL],
         ),
         "site draft-tests": (
             "acceptance:draft_tests",

@@ -10,6 +10,7 @@ from app.core.files.source import cannot_write
 from app.core.preferences import Preferences
 from app.ui import theme
 from app.ui.shell.window import MainWindow
+from app.ui.site.acceptance.page import AcceptancePage
 from app.ui.state import transfers
 from app.workflows.project.project import Project
 
@@ -57,6 +58,10 @@ async def take_screenshots(project: Path, folder: Path) -> None:
                 for index in range(1, tabs.count()):
                     tabs.setCurrentIndex(index)
                     await shoot(f"{session.model.id}-{spec.id}-{index + 1}")
+    window.menus.whole_site.tests.trigger()
+    assert isinstance(window.site_page, AcceptancePage)
+    await window.site_page.run_at_desk(window.site_page.tests)
+    await shoot("tests")
     await window.present(None)
     window.finished.set()
     window.close()

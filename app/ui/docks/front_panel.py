@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QComboBox, QGridLayout, QGroupBox, QPushButton, QSlider, QWidget
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QComboBox, QWidget
 
 from app.core.files.units import SECOND, format_duration, format_number
-from app.core.language.simulation import Look, Signal, Value
+from app.core.language.simulation import Signal, Value
 from app.i18n import tr
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, action, caption, column, group, holder, row, scrolled, tip, tool
-from app.ui.widgets.flow import Flow
-from app.ui.widgets.lamp import Lamp
+from app.ui.widgets.basics import Label, action, column, holder, row, scrolled, tool
+from app.ui.widgets.signal_panel import SignalPanel
 
 if TYPE_CHECKING:
     from app.core.emulation.emulator import Emulator
@@ -23,10 +21,6 @@ if TYPE_CHECKING:
 
 _SPEEDS = (0.1, 1, 10, 100)
 _LOOK_EVERY = 100
-_WIDE_ITEMS_DOWN = 4
-_LAMPS_ACROSS = 16
-
-Show = Callable[[Value], None]
 
 
 class FrontPanel(QWidget):
@@ -35,7 +29,7 @@ class FrontPanel(QWidget):
         self._session: DeviceSession | None = None
         self._emulator: Emulator | None = None
         self._signals: Sequence[Signal] = ()
-        self._shows: dict[str, Show] = {}
+        self._panel: SignalPanel | None = None
         self.controls: dict[str, QWidget] = {}
         self.clock = Label()
         self.speed = QComboBox()
@@ -70,13 +64,12 @@ class FrontPanel(QWidget):
         with session.emulator(patient=False) as held:
             if held and held.signals != self._signals:
                 self._build(held)
-            if held:
+            if held and self._panel:
                 self.clock.say(format_duration(held.now // SECOND * SECOND), Tone.MUTED)
-                for name, show in self._shows.items():
-                    show(held.get(name))
+                self._panel.show_values(held.get)
 
     def _build(self, emulator: Emulator | None) -> None:
-        self._emulator, self._shows, self.controls = emulator, {}, {}
+        self._emulator, self._panel, self.controls = emulator, None, {}
         self._signals = emulator.signals if emulator else ()
         self._bar.setVisible(emulator is not None)
         line = self._session.link.line if self._session else None
@@ -86,65 +79,9 @@ class FrontPanel(QWidget):
             return
         self.speed.setCurrentIndex(_SPEEDS.index(line.speed))
         self.pause.setChecked(line.paused)
-        groups: dict[str, list[Signal]] = {}
-        for signal in self._signals:
-            groups.setdefault(signal.group, []).append(signal)
-        self._area.setWidget(holder(column(Flow(*map(self._group, groups, groups.values())), None)))
-
-    def _group(self, title: str, signals: Sequence[Signal]) -> QGroupBox:
-        grid = QGridLayout()
-        grid.setSpacing(3)
-        small = [signal for signal in signals if signal.look not in (Look.NUMBER, Look.SLIDER)]
-        across = _LAMPS_ACROSS if all(len(signal.title) < 4 for signal in small) else 4
-        for index, signal in enumerate(small):
-            grid.addWidget(self._small_control(signal), *divmod(index, across))
-        wide = QGridLayout()
-        wide.setVerticalSpacing(1)
-        for index, signal in enumerate(signal for signal in signals if signal not in small):
-            place, line = divmod(index, _WIDE_ITEMS_DOWN)
-            for offset, widget in enumerate(self._wide_control(signal)):
-                wide.addWidget(widget, line, 3 * place + offset)
-        return group(title, grid, wide, None)
-
-    def _small_control(self, signal: Signal) -> QWidget:
-        if signal.look is Look.BUTTON:
-            push = self.controls[signal.name] = QPushButton(caption(signal.title))
-            push.pressed.connect(partial(self._set, signal.name, 1))
-            push.released.connect(partial(self._set, signal.name, 0))
-            return push
-        is_switch = signal.look is Look.SWITCH
-        tone = Tone.ERROR if signal.alarm else Tone.ACCENT if is_switch else Tone.GOOD
-        lamp = self.controls[signal.name] = Lamp(signal.title, tone, clickable=is_switch)
-        lamp.setToolTip(tip(signal.name))
-        if is_switch:
-            lamp.clicked.connect(lambda: self._set(signal.name, int(not lamp.on)))
-        self._shows[signal.name] = lambda value: lamp.light(bool(value))
-        return lamp
-
-    def _wide_control(self, signal: Signal) -> list[QWidget]:
-        number = self.controls[signal.name] = Label(bold=True)
-        number.setMinimumWidth(number.fontMetrics().horizontalAdvance(f"00000 {signal.unit}"))
-
-        def show_number(value: Value) -> None:
-            number.say(f"{value if isinstance(value, str) else format_number(value)} {signal.unit}".strip())
-
-        self._shows[signal.name] = show_number
-        if signal.look is Look.NUMBER:
-            return [Label(signal.title), number]
-        slider = self.controls[signal.name] = QSlider(Qt.Orientation.Horizontal)
-        slider.setRange(*(round(limit / signal.step) for limit in signal.limits))
-        slider.setFixedWidth(130)
-        slider.setAccessibleName(signal.title)
-        slider.valueChanged.connect(lambda steps: self._set(signal.name, round(steps * signal.step, 9)))
-
-        def show(value: Value) -> None:
-            show_number(value)
-            slider.blockSignals(True)
-            slider.setValue(round(float(value) / signal.step))
-            slider.blockSignals(False)
-
-        self._shows[signal.name] = show
-        return [Label(signal.title), slider, number]
+        self._panel = SignalPanel(self._signals, self._set)
+        self.controls = self._panel.controls
+        self._area.setWidget(self._panel)
 
     def _set(self, name: str, value: Value) -> None:
         if self._session:

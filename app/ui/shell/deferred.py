@@ -8,6 +8,7 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 __all__ = [
+    "acceptance",
     "backups",
     "connecting",
     "copying",
@@ -26,7 +27,7 @@ __all__ = [
 if TYPE_CHECKING:
     from app.ui.dialogs import backups
     from app.ui.shell import site_commands
-    from app.ui.site import connecting, copying, line_check, records, replacing, rounds, scan, tap
+    from app.ui.site import acceptance, connecting, copying, line_check, records, replacing, rounds, scan, tap
     from app.ui.state import files, transfers
     from app.workflows.project import untitled
 else:

@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Awaitable, Callable
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QUndoGroup
 from PySide6.QtWidgets import (
     QDockWidget,
@@ -51,6 +51,8 @@ class Frame(QMainWindow):
         self.exchanges_allowed = True
         self.workspace: Workspace | None = None
         self.views: dict[DeviceSession, DeviceView] = {}
+        # A page of the whole site, as against those of one device.
+        self.site_page: QWidget | None = None
         self.log, self.jobs, self.histories = TrafficLog(), Jobs(), QUndoGroup(self)
         self.projects = ProjectCommands(preferences, self.jobs, present)
         self.tree, self.problems = SiteTree(), Problems()
@@ -77,6 +79,16 @@ class Frame(QMainWindow):
         dock.raise_()
         if content := dock.widget():
             content.setFocus()
+
+    def show_site_page(self, page: QWidget) -> None:
+        """No device is chosen meanwhile, so that the toolbar acts on none that is out of sight."""
+        if page is not self.site_page:
+            if self.site_page:
+                self.site_page.deleteLater()
+            self.site_page = page
+            self._centre.addWidget(page)
+        self.tree.setCurrentIndex(QModelIndex())
+        self._centre.setCurrentWidget(page)
 
     def toggle_bottom(self) -> None:
         shown = self.docks["problems"].isHidden()

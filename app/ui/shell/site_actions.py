@@ -66,6 +66,13 @@ class SiteActions:
             lambda: deferred.replacing.replace_device(window),
             "swap-horizontal",
         )
+        self.tests = action(
+            window,
+            tr("Acceptance tests"),
+            lambda: deferred.acceptance.open_page(window),
+            "clipboard-check-outline",
+            "Ctrl+T",
+        )
         self.report = action(
             window,
             tr("Commissioning report…"),
@@ -75,13 +82,17 @@ class SiteActions:
         self.tools = (self.scan, self.check_line, self.tap, self.journal)
 
     def fill_site_menu(self, menu: QMenu) -> None:
-        for group in ((self.back_up, self.compare, self.write), (self.copy, self.replace), (self.report,)):
+        for group in (
+            (self.back_up, self.compare, self.write),
+            (self.copy, self.replace),
+            (self.tests, self.report),
+        ):
             menu.addSeparator()
             menu.addActions(group)
 
     def show_state(self) -> None:
         workspace, session = self._window.workspace, self._window.session
-        for item in (self.back_up, self.compare, self.write, self.report):
+        for item in (self.back_up, self.compare, self.write, self.tests, self.report):
             item.setEnabled(bool(workspace and workspace.sessions))
         self.check_line.setEnabled(session is not None)
         for item in (self.copy, self.replace):

@@ -16,6 +16,7 @@ from app.core.files.diagnostics import Diagnostic
 from app.core.preferences import Preferences
 from app.errors import InputError
 from app.i18n import tr
+from app.ui.shell import deferred
 from app.ui.shell.device_actions import DeviceActions
 from app.ui.shell.frame import Frame
 from app.ui.shell.job_bar import JobBar
@@ -81,6 +82,7 @@ class MainWindow(Frame):
         for item in self.menus.site_actions:
             self._site_bar.addWidget(tool(item))
         self._site_bar.addStretch()
+        self._site_bar.addWidget(tool(self.menus.whole_site.tests))
         self._site_bar.addWidget(tool(self.menus.whole_site.scan))
         self.job_bar = JobBar(self.jobs)
         self.statusBar().addPermanentWidget(self.job_bar)
@@ -185,6 +187,9 @@ class MainWindow(Frame):
             self.welcome.offer(self.workspace.project.name, "", [connect, add, scan])
 
     def _reveal(self, device: str, part: str, finding: Diagnostic) -> None:
+        if finding.key[:1] == ("tests",):
+            deferred.acceptance.open_page(self, finding.key)
+            return
         self.tree.select(device)
         if self.view:
             self.view.reveal(part, finding)

@@ -26,6 +26,7 @@ from app.ui.state.session import DeviceSession
 from app.ui.tasks import in_thread, spawn
 from app.workflows.project.project import Project
 from app.workflows.project.snapshot import Snapshot
+from app.workflows.site.checking import in_tests
 from app.workflows.site.clashes import clashes
 
 _CHECK_AFTER = 0.2
@@ -234,7 +235,7 @@ class Workspace(QObject):
             }
             for name, session in self.sessions.items()
         }
-        self._clashes = await in_thread(partial(clashes, project, values))
+        self._clashes = await in_thread(lambda: [*clashes(project, values), *in_tests(project, values)])
         for session in self.sessions.values():
             if session.held:
                 session.compare()

@@ -95,7 +95,16 @@ class _Plot(QWidget):
 class TimingChart(_Plot):
     """A lane per signal."""
 
+    # A span of time that went wrong, and a word for it.
+    marked: tuple[int, int, str] | None = None
+
     def _set_up(self) -> None:
+        import pyqtgraph
+
+        self._span = pyqtgraph.LinearRegionItem(movable=False, pen=pyqtgraph.mkPen(None))
+        self._edge = pyqtgraph.InfiniteLine(label=" ", labelOpts={"position": 0.93})
+        for item in (self._span, self._edge):
+            self._plot.addItem(item, ignoreBounds=True)
         self._plot.setMouseEnabled(y=False)
         self._plot.getAxis("bottom").tickStrings = lambda values, *_: [
             format_duration(round(value * SECOND)) if value >= 0 else "" for value in values
@@ -114,6 +123,19 @@ class TimingChart(_Plot):
             ticks.append((floor + _LANE_FILL / 2, trace.title[:30]))
         self._plot.getAxis("left").setTicks([ticks])
         self._plot.setYRange(-0.2, max(count, 1), padding=0)
+        self._draw_mark()
+
+    def _draw_mark(self) -> None:
+        for item in (self._span, self._edge):
+            item.setVisible(self.marked is not None)
+        if self.marked:
+            start, end, word = self.marked
+            self._span.setRegion((start / SECOND, end / SECOND))
+            self._span.setBrush(Tone.ERROR.wash())
+            self._edge.setPos(end / SECOND)
+            self._edge.setPen(Tone.ERROR.color, width=2)
+            self._edge.label.setColor(Tone.ERROR.color)
+            self._edge.label.setFormat(word)
 
 
 class TrendChart(_Plot):

@@ -1,0 +1,356 @@
+"""The site's acceptance tests: their list, the chosen one's steps, and how it went."""
+
+import asyncio
+import copy
+from collections.abc import Sequence
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QKeySequence, QShowEvent
+from PySide6.QtWidgets import QMenu, QSplitter, QTabWidget, QToolButton, QWidget
+
+from app.core.files.diagnostics import KeyPath
+from app.core.plugins.job import Job
+from app.core.plugins.steps import AcceptanceStep, AcceptanceTest
+from app.errors import InputError
+from app.i18n import tr
+from app.ui import theme
+from app.ui.dialogs.messages import accepted, ask_text
+from app.ui.shell.frame import Frame
+from app.ui.site.acceptance.overview import Overview
+from app.ui.site.acceptance.recorder import RecorderDialog
+from app.ui.site.acceptance.site_view import run_on_site
+from app.ui.site.acceptance.steps import KINDS, StepsTable, column_of
+from app.ui.state.workspace import Workspace
+from app.ui.tasks import in_thread, spawn
+from app.ui.theme import Tone
+from app.ui.widgets.basics import Label, TextList, action, column, holder, row, tip, tool
+from app.ui.widgets.chart import TimingChart
+from app.workflows.project.project import Project
+from app.workflows.project.site import free_name
+from app.workflows.site.acceptance import desk_run
+from app.workflows.site.acceptance.recording import Recording
+from app.workflows.site.acceptance.records import Place, Run, Standing
+from app.workflows.site.acceptance.results import Result, Verdict, tally
+from app.workflows.site.acceptance.rigs import TESTS, Rigs
+from app.workflows.site.acceptance.section import in_words
+
+
+def open_page(window: Frame, key: KeyPath = ()) -> None:
+    """`key` is that of a finding to go to."""
+    if window.workspace is None:
+        return
+    page = window.site_page
+    if not isinstance(page, AcceptancePage) or page.workspace is not window.workspace:
+        page = AcceptancePage(window.workspace)
+    window.show_site_page(page)
+    page.reveal(key)
+
+
+class AcceptancePage(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        # By test: its last run at the desk, and the project as it was then.
+        self._results: dict[str, tuple[Result, Project]] = {}
+        self._charted: Result | None = None
+        self._surveying: asyncio.Task[None] | None = None
+        self._charting: asyncio.Task[None] | None = None
+        self.list = TextList(
+            tr("Test"), tr("Desk"), tr("On site"), placeholder=tr("The project has no tests.")
+        )
+        self.list.setAccessibleName(tr("Acceptance tests"))
+        self.list.header().setStretchLastSection(False)
+        self.list.header().setSectionResizeMode(self.list.header().ResizeMode.ResizeToContents)
+        self.list.header().setSectionResizeMode(0, self.list.header().ResizeMode.Stretch)
+        self.table, self.outcome, self.chart = StepsTable(), Label(wrap=True), TimingChart()
+        self.outcome.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.unchecked = TextList(
+            tr("Device"), tr("Outputs"), placeholder=tr("Every output is checked by some test.")
+        )
+        self.tabs = QTabWidget()
+        self.tabs.addTab(holder(column(self.outcome, self.chart, margin=4)), tr("Run at the desk"))
+        self.tabs.addTab(self.unchecked, tr("Outputs that no test checks"))
+        self._lay_out()
+        self.list.currentItemChanged.connect(self._show_test)
+        self.list.itemDoubleClicked.connect(self.rename.trigger)
+        self.table.steps.edited.connect(self._edit_steps)
+        workspace.changed.connect(self._show_tests)
+        workspace.checked.connect(self._survey_soon)
+        self._show_tests()
+
+    @property
+    def tests(self) -> Sequence[AcceptanceTest]:
+        return self.workspace.project.content.site.tests
+
+    @property
+    def test(self) -> AcceptanceTest | None:
+        index = self.list.current_row()
+        return self.tests[index] if index is not None and index < len(self.tests) else None
+
+    @property
+    def is_settled(self) -> bool:
+        return all(task is None or task.done() for task in (self._surveying, self._charting))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._survey_soon()
+
+    def reveal(self, key: KeyPath) -> None:
+        match key:
+            case _, int(test), *rest:
+                self._select(test)
+                if len(rest) == len(("steps", "row", "field")):
+                    self.table.setCurrentIndex(self.table.steps.index(int(rest[1]), column_of(rest[2])))
+        (self.table if key else self.list).setFocus()
+
+    async def run_at_desk(self, tests: Sequence[AcceptanceTest]) -> None:
+        project = self._project()
+        rigs, run, results = Rigs(project), Run(project, [test.name for test in tests]), list[Result]()
+
+        def work(job: Job) -> None:
+            for test in job.each(tests):
+                results.append(desk_run.run(rigs, test, job))
+                run.note_at_desk(results[-1])
+
+        try:
+            with self.workspace.jobs.started(project.name, tr("Acceptance tests")) as job:
+                await in_thread(partial(work, job))
+        finally:
+            self._results |= {result.test.name: (result, project) for result in results}
+            self._survey_soon()
+        failed = next((result.test for result in results if result.verdict is not Verdict.PASSED), None)
+        if failed in self.tests:
+            self._select(self.tests.index(failed))
+        self._show_tests()
+        self.tabs.setCurrentIndex(0)
+        self.workspace.said.emit(tally(results))
+
+    def _lay_out(self) -> None:
+        self.run = action(
+            self, tr("Run the test"), lambda: self.run_at_desk(self._chosen()), "play", "Ctrl+Return"
+        )
+        self.run_all = action(
+            self, tr("Run all"), lambda: self.run_at_desk(self._all()), "playlist-play", "Ctrl+Shift+Return"
+        )
+        self.one_on_site = action(self, tr("This test"), lambda: self._on_site(self._chosen()))
+        self.all_on_site = action(self, tr("All tests"), lambda: self._on_site(self._all()))
+        self.resume = action(self, tr("Go on with the unfinished run"), self._resume)
+        self.new = action(self, tr("New test…"), self._new, "plus")
+        self.record = action(self, tr("Record…"), self._record, "record-rec")
+        self.draft = action(self, tr("Draft from the matrices"), self._draft, "table-arrow-right")
+        self.rename = action(self.list, tr("Rename…"), self._rename, "pencil-outline")
+        self.delete = action(
+            self.list, tr("Remove the test"), self._delete, "delete-outline", QKeySequence.StandardKey.Delete
+        )
+        self.adding = {
+            kind: action(self, tr(title), partial(self.table.add, kind)) for kind, title in KINDS.items()
+        }
+        self.step_actions = [
+            action(self.table, tr("Move the step up"), partial(self.table.shift, -1), "arrow-up", "Alt+Up"),
+            action(
+                self.table, tr("Move the step down"), partial(self.table.shift, 1), "arrow-down", "Alt+Down"
+            ),
+            action(
+                self.table, tr("Remove the step"), self.table.remove, "close", QKeySequence.StandardKey.Delete
+            ),
+        ]
+        on_site = _menu_button(
+            tr("On site"), "account-hard-hat", [self.one_on_site, self.all_on_site, self.resume]
+        )
+        add_step = _menu_button(tr("Add a step"), "playlist-plus", list(self.adding.values()))
+        runs = (tool(self.run, text=True), tool(self.run_all, text=True), on_site)
+        making = (tool(item, text=True) for item in (self.new, self.record, self.draft))
+        steps = holder(column(row(*runs, None, add_step, *map(tool, self.step_actions)), self.table))
+        upper = _split(Qt.Orientation.Vertical, steps, self.tabs, (250, 230))
+        tests = holder(column(row(*map(tool, (self.rename, self.delete)), None), self.list))
+        title = Label(tr("Acceptance tests"), bold=True)
+        body = _split(Qt.Orientation.Horizontal, tests, upper, (320, 760))
+        layout = column(row(title, None, *making), margin=4)
+        layout.addWidget(body, 1)
+        self.setLayout(layout)
+
+    def _project(self) -> Project:
+        """Its content must hold still while another thread reads it."""
+        return copy.copy(self.workspace.project)
+
+    def _all(self) -> Sequence[AcceptanceTest]:
+        self.list.setFocus()  # which takes in a cell that is being edited
+        return self.tests
+
+    def _chosen(self) -> Sequence[AcceptanceTest]:
+        return [test for test in self._all() if test is self.test]
+
+    def _select(self, index: int) -> None:
+        self.list.setCurrentIndex(self.list.model().index(index, 0))
+
+    def _survey_soon(self) -> None:
+        async def survey() -> None:
+            self.table.steps.overview = await in_thread(partial(Overview.of, self._project()))
+            self._show_tests()
+
+        if self._surveying:
+            self._surveying.cancel()
+        self._surveying = spawn(survey()) if self.isVisible() else None
+
+    def _show_tests(self) -> None:
+        overview = self.table.steps.overview
+        for item, test in zip(
+            self.list.show_rows((test.name,) for test in self.tests), self.tests, strict=True
+        ):
+            item.setToolTip(0, tip(test.name))
+            for position, place in enumerate((Place.DESK, Place.SITE), 1):
+                standing = overview.standings.get((test.name, place), Standing(None, None, False))
+                item.setIcon(position, theme.icon(*_look_of(standing)))
+                item.setToolTip(position, tip(in_words(standing, place)))
+        if self.test is None:
+            self._select(0)
+        self.unchecked.show_rows((item.device, item.listed) for item in overview.unchecked)
+        self.unchecked.fit()
+        count = sum(len(item.outputs) for item in overview.unchecked)
+        self.tabs.setTabText(1, f"{tr('Outputs that no test checks')} ({count})")
+        self.resume.setEnabled(overview.interrupted is not None)
+        self._show_test()
+
+    def _show_test(self) -> None:
+        test, index = self.test, self.list.current_row()
+        for item in (self.run, self.run_all, self.one_on_site, self.all_on_site, self.rename, self.delete):
+            item.setEnabled(test is not None)
+        for item in (*self.adding.values(), *self.step_actions):
+            item.setEnabled(test is not None)
+        keys = ((finding.key, finding.message) for _, _, finding in self.workspace.findings())
+        mistakes = {
+            (int(k[3]), column_of(k[4])): text for k, text in keys if k[:3] == (TESTS, index, "steps")
+        }
+        result, project = self._results.get(test.name if test else "", (None, None))
+        if (
+            result
+            and project
+            and (result.test != test or not _has_same_devices(project, self.workspace.project))
+        ):
+            result = None
+        self.table.steps.devices = list(self.workspace.sessions)
+        self.table.steps.show(test.steps if test else (), mistakes, result.steps if result else ())
+        self.table.fit()
+        if mistakes:
+            self.outcome.say(next(iter(mistakes.values())), Tone.ERROR)
+        elif result:
+            tone = Tone.GOOD if result.verdict is Verdict.PASSED else Tone.ERROR
+            self.outcome.say(result.message or tr("passed on the emulator").capitalize(), tone)
+        else:
+            self.outcome.say(
+                tr("A run needs no hardware: every device is emulated, whatever its port."), Tone.MUTED
+            )
+        if result is not self._charted:
+            self._chart(result, project)
+
+    def _chart(self, result: Result | None, project: Project | None) -> None:
+        async def draw(result: Result, rigs: Rigs, job: Job) -> None:
+            try:
+                chart = await in_thread(partial(desk_run.chart, rigs, result, job))
+            finally:
+                job.cancelled.set()
+            if step := result.failed_step:
+                self.chart.marked = step.began, step.ended, f"{tr('Step')} {step.number}"
+            self.chart.show_traces(chart.traces, chart.end)
+
+        if self._charting:
+            self._charting.cancel()
+        self._charted, self.chart.marked = result, None
+        self.chart.show_traces((), 0)
+        if result and project and result.verdict is not Verdict.ERROR:
+            self._charting = spawn(draw(result, Rigs(project), Job()))
+
+    def _edit(self, title: str, tests: Sequence[AcceptanceTest]) -> None:
+        content = self.workspace.project.content
+        self.workspace.edit(title, content.with_site(content.site.with_tests(tests)))
+
+    def _change(self, title: str, **fields: object) -> None:
+        chosen = self.test
+        self._edit(title, [test.model_copy(update=fields) if test is chosen else test for test in self.tests])
+
+    def _add(self, title: str, tests: Sequence[AcceptanceTest]) -> None:
+        first = len(self.tests)
+        self._edit(title, [*self.tests, *tests])
+        self._select(first)
+
+    def _free_name(self, wish: str) -> str:
+        return free_name(wish.strip(), {test.name for test in self.tests})
+
+    def _edit_steps(self, steps: tuple[AcceptanceStep, ...]) -> None:
+        self._change(tr("Change a test"), steps=steps)
+
+    async def _new(self) -> None:
+        if name := (await ask_text(tr("New test…"), tr("Name"), self._free_name(tr("Test"))) or "").strip():
+            self._add(tr("Add a test"), [AcceptanceTest(name=self._free_name(name))])
+
+    async def _rename(self) -> None:
+        old = self.test.name if self.test else ""
+        if (name := (await ask_text(tr("Rename…"), tr("Name"), old) or "").strip()) not in ("", old):
+            self._change(tr("Change a test"), name=self._free_name(name))
+
+    def _delete(self) -> None:
+        if chosen := self.test:
+            self._edit(tr("Remove the test"), [test for test in self.tests if test is not chosen])
+            self.workspace.said.emit(tr("“{name}” is removed. Undo brings it back.", name=chosen.name))
+
+    async def _draft(self) -> None:
+        if not (drafts := await in_thread(Rigs(self._project()).drafts)):
+            raise InputError(
+                tr("There is nothing to draft: no cause-and-effect matrix has a row without its test.")
+            )
+        self._add(tr("Add a test"), drafts)
+        self.workspace.said.emit(
+            tr("Tests drafted: {count}. Check them against the design.", count=len(drafts))
+        )
+
+    async def _record(self) -> None:
+        recording = await in_thread(partial(Recording, Rigs(self._project())))
+        if not recording.desk.rigs:
+            raise InputError(tr("No device can be run. Add one, or mend the errors under Problems."))
+        dialog = RecorderDialog(recording, self._free_name(tr("Test")))
+        if await accepted(dialog):
+            name = self._free_name(dialog.name.text().strip() or tr("Test"))
+            self._add(tr("Add a test"), [await in_thread(partial(recording.test, name))])
+
+    async def _on_site(self, tests: Sequence[AcceptanceTest], resumed: Run | None = None) -> None:
+        run = Run(self._project(), [test.name for test in tests])
+        await run_on_site(
+            self.workspace, Run(run.project, resumed.names, resumed.id) if resumed else run, tests
+        )
+        self._survey_soon()
+
+    async def _resume(self) -> None:
+        if interrupted := self.table.steps.overview.interrupted:
+            names = {test.name for test in interrupted[1]}
+            await self._on_site([test for test in self._all() if test.name in names], interrupted[0])
+
+
+def _has_same_devices(one: Project, other: Project) -> bool:
+    return (one.content.site.devices, one.content.files) == (other.content.site.devices, other.content.files)
+
+
+def _look_of(standing: Standing) -> tuple[str, Tone]:
+    if standing.judged is None:
+        return ("debug-step-over", Tone.WARNING) if standing.skipped else ("minus", Tone.MUTED)
+    if not standing.has_passed:
+        return "close-circle", Tone.ERROR
+    return ("clock-alert-outline", Tone.WARNING) if standing.is_outdated else ("check-circle", Tone.GOOD)
+
+
+def _menu_button(text: str, icon: str, items: Sequence[QAction]) -> QToolButton:
+    made = QToolButton(autoRaise=True, popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
+    made.setText(text)
+    made.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+    theme.set_icon(made, icon)
+    menu = QMenu(made)
+    menu.addActions(items)
+    made.setMenu(menu)
+    return made
+
+
+def _split(orientation: Qt.Orientation, first: QWidget, second: QWidget, sizes: tuple[int, int]) -> QSplitter:
+    made = QSplitter(orientation, childrenCollapsible=False)
+    made.addWidget(first)
+    made.addWidget(second)
+    made.setSizes(sizes)
+    return made
