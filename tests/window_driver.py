@@ -6,10 +6,22 @@ import shutil
 import pytest
 import qasync
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QApplication,
+    QDialog,
+    QFileDialog,
+    QLabel,
+    QLineEdit,
+    QMessageBox,
+    QTreeWidget,
+    QWidget,
+)
 
 from app.core.preferences import Preferences
+from app.i18n import tr
 from app.ui import garbage, tasks, theme
+from app.ui.dialogs.connect import ConnectDialog
 from app.ui.main import set_up
 from app.ui.shell.window import MainWindow
 from app.workflows.project.demo import SHIPPED
@@ -38,6 +50,80 @@ class WindowDriver:
     @property
     def status(self):
         return self.window.statusBar().currentMessage()
+
+    @property
+    def result(self):
+        """The two lines that the device's page shows about the last operation."""
+        strip = self.window.view.result
+        return f"{strip.verdict.text()}\n{strip.remarks.text()}"
+
+    @property
+    def origin(self):
+        """What the page says about whose values it shows."""
+        return self.window.view.origins[self.session.page].text()
+
+    def texts(self, within=None, *, hidden=False):
+        """What labels, buttons and lists say. With `hidden`, also on other tabs and in tooltips."""
+        found = []
+        for widget in (within or self.window).findChildren(QWidget):
+            if not (hidden or widget.isVisible()):
+                continue
+            if isinstance(widget, QLabel | QAbstractButton):
+                found.append(widget.text())
+            elif isinstance(widget, QTreeWidget):
+                items = widget.findItems("", Qt.MatchFlag.MatchContains | Qt.MatchFlag.MatchRecursive)
+                found += [item.text(at) for item in items for at in range(widget.columnCount())]
+            if hidden:
+                found.append(widget.toolTip())
+        return found
+
+    def until_result(self, text):
+        self.until(lambda: self.window.view and text in self.result)
+        self.settle()
+
+    def button(self, text):
+        """The button with this text that a user can reach: in the dialog on top, or else in the window."""
+
+        def found():
+            buttons = (QApplication.activeModalWidget() or self.window).findChildren(QAbstractButton)
+            return [b for b in buttons if b.text() == text and b.isVisible() and b.isEnabled()]
+
+        self.until(found)
+        return found()[0]
+
+    def push(self, text):
+        self.click(self.button(text))
+        self.qtbot.wait(5)
+
+    def click_row(self, view, text):
+        (item,) = view.findItems(text, Qt.MatchFlag.MatchRecursive | Qt.MatchFlag.MatchExactly)
+        view.scrollToItem(item)
+        self.qtbot.mouseClick(
+            view.viewport(), Qt.MouseButton.LeftButton, pos=view.visualItemRect(item).center()
+        )
+
+    def click_tab(self, title):
+        bar = self.window.view.tabs.tabBar()
+        index = [bar.tabText(at) for at in range(bar.count())].index(title)
+        self.qtbot.mouseClick(bar, Qt.MouseButton.LeftButton, pos=bar.tabRect(index).center())
+        page = self.window.view.pages[self.session.page]
+        self.until(page.isVisible)
+        return page
+
+    def field(self, name):
+        """The visible text box that a screen reader would call so."""
+        boxes = (QApplication.activeModalWidget() or self.window).findChildren(QLineEdit)
+        return next(box for box in boxes if box.accessibleName() == name and box.isVisible())
+
+    def connect_to(self, rig, port=None):
+        """From the start page, in three clicks and a typed port."""
+        self.push(tr("Connect to a device…"))
+        dialog = self.dialog(ConnectDialog)
+        self.type(dialog.port.combo.lineEdit(), port or rig.serve())
+        self.click_row(dialog.models, tr(rig.model.title))
+        self.push(tr("Connect"))
+        self.until(lambda: self.session and self.session.results.last)
+        self.settle()
 
     def until(self, condition):
         self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)

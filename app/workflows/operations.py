@@ -35,7 +35,9 @@ def run_state(device: Device) -> str:
     if not (device.model.action(START) and device.model.status):
         return ""
     state = next((one for one in device.model.status.load()(device) if one.key == "state"), None)
-    return f"{state.title}: {state.text.rstrip('.')}." if state else ""
+    if state is None or state.text.endswith("."):  # a whole sentence needs no title
+        return state.text if state else ""
+    return f"{state.title}: {state.text}."
 
 
 def run_action(device: Device, action: Action) -> str:

@@ -13,8 +13,8 @@ from tests.filled import filled
 LAPTOP = (1366, 740)
 
 
-def project_with(model, folder):
-    site = Site(connections=(Connection(name="Line").with_line(model.line),))
+def project_with(model, folder, port="emu://"):
+    site = Site(connections=(Connection(name="Line", port=port).with_line(model.line),))
     entry = DeviceEntry(name="<b>A & B", model=model.id, connection="Line", address=model.address)
     project = Project(folder / "site.naladka", filled(site, entry, folder))
     project.save()

@@ -80,14 +80,14 @@ def test_enter_in_the_plan_writes_nothing_to_hardware(ui, bench):
     assert not any(line.tenths for line in rig.emulator.machine.lines)
 
 
-def test_a_running_program_blocks_the_plan_until_stop_is_ticked(ui):
+def test_a_running_program_blocks_the_plan_until_stopping_is_allowed(ui):
     ui.open_demo("kp32")
     ui.press(ui.toolbar.run, saying="running")
     ui.session.edit_file("", "wash.kp", "END 1\n")
     ui.press(ui.toolbar.write)
     plan = ui.dialog(PlanDialog)
     assert not plan.ok.isEnabled()
-    plan.choices.editors["stop"].focusProxy().click()
+    ui.push("Stop it for the write")
     ui.until(plan.ok.isEnabled)
     ui.click(plan.ok)
     ui.until(lambda: "read-back matches" in ui.status)

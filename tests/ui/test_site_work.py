@@ -48,7 +48,6 @@ def test_a_first_start_scans_a_port_into_a_new_project(ui, site, bench, tmp_path
     ui.click(dialog.start)
     ui.until(lambda: dialog.status.text() == "Found: 1")
     ui.click(dialog.ok)
-    ui.pick_file(tmp_path / "found.naladka")
     ui.until(lambda: "Read into the project" in ui.status)
     assert ui.session.entry.address == 3
     assert ui.session.entry.settings["registers"][4]["value"] == 44

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QApplication, QPushButton, QScrollArea, QWidget
+from PySide6.QtWidgets import QPushButton, QScrollArea, QWidget
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.model import PageSpec
@@ -71,9 +71,12 @@ class SettingsPage(Page):
     def reveal(self, finding: Diagnostic) -> None:
         for editor in self.editors:
             editor.reveal(finding.key)
-        if focused := QApplication.focusWidget():
+        if focused := self.focusWidget():
             for area in self.findChildren(QScrollArea):
-                area.ensureWidgetVisible(focused)
+                if (content := area.widget()) and content.isAncestorOf(focused):
+                    # Its middle, since a text box would answer for its cursor alone.
+                    middle = focused.mapTo(content, focused.rect().center())
+                    area.ensureVisible(middle.x(), middle.y())
 
     def _take_edit(self, data: dict[str, Any], path: tuple[object, ...]) -> None:
         key = tuple(step for step in path if isinstance(step, str | int))

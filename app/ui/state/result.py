@@ -51,9 +51,10 @@ class Results(QObject):
         self.last: Result | None = None
         self._where = where
 
-    def tell(self, result: Result) -> None:
+    def tell(self, result: Result) -> Result:
         self.last = replace(result, where=result.where or self._where())
         self.told.emit(self.last)
+        return self.last
 
     def done(self, operation: str, text: str = "") -> None:
         verdict, *remarks = (text or tr("Done.")).splitlines()

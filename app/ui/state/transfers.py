@@ -23,6 +23,7 @@ from app.ui.state.result import Ending, Result
 from app.ui.state.session import DeviceSession
 from app.ui.tasks import in_thread
 from app.workflows import operations, reading
+from app.workflows.line.adding import truer_connection
 from app.workflows.writing import backups, proving, reach, replaced, safe_write
 from app.workflows.writing.failure import WriteFailed
 from app.workflows.writing.order import NothingSet, Order
@@ -45,6 +46,11 @@ async def connect_and_read(session: DeviceSession) -> None:
     await connect(session)
     if parts := [part for part in session.parts.values() if session.can_read(part.spec.id)]:
         await read(session, parts)
+    if connection := truer_connection(session.project, session.entry):
+        session.link.connection = connection  # the device answers as it is, so the port stays open
+        content = session.project.content
+        site = content.site.with_connection(connection, connection.name)
+        session.workspace.edit(tr("Change a connection"), content.with_site(site))
 
 
 async def read(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
@@ -100,7 +106,7 @@ async def verify(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
     if changes := outcome.changes:
         verdict = tr("Differences: {count}.", count=len(changes))
         result = replace(result, ending=Ending.DIFFERS, verdict=verdict, differences=changes, ways=_RECONCILE)
-    session.results.tell(result)
+    result = session.results.tell(result)
     if changes:
         await accepted(ResultDialog(result, session.entry.name))
 

@@ -1,13 +1,16 @@
 """Taking what a scan has found into a project."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.model import Model
 from app.core.plugins.registry import installed
 from app.i18n import tr
-from app.link.port import EMULATOR_PORT
+from app.link.port import EMULATOR_PORT, SERIAL, PortName
+from app.link.settings import Line
 from app.workflows.line.scan import Answer, Found
+from app.workflows.project.project import Project
 from app.workflows.project.site import Connection, Site, free_name
 from app.workflows.project.snapshot import Snapshot
 
@@ -56,3 +59,27 @@ def with_connection(site: Site, wanted: Connection) -> tuple[Site, str]:
     wish = tr("Line") if wanted.port == EMULATOR_PORT else wanted.shown_port.removeprefix("/dev/")
     name = free_name(wish, {other.name for other in site.connections})
     return site.with_connection(wanted.model_copy(update={"name": name})), name
+
+
+def truer_connection(project: Project, entry: DeviceEntry) -> Connection | None:
+    """The device's connection with the line that its settings name, if finding it could not have told that.
+
+    A device answers at either number of stop bits, and through a socket at any line.
+    """
+    connection = project.content.site.connection(entry.connection)
+    own = _stated_line(project, entry)
+    if own is None or own == connection.line:
+        return None
+    is_serial = PortName.parse(connection.port).scheme == SERIAL
+    if is_serial and replace(own, stop_bits=connection.stop_bits) != connection.line:
+        return None  # the setting waits for a restart
+    others = {_stated_line(project, other) for other in project.content.site.neighbours(entry)}
+    return None if others - {None, own} else connection.with_line(own)
+
+
+def _stated_line(project: Project, entry: DeviceEntry) -> Line | None:
+    model = installed().models.get(entry.model)
+    if model is None or model.fixed_line:
+        return model.line if model else None
+    values = {part: one.value for part, one in project.wanted(entry).items() if one and one.value is not None}
+    return next(filter(None, (part.listens_at(value)[1] for part, value in values.items())), None)
