@@ -85,7 +85,7 @@ def _built_in(registry: Registry) -> Iterator[Entry]:
         "scan": (
             "line:scan",
             N_("Find the devices on a port"),
-            [o.PORT, o.LINE, o.TIMEOUT, o.MODEL, o.FIRST_ADDRESS, o.LAST_ADDRESS, o.JSON, o.YES],
+            [*o.SCANNED, o.FIRST_ADDRESS, o.LAST_ADDRESS, o.JSON, o.CSV, o.YES],
         ),
         "check-line": (
             "line:check_line",
@@ -106,7 +106,7 @@ def _built_in(registry: Registry) -> Iterator[Entry]:
         "emulate": (
             "line:emulate",
             N_("Serve an emulator to other programs"),
-            [o.EMULATED_MODEL, o.LISTEN, o.ADDRESS, o.BESIDE, o.FAULT],
+            [o.EMULATED_MODEL, o.LISTEN, o.ADDRESS, o.BESIDE, o.FAULT, o.HABIT],
         ),
         "site check": ("site:check", N_("Find errors and clashes, with no line"), [o.SITE, o.JSON]),
         "site test": (

@@ -4,7 +4,7 @@ import contextlib
 import signal
 import time
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
@@ -13,12 +13,13 @@ from app.cli.console import confirm, print_json, print_readings, required, warn
 from app.cli.target import Target, overridden, work
 from app.core.connect import open_device
 from app.core.emulation.faults import Faults
+from app.core.emulation.habits import EmulatedHabits
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.servers import listen
 from app.core.files.diagnostics import BrokenFile, printable
-from app.core.plugins.options import Options
+from app.core.plugins.options import Option, Options
 from app.core.plugins.registry import installed
-from app.core.plugins.schema import validate
+from app.core.plugins.schema import S, validate
 from app.errors import UsageError
 from app.i18n import tr
 from app.link.bus import Bus
@@ -26,6 +27,7 @@ from app.link.settings import PortSettings
 from app.workflows.line import line_check
 from app.workflows.line import scan as scanning
 from app.workflows.line.scan import Answer, Found
+from app.workflows.line.scan_table import save_csv
 
 
 def scan(given: Options) -> None:
@@ -46,14 +48,16 @@ def scan(given: Options) -> None:
     with open_device(first, required(o.PORT, given), settings) as device:
         _ask_if_busy(device.bus, given)
         line = settings.line if o.LINE.of(given) else None
-        found = scanning.scan(device.bus, models, device.job, line, addresses)
+        found = scanning.scan(device.bus, models, device.job, line, addresses, given)
         try:
             work(device, lambda: list(map(report, found)))
         finally:  # what was found before Ctrl-C is worth having
             if o.JSON.of(given):
                 print_json(list(map(_as_json, finds)))
-    if not finds and not o.JSON.of(given):
-        warn(tr("No device answered."))
+            if path := o.CSV.of(given):
+                save_csv(path, finds)
+    if not finds:
+        warn(scanning.nobody_found(device.bus.name))
 
 
 def check_line(given: Options) -> int:
@@ -73,7 +77,11 @@ def emulate(given: Options) -> None:
     for neighbour in o.BESIDE.of(given):
         name, _, address = neighbour.partition("@")
         line.add(installed().model(name), o.ADDRESS.parse(address) if address else None)
-    line.set_faults(_faults(o.FAULT.of(given)))
+    line.set_faults(_named_values(Faults, o.FAULT, given))
+    if o.HABIT.of(given):
+        if not any(emulator.model.generic for emulator in line.emulators):
+            raise UsageError(tr("“{option}” does not apply to {model}.", option=o.HABIT.name, model=model.id))
+        line.set_habits(_named_values(EmulatedHabits, o.HABIT, given))
     with contextlib.closing(listen(line, required(o.LISTEN, given), model.line)) as server:
         line.start()
         serve_until_stopped(f"listening {server.port_name}", lambda: True)
@@ -106,13 +114,17 @@ def _as_json(found: Found) -> dict[str, Any]:
         "model": found.identity.model,
         "line": str(found.line),
         "identity": found.identity.description,
+        **{key: text for key, text in asdict(found.nameplate).items() if text},
     }
 
 
-def _faults(texts: list[str]) -> Faults:
-    pairs = (text.partition("=") for text in texts)
+def _named_values(schema: type[S], option: Option, given: Options) -> S:
+    pairs = (text.partition("=") for text in option.of(given))
     try:
-        return validate(Faults, {name: value.replace(",", ".") or True for name, _, value in pairs})
+        return validate(
+            schema, {name.replace("-", "_"): value.replace(",", ".") or True for name, _, value in pairs}
+        )
     except BrokenFile as error:
-        finding, known = error.diagnostics[0], ", ".join(Faults.model_fields)
-        raise UsageError(f"--fault {printable(str(finding.key[0]))}: {finding.message} ({known})") from None
+        finding, known = error.diagnostics[0], ", ".join(schema.model_fields)
+        name = printable(str(finding.key[0]))
+        raise UsageError(f"--{option.name} {name}: {finding.message} ({known})") from None

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from app.core.plugins.habits import CONNECT_WAIT, HABITS, PAUSE
 from app.core.plugins.options import Option
 from app.i18n import N_
 
@@ -27,7 +28,10 @@ RETRIES = Option("retries", N_("Retries"), int, limits=(0, 10))
 EMULATED = Option("emulated", N_("The far end is an emulator on this computer"))
 PROJECT = Option("project", N_("Project file"), Path)
 DEVICE = Option("device", N_("Name of a device in the project"), str)
-TARGET = (MODEL, PORT, ADDRESS, LINE, TIMEOUT, RETRIES, EMULATED, PROJECT, DEVICE)
+ASCII = Option("ascii", N_("Speak Modbus ASCII in place of RTU"))
+DTR = Option("dtr", N_("The level of DTR: on or off"), str)
+TARGET = (MODEL, PORT, ADDRESS, LINE, TIMEOUT, RETRIES, ASCII, DTR, EMULATED, PROJECT, DEVICE, *HABITS)
+SCANNED = (PORT, LINE, TIMEOUT, ASCII, DTR, PAUSE, CONNECT_WAIT, MODEL)
 
 JSON = Option("json", N_("Print JSON"))
 YES = Option("yes", N_("Do not ask"), letter="y")
@@ -51,12 +55,14 @@ EXPECT = Option("expect", N_("NAME=VALUE@TIME: fail unless it is so"), str, many
 EMULATED_MODEL = Option("model", N_("Model, as “naladka models” lists it"), str, positional=True)
 LISTEN = Option("listen", N_("socket://HOST:PORT, tcp://HOST:PORT, pty, or a family's own kind"), str)
 FAULT = Option("fault", N_("NAME=VALUE: a fault of the line, such as silence=10"), str, many=True)
+HABIT = Option("habit", N_("NAME=VALUE: a habit for the modbus model, such as max-read=16"), str, many=True)
 
 PROJECT_TO_OPEN = Option("project", N_("Project file"), Path, positional=True, optional=True)
 SCREENSHOTS = Option("screenshots", N_("Save a picture of every page in this folder, and exit"), Path)
 
 FIRST_ADDRESS = Option("first", N_("Lowest address to ask"), int, 0, (0, 255))
 LAST_ADDRESS = Option("last", N_("Highest address to ask"), int, 255, (0, 255))
+CSV = Option("out", N_("Save the results as CSV too"), Path, letter="o")
 READS = Option("reads", N_("How many reads to send"), int, 300, (1, 100_000))
 BESIDE = Option("with", N_("MODEL[@ADDRESS]: another emulator on the same line"), str, many=True)
 REGISTER_LIST = Option("file", N_("A list of registers, as CSV"), Path, positional=True)

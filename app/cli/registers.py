@@ -38,7 +38,7 @@ def write(given: Options) -> None:
                 warn(tr("Sent. A broadcast gets no reply, so nothing is read back."))
                 return
             try:
-                held = work(device, partial(client.read, table, start, len(values)))
+                held = work(device, partial(client.read_back, table, start, values))
             except LinkError:
                 warn(tr("The device took the write, but it could not be read back."))
                 raise

@@ -10,6 +10,7 @@ from app.cli.console import confirm, print_json, wait, warn
 from app.cli.target import save_moves
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.habits import with_key
 from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
 from app.errors import Cancelled, Refused, UsageError
@@ -118,8 +119,12 @@ def _leave_out(project: Project, given: Options) -> LeftOut:
 
 
 def _run(runner: Runner, round_: Round, items: Items, stage: str) -> dict[str, list[Item]]:
+    told = len(runner.notices)
     with ThreadPoolExecutor(1) as thread:
-        return wait(runner.job, lambda: thread.submit(runner.run, round_, items, stage))
+        done = wait(runner.job, lambda: thread.submit(runner.run, round_, items, stage))
+    for notice in list(runner.notices)[told:]:
+        warn(with_key(notice))
+    return done
 
 
 def _write(

@@ -8,8 +8,10 @@ from typing import TypeVar
 from app.cli import options as o
 from app.cli.console import required, wait, warn
 from app.core.connect import open_device
+from app.core.files.diagnostics import printable
 from app.core.plugins.device import Device
 from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.habits import with_flag
 from app.core.plugins.model import Model
 from app.core.plugins.options import Option, Options
 from app.core.plugins.part import Context
@@ -20,6 +22,8 @@ from app.link.settings import PortSettings
 from app.workflows.project.project import Project
 
 T = TypeVar("T")
+
+_LEVELS = {"on": True, "high": True, "1": True, "off": False, "low": False, "0": False}
 
 
 @dataclass(frozen=True)
@@ -92,7 +96,17 @@ def overridden(settings: PortSettings, given: Options) -> PortSettings:
         line=settings.line.overridden(line) if line else settings.line,
         reply_timeout=given.get(o.TIMEOUT.name, settings.reply_timeout),
         retries=given.get(o.RETRIES.name, settings.retries),
+        modbus_ascii=o.ASCII.of(given) or settings.modbus_ascii,
+        dtr=_level(o.DTR.of(given)) if o.DTR.name in given else settings.dtr,
     )
+
+
+def _level(text: str) -> bool:
+    if text.lower() not in _LEVELS:
+        raise UsageError(
+            "--dtr: " + tr("“{value}” is none of: {known}.", value=printable(text), known="on, off")
+        )
+    return _LEVELS[text.lower()]
 
 
 def save_moves(project: Project) -> None:
@@ -106,4 +120,8 @@ def save_moves(project: Project) -> None:
 
 
 def work(device: Device, job: Callable[[], T]) -> T:
-    return wait(device.job, lambda: device.bus.submit(job))
+    try:
+        return wait(device.job, lambda: device.bus.submit(job))
+    finally:
+        for notice in device.bus.take_notices():
+            warn(with_flag(notice))

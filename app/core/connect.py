@@ -7,6 +7,7 @@ from functools import partial
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.port import EmulatedPort
 from app.core.plugins.device import Device
+from app.core.plugins.habits import habits_in
 from app.core.plugins.model import Model
 from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
@@ -14,7 +15,7 @@ from app.errors import Refused, UsageError
 from app.i18n import tr
 from app.link.adapters import list_adapters, locate
 from app.link.bus import Bus
-from app.link.modbus.framing import RTU, TCP
+from app.link.modbus.choice import framing_for
 from app.link.port import EMULATOR, EMULATOR_PORT, MODBUS_TCP, SERIAL, SOCKET, Port, PortName
 from app.link.request import Dialect
 from app.link.serial_port import SerialPort
@@ -27,7 +28,7 @@ def open_bus(
     name: PortName, settings: PortSettings, model: Model, *, usb: str = "", traffic: TrafficLog | None = None
 ) -> Bus:
     """A bus on anything but `emu://`. `model` tells how to decode what is overheard."""
-    return Bus(name, opener(name, usb), settings, traffic, _dialect(model, name))
+    return Bus(name, opener(name, usb), settings, traffic, _dialect(model, name, settings))
 
 
 def open_emulated_bus(
@@ -39,7 +40,9 @@ def open_emulated_bus(
 ) -> Bus:
     """`title` tells this line from other emulated ones in the traffic log."""
     name = PortName(EMULATOR_PORT + title, EMULATOR, emulated_line=line.id)
-    return Bus(name, lambda now: EmulatedPort(line, now.line), settings, traffic, _dialect(model, name))
+    return Bus(
+        name, lambda now: EmulatedPort(line, now.line), settings, traffic, _dialect(model, name, settings)
+    )
 
 
 @contextlib.contextmanager
@@ -56,6 +59,7 @@ def open_device(
     """One device with a bus of its own. On `emu://` it is a new emulator, in its factory state."""
     name = PortName.parse(port)
     address = installed().address_of(model, address, options or {})
+    habits_in(options or {})  # a wrong one is refused before anything is opened
     with contextlib.ExitStack() as stack:
         if name.scheme == EMULATOR:
             line = EmulatedLine()
@@ -90,9 +94,9 @@ def opener(name: PortName, usb: str = "") -> Callable[[PortSettings], Port]:
     )
 
 
-def _dialect(model: Model, name: PortName) -> Dialect:
+def _dialect(model: Model, name: PortName, settings: PortSettings) -> Dialect:
     if model.dialect is None:
-        return TCP if name.scheme == MODBUS_TCP else RTU
+        return framing_for(name, settings)
     if name.scheme == MODBUS_TCP:
         raise UsageError(tr("This model does not speak Modbus TCP. Use socket://HOST:PORT."))
     return model.dialect.load()

@@ -1,5 +1,6 @@
 """The serial ports of this computer, and knowing a USB adapter again under another name."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,8 @@ from serial.tools.list_ports_common import ListPortInfo
 
 from app.errors import PortError
 from app.i18n import tr
+
+_FTDI = "0403:"
 
 
 @dataclass(frozen=True)
@@ -21,7 +24,9 @@ class Adapter:
         description = "" if info.description == "n/a" else info.description
         if info.vid is None or info.pid is None:
             return cls(info.device, description)
-        unique = f":{info.serial_number}" if info.serial_number else f"@{info.location or ''}"
+        # For a chip that has no serial number, Windows may give a digit that any such chip would get.
+        is_real = len(info.serial_number or "") > 1
+        unique = f":{info.serial_number}" if is_real else f"@{info.location or ''}"
         return cls(info.device, description, f"{info.vid:04X}:{info.pid:04X}{unique}")
 
 
@@ -33,6 +38,9 @@ def list_adapters() -> list[Adapter]:
 def locate(port: str, usb: str, adapters: Sequence[Adapter]) -> str:
     """The present name of the adapter `usb`, which was last seen as `port`."""
     names = [adapter.port for adapter in adapters if adapter.usb == usb]
+    names = names or [adapter.port for adapter in adapters if _is_on_another_system(usb, adapter.usb)]
+    if made_up := re.fullmatch(r"(.{9})(:.|@)", usb):  # it tells only the kind of chip
+        names = [adapter.port for adapter in adapters if adapter.port == port and made_up[1] in adapter.usb]
     if port in names:
         return port
     if len(names) == 1:
@@ -45,3 +53,9 @@ def locate(port: str, usb: str, adapters: Sequence[Adapter]) -> str:
             usb=usb,
         )
     )
+
+
+def _is_on_another_system(one: str, other: str) -> bool:
+    """FTDI's driver for Windows writes the serial number in capitals, and appends the channel's letter."""
+    short, long = sorted((one.upper(), other.upper()), key=len)
+    return short.startswith(_FTDI) and "@" not in short and long[:-1] == short and long[-1] in "ABCD"

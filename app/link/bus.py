@@ -2,6 +2,7 @@
 
 import queue
 import threading
+from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import replace
@@ -10,8 +11,11 @@ from typing import Any, TypeVar
 from app.errors import PORT_SETTINGS, Command, PortError, Refused, WayOn
 from app.i18n import N_, tr
 from app.link import debt_file
-from app.link.port import EMULATOR, SERIAL, Port, PortName
+from app.link.ear import Ear
+from app.link.habits import Habits, Manner, Notice
+from app.link.port import EMULATOR, MODBUS_TCP, Port, PortName
 from app.link.request import Dialect, Request
+from app.link.serial_port import SerialPort
 from app.link.settings import Line, PortSettings
 from app.link.traffic import Kind, TrafficLog
 from app.link.transceiver import Transceiver
@@ -44,6 +48,9 @@ class Bus:
         self.listeners: list[Callable[[bytes], None]] = []
         # The same for bytes that made no frame.
         self.noise_listeners: list[Callable[[bytes], None]] = []
+        self._notices: deque[Notice] = deque()
+        self._manners: dict[tuple[str, int | None, bool], Manner] = {}
+        self._plain = self.manner(Habits())
         self._open_port = open_port
         self._dialect = dialect
         self._transceiver: Transceiver | None = None
@@ -52,6 +59,12 @@ class Bus:
         self._submitting = threading.Lock()
         self._worker = threading.Thread(target=self._work, name=f"bus {name}", daemon=True)
         self._worker.start()
+        self._worker_id = self._worker.ident
+
+    @property
+    def written_at(self) -> float:
+        """When, by `perf_counter`, the latest request was handed to the port."""
+        return self._transceiver.written_at if self._transceiver else 0.0
 
     def submit(self, job: Callable[[], T]) -> Future[T]:
         """Run `job` on the worker thread. No other job's requests come between its own."""
@@ -66,9 +79,31 @@ class Bus:
     def open(self) -> None:
         self._on_worker(self._opened)
 
-    def transact(self, request: Request, cancel: threading.Event | None = None) -> bytes:
+    def transact(
+        self, request: Request, cancel: threading.Event | None = None, manner: Manner | None = None
+    ) -> bytes:
         """Send a request and wait for its reply. Any thread may call this."""
-        return self._on_worker(lambda: self._transact(request, cancel or self._closing))
+        if threading.get_ident() == self._worker_id:
+            return self._transact(request, cancel, manner)
+        return self.submit(lambda: self._transact(request, cancel, manner)).result()
+
+    def manner(
+        self, stated: Habits, device: str = "", address: int | None = None, *, adapts: bool = False
+    ) -> Manner:
+        """What has been found out about a device is kept, until the user states other habits."""
+        key = (device, address, adapts)
+        if key not in self._manners or self._manners[key].stated != stated:
+            self._manners[key] = Manner(stated, adapts=adapts, device=device, notices=self._notices)
+            self._manners[key].may_wake_slowly &= self.name.scheme == MODBUS_TCP
+        return self._manners[key]
+
+    def tell(self, text: str) -> None:
+        """Have the user told this, once."""
+        self._plain.tell(text)
+
+    def take_notices(self) -> list[Notice]:
+        """What the user has not been told yet."""
+        return [self._notices.popleft() for _ in range(len(self._notices))]
 
     def listen(self, seconds: float) -> bool:
         """Send nothing for up to `seconds`. Returns whether anyone spoke."""
@@ -78,11 +113,23 @@ class Bus:
         """Wait out the pause that follows a failure, so that the next request can be timed."""
         self._on_worker(lambda: self._with_port(lambda port: port.wait_for_quiet(cancel)))
 
+    def skip_pause(self) -> None:
+        """Let the next request go without that pause. The reply stays owed, so it cannot be mistaken."""
+        self._on_worker(lambda: self._with_port(Transceiver.skip_hold))
+
     def change_line(self, line: Line) -> None:
         def change() -> None:
-            if self.name.scheme in (SERIAL, EMULATOR):  # a network connection has no line of its own
-                self._drop_port()
             self.settings = replace(self.settings, line=line)
+            if self.name.scheme == EMULATOR:
+                self._drop_port()
+            elif self._transceiver:
+                self._with_port(set_anew)
+
+        def set_anew(transceiver: Transceiver) -> None:
+            # The port stays open: a CH340's driver often fails when it is closed and opened at once.
+            if isinstance(transceiver.port, SerialPort):  # a network connection has no line of its own
+                transceiver.port.use(self.settings)
+            transceiver.use(self.settings)
 
         if line != self.settings.line:
             self._on_worker(change)
@@ -102,7 +149,7 @@ class Bus:
     def _on_worker(self, job: Callable[[], T]) -> T:
         return job() if threading.current_thread() is self._worker else self.submit(job).result()
 
-    def _transact(self, request: Request, cancel: threading.Event) -> bytes:
+    def _transact(self, request: Request, cancel: threading.Event | None, manner: Manner | None) -> bytes:
         if not self.exchanges_allowed:
             raise Refused(tr("Exchanges are forbidden. Allow them to talk to devices.")).offering(
                 WayOn(N_("Allow exchanges"), command=Command.ALLOW_EXCHANGES)
@@ -111,7 +158,13 @@ class Bus:
             raise Refused(tr("{port} is set to listen only, so nothing is sent.", port=self.name)).offering(
                 PORT_SETTINGS
             )
-        return self._with_port(lambda port: port.transact(request, cancel, self.settings.retries))
+        try:
+            return self._opened().transact(
+                request, cancel or self._closing, self.settings.retries, manner or self._plain
+            )
+        except PortError as error:
+            self._fail(error)
+            raise
 
     def _with_port(self, use: Callable[[Transceiver], T]) -> T:
         try:
@@ -125,9 +178,10 @@ class Bus:
             raise self._closed()
         if self._transceiver is None:
             port = self._open_port(self.settings)
-            self._transceiver = Transceiver(
-                port, self.name, self.settings, self.traffic, self._dialect, self.debts, self._tell_listeners
-            )
+            ear = Ear(self.name.text, self.traffic, self._dialect, self.debts, self._tell_listeners)
+            self._transceiver = Transceiver(port, self.name, self.settings, self.traffic, self.debts, ear)
+            if isinstance(port, SerialPort) and (sharers := port.sharers()):
+                self.tell(sharers)
         return self._transceiver
 
     def _work(self) -> None:

@@ -5,6 +5,7 @@ request that it could answer. That request and all before it are then settled, w
 answered, and the later ones are still owed.
 """
 
+import functools
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
@@ -43,20 +44,24 @@ class Account:
             del self.debts[_MOST_OWED // 2]  # the middle of so long a row holds only repeats
         self.debts.append(_Debt(request, question, request.shape))
 
+    def could_get(self, frame: bytes) -> bool:
+        return any(debt.request and debt.request.could_get(frame) for debt in self.debts)
+
     def overhear(self, frame: bytes) -> None:
         """Take a frame that came when nobody waited for it."""
         for place, debt in enumerate(self.debts):
             if debt.request is None:
                 return  # it may be this one's
             if debt.request.could_get(frame):
+                self.late += any(one.request and one.request.would_take(frame) for one in self.debts)
                 self._settle(place)
-                self.late += 1
                 return
 
     def take_reply(self, frame: bytes) -> bool:
         """Take a frame that fits the latest request. Returns whether it can answer no other question."""
         if len(self.debts) == 1:  # as always on a clean line, which must stay fast
-            self._settle(0)
+            self.debts.clear()
+            self.settled += 1
             return True
         *older, latest = self.debts
         claims = [
@@ -114,12 +119,16 @@ class Debts:
         """A request that offers no clearing reads could never get back in step, so it runs up no debt."""
         if request.clearing_reads is None or request.find_reply is None:
             return Account()
-        return self._accounts[f"{route}/{type(request.dialect).__name__}/{request.address}"]
+        return self._accounts[_account_name(route, type(request.dialect), request.address)]
+
+    def others_owe(self, request: Request) -> bool:
+        own = self.account_for(request)
+        return any(account.debts for account in self._on_the_line() if account is not own)
 
     def overhear(self, frame: bytes) -> None:
-        for name, account in list(self._accounts.items()):
-            if name.startswith("/"):  # a device at the end of a route is not on this line
-                account.overhear(frame)
+        claimants = [account for account in self._on_the_line() if account.could_get(frame)]
+        if len(claimants) == 1:  # a frame that names no sender may fit several
+            claimants[0].overhear(frame)
 
     def statement(self) -> Statement:
         return {
@@ -130,6 +139,15 @@ class Debts:
             for name, account in self._accounts.items()
             if account.debts
         }
+
+    def _on_the_line(self) -> list[Account]:
+        """A device at the end of a route is not."""
+        return [account for name, account in list(self._accounts.items()) if name.startswith("/")]
+
+
+@functools.cache
+def _account_name(route: str, dialect: type, address: int | None) -> str:
+    return f"{route}/{dialect.__name__}/{address}"
 
 
 def _alike(one: str | None, other: str | None) -> bool:

@@ -12,6 +12,8 @@ class Dialect(ABC):
 
     # Whether a request must follow 3.5 byte times of silence, in which an RS-485 line also turns round.
     needs_gap = True
+    # Whether the protocol also has a form for TCP, so that a silent socket may be of the wrong kind.
+    has_tcp_form = False
 
     @abstractmethod
     def find_frame(self, data: bytes) -> slice | None:
@@ -20,6 +22,10 @@ class Dialect(ABC):
     @abstractmethod
     def describe(self, frame: bytes, request: bytes | None) -> str:
         """A frame's meaning in the user's language. `request` is the frame that it answers, if any."""
+
+    def explain(self, came: bytes, request: "Request") -> str:
+        """Why these bytes are no reply to the request, if the protocol can tell."""
+        return ""
 
 
 @dataclass(frozen=True)
@@ -57,6 +63,19 @@ class Request:
     holds_answer: Callable[[bytes], bool] | None = None
     # The failure in a reply by which a gateway gives up on the device. The device's own reply stays owed.
     gateway_failure: Callable[[bytes], LinkError | None] = lambda frame: None
+    # In place of the port's number of retries, if it is smaller.
+    retries: int | None = None
+    # For Modbus TCP: the answer under a header that is not the request's. It is given what has arrived,
+    # the frame, whether any transaction number will do, and whether nobody else on the line owes a reply.
+    find_loosely: Callable[[bytes, bytes, bool, bool], slice | None] | None = None
+
+    def renumbered(self, frame: bytes, find_reply: Callable[[bytes, bool], slice | None]) -> "Request":
+        """The same as `dataclasses.replace`, in a tenth of its time."""
+        copy = object.__new__(Request)
+        fields = copy.__dict__
+        fields.update(self.__dict__)
+        fields["frame"], fields["find_reply"] = frame, find_reply
+        return copy
 
     def could_get(self, frame: bytes) -> bool:
         """Whether a sound frame could be the device's own reply."""
@@ -65,3 +84,9 @@ class Request:
         else:
             fits = self.find_reply is not None and self.find_reply(frame, True) is not None
         return fits and not self.gateway_failure(frame)
+
+    def would_take(self, frame: bytes) -> bool:
+        """Whether the frame would have served, had it come in time."""
+        if self.find_loosely:
+            return self.find_loosely(frame, self.frame, False, True) is not None
+        return self.could_get(frame)

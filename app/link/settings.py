@@ -59,3 +59,6 @@ class PortSettings:
     rts_on_delay: float = 0.0
     rts_off_delay: float = 0.0
     listen_only: bool = False
+    # Some converters take their power from DTR, and some boards are held in reset by it.
+    dtr: bool = True
+    modbus_ascii: bool = False

@@ -2,6 +2,7 @@
 
 import select
 import socket
+import time
 
 from app.errors import PortError
 from app.i18n import tr
@@ -10,28 +11,30 @@ from app.link.port import PortName
 _PATIENCE = 3.0
 
 
+class HungUp(PortError):
+    """The far end has closed the connection."""
+
+
 class SocketPort:
     def __init__(self, name: PortName, connected: socket.socket) -> None:
-        self._name, self._socket = name, connected
-        connected.setblocking(False)  # with a timeout, Python would poll once more before each call
-        connected.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._name = name
+        self._take(connected)
 
     @classmethod
     def open(cls, name: PortName) -> "SocketPort":
-        try:
-            return cls(name, socket.create_connection((name.host, name.number), _PATIENCE))
-        except (OSError, UnicodeError) as error:
-            raise PortError(
-                tr(
-                    "Cannot connect to {port}: {cause}. Check the address, the cable and the power.",
-                    port=name,
-                    cause=_cause(error),
-                )
-            ) from error
+        return cls(name, _connect(name))
+
+    def dial(self) -> None:
+        """Replace the connection with a new one."""
+        self.close()
+        self._take(_connect(self._name))
 
     def read(self, timeout: float) -> bytes:
+        if self.is_hung_up:
+            time.sleep(timeout)
+            return b""
         try:
-            if not select.select([self._socket], [], [], max(timeout, 0.0))[0]:
+            if not select.select(self._watched, (), (), timeout if timeout > 0 else 0)[0]:
                 return b""
             data = self._socket.recv(4096)
         except BlockingIOError:
@@ -52,6 +55,12 @@ class SocketPort:
 
     def close(self) -> None:
         self._socket.close()
+        self.is_hung_up = True
+
+    def _take(self, connected: socket.socket) -> None:
+        self._socket, self._watched, self.is_hung_up = connected, (connected.fileno(),), False
+        connected.setblocking(False)  # with a timeout, Python would poll once more before each call
+        connected.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
     def _send(self, data: bytes) -> int:
         try:
@@ -59,8 +68,8 @@ class SocketPort:
         except BlockingIOError:
             return 0
 
-    def _closed(self) -> PortError:
-        return PortError(tr("The far end closed the connection to {port}.", port=self._name))
+    def _closed(self) -> HungUp:
+        return HungUp(tr("The far end closed the connection to {port}.", port=self._name))
 
 
 def listen_at(name: PortName) -> tuple[socket.socket, str]:
@@ -71,6 +80,19 @@ def listen_at(name: PortName) -> tuple[socket.socket, str]:
     except (OSError, TypeError) as error:
         raise PortError(tr("Cannot listen at {where}: {cause}.", where=name, cause=_cause(error))) from None
     return listener, f"{name.scheme}://{host}:{listener.getsockname()[1]}"
+
+
+def _connect(name: PortName) -> socket.socket:
+    try:
+        return socket.create_connection((name.host, name.number), _PATIENCE)
+    except (OSError, UnicodeError) as error:
+        raise PortError(
+            tr(
+                "Cannot connect to {port}: {cause}. Check the address, the cable and the power.",
+                port=name,
+                cause=_cause(error),
+            )
+        ) from error
 
 
 def _cause(error: Exception) -> str:

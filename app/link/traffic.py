@@ -6,7 +6,7 @@ import time
 from collections import deque
 from datetime import datetime
 from enum import Enum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from app.i18n import N_, tr
 from app.link.request import Dialect
@@ -57,7 +57,8 @@ class TrafficLog:
 
     def __init__(self, capacity: int = CAPACITY) -> None:
         self.capacity = capacity
-        self._entries: deque[Entry] = deque(maxlen=capacity)
+        # The fields of entries. Few are ever looked at, and a plain tuple is made faster.
+        self._entries: deque[tuple[Any, ...]] = deque(maxlen=capacity)
         self._count = 0
         self._lock = threading.Lock()
 
@@ -74,10 +75,9 @@ class TrafficLog:
     ) -> None:
         with self._lock:
             self._count += 1
-            entry = Entry(
-                self._count, at or time.time(), port, kind, data[:LONGEST_ENTRY], dialect, request, note
+            self._entries.append(
+                (self._count, at or time.time(), port, kind, data[:LONGEST_ENTRY], dialect, request, note)
             )
-            self._entries.append(entry)
 
     @property
     def count(self) -> int:
@@ -87,4 +87,5 @@ class TrafficLog:
     def since(self, number: int = 0) -> list[Entry]:
         """The entries after entry `number` that are still held, oldest first."""
         with self._lock:
-            return list(itertools.islice(reversed(self._entries), self._count - number))[::-1]
+            newest_first = list(itertools.islice(reversed(self._entries), self._count - number))
+        return list(map(Entry._make, reversed(newest_first)))

@@ -1,81 +1,130 @@
-"""One transaction at a time on an open port: timing, echo, noise, retries, late replies. No threads."""
+"""One transaction at a time on an open port: timing, echo, retries, late replies. No threads."""
 
 import contextlib
 import threading
 import time
-from collections.abc import Callable, Hashable
+from collections.abc import Hashable
 from time import perf_counter
 
-from app.errors import Cancelled, DamagedReply, LinkError, NoReply
+from app.errors import Cancelled, DamagedReply, NoReply
 from app.i18n import tr
+from app.link.approach import WAKING_TIME, Approach
 from app.link.debts import Account, Debts
+from app.link.ear import Ear
+from app.link.failures import Failure, other_kind_of_port
+from app.link.habits import Habits, Manner
 from app.link.port import MODBUS_TCP, SERIAL, Port, PortName
-from app.link.request import Dialect, Request
+from app.link.request import Request
+from app.link.serial_port import SerialPort
 from app.link.settings import PortSettings
+from app.link.socket_port import HungUp
 from app.link.traffic import Kind, TrafficLog
 
 _LONGEST_FRAME = 512
 _CANCEL_CHECK = 0.05
 _TURNAROUND = 0.1  # slaves need this long to act on a request that they do not answer
-_STRAY = (Kind.HEARD, Kind.NOISE)
 _SHORTEST_GAP = 0.00175  # Modbus fixes the gap between frames at this above 19200 bit/s
+_SENT, _RECEIVED = Kind.SENT, Kind.RECEIVED  # looking up a member of an enum is slow
 
 
 class Transceiver:
     def __init__(
-        self,
-        port: Port,
-        name: PortName,
-        settings: PortSettings,
-        traffic: TrafficLog,
-        dialect: Dialect | None,
-        debts: Debts,
-        on_stray: Callable[[Kind, bytes], None],
+        self, port: Port, name: PortName, settings: PortSettings, traffic: TrafficLog, debts: Debts, ear: Ear
     ) -> None:
         self.port = port
-        self.echoes: bool | None = False if name.scheme == MODBUS_TCP else None
+        self.written_at = 0.0
+        self._is_tcp = name.scheme == MODBUS_TCP
         self._name = name
-        self._settings = settings
         self._traffic = traffic
-        self._dialect = dialect
         self._debts = debts
-        self._on_stray = on_stray
-        self._gap = max(3.5 * settings.line.byte_time, _SHORTEST_GAP) if name.scheme == SERIAL else 0.0
-        self._stray = b""
+        self._ear = ear
+        self._approach = Approach(port, name)
+        self._manner = Manner(Habits())
+        self._echoes: bool | None = False if self._is_tcp else None
         self._last_byte = 0.0
         self._hold_until = 0.0
-        self._secret = False
+        self.use(settings)
 
-    def transact(self, request: Request, cancel: threading.Event, retries: int) -> bytes:
+    def use(self, settings: PortSettings) -> None:
+        self._settings = settings
+        self._byte_time = settings.line.byte_time
+        self._gap = max(3.5 * self._byte_time, _SHORTEST_GAP) if self._name.scheme == SERIAL else 0.0
+
+    def transact(self, request: Request, cancel: threading.Event, retries: int, manner: Manner) -> bytes:
         """Send a request and return its reply, or nothing if it expects none."""
+        self._manner = manner
         account = self._debts.account_for(request)
         question = object() if request.question is None else request.question
-        if request.echo_probe and request.find_reply and self.echoes is None:
+        if self._echoes is None and request.echo_probe and request.find_reply:
             with contextlib.suppress(NoReply, DamagedReply):  # even an unanswered probe shows the echo
                 self._attempt(request.echo_probe, request.echo_probe.frame, account, cancel)
-        late_before = account.late
+        self._ear.strays, late_before = b"", account.late
         try:
-            for _ in range(retries if request.repeatable else 0):
-                self._get_in_step(request, question, account, cancel, retries)
-                with contextlib.suppress(NoReply, DamagedReply):
-                    return self._attempt(request, question, account, cancel)
-            self._get_in_step(request, question, account, cancel, retries)
-            return self._attempt(request, question, account, cancel)
-        except NoReply:
+            return self._attempts(request, question, account, cancel, retries)
+        except (NoReply, DamagedReply):
             if account.late > late_before:
-                raise self._out_of_step(request) from None
-            raise
+                raise self._failure(request).out_of_step() from None
+            if not (retries and request.repeatable and self._approach.dials_to_wait(manner)):
+                raise
+        self._hold_until = perf_counter() + WAKING_TIME
+        try:
+            return self._attempts(request, question, account, cancel, retries=0)
+        finally:
+            manner.may_wake_slowly = False
 
     def overhear(self, timeout: float = 0.0) -> bool:
         """Take in what nobody asked for. Returns whether anything came."""
-        data = self.port.read(timeout)
+        try:
+            data = self.port.read(timeout)
+        except HungUp:
+            if not self._approach.excuses_hanging_up(self._manner, self._last_byte):
+                raise
+            return False
         if data:
             self._last_byte = perf_counter()
-            self._stray = self._log_frames(self._stray + data)
-        silent = perf_counter() - self._last_byte > self._settings.byte_timeout
-        if silent or len(self._stray) > 2 * _LONGEST_FRAME:
-            self._drop_stray()
+            self._ear.hear(data)
+        if (pending := len(self._ear.pending)) and (
+            pending > 2 * _LONGEST_FRAME or perf_counter() - self._last_byte > self._settings.byte_timeout
+        ):
+            self._ear.hear_last()
         return bool(data)
+
+    def wait_for_quiet(self, cancel: threading.Event) -> None:
+        _check(cancel)
+        give_up = max(self._hold_until, perf_counter()) + self._settings.reply_timeout
+        while (left := self._hold_until - perf_counter()) > 0:
+            _check(cancel)
+            if self.overhear(min(left, _CANCEL_CHECK)):
+                longer = min(self._last_byte + self._settings.byte_timeout, give_up)
+                self._hold_until = max(self._hold_until, longer)
+        self._hold_until = 0.0
+        dialect = self._ear.dialect
+        gap = self._gap if dialect is None or dialect.needs_gap else 0.0
+        while True:
+            if (gap_left := self._last_byte + gap - perf_counter()) > 0:
+                time.sleep(gap_left)
+            if not self.overhear() or perf_counter() > give_up:
+                break
+        if self._ear.pending:
+            self._ear.hear_last()
+
+    def skip_hold(self) -> None:
+        self._hold_until = 0.0
+
+    def _attempts(
+        self, request: Request, question: Hashable, account: Account, cancel: threading.Event, retries: int
+    ) -> bytes:
+        repeats = retries if request.repeatable else 0
+        if request.retries is not None:
+            repeats = min(repeats, request.retries)
+        while True:
+            if account.debts:
+                self._get_in_step(request, question, account, cancel, retries)
+            try:
+                return self._attempt(request, question, account, cancel)
+            except (NoReply, DamagedReply):
+                if (repeats := repeats - 1) < 0:
+                    raise
 
     def _get_in_step(
         self, request: Request, question: Hashable, account: Account, cancel: threading.Event, retries: int
@@ -91,7 +140,7 @@ class Transceiver:
         is_answering = False
         while account.has_rival(request, question):
             if not reads or retries < 0:
-                raise self._out_of_step(request)
+                raise self._failure(request).out_of_step()
             unlike = [read for read in reads if read.shape != request.shape]
             read = account.most_telling(reads) if is_answering else account.least_asked(unlike or reads)
             settled_before = account.settled
@@ -109,163 +158,139 @@ class Transceiver:
     def _attempt(
         self, request: Request, question: Hashable, account: Account, cancel: threading.Event
     ) -> bytes:
-        self.wait_for_quiet(cancel)
-        self._dialect, self._secret = request.dialect, request.secret
-        self._log(Kind.SENT, request.frame, request.dialect)
-        account.owe(request, question)
-        self.port.write(request.frame)
-        sent_at = perf_counter() + len(request.frame) * self._settings.line.byte_time
-        if request.find_reply is None:
-            self._hold_until = sent_at + _TURNAROUND
+        ear, manner, approach = self._ear, self._manner, self._approach
+        needs_care = manner.needs_care or not approach.replies
+        if needs_care:
+            self._approach_with_care(request, cancel)
+        elif self._hold_until or not self._is_tcp or cancel.is_set():
+            # Modbus TCP numbers its transactions, so nothing that is waiting there can pass for the reply.
             self.wait_for_quiet(cancel)
-            return b""
-        deadline = sent_at + self._settings.reply_timeout + request.extra_time
+        ear.dialect, ear.is_secret = request.dialect, request.secret
         try:
-            return self._receive(request, account, deadline, cancel)
+            try:
+                self.port.write(request.frame)
+            finally:  # the bookkeeping is done while the device thinks
+                ear.log(_SENT, request.frame, request.dialect)
+                account.owe(request, question)
+            self.written_at = perf_counter()
+            sent_at = self.written_at + len(request.frame) * self._byte_time
+            if request.find_reply is None:
+                self._hold_until = sent_at + _TURNAROUND
+                self.wait_for_quiet(cancel)
+                return b""
+            deadline = sent_at + self._settings.reply_timeout + request.extra_time
+            reply = self._receive(request, account, deadline, cancel)
+        except HungUp as error:
+            is_untried = not approach.replies
+            if approach.excuses_hanging_up(manner, self._last_byte) and request.repeatable:
+                return self._attempt(request, question, account, cancel)
+            if is_untried and request.dialect.has_tcp_form:
+                error.args = (f"{error.reason} {other_kind_of_port(self._name)}",)
+            raise
         except (NoReply, DamagedReply, Cancelled) as error:
             self._debts.unanswered += 1
+            approach.note_silence(question, manner)
             # The reply may yet come, and on two wires it would collide with the next request.
             self._hold_until = perf_counter() + self._settings.reply_timeout
             self._traffic.add(self._name.text, Kind.FAILURE, note=str(error))
             raise
+        if needs_care:
+            approach.note_reply(question, manner, self._gap)
+        approach.replies += 1
+        return reply
 
-    def wait_for_quiet(self, cancel: threading.Event) -> None:
-        _check(cancel)
-        give_up = max(self._hold_until, perf_counter()) + self._settings.reply_timeout
-        while (left := self._hold_until - perf_counter()) > 0:
-            _check(cancel)
-            if self.overhear(min(left, _CANCEL_CHECK)):
-                longer = min(self._last_byte + self._settings.byte_timeout, give_up)
-                self._hold_until = max(self._hold_until, longer)
-        gap = self._gap if self._dialect is None or self._dialect.needs_gap else 0.0
-        # Modbus TCP numbers its transactions, so nothing that is waiting there can pass for the reply.
-        while self._name.scheme != MODBUS_TCP:
-            if (gap_left := self._last_byte + gap - perf_counter()) > 0:
-                time.sleep(gap_left)
-            if not self.overhear() or perf_counter() > give_up:
+    def _approach_with_care(self, request: Request, cancel: threading.Event) -> None:
+        while True:
+            earliest = self._approach.earliest(request, self._manner, self._last_byte)
+            self._hold_until = max(self._hold_until, earliest)
+            self.wait_for_quiet(cancel)
+            if not self._approach.is_hung_up:  # the wait may have shown that the far end hangs up
                 break
-        self._drop_stray()
+        self._approach.note_sending(self._last_byte)
 
     def _receive(self, request: Request, account: Account, deadline: float, cancel: threading.Event) -> bytes:
         byte_timeout = self._settings.byte_timeout
+        longest_wait = min(byte_timeout, _CANCEL_CHECK)
         # A reply under way may outlast the deadline, but a babbling line must not hold us for ever.
-        give_up = deadline + _LONGEST_FRAME * self._settings.line.byte_time + 10 * byte_timeout
-        data = b""
+        give_up = deadline + _LONGEST_FRAME * self._byte_time + 10 * byte_timeout
+        data, now, is_over = b"", perf_counter(), False
         while True:
-            _check(cancel)
-            chunk = self.port.read(min(max(deadline - perf_counter(), 0.0), byte_timeout, _CANCEL_CHECK))
+            try:
+                chunk = self.port.read(min(max(deadline - now, 0.0), longest_wait))
+            except HungUp:
+                if not data:
+                    raise
+                chunk, is_over = b"", True  # what it said before closing may be the reply, or tell why not
             now = perf_counter()
             if chunk:
-                data = (data + chunk)[-8 * _LONGEST_FRAME :]
+                data = (data + chunk)[-8 * _LONGEST_FRAME :] if data else chunk
                 self._last_byte = now
-                deadline = min(max(deadline, now + byte_timeout), give_up)
-            quiet = now - self._last_byte >= byte_timeout
+            quiet = is_over or now - self._last_byte >= byte_timeout
             while data and (chunk or quiet) and (found := self._find_reply(request, data, quiet)):
                 reply, data = found
                 if request.gateway_failure(reply) or account.take_reply(reply):
-                    self._log(Kind.RECEIVED, reply, request.dialect, request.frame)
-                    self._stray = self._log_frames(data)
+                    self._ear.log(_RECEIVED, reply, request.dialect, request.frame)
+                    if data:
+                        self._ear.hear(data)
                     return reply
-                self._log(Kind.HEARD, reply, request.dialect)
-            if now >= deadline:
-                raise self._failure(request, data)
+                self._ear.log_stray(Kind.HEARD, reply)
+            if chunk:
+                deadline = min(max(deadline, now + byte_timeout), give_up)
+            if is_over or now >= deadline:
+                before, echo, rest = self._split_echo(request, data)
+                self._note_echo(before, echo, unexplained=bool(rest))
+                self._ear.hear_last(rest)
+                raise self._failure(request, echoed=bool(echo)).error()
+            _check(cancel)
 
     def _find_reply(self, request: Request, data: bytes, quiet: bool) -> tuple[bytes, bytes] | None:
         """The first frame that fits the request, and what follows it. What came before it is logged."""
         assert request.find_reply
-        if self.echoes is not False and not quiet and request.frame.startswith(data):
+        if self._is_tcp:
+            rest, found = data, request.find_reply(data, quiet) or self._find_loosely(request, data)
+        elif self._echoes is not False and not quiet and request.frame.startswith(data):
             return None  # so far it is all echo
-        before, echo, rest = self._split_echo(request, data)
-        found = request.find_reply(rest, quiet)
+        else:
+            before, echo, rest = self._split_echo(request, data)
+            if found := request.find_reply(rest, quiet):
+                self._note_echo(before, echo, unexplained=found.start >= len(request.frame))
         if found is None:
             return None
-        self._note_echo(before, echo, unexplained=found.start >= len(request.frame))
-        self._log_stray(rest[: found.start])
+        if found.start:
+            self._ear.hear_last(rest[: found.start])
         return rest[found], rest[found.stop :]
+
+    def _find_loosely(self, request: Request, data: bytes) -> slice | None:
+        if request.find_loosely is None:
+            return None
+        is_alone = not self._debts.others_owe(request)
+        if found := request.find_loosely(data, request.frame, self._manner.stated.loose_header, is_alone):
+            text = tr(
+                "The device's replies do not repeat the request's transaction number or unit. "
+                "One is taken only where it can be no other's."
+            )
+            self._manner.learn("loose_header", True, text)
+        return found
 
     def _split_echo(self, request: Request, data: bytes) -> tuple[bytes, bytes, bytes]:
         # The reply to a short Modbus write repeats the request.
-        may_repeat = request.echo_probe is not None or self._name.scheme == MODBUS_TCP
-        is_the_reply = may_repeat and self.echoes is False
+        is_the_reply = (request.echo_probe is not None or self._is_tcp) and self._echoes is False
         if is_the_reply or request.frame not in data:
             return b"", b"", data
         return data.partition(request.frame)
 
     def _note_echo(self, before: bytes, echo: bytes, *, unexplained: bool) -> None:
         if echo:
-            self.echoes = True
-            self._log_stray(before)
-            self._log(Kind.ECHO, echo)
-        elif self.echoes is None and not unexplained:  # stray bytes might be a spoilt echo
-            self.echoes = False
+            self._echoes = True
+            self._ear.hear_last(before)
+            self._ear.log(Kind.ECHO, echo)
+        elif self._echoes is None and not unexplained:  # stray bytes might be a spoilt echo
+            self._echoes = False
 
-    def _failure(self, request: Request, data: bytes) -> LinkError:
-        before, echo, rest = self._split_echo(request, data)
-        self._note_echo(before, echo, unexplained=bool(rest))
-        self._log_stray(rest)
-        where = self._where(request)
-        if rest and request.looks_damaged(rest):
-            return DamagedReply(
-                tr(
-                    "A damaged reply (bad checksum or form) came on {where}. "
-                    "Check the wiring, the terminators and the line settings.",
-                    where=where,
-                )
-            )
-        return NoReply(
-            tr(
-                "No reply within {timeout} ms on {where}. "
-                "Check the power, the wiring, the address and the line settings.",
-                timeout=round(self._settings.reply_timeout * 1000),
-                where=where,
-            )
-        )
-
-    def _out_of_step(self, request: Request) -> NoReply:
-        return NoReply(
-            tr(
-                "Replies on {where} come later than {timeout} ms, so one cannot be told from another. "
-                "Lengthen the timeout.",
-                timeout=round(self._settings.reply_timeout * 1000),
-                where=self._where(request),
-            )
-        )
-
-    def _where(self, request: Request) -> str:
-        details = [] if self._name.scheme == MODBUS_TCP else [str(self._settings.line)]
-        if request.address is not None:
-            details.append(tr("address {address}", address=request.address))
-        return f"{self._name} ({', '.join(details)})"
-
-    def _drop_stray(self) -> None:
-        if stray := self._stray:
-            self._stray = b""
-            self._log(Kind.NOISE, stray)
-
-    def _log_stray(self, data: bytes) -> None:
-        if data:
-            self._log(Kind.NOISE, self._log_frames(data))
-
-    def _log_frames(self, data: bytes) -> bytes:
-        """Log and hand on the sound frames in `data`. Returns what follows the last one."""
-        while data and self._dialect and (found := self._dialect.find_frame(data)):
-            self._log(Kind.NOISE, data[: found.start])
-            self._log(Kind.HEARD, data[found], self._dialect)
-            self._debts.overhear(data[found])
-            data = data[found.stop :]
-        return data
-
-    def _log(
-        self, kind: Kind, data: bytes, dialect: Dialect | None = None, request: bytes | None = None
-    ) -> None:
-        if not data:
-            return
-        if self._secret:
-            self._traffic.add(self._name.text, kind, note=tr("hidden: it may hold a password"))
-        else:
-            self._traffic.add(self._name.text, kind, data, dialect=dialect, request=request)
-        if kind in _STRAY:
-            self._on_stray(kind, data)
+    def _failure(self, request: Request, *, echoed: bool = False) -> Failure:
+        is_untried = not self._approach.replies and request.dialect.has_tcp_form
+        remark = self.port.sharers() if isinstance(self.port, SerialPort) else ""
+        return Failure(self._name, self._settings, request, self._ear.strays, echoed, is_untried, remark)
 
 
 def _check(cancel: threading.Event) -> None:

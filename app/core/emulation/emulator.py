@@ -3,6 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
 
+from app.core.emulation.habits import EmulatedHabits, Temper
 from app.core.language.simulation import Simulation
 from app.core.plugins.model import Model
 from app.link.modbus.framing import RTU
@@ -63,6 +64,10 @@ class ModbusEmulator(Emulator):
     def __init__(self, model: Model, address: int | None) -> None:
         super().__init__(model, address)
         self._reader = RequestReader()
+        self._temper: Temper | None = None
+
+    def put_on(self, habits: EmulatedHabits) -> None:
+        self._temper = Temper(habits, self.serve)
 
     @abstractmethod
     def read(self, table: Table, start: int, count: int) -> Sequence[int]: ...
@@ -79,7 +84,7 @@ class ModbusEmulator(Emulator):
         for unit, pdu in self._reader.feed(data, (self.address, 0)):
             # Decided first, since a write may change the address. A slave at address 0 answers there.
             answers = unit == self.address
-            reply = self.serve(pdu)
+            reply = self._temper.answer(pdu, self.now) if self._temper else self.serve(pdu)
             if answers and reply:
                 replies += RTU.wrap(unit, reply)
         return replies

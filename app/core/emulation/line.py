@@ -7,8 +7,9 @@ from collections.abc import Callable
 from functools import partial
 from time import perf_counter
 
-from app.core.emulation.emulator import Emulator
+from app.core.emulation.emulator import Emulator, ModbusEmulator
 from app.core.emulation.faults import Faults
+from app.core.emulation.habits import EmulatedHabits
 from app.core.files.units import MILLISECOND, SECOND
 from app.core.plugins.model import Model
 from app.core.plugins.options import Options
@@ -34,6 +35,7 @@ class EmulatedLine:
         self.observers: list[Callable[[], None]] = []
         self.speed = 1.0
         self.paused = False
+        self.habits = EmulatedHabits()
         self.set_faults(Faults())
         self._unwire: dict[Emulator, Callable[[], None]] = {}
         # During a step of time: where each emulator's clock stood before it, and whose clocks are moving.
@@ -71,6 +73,14 @@ class EmulatedLine:
             self.faults = faults
             self.chance = random.Random(faults.seed)
             self.requests = 0
+
+    def set_habits(self, habits: EmulatedHabits) -> None:
+        """Only a device of no particular make puts them on. A family's emulator keeps to its manual."""
+        with self.lock:
+            self.habits = habits
+            for emulator in self.emulators:
+                if emulator.model.generic and isinstance(emulator, ModbusEmulator):
+                    emulator.put_on(habits)
 
     def exchange(self, data: bytes) -> bytes:
         """Say something to every emulator. Returns their answers."""

@@ -9,20 +9,19 @@ from functools import partial
 from time import perf_counter
 from typing import Self
 
+from app.core.emulation.gateways import AsciiGateway, TcpGateway
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.port import EmulatedPort
 from app.core.plugins.plugin import Listener
 from app.core.plugins.registry import installed
 from app.errors import PortError, UsageError
 from app.i18n import tr
-from app.link.modbus.framing import DIRECT_UNITS, RTU, TCP
 from app.link.port import MODBUS_TCP, SOCKET, Port, PortName
 from app.link.pseudo_terminal import PSEUDO_TERMINAL, PseudoTerminal
 from app.link.settings import Line
 from app.link.socket_port import SocketPort, listen_at
 
 _POLL = 0.02
-_LONGEST_BACKLOG = 1024
 
 
 def listen(line: EmulatedLine, where: str, wire: Line) -> Listener:
@@ -90,10 +89,18 @@ class Server:
             return all(device.admits(host, len(self._clients)) for device in self._line.emulators[:1])
 
     def _serve_client(self, client: socket.socket, *, gateway: bool) -> None:
-        port = EmulatedPort(self._line, self._wire, _Gateway(self._line).exchange if gateway else None)
+        port, habits = self._port(gateway=gateway), self._line.habits
         with client, contextlib.closing(port), contextlib.suppress(OSError, PortError):
-            self._pump(port, SocketPort(PortName(""), client))
+            connection = SocketPort(PortName(""), client)
+            if habits.connect_wait and connection.read(habits.connect_wait):
+                while not self._stopping.is_set():  # asked too soon, it is mute until the client goes
+                    connection.read(_POLL)
+            self._pump(port, connection, once=habits.hangs_up)
         self._clients.discard(client)
+
+    def _port(self, *, gateway: bool = False) -> EmulatedPort:
+        kind = TcpGateway if gateway else AsciiGateway if self._line.habits.ascii else None
+        return EmulatedPort(self._line, self._wire, kind(self._line).exchange if kind else None)
 
     def _open_terminal(self) -> str:
         terminal = PseudoTerminal()
@@ -101,7 +108,7 @@ class Server:
         def serve() -> None:
             with (
                 contextlib.closing(terminal),
-                contextlib.closing(EmulatedPort(self._line, self._wire)) as port,
+                contextlib.closing(self._port()) as port,
             ):
                 while not self._stopping.is_set():
                     with contextlib.suppress(PortError):
@@ -110,40 +117,12 @@ class Server:
         self._spawn(serve)
         return terminal.name
 
-    def _pump(self, port: EmulatedPort, client: Port) -> None:
+    def _pump(self, port: EmulatedPort, client: Port, *, once: bool = False) -> None:
         while not self._stopping.is_set():
             due = port.next_due
             if data := client.read(_POLL if due is None else min(max(due - perf_counter(), 0.0), _POLL)):
                 port.write(data)
             if reply := port.read(0):
                 client.write(reply)
-
-
-class _Gateway:
-    """Turns one client's Modbus TCP into RTU on the line, and back."""
-
-    def __init__(self, line: EmulatedLine) -> None:
-        self._line = line
-        self._data = b""
-
-    def exchange(self, data: bytes) -> bytes:
-        self._data += data
-        replies = b""
-        while found := TCP.find_frame(self._data):
-            frame, self._data = self._data[found], self._data[found.stop :]
-            unit, pdu = TCP.unwrap(frame)
-            if reply := self._ask(unit, pdu):
-                replies += TCP.wrap(unit, reply, int.from_bytes(frame[:2]))
-        self._data = self._data[-_LONGEST_BACKLOG:]
-        return replies
-
-    def _ask(self, unit: int, pdu: bytes) -> bytes:
-        for device in self._line.emulators:
-            if (own := device.receive_tcp(unit, pdu)) is not None:
-                return own
-        reply = self._line.exchange(RTU.wrap(self._address_of(unit), pdu))
-        return RTU.unwrap(reply)[1] if RTU.is_sound(reply) else b""
-
-    def _address_of(self, unit: int) -> int:
-        addresses = [device.address or 0 for device in self._line.emulators if device.model.speaks_modbus]
-        return addresses[0] if unit in DIRECT_UNITS and addresses and unit not in addresses else unit
+                if once and port.next_due is None:
+                    return

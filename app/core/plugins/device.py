@@ -4,16 +4,18 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from app.core.plugins.evidence import Capability
+from app.core.plugins.habits import habits_in
 from app.core.plugins.job import Job
 from app.core.plugins.model import Model
 from app.core.plugins.options import Options
 from app.core.plugins.registry import installed
 from app.i18n import tr
 from app.link.bus import Bus
-from app.link.modbus.client import ModbusClient, direct_carrier
-from app.link.modbus.framing import RTU, TCP
+from app.link.habits import Manner
+from app.link.modbus.calls import direct_carrier
+from app.link.modbus.choice import framing_for
+from app.link.modbus.client import ModbusClient
 from app.link.modbus.relayed import kept_in_step
-from app.link.port import MODBUS_TCP
 from app.link.request import Request
 from app.link.settings import Line
 
@@ -37,6 +39,10 @@ class Device:
     serial: str = ""
     # The host that a restart has moved the device to. The bus still leads to the old one.
     new_host: str = ""
+    # The manner, and the options and address that it was looked up for.
+    _manner: tuple[Manner, Options, int | None] | None = field(
+        default=None, repr=False, compare=False, init=False
+    )
 
     @property
     def label(self) -> str:
@@ -58,8 +64,19 @@ class Device:
     def whereabouts(self) -> str:
         return ", ".join(filter(None, [self.name, self.place]))
 
+    @property
+    def manner(self) -> Manner:
+        """Its habits, as the options state them and as the bus has found them out."""
+        kept = self._manner
+        if kept is None or kept[1] is not self.options or kept[2] != self.address:
+            manner = self.bus.manner(
+                habits_in(self.options), self.name, self.address, adapts=self.model.generic
+            )
+            kept = self._manner = (manner, self.options, self.address)
+        return kept[0]
+
     def ask(self, request: Request) -> bytes:
-        return self.bus.transact(request, self.job.cancelled)
+        return self.bus.transact(request, self.job.cancelled, self.manner)
 
     def change_line(self, line: Line) -> None:
         """Follow the device to other line settings. One behind another device is not on our line."""
@@ -71,9 +88,11 @@ class Device:
 
     @property
     def modbus(self) -> ModbusClient:
-        framing = TCP if self.bus.name.scheme == MODBUS_TCP else RTU
+        framing = framing_for(self.bus.name, self.bus.settings)
         carrier = direct_carrier(self.ask, framing, alone=self.alone)
         for route, way in installed().routes_taken(self.options):
             self.require(route.capability)
             carrier = kept_in_step(route.wrap.load()(carrier, way), self.bus.debts, way)
-        return ModbusClient(carrier, self.address or 0, self.model.secret_registers)
+        return ModbusClient(
+            carrier, self.address or 0, self.model.secret_registers, self.manner, self.job.cancelled
+        )

@@ -5,7 +5,9 @@ from typing import Any
 
 from pydantic import field_validator
 
+from app.core.plugins.habits import habits_in
 from app.core.plugins.schema import Settings, setting
+from app.errors import UsageError
 from app.i18n import N_, tr
 
 
@@ -29,7 +31,7 @@ class DeviceEntry(Named):
     )
     # By part: the file that holds it.
     files: dict[str, str] = {}  # noqa: RUF012 - pydantic copies defaults
-    # Plugins' options that stay with the device, such as a route to it.
+    # Options that stay with the device, such as a route to it or its habits.
     options: dict[str, Any] = {}  # noqa: RUF012
     # The plugin checks these two, so a project opens whole even where the plugin is missing.
     settings: dict[str, Any] = {}  # noqa: RUF012
@@ -39,6 +41,15 @@ class DeviceEntry(Named):
     @classmethod
     def _is_in_lower_case(cls, model: str) -> str:
         return model.lower()
+
+    @field_validator("options")
+    @classmethod
+    def _state_sound_habits(cls, options: dict[str, Any]) -> dict[str, Any]:
+        try:
+            habits_in(options)
+        except UsageError as error:
+            raise ValueError(error.reason) from None
+        return options
 
     @field_validator("files")
     @classmethod

@@ -15,7 +15,7 @@ from app.link.port import Port, PortName
 from app.link.settings import PortSettings
 
 if TYPE_CHECKING:  # pymodbus takes 50 ms to import
-    from app.link.modbus.client import Carrier
+    from app.link.modbus.calls import Carrier
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,10 +5,13 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from app.core.registers.watch import Cell, Watch
+from app.errors import DamagedReply, LinkError, NoReply
+from app.i18n import tr
+from app.link.modbus import reads
 from app.link.modbus.client import ModbusClient
-from app.link.modbus.tables import ExceptionCode, ModbusException, Table
+from app.link.modbus.conversation import Conversation
+from app.link.modbus.tables import IGNORED, ModbusException, Table
 
-_REFUSALS = (ExceptionCode.ILLEGAL_ADDRESS, ExceptionCode.ILLEGAL_VALUE, ExceptionCode.DEVICE_FAILURE)
 _RETRY_EVERY = 20
 
 
@@ -40,7 +43,7 @@ class Sample:
             return None
 
 
-def merge(spans: Iterable[Span]) -> list[Block]:
+def merge(spans: Iterable[Span], limit: int | None = None) -> list[Block]:
     """The fewest requests that cover the spans. Gaps between them are read too."""
     blocks: list[list[Span]] = []
     for span in sorted(set(spans)):
@@ -48,7 +51,7 @@ def merge(spans: Iterable[Span]) -> list[Block]:
         if (
             first
             and first.table == span.table
-            and span.start + span.size - first.start <= span.table.read_limit
+            and span.start + span.size - first.start <= (limit or span.table.read_limit)
         ):
             blocks[-1].append(span)
         else:
@@ -57,12 +60,14 @@ def merge(spans: Iterable[Span]) -> list[Block]:
 
 
 class Poller:
-    """A block that the device refuses is split until the culprits stand alone. The split is kept."""
+    """A block that is refused or ignored is split until the culprits stand alone. The split is kept."""
 
     def __init__(self, spans: Iterable[Span]) -> None:
         self._blocks = merge(spans)
         self._refused: dict[Span, int] = {}
         self._polls = 0
+        # Silence at a read that has once been answered is the line's fault, and splitting would not help.
+        self._answered: set[Span] = set()
 
     def poll(self, client: ModbusClient) -> Sample:
         sample = Sample()
@@ -71,27 +76,56 @@ class Poller:
             sample.refused.update(self._refused)
         else:
             blocks = [*blocks, *([span] for span in self._refused)]
-        self._blocks = [piece for block in blocks for piece in _read(client, block, sample)]
+        self._blocks = [piece for block in blocks for piece in self._read(client, block, sample)]
         self._refused = dict(sample.refused)
         self._polls += 1
         return sample
 
+    def _read(self, talk: Conversation, block: Block, sample: Sample) -> list[Block]:
+        """Returns the pieces of the block that could be read."""
+        table, start, size = extent = _extent(block)
+        if size > (limit := talk.manner.read_limit[table]) and len(block) > 1:
+            return [piece for part in merge(block, limit) for piece in self._read(talk, part, sample)]
+        try:
+            if size > limit:
+                values = reads.read_range(talk, table, start, size, secret=False)
+            else:
+                values = talk.read_at_once(table, start, size)
+        except (ModbusException, NoReply, DamagedReply) as error:
+            code = self._refusal(talk, block, error)
+            if len(block) > 1 and code in (IGNORED, *reads.REFUSALS):
+                return self._split(reads.impatient(talk) if code == IGNORED else talk, block, sample)
+            sample.refused.update(dict.fromkeys(block, code))
+            return []
+        self._answered.add(extent)
+        sample.values.update(((table, address), value) for address, value in enumerate(values, start))
+        return [block]
 
-def _read(client: ModbusClient, block: Block, sample: Sample) -> list[Block]:
-    """Returns the pieces of the block that could be read."""
+    def _refusal(self, talk: Conversation, block: Block, error: LinkError) -> int:
+        """Its code. An error that is no fault of this block is raised again."""
+        if isinstance(error, ModbusException) and not error.from_gateway:
+            return error.code
+        extent = _extent(block)
+        if talk.manner.adapts and reads.is_silence(error) and extent not in self._answered:
+            # It is there if it answers another read: one that it has answered before, or an end of the block.
+            ends = [span for span in dict.fromkeys((block[0], block[-1])) if span != extent]
+            others = [min(self._answered)] if self._answered else ends
+            if any(reads.answers(talk, *span) for span in others):
+                return IGNORED
+        raise error
+
+    def _split(self, talk: Conversation, block: Block, sample: Sample) -> list[Block]:
+        at = _where_to_split(block)
+        pieces = self._read(talk, block[:at], sample) + self._read(talk, block[at:], sample)
+        if talk.manner.adapts and sum(map(len, pieces)) == len(block):
+            text = tr("The device does not take long reads or reads across gaps, so they are made shorter.")
+            talk.manner.tell(text)
+        return pieces
+
+
+def _extent(block: Block) -> Span:
     table, start, _ = block[0]
-    try:
-        values = client.read(table, start, max(span.start + span.size for span in block) - start)
-    except ModbusException as error:
-        if error.from_gateway:
-            raise
-        if len(block) > 1 and error.code in _REFUSALS:
-            at = _where_to_split(block)
-            return _read(client, block[:at], sample) + _read(client, block[at:], sample)
-        sample.refused.update(dict.fromkeys(block, error.code))
-        return []
-    sample.values.update(((table, address), value) for address, value in enumerate(values, start))
-    return [block]
+    return Span(table, start, max(span.start + span.size for span in block) - start)
 
 
 def _where_to_split(block: Block) -> int:

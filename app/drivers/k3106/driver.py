@@ -13,7 +13,7 @@ from app.drivers.k3106.provisional import BLOCK, OFFSET, SEAL, SERVICE, STATUS, 
 from app.drivers.k3106.settings import Configuration
 from app.errors import DamagedReply, InputError
 from app.i18n import tr
-from app.link.modbus.client import Call
+from app.link.modbus.calls import Call
 from app.link.modbus.pdu import EXCEPTION_FLAG, describe_pdu
 from app.link.modbus.tables import ModbusException
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from app.drivers.k3106.protocol import Refusal, TransitCode, Way
 from app.errors import DamagedReply, DeviceError, LinkError, NoReply, UsageError
 from app.i18n import tr
-from app.link.modbus.client import Call, Carrier
+from app.link.modbus.calls import Call, Carrier
 from app.link.modbus.pdu import EXCEPTION_FLAG, LONGEST_PDU, MIRRORED_FUNCTIONS, READ_FUNCTIONS, Access
 from app.link.modbus.tables import ModbusException, describe_exception
 

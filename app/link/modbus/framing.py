@@ -3,11 +3,13 @@
 import functools
 import itertools
 from abc import abstractmethod
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from pymodbus.framer import FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
+from app.link.modbus import diagnosis
 from app.link.modbus.pdu import (
     EXCEPTION_FLAG,
     LONGEST_PDU,
@@ -26,9 +28,32 @@ DIRECT_UNITS = (0, 255)
 
 _MBAP_SIZE = 7
 _RTU_OVERHEAD = 3
+_LONGEST_EXCEPTION = 11  # bytes, in Modbus ASCII
+
+
+@dataclass(frozen=True)
+class Expected:
+    """The reply to one request: its PDU starts with `head` and has `size` bytes, or is an exception."""
+
+    unit: int
+    function: int
+    head: bytes
+    size: int | None
+
+    def fits(self, pdu: bytes) -> bool:
+        if len(pdu) == 2 and pdu[0] == self.function | EXCEPTION_FLAG:
+            return True
+        return pdu.startswith(self.head) and self.size in (None, len(pdu))
+
+    @property
+    def shape(self) -> str:
+        """A write is sent once, so it must not meet even another's refusal, which names only a function."""
+        return f"{self.function}/{self.size}" if self.function in READ_FUNCTIONS else str(self.function)
 
 
 class Framing(Dialect):
+    has_tcp_form = True
+
     @abstractmethod
     def request(
         self, unit: int, pdu: bytes, reply_head: bytes, reply_size: int | None, *, repeatable: bool = False
@@ -39,21 +64,64 @@ class Framing(Dialect):
     def unwrap(self, frame: bytes) -> tuple[int, bytes]:
         """A sound frame's unit address and PDU."""
 
+    def describe(self, frame: bytes, request: bytes | None) -> str:
+        unit, pdu = self.unwrap(frame)
+        return f"[{unit}] {describe_pdu(pdu, self.unwrap(request)[1] if request else None)}"
+
+    def reading(self, unit: int, read: Access) -> Request:
+        return self.request(unit, read.encode(), *read.reply_shape(), repeatable=True)
+
     def _clearing_reads(self, unit: int, pdu: bytes) -> list[Request]:
-        return [self.request(unit, read.encode(), *read.reply_shape()) for read in clearing_reads(pdu)]
+        return [self.reading(unit, read) for read in clearing_reads(pdu)]
 
     def _gateway_failure(self, frame: bytes) -> ModbusException | None:
+        if len(frame) > _LONGEST_EXCEPTION:
+            return None
         _, pdu = self.unwrap(frame)
         if len(pdu) == 2 and pdu[0] & EXCEPTION_FLAG and (failure := ModbusException(pdu[1])).from_gateway:
             return failure
         return None
 
-    def describe(self, frame: bytes, request: bytes | None) -> str:
-        unit, pdu = self.unwrap(frame)
-        return f"[{unit}] {describe_pdu(pdu, self.unwrap(request)[1] if request else None)}"
+
+class SerialFraming(Framing):
+    @abstractmethod
+    def wrap(self, unit: int, pdu: bytes) -> bytes: ...
+
+    @abstractmethod
+    def _finder(self, expected: Expected) -> Callable[[bytes, bool], slice | None]: ...
+
+    def request(
+        self, unit: int, pdu: bytes, reply_head: bytes, reply_size: int | None, *, repeatable: bool = False
+    ) -> Request:
+        return self._request(unit, pdu, reply_head, reply_size, repeatable)
+
+    @functools.lru_cache(maxsize=1024)  # noqa: B019 - there is one of each framing, and it lives for ever
+    def _request(self, unit: int, pdu: bytes, head: bytes, size: int | None, repeatable: bool) -> Request:
+        expected = Expected(unit, pdu[0], head, size)
+        request = Request(
+            self.wrap(unit, pdu),
+            self,
+            self._finder(expected),
+            repeatable,
+            looks_damaged=lambda data: any(start in data for start in self._starts(expected)),
+            address=unit,
+            shape=expected.shape,
+            clearing_reads=lambda: self._clearing_reads(unit, pdu),
+            gateway_failure=self._gateway_failure,
+        )
+        if pdu[0] not in MIRRORED_FUNCTIONS:
+            return request
+        address = int.from_bytes(pdu[1:3]) if pdu[0] in (5, 6) else 0
+        probe = Access.read(Table.COIL if pdu[0] == 5 else Table.HR, address, 1)
+        return replace(request, echo_probe=self.reading(unit, probe))
+
+    def _starts(self, expected: Expected) -> list[bytes]:
+        """How the reply and the refusal begin."""
+        unit = bytes((expected.unit,))
+        return [unit + expected.head[:1], unit + bytes((expected.function | EXCEPTION_FLAG,))]
 
 
-class RtuFraming(Framing):
+class RtuFraming(SerialFraming):
     _framer = FramerRTU(DecodePDU(is_server=False))
 
     def wrap(self, unit: int, pdu: bytes) -> bytes:
@@ -77,11 +145,19 @@ class RtuFraming(Framing):
             return slice(start, start + size)
         return None
 
-    def request(
-        self, unit: int, pdu: bytes, reply_head: bytes, reply_size: int | None, *, repeatable: bool = False
-    ) -> Request:
-        head = bytes((unit,)) + reply_head
-        refusal = bytes((unit, pdu[0] | EXCEPTION_FLAG))
+    def explain(self, came: bytes, request: Request) -> str:
+        if found := self.find_frame(came):
+            return diagnosis.of_sound_frame(*self.unwrap(request.frame), *self.unwrap(came[found]))
+        if (found := TCP.find_frame(came)) and found.start == 0:
+            return diagnosis.is_tcp()
+        if (start := came.rfind(request.frame[:2])) < 0:
+            return diagnosis.of_ascii(came)
+        frame = came[start:]
+        return diagnosis.of_spoilt_rtu(frame, is_sound_swapped=self.is_sound(frame[:-2] + frame[:-3:-1]))
+
+    def _finder(self, expected: Expected) -> Callable[[bytes, bool], slice | None]:
+        head, reply_size = bytes((expected.unit,)) + expected.head, expected.size
+        refusal = bytes((expected.unit, expected.function | EXCEPTION_FLAG))
 
         def find_reply(data: bytes, quiet: bool) -> slice | None:
             for start in range(len(data) - _RTU_OVERHEAD):
@@ -99,25 +175,7 @@ class RtuFraming(Framing):
                     return found
             return None
 
-        def looks_damaged(data: bytes) -> bool:
-            return head[:2] in data or refusal in data
-
-        request = Request(
-            self.wrap(unit, pdu),
-            self,
-            find_reply,
-            repeatable,
-            looks_damaged,
-            address=unit,
-            shape=_shape(pdu[0], reply_size),
-            clearing_reads=lambda: self._clearing_reads(unit, pdu),
-            gateway_failure=self._gateway_failure,
-        )
-        if pdu[0] not in MIRRORED_FUNCTIONS:
-            return request
-        address = int.from_bytes(pdu[1:3]) if pdu[0] in (5, 6) else 0
-        probe = Access.read(Table.COIL if pdu[0] == 5 else Table.HR, address, 1)
-        return replace(request, echo_probe=self.request(unit, probe.encode(), *probe.reply_shape()))
+        return find_reply
 
     def _longest_frame_at(self, data: bytes, start: int) -> slice | None:
         longest = min(len(data) - start, LONGEST_PDU + _RTU_OVERHEAD)
@@ -127,7 +185,7 @@ class RtuFraming(Framing):
 
 class TcpFraming(Framing):
     _framer = FramerSocket(DecodePDU(is_server=False))
-    _transactions = itertools.count(1)
+    _transactions = itertools.count()
 
     def wrap(self, unit: int, pdu: bytes, transaction: int) -> bytes:
         return self._framer.encode(pdu, unit, transaction)
@@ -137,60 +195,98 @@ class TcpFraming(Framing):
 
     def find_frame(self, data: bytes) -> slice | None:
         for start in range(len(data) - _MBAP_SIZE):
-            if self._has_header(data, start):
-                return self._frame_at(data, start)
+            if _has_header(data, start):
+                return _tcp_frame_at(data, start)
         return None
 
     def request(
         self, unit: int, pdu: bytes, reply_head: bytes, reply_size: int | None, *, repeatable: bool = False
     ) -> Request:
-        frame = self.wrap(unit, pdu, next(self._transactions) % 0x10000)
-        tag = frame[:4]
+        pattern, reply = self._pattern(unit, pdu, reply_head, reply_size, repeatable)
+        # Never 0, which some devices put on every reply.
+        number = (next(self._transactions) % 0xFFFF + 1).to_bytes(2)
+        return pattern.renumbered(number + pattern.frame[2:], functools.partial(reply.find, number))
 
-        def answers(reply: bytes) -> bool:
-            sender, body = self.unwrap(reply)
-            if len(body) == 2 and body[0] == pdu[0] | EXCEPTION_FLAG:
-                return sender == unit
-            return sender == unit and body.startswith(reply_head) and reply_size in (None, len(body))
+    def explain(self, came: bytes, request: Request) -> str:
+        if (found := self.find_frame(came)) is None:
+            return diagnosis.is_rtu() if RTU.find_frame(came) else diagnosis.of_ascii(came)
+        frame = came[found]
+        if frame[:2] != request.frame[:2] and request.could_get(frame):
+            return diagnosis.of_wrong_number(int.from_bytes(frame[:2]), int.from_bytes(request.frame[:2]))
+        return diagnosis.of_sound_frame(*self.unwrap(request.frame), *self.unwrap(frame))
 
-        def find_reply(data: bytes, quiet: bool) -> slice | None:
-            start = data.find(tag)
-            while start >= 0:
-                found = self._frame_at(data, start) if self._has_header(data, start) else None
-                if found and answers(data[found]):
-                    return found
-                start = data.find(tag, start + 1)
-            return None
-
-        # The number proves nothing behind a gateway, which puts it on whatever its serial line brings next.
-        return Request(
-            frame,
+    @functools.lru_cache(maxsize=1024)  # noqa: B019 - there is one of each framing, and it lives for ever
+    def _pattern(
+        self, unit: int, pdu: bytes, head: bytes, size: int | None, repeatable: bool
+    ) -> "tuple[Request, _TcpReply]":
+        """All of a request but its number."""
+        expected = Expected(unit, pdu[0], head, size)
+        reply = _TcpReply(expected)
+        pattern = Request(
+            self.wrap(unit, pdu, 0),
             self,
-            find_reply,
+            None,
             repeatable,
-            looks_damaged=lambda data: tag in data,
+            looks_damaged=reply.looks_damaged,
             address=unit,
-            shape=_shape(pdu[0], reply_size),
+            shape=expected.shape,
             clearing_reads=lambda: self._clearing_reads(unit, pdu),
-            holds_answer=answers,
+            # The number proves nothing behind a gateway, which puts it on whatever its line brings next.
+            holds_answer=reply.is_in,
             gateway_failure=self._gateway_failure,
+            find_loosely=reply.find_loosely,
         )
-
-    @staticmethod
-    def _has_header(data: bytes, start: int) -> bool:
-        head = data[start + 2 : start + 6]
-        return len(head) == 4 and 2 <= int.from_bytes(head) <= LONGEST_PDU + 1
-
-    @staticmethod
-    def _frame_at(data: bytes, start: int) -> slice | None:
-        stop = start + 6 + data[start + 5]
-        return slice(start, stop) if stop <= len(data) else None
+        return pattern, reply
 
 
-@functools.cache
-def _shape(function: int, reply_size: int | None) -> str:
-    """A write is not repeated, so it must not meet even another's refusal, which tells only the function."""
-    return f"{function}/{reply_size}" if function in READ_FUNCTIONS else str(function)
+class _TcpReply:
+    def __init__(self, expected: Expected) -> None:
+        self._expected = expected
+        self._size = _MBAP_SIZE + expected.size if expected.size else None
+        self._after_number = ((expected.size or 0) + 1).to_bytes(4) + bytes((expected.unit,)) + expected.head
+        self._whole = slice(0, self._size)
+
+    def find(self, number: bytes, data: bytes, quiet: bool) -> slice | None:
+        if len(data) == self._size and data.startswith(number + self._after_number):
+            return self._whole  # as always on a clean line, which must stay fast
+        start = data.find(number)
+        while start >= 0:
+            found = _tcp_frame_at(data, start) if _has_header(data, start) else None
+            if found and self.is_in(data[found]) and self._is_named(data[found]):
+                return found
+            start = data.find(number, start + 1)
+        return None
+
+    def find_loosely(self, data: bytes, request: bytes, any_number: bool, is_alone: bool) -> slice | None:
+        """Only whole frames from the start count: with no number to go by, data could pass for a header."""
+        start = 0
+        while _has_header(data, start) and (found := _tcp_frame_at(data, start)):
+            frame, start = data[found], found.stop
+            is_unnumbered = any_number or not any(frame[:2])
+            is_ours = frame[:2] == request[:2] or (is_unnumbered and (is_alone or self._is_named(frame)))
+            if is_ours and self.is_in(frame):
+                return found
+        return None
+
+    def is_in(self, frame: bytes) -> bool:
+        sender, body = TCP.unwrap(frame)
+        return sender in (self._expected.unit, *DIRECT_UNITS) and self._expected.fits(body)
+
+    def looks_damaged(self, data: bytes) -> bool:
+        return _has_header(data, 0) and data[6:8] == bytes((self._expected.unit, self._expected.function))
+
+    def _is_named(self, frame: bytes) -> bool:
+        return frame[_MBAP_SIZE - 1] == self._expected.unit
+
+
+def _has_header(data: bytes, start: int) -> bool:
+    head = data[start + 2 : start + 6]
+    return len(head) == 4 and 2 <= int.from_bytes(head) <= LONGEST_PDU + 1
+
+
+def _tcp_frame_at(data: bytes, start: int) -> slice | None:
+    stop = start + 6 + data[start + 5]
+    return slice(start, stop) if stop <= len(data) else None
 
 
 RTU = RtuFraming()

@@ -1,5 +1,6 @@
 """Modbus PDUs (function code and data) to values and back."""
 
+import functools
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ _WRITE_ONE = {Table.COIL: 5, Table.HR: 6}
 _WRITE_MANY = {Table.COIL: 15, Table.HR: 16}
 _TABLE_OF = {code: table for codes in (_READ, _WRITE_ONE, _WRITE_MANY) for table, code in codes.items()}
 READ_FUNCTIONS = frozenset(_READ.values())
+_REGISTER_READS = (_READ[Table.HR], _READ[Table.IR])
 # Their reply repeats the request, so an adapter's echo looks just like it.
 MIRRORED_FUNCTIONS = frozenset({5, 6, 8, 21, 22})
 
@@ -84,8 +86,8 @@ class Access:
         return bytes((self.function, size)), size + 2
 
     def decode_reply(self, pdu: bytes) -> list[int]:
-        if not self.table.holds_bits and len(pdu) == 2 + 2 * self.count:
-            return list(struct.unpack_from(f">{self.count}H", pdu, 2))  # pymodbus takes them one by one
+        if self.function in _REGISTER_READS and len(pdu) == 2 + 2 * self.count:
+            return list(_registers(self.count).unpack(pdu))  # pymodbus takes them one by one
         return list(_values_of(_REPLIES.decode(pdu))[: self.count])
 
     def __str__(self) -> str:
@@ -151,6 +153,12 @@ def describe_pdu(pdu: bytes, request: bytes | None) -> str:
         return _list(access.decode_reply(pdu)) if access.is_read else tr("written")
     except (ModbusException, ModbusIOException):
         return _describe_unpaired(pdu)
+
+
+@functools.cache
+def _registers(count: int) -> struct.Struct:
+    """A reply's function and byte count, and then its values."""
+    return struct.Struct(f">2x{count}H")
 
 
 def _describe_unpaired(pdu: bytes) -> str:

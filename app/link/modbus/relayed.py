@@ -8,7 +8,7 @@ from dataclasses import replace
 from app.errors import NoReply
 from app.i18n import tr
 from app.link.debts import Account, Debts
-from app.link.modbus.client import Call, Carrier
+from app.link.modbus.calls import Call, Carrier
 from app.link.modbus.framing import RTU
 from app.link.modbus.pdu import clearing_reads
 from app.link.request import Request

@@ -7,6 +7,8 @@ from app.errors import DeviceError
 from app.i18n import N_, tr
 
 ADDRESS_SPACE = 0x10000
+# In place of an exception's code: the device answers other reads, but not this one.
+IGNORED = -1
 
 
 class Table(StrEnum):
@@ -50,6 +52,8 @@ class ExceptionCode(IntEnum):
     DEVICE_FAILURE = 4
     ACKNOWLEDGE = 5
     BUSY = 6
+    NEGATIVE_ACKNOWLEDGE = 7
+    MEMORY_PARITY = 8
     NO_GATEWAY_PATH = 10
     NO_REPLY_BEHIND_GATEWAY = 11
 
@@ -61,12 +65,16 @@ _MEANINGS: dict[int, str] = {
     ExceptionCode.DEVICE_FAILURE: N_("device failure"),
     ExceptionCode.ACKNOWLEDGE: N_("accepted, still working"),
     ExceptionCode.BUSY: N_("the device is busy"),
+    ExceptionCode.NEGATIVE_ACKNOWLEDGE: N_("the device cannot do that now"),
+    ExceptionCode.MEMORY_PARITY: N_("a parity error in the device's memory"),
     ExceptionCode.NO_GATEWAY_PATH: N_("the gateway has no path there"),
     ExceptionCode.NO_REPLY_BEHIND_GATEWAY: N_("nobody answered behind the gateway"),
 }
 
 
 def describe_exception(code: int) -> str:
+    if code == IGNORED:
+        return tr("the device ignores a read of it")
     return tr(
         "exception {code:02X}: {meaning}", code=code, meaning=tr(_MEANINGS.get(code, N_("unknown code")))
     )

@@ -4,6 +4,9 @@ from dataclasses import dataclass, field, replace
 from time import perf_counter
 
 from app.core.plugins.device import Device
+from app.core.plugins.habits import habits_in
+from app.link.failures import likely_cause
+from app.link.habits import Manner
 from app.link.request import Request
 from app.link.traffic import Kind
 
@@ -15,26 +18,38 @@ _TWIN_WAIT = 0.02
 class Exchange:
     """`seconds` is None if no sound reply came. `stray` counts the bytes that were no frame."""
 
+    request: Request
     seconds: float | None
     stray: int
     echoed: bool
     answered_twice: bool
     others_spoke: bool
+    # Where something came in place of the reply: those bytes, and the likely cause.
+    came: bytes = b""
+    cause: str = ""
 
 
 @dataclass
 class Witness(Device):
     exchanges: list[Exchange] = field(default_factory=list)
+    # Seconds to wait for each reply beyond the timeout.
+    extra_time: float = 0.0
+
+    @property
+    def manner(self) -> Manner:
+        """One for the whole line, which neither waits for a busy device nor hides a habit by adapting."""
+        return self.bus.manner(replace(habits_in(self.options), busy_wait=0))
 
     def ask(self, request: Request) -> bytes:
         traffic, seconds = self.bus.traffic, None
         first = traffic.count
         self.bus.settle(self.job.cancelled)
-        sent_at = perf_counter()
+        asked = traffic.count
         try:
             # Any reply to this very frame will do, so a silent address costs no clearing read.
-            reply = super().ask(replace(request, question=request.frame))
-            seconds = perf_counter() - sent_at
+            extra_time = request.extra_time + self.extra_time
+            reply = super().ask(replace(request, question=request.frame, extra_time=extra_time))
+            seconds = perf_counter() - self.bus.written_at
             self.bus.listen(_TWIN_WAIT)
             return reply
         finally:
@@ -44,4 +59,9 @@ class Witness(Device):
             stray = sum(len(entry.data) for entry in entries if entry.kind is Kind.NOISE)
             echoed = any(entry.kind is Kind.ECHO for entry in entries)
             is_twice = bool(twins) and seconds is not None
-            self.exchanges.append(Exchange(seconds, stray, echoed, is_twice, len(heard) > len(twins)))
+            others = (one for one in entries if one.number > asked and one.kind in (Kind.HEARD, Kind.NOISE))
+            came = b"".join(entry.data for entry in others) if seconds is None else b""
+            cause = likely_cause(request, came) if came else ""
+            self.exchanges.append(
+                Exchange(request, seconds, stray, echoed, is_twice, len(heard) > len(twins), came, cause)
+            )

@@ -63,6 +63,14 @@ class Connection(Named):
     rts_off_delay: int = setting(
         N_("Transmitter off delay"), 0, unit=N_("ms"), limits=(0, 1000), help=N_("From the last byte to RTS.")
     )
+    dtr: bool = setting(
+        N_("DTR is on"), True, help=N_("Some converters take their power from DTR. Others need it off.")
+    )
+    modbus_ascii: bool = setting(
+        "Modbus ASCII",
+        False,
+        help=N_("In place of RTU. Such devices often have 7 data bits and even parity."),
+    )
     listen_only: bool = setting(
         N_("Listen only"), False, help=N_("Show the line's traffic, and send nothing.")
     )
@@ -107,6 +115,8 @@ class Connection(Named):
             self.rts_on_delay / 1000,
             self.rts_off_delay / 1000,
             self.listen_only,
+            self.dtr,
+            self.modbus_ascii,
         )
 
 

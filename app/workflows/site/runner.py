@@ -16,6 +16,7 @@ from app.core.plugins.options import WITH_PASSWORDS, Options
 from app.core.plugins.registry import installed
 from app.errors import NaladkaError
 from app.link.bus import Bus
+from app.link.habits import Notice
 from app.link.port import EMULATOR, PortName
 from app.workflows.project.placement import overhearing
 from app.workflows.project.project import Project
@@ -43,6 +44,8 @@ class Runner:
 
     def __init__(self, project: Project, options: Options, *, emulated: bool = False) -> None:
         self.project, self.job = project, Job()
+        # What has been found out about the devices' habits, in order and without repeats.
+        self.notices: dict[Notice, None] = {}
         self._options, self._emulated = options, emulated
         self._lines: dict[str, EmulatedLine] = {}
 
@@ -104,7 +107,10 @@ class Runner:
         with contextlib.closing(self.open(connection, installed().model(entry.model))) as bus:
             device = self.device(entry, bus)
             address = device.address
-            done = bus.submit(partial(round_, device, items)).result()
+            try:
+                done = bus.submit(partial(round_, device, items)).result()
+            finally:
+                self.notices.update(dict.fromkeys(bus.take_notices()))
         # An emulator is gone with the program, so the project must not follow it.
         if bus.name.scheme != EMULATOR and (device.address, bus.settings.line) != (address, connection.line):
             self.project.follow(entry, device.address, bus.settings.line)

@@ -40,7 +40,7 @@ def test_factory_addresses_come_first_and_each_address_is_asked_once(bench):
     assert [found.address for found in scanned(rig.device.bus, [MODBUS])] == [200]
     sent = [entry.data for entry in rig.device.bus.traffic.since() if entry.kind.name == "SENT"]
     assert [frame[0] for frame in sent if frame[0] != 200] == [n for n in range(1, 256) if n != 200]
-    assert all(frame[1] in READ_FUNCTIONS for frame in sent)
+    assert all(frame[1] in (*READ_FUNCTIONS, 17, 43) for frame in sent)
 
 
 def test_two_emulators_on_one_address(bench):

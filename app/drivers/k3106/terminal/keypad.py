@@ -9,7 +9,7 @@ from app.drivers.k3106.protocol import TERMINAL
 from app.drivers.k3106.terminal.profile import chosen_profile
 from app.errors import UsageError
 from app.i18n import tr
-from app.link.modbus.client import Call
+from app.link.modbus.calls import Call
 
 
 class Key(StrEnum):

@@ -1,0 +1,89 @@
+"""Single requests to one unit, which wait while it is busy."""
+
+import functools
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from time import perf_counter
+from typing import TypeVar
+
+from app.errors import Cancelled
+from app.i18n import tr
+from app.link.habits import Habits, Manner
+from app.link.modbus.calls import Call, Carrier
+from app.link.modbus.pdu import EXCEPTION_FLAG, READ_FUNCTIONS, Access, describe_pdu
+from app.link.modbus.tables import ExceptionCode, ModbusException, Table
+
+T = TypeVar("T")
+
+_ASK_AGAIN_AFTER = 0.1
+
+
+@dataclass(frozen=True)
+class Conversation:
+    carry: Carrier
+    unit: int
+    secret_registers: tuple[range, ...] = ()
+    manner: Manner = field(default_factory=lambda: Manner(Habits()))
+    cancelled: threading.Event = field(default_factory=threading.Event)
+
+    def read_at_once(self, table: Table, start: int, count: int, secret: bool = False) -> list[int]:
+        """In one request, so that no value is torn."""
+        secret = secret or (bool(self.secret_registers) and self.has_secrets(table, start, count))
+        access, call = _read_call(self.unit, table, start, count, secret)
+        values = access.decode_reply(self.checked(call))
+        if count > self.manner.longest_read[table]:
+            self.manner.longest_read[table] = count
+        return values
+
+    def checked(self, call: Call) -> bytes:
+        """The reply's PDU. An exception is raised."""
+        reply = self.carry(call)
+        if not (reply and reply[0] & EXCEPTION_FLAG):
+            return reply
+        deadline = perf_counter() + self.manner.habits.busy_wait
+        while _says_later(call, reply) and self.waits(deadline):
+            reply = self.carry(call)
+            if not reply[0] & EXCEPTION_FLAG:
+                self.manner.tell(tr("The device says that it is busy at times, and is then asked again."))
+                return reply
+        raise ModbusException(reply[1], "" if call.secret else describe_pdu(call.pdu, None))
+
+    def until_settled(self, read: Callable[[], T], is_settled: Callable[[T], bool]) -> T:
+        """Read again until what was written shows, or the device's time for that is up."""
+        began = perf_counter()
+        if is_settled(held := read()):
+            return held
+        is_patient = self.manner.adapts or self.manner.stated.read_back_wait != Habits.read_back_wait
+        while is_patient and self.waits(began + self.manner.habits.read_back_wait):
+            if is_settled(held := read()):
+                self.manner.tell(
+                    tr("The device shows a written value only after a while, so it is read again.")
+                )
+                break
+        return held
+
+    def waits(self, deadline: float) -> bool:
+        """Pause before asking again. Returns False at once if the deadline has passed."""
+        if perf_counter() >= deadline:
+            return False
+        if self.cancelled.wait(_ASK_AGAIN_AFTER):
+            raise Cancelled(tr("Cancelled."))
+        return True
+
+    def has_secrets(self, table: Table, start: int, count: int) -> bool:
+        return table is Table.HR and any(
+            start < kept.stop and kept.start < start + count for kept in self.secret_registers
+        )
+
+
+@functools.lru_cache(maxsize=1024)  # a monitor asks the same again and again
+def _read_call(unit: int, table: Table, start: int, count: int, secret: bool) -> tuple[Access, Call]:
+    access = Access.read(table, start, count)
+    return access, Call(unit, access.encode(), *access.reply_shape(), repeatable=True, secret=secret)
+
+
+def _says_later(call: Call, exception: bytes) -> bool:
+    """After 06 the device has done nothing. After 05 it has the request, so only a read may go again."""
+    is_read = call.pdu[0] in READ_FUNCTIONS
+    return exception[1] == ExceptionCode.BUSY or (is_read and exception[1] == ExceptionCode.ACKNOWLEDGE)
