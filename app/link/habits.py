@@ -1,10 +1,20 @@
 """Where a device departs from the protocol: what the user has stated, and what has been found out."""
 
 import math
+import threading
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from time import perf_counter
+from typing import TypeVar
 
+from app.errors import Cancelled
+from app.i18n import tr
 from app.link.modbus.tables import Table
+
+T = TypeVar("T")
+
+_ASK_AGAIN_AFTER = 0.1
 
 
 @dataclass(frozen=True)
@@ -83,3 +93,26 @@ class Manner:
         if (habit or text) not in self._told and not is_stated:
             self._told.add(habit or text)
             self.notices.append(Notice(self._device, text, habit if value else "", value))
+
+    def until_settled(
+        self, read: Callable[[], T], is_settled: Callable[[T], bool], cancelled: threading.Event
+    ) -> T:
+        """Read again until what was written shows, or the device's time for that is up."""
+        if is_settled(held := read()):
+            return held
+        deadline = perf_counter() + self.habits.read_back_wait
+        is_patient = self.adapts or self.stated.read_back_wait != Habits.read_back_wait
+        while is_patient and waits(deadline, cancelled):
+            if is_settled(held := read()):
+                self.tell(tr("The device shows a written value only after a while, so it is read again."))
+                break
+        return held
+
+
+def waits(deadline: float, cancelled: threading.Event) -> bool:
+    """Pause before asking again. Returns False at once if the deadline has passed."""
+    if perf_counter() >= deadline:
+        return False
+    if cancelled.wait(_ASK_AGAIN_AFTER):
+        raise Cancelled(tr("Cancelled."))
+    return True

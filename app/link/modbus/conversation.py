@@ -2,21 +2,14 @@
 
 import functools
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from time import perf_counter
-from typing import TypeVar
 
-from app.errors import Cancelled
 from app.i18n import tr
-from app.link.habits import Habits, Manner
+from app.link.habits import Habits, Manner, waits
 from app.link.modbus.calls import Call, Carrier
 from app.link.modbus.pdu import EXCEPTION_FLAG, READ_FUNCTIONS, Access, describe_pdu
 from app.link.modbus.tables import ExceptionCode, ModbusException, Table
-
-T = TypeVar("T")
-
-_ASK_AGAIN_AFTER = 0.1
 
 
 @dataclass(frozen=True)
@@ -42,34 +35,12 @@ class Conversation:
         if not (reply and reply[0] & EXCEPTION_FLAG):
             return reply
         deadline = perf_counter() + self.manner.habits.busy_wait
-        while _says_later(call, reply) and self.waits(deadline):
+        while _says_later(call, reply) and waits(deadline, self.cancelled):
             reply = self.carry(call)
             if not reply[0] & EXCEPTION_FLAG:
                 self.manner.tell(tr("The device says that it is busy at times, and is then asked again."))
                 return reply
         raise ModbusException(reply[1], "" if call.secret else describe_pdu(call.pdu, None))
-
-    def until_settled(self, read: Callable[[], T], is_settled: Callable[[T], bool]) -> T:
-        """Read again until what was written shows, or the device's time for that is up."""
-        began = perf_counter()
-        if is_settled(held := read()):
-            return held
-        is_patient = self.manner.adapts or self.manner.stated.read_back_wait != Habits.read_back_wait
-        while is_patient and self.waits(began + self.manner.habits.read_back_wait):
-            if is_settled(held := read()):
-                self.manner.tell(
-                    tr("The device shows a written value only after a while, so it is read again.")
-                )
-                break
-        return held
-
-    def waits(self, deadline: float) -> bool:
-        """Pause before asking again. Returns False at once if the deadline has passed."""
-        if perf_counter() >= deadline:
-            return False
-        if self.cancelled.wait(_ASK_AGAIN_AFTER):
-            raise Cancelled(tr("Cancelled."))
-        return True
 
     def has_secrets(self, table: Table, start: int, count: int) -> bool:
         return table is Table.HR and any(

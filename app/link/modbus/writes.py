@@ -7,6 +7,7 @@ from time import perf_counter
 
 from app.errors import DamagedReply, LinkError, NoReply
 from app.i18n import tr
+from app.link.habits import waits
 from app.link.modbus import reads
 from app.link.modbus.calls import Call
 from app.link.modbus.conversation import Conversation
@@ -76,14 +77,16 @@ class Writer:
     def _wait_until_done(self, access: Access, taken: LinkError) -> None:
         deadline = perf_counter() + self.talk.manner.habits.busy_wait
         while self._held(access, taken) != list(access.values):
-            if not self.talk.waits(deadline):
+            if not waits(deadline, self.talk.cancelled):
                 _add(taken, tr("The device took the write, but does not show it yet. It was not sent again."))
                 raise taken
         self.talk.manner.tell(tr("The device takes a write and does it later, so it is waited for."))
 
     def _find_out(self, access: Access, silence: LinkError) -> None:
         wanted = list(access.values)
-        held = self.talk.until_settled(lambda: self._held(access, silence), wanted.__eq__)
+        held = self.talk.manner.until_settled(
+            lambda: self._held(access, silence), wanted.__eq__, self.talk.cancelled
+        )
         if held != wanted:
             _add(silence, tr("The read-back shows that the write was not done. It was not sent again."))
             raise silence
@@ -100,7 +103,9 @@ class Writer:
 
 def read_back(talk: Conversation, table: Table, start: int, values: Sequence[int]) -> list[int]:
     wanted = list(values)
-    return talk.until_settled(lambda: reads.read_range(talk, table, start, len(wanted), False), wanted.__eq__)
+    return talk.manner.until_settled(
+        lambda: reads.read_range(talk, table, start, len(wanted), secret=False), wanted.__eq__, talk.cancelled
+    )
 
 
 def _other_function(refused: int, taken: int) -> str:

@@ -150,7 +150,7 @@ class MonitorPage(Page):
 
         def write_and_read(device: Device) -> list[int]:
             device.modbus.write(watch.table, watch.address, values)
-            return device.modbus.read(watch.table, watch.address, len(values))
+            return device.modbus.read_back(watch.table, watch.address, values)
 
         what = str(Access.write(watch.table, watch.address, values))
         held = await self.session.change(what, write_and_read, self._warning(watch.cells))

@@ -134,8 +134,13 @@ def _carry_out(device: Device, plan: WritePlan, undo: list[Path]) -> dict[str, A
 
 def _read_back(device: Device, share: PreparedWrite[T]) -> T:
     device.job.begin(tr("Reading back"))
-    held = share.part.read(device, share.wanted)
-    if differences := share.part.changes(held, share.part.completed(share.held, share.wanted)):
+    part, whole = share.part, share.part.completed(share.held, share.wanted)
+    held = device.manner.until_settled(
+        lambda: part.read(device, share.wanted),
+        lambda now: not part.changes(now, whole),
+        device.job.cancelled,
+    )
+    if differences := part.changes(held, whole):
         raise Mismatch(differences)
     return held
 
