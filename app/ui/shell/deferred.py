@@ -21,7 +21,6 @@ __all__ = [
     "site_commands",
     "tap",
     "transfers",
-    "untitled",
 ]
 
 if TYPE_CHECKING:
@@ -29,17 +28,15 @@ if TYPE_CHECKING:
     from app.ui.shell import site_commands
     from app.ui.site import acceptance, connecting, copying, line_check, records, replacing, rounds, scan, tap
     from app.ui.state import files, transfers
-    from app.workflows.project import untitled
 else:
     _PACKAGES = {
-        "backups": "ui.dialogs",
-        "files": "ui.state",
-        "site_commands": "ui.shell",
-        "transfers": "ui.state",
-        "untitled": "workflows.project",
+        "backups": "dialogs",
+        "files": "state",
+        "site_commands": "shell",
+        "transfers": "state",
     }
 
     def __getattr__(name: str) -> ModuleType:
         if name not in __all__:
             raise AttributeError(name)
-        return importlib.import_module(f"app.{_PACKAGES.get(name, 'ui.site')}.{name}")
+        return importlib.import_module(f"app.ui.{_PACKAGES.get(name, 'site')}.{name}")

@@ -1,4 +1,4 @@
-"""Opening, saving and recovering projects."""
+"""Opening, saving and recovering projects. The code of projects is imported only after the first paint."""
 
 from __future__ import annotations
 
@@ -10,12 +10,10 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
-from app.core.files.source import PROJECT_SUFFIX, WouldOverwrite
 from app.core.preferences import Preferences
 from app.errors import Cancelled, InputError
 from app.i18n import tr
 from app.ui.dialogs.messages import agree, choose, file_to_open, file_to_save
-from app.ui.shell import deferred
 from app.ui.state import recovery
 from app.ui.state.jobs import Jobs
 from app.ui.tasks import in_thread
@@ -57,10 +55,14 @@ class ProjectCommands(QObject):
 
     async def have_one(self) -> None:
         """With no project open, begin an untitled one."""
+        from app.workflows.project import untitled
+
         if self.project is None:
-            await self._take(deferred.untitled.begin())
+            await self._take(untitled.begin())
 
     async def choose_and_open(self) -> None:
+        from app.core.files.source import PROJECT_SUFFIX
+
         start = self.project.folder if self.project else None
         if path := await file_to_open(tr("Open a project"), [PROJECT_SUFFIX], start):
             await self.open(path)
@@ -77,12 +79,15 @@ class ProjectCommands(QObject):
         await self.open((await in_thread(open_demo)).path)
 
     async def save(self) -> None:
+        from app.core.files.source import WouldOverwrite
+        from app.workflows.project import untitled
+
         if self.project is None:
             return
-        if deferred.untitled.is_untitled(self.project):
+        if untitled.is_untitled(self.project):
             if (path := await _new_path(tr("Save the project"))) is None:
                 raise Cancelled(tr("Cancelled."))
-            deferred.untitled.name(self.project, path)
+            untitled.name(self.project, path)
             self._remember(self.project)
         try:
             self.project.save()
@@ -130,13 +135,15 @@ class ProjectCommands(QObject):
         return False
 
     async def _take(self, project: Project | None) -> None:
+        from app.workflows.project import untitled
+
         old, self.project = self.project, project
         self.keep_now()
-        if project and not deferred.untitled.is_untitled(project):
+        if project and not untitled.is_untitled(project):
             self._remember(project)
         await self._present(project)
-        if old and deferred.untitled.is_untitled(old):
-            deferred.untitled.discard(old)
+        if old and untitled.is_untitled(old):
+            untitled.discard(old)
 
     def _remember(self, project: Project) -> None:
         self._preferences.remember(project.path)
@@ -145,6 +152,8 @@ class ProjectCommands(QObject):
 
 
 async def _new_path(title: str) -> Path | None:
+    from app.core.files.source import PROJECT_SUFFIX, WouldOverwrite
+
     path = await file_to_save(title, Path.home() / f"{tr('Site')}{PROJECT_SUFFIX}")
     # A project is a folder, so unless the user has made one, it gets its own.
     if path and not path.exists() and path.parent.exists() and any(path.parent.iterdir()):
