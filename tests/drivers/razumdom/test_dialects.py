@@ -101,6 +101,7 @@ def test_a_backup_of_the_first_release_gives_back_what_the_module_held(line, hel
         ("FOR (IR40 = 0 TO 4) GOTO 0\nGOTO 0", (ER, DDL, DRM, DDM), "LOOP"),
         ("MATH IR40 = -1\nFOR (IR40 = 0 TO 4) GOTO 0\nGOTO 1", (), "LOOP"),
         ("TRG COIL1 = 0 or 1, In DI1 th 1; t=5", (DDL, DRM), "IDLE"),
+        ("TRG COIL1 = 0 or 1, In DI1 th 1; t=600", (ER,), "SIBLING"),
         ("TRG COIL1 = 0 or 1, In DI1 th 1", (DDM,), "DIFFERS"),
         ("KDB DI2 = 10dsec -> COIL2 -> COIL3", (DDM,), "DIFFERS"),
         ("KDO IR40 = 10dsec -> COIL2 -> COIL3", (DDM,), "DIFFERS"),

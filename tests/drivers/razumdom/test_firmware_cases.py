@@ -37,3 +37,17 @@ def misses(case, model):
 @pytest.mark.parametrize("model", CASES)
 def test_the_simulator_gives_what_the_firmware_gave(model):
     assert {case["id"]: found for case in CASES[model] if (found := misses(case, model))} == {}
+
+
+def test_an_er_model_does_what_all_three_do_unless_its_manual_says_otherwise():
+    alike = defaultdict(list)
+    for case in (case for cases in CASES.values() for case in cases):
+        stimuli = [item for item in case["set"] if item != "HR2691=1"]
+        alike[json.dumps([case["scenes"], stimuli, case["for"], case["expect"]])].append(case)
+    agreed = [cases[0] for cases in alike.values() if len({case["model"] for case in cases}) == len(CASES)]
+    assert len(agreed) == 145
+    assert {case["id"] for case in agreed if misses(case, "drm88er")} == {
+        "ddl84r-operand-23",  # it has no HR2691 to switch the scenes off
+        "ddl84r-flow-11",  # a jump past the end goes to scene 0
+        *("ddl84r-trg-07", "ddl84r-trg-09", "ddl84r-trg-11"),  # R6 is a delay
+    }

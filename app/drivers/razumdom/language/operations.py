@@ -1,12 +1,12 @@
 """The operations of MATH and FLOAT, and the comparisons of IF: how each is spelled, and what it gives."""
 
+import functools
 import math
 import struct
 from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 from app.drivers.razumdom.language.fields import Choice
-from app.drivers.razumdom.protocol import quotient
 from app.i18n import N_
 
 COPY, GARBLED, POWER, ROOT, LIMIT = 0, 16, 17, 18, 22
@@ -59,6 +59,7 @@ def _power(base: float, exponent: float) -> float:
 
 
 def _scaled(function: Callable[[float], float]) -> Callable[[int], int]:
+    @functools.cache
     def compute(a: int) -> int:
         try:
             return _whole(function(_fraction(a)), _THOUSANDTHS)
@@ -82,8 +83,8 @@ MATH = {
     4: Operation("+", N_("sum"), _AB, "{a} + {b}"),
     5: Operation("-", N_("difference"), _AB, "{a} - {b}"),
     6: Operation("*", N_("product"), _AB, "{a} * {b}"),
-    7: Operation("/", N_("quotient"), _AB, lambda a, b: b and quotient(a, b)),
-    8: Operation("%", N_("remainder"), _AB, lambda a, b: a - b * quotient(a, b) if b else a),
+    7: Operation("/", N_("quotient"), _AB, lambda a, b: b and int(a / b)),
+    8: Operation("%", N_("remainder"), _AB, lambda a, b: a - b * int(a / b) if b else a),
     9: Operation("+=", N_("add to the result"), ("out", "a"), "{out} + {a}"),
     10: Operation("-=", N_("subtract from the result"), ("out", "a"), "{out} - {a}"),
     11: Operation("& AND", N_("bitwise AND"), _AB, "{a} & {b}"),
@@ -95,7 +96,7 @@ MATH = {
     POWER: Operation("POW", N_("raise to a power"), _AB, lambda a, b: _whole(_power(a, b))),
     ROOT: Operation("SQRT", N_("square root"), _A, lambda a: math.isqrt(max(a, 0))),
     19: Operation("MIN", N_("the lesser"), _AB, min),
-    20: Operation("MED", N_("the mean"), _AB, lambda a, b: quotient(a + b, 2)),
+    20: Operation("MED", N_("the mean"), _AB, "int(({a} + {b}) / 2)"),
     21: Operation("MAX", N_("the greater"), _AB, max),
     LIMIT: Operation(
         "LIMIT",

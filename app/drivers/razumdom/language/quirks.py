@@ -15,6 +15,8 @@ from app.i18n import tr
 
 Problems = Iterator[Problem]
 
+# A TRG delay of up to 0.1 s only rides out a contact's bounce.
+_UNNOTICED_DELAY = 10
 # By the key of an operand: the comparison that it is in, and what it is compared with.
 _COMPARED = {"a": ("test", "b"), "b": ("test", "a"), "c": ("test2", "d")}
 
@@ -108,6 +110,9 @@ def _two_tests(scene: Scene, dialect: Dialect) -> Problems:
 
 
 def _trigger(scene: Scene, dialect: Dialect) -> Problems:
+    if dialect.trigger is Trigger.DELAYED and _value(scene, "delay") > _UNNOTICED_DELAY:
+        message = tr("By the manual t delays the switching. The firmware of sibling models has no such delay.")
+        yield Problem("SIBLING", message, "delay")
     if dialect.trigger is not Trigger.FADING:
         return
     if not _value(scene, "delay"):

@@ -242,6 +242,7 @@ class SceneForm(QWidget):
     def _build(self, fields: Mapping[str, Field], is_weekly: bool) -> None:
         rows = QFormLayout()
         rows.setVerticalSpacing(3)
+        rows.setRowWrapPolicy(QFormLayout.RowWrapPolicy.WrapLongRows)
         self.editors = {}
         for key, item in fields.items():
             editor = self.editors[key] = (
