@@ -111,7 +111,9 @@ def _two_tests(scene: Scene, dialect: Dialect) -> Problems:
 
 def _trigger(scene: Scene, dialect: Dialect) -> Problems:
     if dialect.trigger is Trigger.DELAYED and _value(scene, "delay") > _UNNOTICED_DELAY:
-        message = tr("By the manual t delays the switching. The firmware of sibling models has no such delay.")
+        message = tr(
+            "By the manual t delays the switching. The firmware of sibling models has no such delay."
+        )
         yield Problem("SIBLING", message, "delay")
     if dialect.trigger is not Trigger.FADING:
         return
