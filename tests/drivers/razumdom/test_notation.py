@@ -256,7 +256,10 @@ def test_master_scenes_need_the_master_mode():
     [
         ("IF (IR1 > 40000) THEN COIL1 = 1", "40000 is outside -32768…32767. The module takes it as -25536."),
         ("IF (IR1 > 40000) OR (IR2 > 1) THEN COIL1 = 1", "takes it as -25536"),
-        ("TRG COIL1 = 0 or 1, In DI1 th 1; t=-1", "-1 is outside 0…65535. The module takes it as 65535."),
+        (
+            "JAL In DI1 Thr -1 Coil Open 4, Coil Close 5, t=3",
+            "-1 is outside 0…65535. The module takes it as 65535.",
+        ),
     ],
 )
 def test_a_number_that_changes_its_sign_warns(text, words):
