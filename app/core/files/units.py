@@ -1,11 +1,13 @@
 """Numbers and times as people type them. Simulated time is whole microseconds."""
 
+import contextlib
 import math
 import re
+from datetime import datetime, timedelta
 from decimal import Decimal
 
 from app.core.files.diagnostics import printable
-from app.errors import InputError
+from app.errors import InputError, UsageError
 from app.i18n import language, tr
 
 MILLISECOND = 1_000
@@ -13,6 +15,10 @@ SECOND = 1_000_000
 MINUTE = 60 * SECOND
 HOUR = 60 * MINUTE
 DAY = 24 * HOUR
+
+_DATES = ("%Y-%m-%d", "%d.%m.%Y")
+# Each with how much of the calendar such a time covers, beyond its first second.
+_HOURS = {" %H:%M:%S": timedelta(0), " %H:%M": timedelta(seconds=59), "": timedelta(days=1, seconds=-1)}
 
 _UNITS = {
     name: size
@@ -95,6 +101,17 @@ def spell_duration(microseconds: int) -> str:
     if microseconds and not microseconds % MINUTE:
         return f"{microseconds // MINUTE}m"
     return f"{Decimal(microseconds) / SECOND:f}s"
+
+
+def parse_time(text: str | None, *, last: bool = False) -> datetime | None:
+    """With `last`, a day or a minute stands for its last second."""
+    if not text or not text.strip():
+        return None
+    for date in _DATES:
+        for hours, rest in _HOURS.items():
+            with contextlib.suppress(ValueError):
+                return datetime.strptime(text.strip().replace("T", " "), date + hours) + rest * last
+    raise UsageError(tr("“{text}” is not a date and time like 2025-03-01 12:00.", text=printable(text)))
 
 
 def _decimal(text: str) -> Decimal:

@@ -16,6 +16,7 @@ PASSWORDS = (range(5600, 5636), range(5680, 5716))
 
 RESTART = Option("restart", N_("Restart the module afterwards, reconnect and verify"))
 NEW_ADDRESS = Option("new-address", N_("The module's new address"), int, limits=(1, 247), positional=True)
+TIME = Option("time", N_("Time, such as 2025-03-01 12:00, if not the computer's"), str)
 IMAGE = Option("image", N_("File for the EEPROM image"), Path, "module.eeprom", positional=True)
 POINTS = Option("points", N_("Two points: ADC1 VALUE1 ADC2 VALUE2"), int, positional=True, many=True)
 SCENES_FILE = Option("file", N_("A file of scenes"), Path, positional=True)
@@ -77,12 +78,12 @@ _PARTS = (
     ),
 )
 _ACTIONS = (
-    _action("set-clock", N_("Set the clock from this computer"), "clock-check-outline"),
+    _action("set-clock", N_("Set the module's clock"), "clock-check-outline", TIME),
     _action(
         "restart",
         N_("Restart the module"),
         "restart",
-        warning=N_("The module will restart, and its outputs will switch."),
+        warning=N_("The module will restart. Its scenes start afresh, and its outputs may switch."),
     ),
     _action(
         "set-address",
@@ -104,12 +105,20 @@ _ETHERNET_ACTIONS = (
     ),
     replace(_action("eeprom", N_("Save the EEPROM image"), "content-save-outline", IMAGE), only_reads=True),
 )
+_CLEAR_COUNTERS = _action(
+    "clear-counters",
+    N_("Clear the counters"),
+    "counter",
+    warning=N_("All eight counts will go to 0. They cannot be written back."),
+)
+_COUNTERS_PAGE = _page("counters", N_("Pulse counters"), "CountersPage", "settings")
 _ANALOGUE_PAGE = _page("inputs", N_("Analogue inputs"), "InputsPage", "settings")
 _PAGES = (
     _page("channels", N_("Channels"), "ChannelsPage"),
     _page("scenes", N_("Scenes"), "ScenesPage", "scenes"),
     _page("settings", N_("Settings"), "ModuleSettingsPage", "settings"),
     _ANALOGUE_PAGE,
+    _COUNTERS_PAGE,
     _page("dashboard", N_("Dashboard"), "DashboardPage"),
     _page("monitor", N_("Monitor"), "ModuleMonitorPage"),
     _page("about", N_("About the module"), "AboutPage"),
@@ -121,11 +130,13 @@ def _model(
     summary: str,
     *,
     analogue: bool = False,
+    counters: bool = False,
     ethernet: bool = True,
     address: int = 34,
     inferred: tuple[Capability, ...] = (),
 ) -> Model:
     """What the model has inside is in `modules.py`."""
+    has_page = {_ANALOGUE_PAGE.id: analogue, _COUNTERS_PAGE.id: counters}
     return Model(
         id=name,
         title=name.upper(),
@@ -140,9 +151,13 @@ def _model(
         emulator=Lazy(f"{__name__}.emulator.module:ModuleEmulator"),
         rig=Lazy(f"{__name__}.rig:ModuleRig"),
         parts=_PARTS,
-        actions=_ACTIONS + _ETHERNET_ACTIONS if ethernet else _ACTIONS,
+        actions=(
+            *_ACTIONS,
+            *(_ETHERNET_ACTIONS if ethernet else ()),
+            *([_CLEAR_COUNTERS] if counters else ()),
+        ),
         other_capabilities=(LOGINS, *inferred) if ethernet else inferred,
-        pages=tuple(page for page in _PAGES if analogue or page is not _ANALOGUE_PAGE),
+        pages=tuple(page for page in _PAGES if has_page.get(page.id, True)),
     )
 
 
@@ -168,11 +183,19 @@ PLUGIN = Plugin(
         ),
         _model("dcm200er", _COMMON_PART),
         _model("ddm845r", N_("RazumDom dimmer with 4 channels and 8 inputs"), analogue=True, ethernet=False),
-        _model("ddl84r", N_("RazumDom PWM dimmer with 4 channels"), analogue=True, ethernet=False, address=1),
+        _model(
+            "ddl84r",
+            N_("RazumDom PWM dimmer with 4 channels"),
+            analogue=True,
+            counters=True,
+            ethernet=False,
+            address=1,
+        ),
         _model(
             "drm88r",
             N_("RazumDom module with 8 relays and 8 inputs"),
             analogue=True,
+            counters=True,
             ethernet=False,
             address=1,
         ),

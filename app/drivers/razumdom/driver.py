@@ -1,10 +1,10 @@
 """Conversations with a module."""
 
 import contextlib
-import time
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import NamedTuple
 
 from app.core.plugins.device import Device
 from app.core.plugins.identity import Identity
@@ -12,11 +12,9 @@ from app.drivers.razumdom import HTTP, MQTT, provisional
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.modules import MODULES, module_of
 from app.drivers.razumdom.protocol import Scene
-from app.errors import Cancelled, DamagedReply, LinkError, NoReply, PortError
+from app.errors import DamagedReply, NoReply
 from app.i18n import tr
 from app.link.modbus.tables import ExceptionCode, ModbusException, Table
-from app.link.port import EMULATOR, MODBUS_TCP, SERIAL, SOCKET
-from app.link.settings import Line
 
 _MODELS_BY_CODE = {
     **{code: model for model, code in provisional.EMULATOR_CODES.items()},
@@ -28,7 +26,6 @@ _SHORTER_READS = (p.SCENE_SIZE, 10, 4, 1)
 _TOO_LONG = (ExceptionCode.ILLEGAL_ADDRESS, ExceptionCode.ILLEGAL_VALUE)
 # Reading through a gap of this many registers costs no more than a further request.
 _WIDEST_GAP = 10
-_SETTLE_TIME, _BOOT_PATIENCE, _BOOT_POLL = 1.0, 15.0, 0.25
 _FLASH_RETRIES = 3
 
 
@@ -39,16 +36,21 @@ class Reader:
         self._device, self._secret = device, secret
         self._limit = Table.HR.read_limit
 
-    def read(self, table: Table, spans: Iterable[range]) -> dict[int, int]:
-        """A span comes in one request, if the module allows that."""
+    def read(self, table: Table, spans: Iterable[range], *, open_ended: bool = False) -> dict[int, int]:
+        """A span comes in one request, if the module allows that.
+
+        If they are `open_ended`, they end at the first register that the module refuses.
+        """
         pending = sorted(spans, key=lambda span: span.start)
-        total = len(pending)
+        total = sum(map(len, pending))
         values: dict[int, int] = {}
         while pending:
             block = self._block(pending)
             try:
                 read = self._device.modbus.read(table, block.start, len(block), secret=self._secret)
             except ModbusException as error:
+                if open_ended and values and error.code in _TOO_LONG and len(block) == 1:
+                    break
                 if error.code not in _TOO_LONG or len(block) == 1:
                     raise
                 self._limit = next(size for size in _SHORTER_READS if size < len(block))
@@ -57,7 +59,7 @@ class Reader:
             pending = [
                 range(max(span.start, block.stop), span.stop) for span in pending if span.stop > block.stop
             ]
-            self._device.job.report(total - len(pending), total)
+            self._device.job.report(total - sum(map(len, pending)), total)
         return values
 
     def run(self, table: Table, span: range) -> list[int]:
@@ -75,12 +77,25 @@ class Reader:
 
 @dataclass(frozen=True)
 class About:
+    """What the module does not tell is None."""
+
     firmware: str
     code: int
     serial_number: str
-    hours: int
-    i2c_fault: int
+    hours: int | None
+    i2c_fault: int | None
+    # Whether changes await the autosave.
+    unsaved: bool | None
     clock: datetime | None
+
+
+class Counted(NamedTuple):
+    """Each has a number for every input."""
+
+    counts: list[int]
+    meter_readings: list[int]
+    pulses: list[int]
+    pulse_rates: list[int]
 
 
 def identify(device: Device) -> Identity:
@@ -106,14 +121,36 @@ def read_serial_number(device: Device) -> str:
 
 def read_about(device: Device) -> About:
     values = Reader(device).read(Table.IR, [p.INFORMATION])
+    hours, state = (None if values[at] == p.MISSING else values[at] for at in (p.HOURS, p.I2C_FAULT))
+    has_flash = module_of(device.model).save is not None
     return About(
         _firmware(values[p.VERSION], values[p.REVISION], values[p.DEBUG_BUILD]),
         values[p.TYPE_CODE],
         _serial_number(values),
-        values[p.HOURS],
-        values[p.I2C_FAULT],
+        hours,
+        None if has_flash else state,
+        bool(state) if has_flash and state is not None else None,
         p.decode_clock([values[address] for address in p.CLOCK]),
     )
+
+
+def read_counters(device: Device) -> Counted:
+    values = Reader(device).read(Table.IR, [p.COUNTS, p.SCALED_COUNTS, p.PULSES, p.RATES])
+
+    def longs(block: range) -> list[int]:
+        return [p.decode_long([values[at] for at in p.long_at(block, index)]) for index in range(p.COUNTERS)]
+
+    pulses, rates = [values[at] for at in p.PULSES], [p.signed(values[at]) for at in p.RATES]
+    return Counted(longs(p.COUNTS), longs(p.SCALED_COUNTS), pulses, rates)
+
+
+def read_eeprom(device: Device) -> list[int]:
+    """The whole window, however far the module lets it be read."""
+    values = Reader(device, secret=True).read(Table.HR, [p.LONG_EEPROM_IMAGE], open_ended=True)
+    words = list(values.values())
+    # A module may answer past the window too, with one filler for whatever it lacks.
+    is_filler = set(words[len(p.EEPROM_IMAGE) :]) in ({p.MISSING}, {0})
+    return words[: len(p.EEPROM_IMAGE)] if is_filler else words
 
 
 def read_scenes(device: Device) -> list[Scene]:
@@ -179,55 +216,10 @@ def save_to_flash(device: Device) -> None:
     raise NoReply(tr("The module did not confirm that it saved to flash."))
 
 
-def read_next_link(device: Device) -> tuple[int, Line]:
-    """The address and the line settings that the module will have after a restart."""
-    address, line = device.modbus.read(Table.HR, p.ADDRESS, 2)
-    return address & 0xFF, p.LINES.get(line, device.bus.settings.line)
-
-
-def order_restart(device: Device) -> bool:
-    """Returns whether the module confirmed it. It may well restart before it does."""
-    try:
-        device.modbus.write(Table.HR, p.RESTART, [1])
-    except (NoReply, DamagedReply, PortError):
-        return False
-    return True
-
-
-def restart(device: Device) -> None:
-    """Restart the module, and follow it to the address and the line settings that it then has."""
-    address, line = read_next_link(device)
-    # A module may restart before it confirms the order. An answer at its new address or speed then shows
-    # that it did restart, but only through a port on which the address or the speed makes a difference.
-    scheme = device.bus.name.scheme
-    has_new_address = scheme in (SERIAL, EMULATOR, SOCKET) and address != device.address
-    has_new_line = scheme in (SERIAL, EMULATOR) and line != device.bus.settings.line
-    is_proven = order_restart(device) or has_new_address or has_new_line
-    device.address = address
-    device.change_line(line)
-    await_module(device)
-    if not is_proven:
-        raise LinkError(tr("The module did not confirm the restart. Restart it again."))
-
-
-def await_module(device: Device) -> Identity:
-    deadline, pause = time.monotonic() + _BOOT_PATIENCE, 0.0 if device.emulated else _SETTLE_TIME
-    while not device.job.cancelled.wait(pause):
-        try:
-            return identify(device)
-        except (NoReply, DamagedReply, PortError) as error:
-            if time.monotonic() > deadline or device.emulated:
-                cause = tr("The module has not come back after its restart. Has its IP address changed?")
-                if device.bus.name.scheme not in (MODBUS_TCP, HTTP):
-                    cause = tr("The module has not come back after its restart.")
-                raise LinkError(f"{cause} {error}") from None
-        pause = _BOOT_POLL
-    raise Cancelled(tr("Cancelled."))
-
-
 def _serial_number(values: dict[int, int]) -> str:
-    return " ".join(f"{values[address]:04X}" for address in p.SERIAL_NUMBER)
+    words = [values[address] for address in p.SERIAL_NUMBER]
+    return "" if set(words) == {p.MISSING} else " ".join(f"{word:04X}" for word in words)
 
 
 def _firmware(version: int, revision: int, debug: int) -> str:
-    return f"{version}.{revision:02}" + (" debug" if debug else "")
+    return p.spell_version(version, revision) + ("" if debug in (0, p.MISSING) else " debug")

@@ -10,7 +10,7 @@ from app.core.connect import open_bus
 from app.core.plugins.device import Device
 from app.core.plugins.part import Part
 from app.core.plugins.plan import Mismatch, Phase, Plan, Step
-from app.drivers.razumdom import RESTART, driver
+from app.drivers.razumdom import RESTART, driver, restarting
 from app.drivers.razumdom.codecs import DHCP
 from app.drivers.razumdom.modules import module_of
 from app.i18n import tr
@@ -49,11 +49,11 @@ def _require_held(part: Part[T], wanted: T, device: Device) -> None:
 
 def _restart(new_host: str, device: Device) -> None:
     if new_host:
-        address, _ = driver.read_next_link(device)
-        driver.order_restart(device)
+        address = restarting.read_next_link(device).address
+        restarting.order_restart(device)
         device.address, device.new_host = address, new_host
     else:
-        driver.restart(device)
+        restarting.restart(device)
 
 
 @contextmanager
@@ -66,5 +66,5 @@ def _followed(device: Device) -> Iterator[Device]:
     moved = replace(name, text=name.text.replace(name.host, device.new_host), host=device.new_host)
     with closing(open_bus(moved, device.bus.settings, device.model, traffic=device.bus.traffic)) as bus:
         there = replace(device, bus=bus)
-        driver.await_module(there)
+        restarting.await_module(there)
         yield there

@@ -58,7 +58,7 @@ class Entry:
 
 
 SWITCHES = N_("An output of the module will change.")
-RESTARTS = N_("The module will restart, and its outputs will switch.")
+RESTARTS = N_("The module will restart. Its scenes start afresh, and its outputs may switch.")
 RESETS_LOGINS = N_("The web logins will go back to admin / admin.")
 _LIVE = N_("The running scenes use this value.")
 _UNEXPLAINED = N_("Stored word of unknown purpose")

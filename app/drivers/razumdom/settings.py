@@ -29,6 +29,7 @@ DIMMER_KEYS = (
     *("load", "polarity", "period", "frequency", "full_scale"),
     *("run_ramp", "ramp1", "ramp2", "ramp3", "ramp4"),
 )
+INPUT_KEYS = ("averaging", "discrete", "threshold")
 PASSWORD_KEYS = ("password1", "password2")
 LOGIN_KEYS = ("login1", "login2", *PASSWORD_KEYS)
 

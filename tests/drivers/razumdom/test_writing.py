@@ -10,7 +10,7 @@ from app.core.files.source import Source
 from app.core.plugins import identifying
 from app.core.plugins.part import Context
 from app.core.plugins.registry import installed
-from app.drivers.razumdom import driver
+from app.drivers.razumdom import restarting
 from app.drivers.razumdom.modules import MODULES
 from app.drivers.razumdom.settings import from_registers, slots_of, to_registers
 from app.errors import NaladkaError, Refused
@@ -298,7 +298,7 @@ def test_over_a_network_other_line_settings_prove_no_restart(bench):
         open_device(rig.model, far.port, rig.settings, emulated=True) as device,
         pytest.raises(NaladkaError, match="did not confirm the restart"),
     ):
-        driver.restart(device)
+        restarting.restart(device)
 
 
 def test_any_request_that_touches_a_password_stays_out_of_the_traffic_log(bench):

@@ -1,11 +1,10 @@
 """The storage block's own commands, as the window and the command line offer them."""
 
-import contextlib
-from datetime import datetime, timedelta
+from datetime import datetime
 from pathlib import Path
 
-from app.core.files.diagnostics import printable
 from app.core.files.source import refuse_reserved
+from app.core.files.units import parse_time
 from app.core.plugins.device import Device
 from app.core.plugins.identity import Reading
 from app.core.plugins.job import Job
@@ -25,9 +24,6 @@ from app.errors import UsageError
 from app.i18n import tr
 
 _DUMP_WIDTH = 16
-_DATES = ("%Y-%m-%d", "%d.%m.%Y")
-# Each with how much of the calendar such a time covers, beyond its first second.
-_HOURS = {" %H:%M:%S": timedelta(0), " %H:%M": timedelta(seconds=59), "": timedelta(days=1, seconds=-1)}
 
 
 def status(device: Device) -> list[Reading]:
@@ -105,15 +101,6 @@ def archive_export(options: Options) -> str:
     return _with_way_out(f"{text} {kept.verdict.remark}".strip(), kept.verdict)
 
 
-def parse_time(text: str | None, *, last: bool = False) -> datetime | None:
-    """With `last`, a day or a minute stands for its last second."""
-    if not text or not text.strip():
-        return None
-    for date in _DATES:
-        for hours, rest in _HOURS.items():
-            with contextlib.suppress(ValueError):
-                return datetime.strptime(text.strip().replace("T", " "), date + hours) + rest * last
-    raise UsageError(tr("“{text}” is not a date and time like 2025-03-01 12:00.", text=printable(text)))
 
 
 def remarks_on(record: Record) -> list[str]:

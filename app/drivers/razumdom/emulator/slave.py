@@ -17,14 +17,9 @@ class Slave:
         self._firmware = memory.module.firmware
 
     def read(self, table: Table, numbers: range) -> list[int]:
-        memory = self._memory
-        if table is Table.HR and numbers.start in p.EEPROM_IMAGE and self._module.save is None:
-            # The real layout is not published. Ours is the stored registers, each at its own address.
-            cells = (number - p.EEPROM_IMAGE.start for number in numbers)
-            return [memory.holding[cell] & 0xFFFF if cell in self._stored else 0 for cell in cells]
         if table is Table.COIL:
             self._require_coils(numbers)
-        return [memory.value(Register(p.KINDS[table], number)) & 0xFFFF for number in numbers]
+        return [self._word(Register(p.KINDS[table], number)) & 0xFFFF for number in numbers]
 
     def write(self, table: Table, start: int, values: Sequence[int]) -> None:
         """The registers before one that is refused stay written."""
@@ -34,6 +29,13 @@ class Slave:
             if table is Table.HR:
                 self._require_taken(number, word)
             self._memory.writer(p.KINDS[table], number)(p.signed(word))
+
+    def _word(self, register: Register) -> int:
+        if register.kind is Kind.HR and register.number in p.EEPROM_IMAGE and self._module.save is None:
+            # The real layout is not published. Ours is the stored registers, each at its own address.
+            cell = register.number - p.EEPROM_IMAGE.start
+            return self._memory.holding[cell] if cell in self._stored else 0
+        return self._memory.value(register)
 
     def _has_short_year(self) -> bool:
         return 0 < self._memory.holding[_YEAR] < p.CENTURY

@@ -11,6 +11,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QLineEdit, QTableView, QTabWidget
 
 from app.core.files.source import safe_name
+from app.core.files.units import parse_time
 from app.core.language.simulation import Trace
 from app.core.plugins import identifying
 from app.core.plugins.device import Device
@@ -19,7 +20,6 @@ from app.core.plugins.job import Job
 from app.core.plugins.model import PageSpec
 from app.drivers.fst import DRAINING, LAST, PEEKING, TIME_ORDER
 from app.drivers.fst.storage import driver, errands, store
-from app.drivers.fst.storage.actions import parse_time
 from app.drivers.fst.storage.drain import drain
 from app.drivers.fst.storage.export import export
 from app.drivers.fst.storage.protocol import Record

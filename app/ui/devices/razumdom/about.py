@@ -8,7 +8,8 @@ from PySide6.QtWidgets import QFormLayout
 from app.core.files.units import SECOND, format_duration
 from app.core.plugins.model import PageSpec
 from app.drivers.razumdom import driver
-from app.drivers.razumdom.actions import ABOUT_TITLES, about_readings
+from app.drivers.razumdom.actions import ABOUT_TITLES, about_keys, about_readings
+from app.drivers.razumdom.modules import module_of
 from app.i18n import tr
 from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
@@ -25,7 +26,7 @@ class AboutPage(Page):
     def __init__(self, session: DeviceSession, spec: PageSpec) -> None:
         super().__init__(session, spec)
         self.status, self.drift = Label(wrap=True), Label(wrap=True)
-        self.values = {key: Label() for key in ABOUT_TITLES}
+        self.values = {key: Label() for key in about_keys(module_of(session.model))}
         self.buttons = {action.id: self.action_button(action.id) for action in session.model.actions}
         form = QFormLayout()
         form.addRow(Label(tr("Model")), Label(f"{session.model.title} — {tr(session.model.summary)}"))
@@ -41,7 +42,7 @@ class AboutPage(Page):
 
     async def poll(self) -> None:
         about = await self.session.ask(driver.read_about)
-        for reading in about_readings(about):
+        for reading in (reading for reading in about_readings(about) if reading.key in self.values):
             is_fault = reading.key == "i2c_fault" and about.i2c_fault
             self.values[reading.key].say(reading.text, Tone.ERROR if is_fault else None)
         self.status.say("")
@@ -55,7 +56,8 @@ class AboutPage(Page):
             )
         else:
             self.drift.say(
-                tr("It is not set. The module has no battery, so a power cut resets it."), Tone.WARNING
+                tr("It is not set. The module has no battery, so a power cut resets it."),
+                Tone.WARNING,
             )
 
     def show_stale(self, reason: str) -> None:

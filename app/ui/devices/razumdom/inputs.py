@@ -1,93 +1,26 @@
 """The analogue inputs: their K, N and B beside the live values, and the two-point calibration."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
+from PySide6.QtWidgets import QGridLayout, QWidget
 
-from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.model import PageSpec
-from app.core.plugins.schema import fields_of
 from app.drivers.razumdom.calibration import Calibration, Point, calibrate
 from app.drivers.razumdom.live import Values, Watcher
-from app.drivers.razumdom.modules import Module, module_of
+from app.drivers.razumdom.modules import module_of
 from app.drivers.razumdom.protocol import Kind, Register
-from app.drivers.razumdom.settings import WORD, Coefficients
+from app.drivers.razumdom.settings import INPUT_KEYS, WORD
 from app.errors import InputError
 from app.i18n import tr
 from app.ui.devices.razumdom.controls import Spin, user_names
+from app.ui.devices.razumdom.rows import Column, RowGrid
 from app.ui.pages.settings import SettingsPage
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, button, column, group, holder, row, scrolled, tip
-from app.ui.widgets.fields import Choices, Editor, typed_value, with_key
-
-_BOX_WIDTH = 72
-
-
-class CoefficientGrid(Editor):
-    """It edits the whole settings, of which it shows `inputs`."""
-
-    def __init__(self, module: Module) -> None:
-        super().__init__()
-        self._settings: dict[str, Any] = {}
-        self._specs = {spec.key: spec for spec in fields_of(Coefficients)}
-        count = module.analogue
-        self.captions = [Label() for _ in range(count)]
-        self.raw = [Label() for _ in range(count)]
-        self.scaled = [Label(bold=True) for _ in range(count)]
-        self.boxes = {(index, key): QLineEdit() for index in range(count) for key in self._specs}
-        self.problem = Label(wrap=True)
-        grid = QGridLayout()
-        titles = (tr("Analogue input"), tr("ADC counts"), "× K", "/ N", "+ B", f"= {tr('Value')}")
-        for position, title in enumerate(titles):
-            grid.addWidget(Label(title, Tone.MUTED), 0, position)
-        for index in range(count):
-            boxes = (self.boxes[index, key] for key in self._specs)
-            for position, widget in enumerate(
-                (self.captions[index], self.raw[index], *boxes, self.scaled[index])
-            ):
-                grid.addWidget(widget, index + 1, position)
-        for (index, key), box in self.boxes.items():
-            box.setFixedWidth(_BOX_WIDTH)
-            box.setPlaceholderText(tr("not set"))
-            box.setAccessibleName(f"{tr('Analogue input')} {index + 1} {key.upper()}")
-            box.setToolTip(tip(self._specs[key].help))
-            box.textEdited.connect(partial(self._take, index, key))
-        self.setLayout(column(grid, self.problem))
-
-    def set_value(self, value: Any) -> None:
-        self._settings = dict(value)
-        rows = self._rows()
-        for (index, key), box in self.boxes.items():
-            if typed_value(self._specs[key], box.text()) != rows[index].get(key):
-                box.setText(self._specs[key].spell(rows[index].get(key)))
-
-    def show_findings(self, findings: Sequence[Diagnostic]) -> None:
-        own = [finding for finding in findings if finding.key[:1] == ("inputs",)]
-        lines = [f"{int(item.key[1]) + 1}: {item.message}" if item.key[1:] else item.message for item in own]
-        self.problem.say("\n".join(lines), Tone.ERROR if any(item.is_error for item in own) else Tone.WARNING)
-
-    def reveal(self, key: Sequence[str | int]) -> None:
-        if len(key) == 3 and (box := self.boxes.get((int(key[1]), str(key[2])))):
-            box.setFocus()
-
-    def put(self, index: int, values: Mapping[str, Any]) -> None:
-        rows = self._rows()
-        rows[index] = {key: value for key, value in {**rows[index], **values}.items() if value is not None}
-        self.edited.emit(
-            with_key(self._settings, "inputs", rows if any(rows) else None), ("inputs", index, *values)
-        )
-
-    def _take(self, index: int, key: str, text: str) -> None:
-        self.put(index, {key: typed_value(self._specs[key], text)})
-
-    def _rows(self) -> list[dict[str, Any]]:
-        stored = self._settings.get("inputs")
-        rows = [item if isinstance(item, dict) else {} for item in stored] if isinstance(stored, list) else []
-        return [*rows, *({} for _ in self.captions)][: len(self.captions)]
+from app.ui.widgets.basics import Label, button, column, group, holder, row, scrolled
+from app.ui.widgets.fields import Choices
 
 
 class Calibrator(QWidget):
@@ -151,19 +84,26 @@ class InputsPage(SettingsPage):
         module = self.module = module_of(session.model)
         self._raw = [Register(Kind.IR, number) for number in module.raw_inputs]
         self._scaled = [Register(Kind.IR, number) for number in module.scaled_inputs]
-        self._watcher = Watcher([*self._raw, *self._scaled])
+        self._mode = Register(Kind.HR, module.settings["discrete"]) if "discrete" in module.settings else None
+        self._watcher = Watcher([*self._raw, *self._scaled, *filter(None, [self._mode])])
         self._values: Values = {}
         super().__init__(session, spec)
 
     def build(self) -> QWidget:
-        self.grid, self.status = CoefficientGrid(self.module), Label(wrap=True)
+        self.raw, self.scaled = [Label() for _ in self._raw], [Label(bold=True) for _ in self._raw]
+        formula = (("× K", "k"), ("/ N", "n"), ("+ B", "b"))
+        columns: list[Column] = [(tr("ADC counts"), self.raw), *formula, (f"= {tr('Value')}", self.scaled)]
+        self.grid, self.status = RowGrid(self.module, "inputs", columns), Label(wrap=True)
         self.bind(self.grid)
         self.calibrator = Calibrator(self.module.analogue, self._measure)
         self.calibrator.found.connect(
             lambda at, found: self.grid.put(at, {"k": found.k, "n": found.n, "b": found.b})
         )
+        keys = [key for key in INPUT_KEYS if key in self.module.settings]
         groups = row(
-            column(group(tr("Input coefficients"), self.grid), None),
+            column(
+                group(tr("Input coefficients"), self.grid), group(tr("Measuring"), self.form(*keys)), None
+            ),
             column(group(tr("Two-point calibration"), self.calibrator), None),
             None,
         )
@@ -190,7 +130,10 @@ class InputsPage(SettingsPage):
 
     def _show(self, values: Values) -> None:
         self._values = values
+        discrete = values.get(self._mode, 0) if self._mode else 0
         for index, register in enumerate(self._scaled):
             raw = self._measure(index)
-            self.grid.raw[index].setText("—" if raw is None else str(raw))
-            self.grid.scaled[index].setText(str(values.get(register, "—")))
+            self.raw[index].setText(
+                "—" if raw is None else tr("discrete") if discrete >> index & 1 else str(raw)
+            )
+            self.scaled[index].setText(str(values.get(register, "—")))

@@ -11,7 +11,7 @@ from app.core.plugins.schema import fields_of
 from app.drivers.razumdom.codecs import DHCP
 from app.drivers.razumdom.modules import VARIABLES
 from app.drivers.razumdom.protocol import ALLOWED_COUNT, NO_ADDRESS, is_allowed
-from app.drivers.razumdom.settings import DIMMER_KEYS
+from app.drivers.razumdom.settings import DIMMER_KEYS, INPUT_KEYS
 from app.i18n import tr
 from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone
@@ -114,7 +114,7 @@ class ModuleSettingsPage(SettingsPage):
             left.append(group("Ethernet", form))
             left.append(group(tr("Web logins"), logins, row(self.action_button("reset-logins"), None)))
         right = [
-            self._group(tr("Module operation"), "logic", "averaging", "discrete", "clock_correction"),
+            self._group(tr("Module operation"), "logic", *INPUT_KEYS, "clock_correction"),
             self._group(tr("Output settings"), *DIMMER_KEYS),
             self._group(tr("EEPROM variables"), *(f"hr{address}" for address in VARIABLES)),
         ]

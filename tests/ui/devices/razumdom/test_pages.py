@@ -144,20 +144,21 @@ def test_calibration(demo):
         calibrator.points, calibrator.takes, [(8190, -500), (40950, 1500)], strict=True
     ):
         apply(demo, "IR3", adc)
-        demo.until(lambda adc=adc: page.grid.raw[2].text() == str(adc))
+        demo.until(lambda adc=adc: page.raw[2].text() == str(adc))
         demo.click(take)
         value.setValue(true)
     demo.click(calibrator.apply)
     assert demo.session.entry.settings["inputs"][2] == {"k": 50, "n": 819, "b": -1000}
     assert page.grid.boxes[2, "n"].text() == "819"
     demo.finish(transfers.run(demo.session))
-    demo.until(lambda: page.grid.scaled[2].text() == "1500")
+    demo.until(lambda: page.scaled[2].text() == "1500")
 
 
 def test_about(demo):
     page = running(demo, "about")
     demo.until(lambda: "not set" in page.drift.text())
     demo.click(page.buttons["set-clock"])
+    demo.answer()
     demo.until(lambda: "agrees" in page.drift.text())
     demo.click(page.buttons["restart"])
     demo.until(lambda: "not set" in page.drift.text())
