@@ -92,7 +92,7 @@ def _counters():
 
 class DDL84R(Module):
     address, identity, scenes = 1, (1, 4, 0, 8), 68
-    settings = {1: 0, 3: 255, 4: 0, 14: 100, 15: 1023, 75: 100, 92: 0, 2691: 1, **_counters()}
+    settings = _counters() | {1: 0, 3: 255, 4: 0, 14: 100, 15: 1023, 75: 100, 92: 0, 2691: 1}
     settings |= dict.fromkeys(range(10, 14), 1) | dict(enumerate([1, 1, 0] * 4, 40))
     clock_at_start = (0, 0, 0, 2000, 0, 0, 0)
     saves_at_once = False
@@ -115,7 +115,7 @@ class DDL84R(Module):
 
 class DRM88R(DDL84R):
     identity, scenes = (4, 1, 0, 7), 114
-    settings = {1: 0, 2: 5, 3: 159, 4: 0, 5: 255, 6: 1000, 7: 10, 75: 100, 92: 0, 2691: 1, **_counters()}
+    settings = _counters() | {1: 0, 2: 5, 3: 159, 4: 0, 5: 255, 6: 1000, 7: 10, 75: 100, 92: 0, 2691: 1}
     settings |= dict.fromkeys(range(9, 40), 0) | dict(enumerate([1, 1, 0] * 8, 40))
 
 

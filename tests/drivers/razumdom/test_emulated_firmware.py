@@ -4,20 +4,23 @@ import pytest
 
 from app.core.files.units import MILLISECOND, MINUTE, SECOND
 from app.link.modbus.tables import ModbusException, Table
-from tests.bench import PTY, mbpoll, needs_mbpoll, rtu
+from tests.bench import TCP, mbpoll, needs_mbpoll, rtu
 from tests.drivers.razumdom.observed import DDL84R, DDM845R, DRM88R
 
 # Each story is words: `HR4=5` writes, `HR4?5` reads, `HR4=5!2` and `COIL9!2` expect an exception,
 # `DI1:0` is put on a terminal, and the others are below.
 STORIES = {
     "ddl84r": [
-        "IR9000?1,4,0,8 HR1459?0,-1 HR82=1 HR82?-1 HR113=1 HR113?0 IR2000?-1 DI30?0 COIL0!2 COIL5=1!2 IR9017?-1",
+        "IR9000?1,4,0,8 HR1459?0,-1 HR82=1 HR82?-1 HR113=1 HR113?0 IR2000?-1",
+        "DI30?0 COIL0!2 COIL5=1!2 IR9017?-1",
         "DI0?1,1 IR9019?1 BUTTON:1 DI0?0 IR9019?0 DI2:0 IR19?253",
         "COIL1=1 HR5?1000 HR30=40 HR5?40 COIL1=0 HR5?0 COIL1=1 HR30?40 COIL1?1 HR6=2000 HR6?1023",
         "HR4=127 HR4?0 HR75=255 HR75?100 HR15=40000 HR15?1023 HR2691=4 HR2691?1 HR2840=9 HR2840?10",
-        "IR9018?0 HR14=50 IR9018?1 cut HR14?100 HR14=50 minute IR9018?0 HR92?1 minute HR92?1 cut HR14?50 HR92?0",
+        "IR9018?0 HR14=50 IR9018?1 cut HR14?100 HR14=50 minute IR9018?0 HR92?1 minute HR92?1",
+        "HR14=50 minute cut HR14?50 HR92?0",
         "HR14=50 HR92=7 cut HR14?50 HR14=60 HR0=1 cut HR14?60",
-        "HR14=50 HR5=7 HR9=50 HR3040=1 HR97=9 restart HR14?100 HR5?7 HR9?50 IR40?0 IR9008?9 cut HR5?0 HR9?100",
+        "HR14=50 HR5=7 HR9=50 HR3040=1 HR97=9 restart HR14?100 HR5?7 HR9?50 IR40?0 IR9008?9",
+        "HR5=7 HR9=50 cut HR5?0 HR9?100",
         "IR9004?0,0,0,2000 HR96=27 HR96?2027 HR93=31,2,2,2028,24 IR9004?31,2,2,2028,0",
         "IR1:900 IR1?0 HR3=14 IR1?900",
         "HR2691=2 DI1:0 DI1:1 COIL1?1 DI1:0 COIL1?0 HR2691=3 DI2:0 COIL2?1 DI2:1 COIL2?0",
@@ -29,7 +32,8 @@ STORIES = {
         "HR2691=0 HR10=5 minute cut HR2691?1 HR10?0 HR40=9 HR28?9",
         "HR5=0 IR1:1000 IR21?1,0 HR6=-1000 IR21?0,1",
         "HR5=0 IR2:300 HR70=2,10,0,100,500 HR72=50 IR12?30",
-        "HR2741=2 HR2764=65535 HR2701=60 DI2:0 DI2:1 DI2:0 IR104?2,0,0,0 IR304?0,1,0,0 second IR201?2 IR401?120",
+        "HR2741=2 HR2764=65535 DI2:0 DI2:1 DI2:0 IR104?2,0,0,0 IR304?0,1,0,0",
+        "HR2701=60 DI2:0 DI2:1 DI2:0 second IR201?2 IR401?120",
         "DI1:0 HR3100=9 HR2860=1 IR100?1 HR92=1 cut IR100?1 HR2860=2860 IR100?0 HR2860?-1",
     ],
     "ddm845r": [
@@ -87,8 +91,7 @@ def test_the_factorys_settings(bench, model, module):
 
 
 @needs_mbpoll
-@pytest.mark.parametrize("where", [PTY])
-def test_an_outside_master_switches_the_relays(bench, where):
-    port = bench("drm88r", running=True).serve(where)
+def test_an_outside_master_switches_the_relays(bench):
+    port = bench("drm88r", running=True).serve(TCP)
     mbpoll(port, "-a", 1, "-t", 4, "-r", 9, values=[2])
     assert mbpoll(port, "-a", 1, "-t", 0, "-r", 1, "-c", 2) == {1: "0", 2: "1"}

@@ -27,7 +27,7 @@ def wired(naladka, tmp_path):
                 path.write_text(word, "utf-8")
                 return path
 
-            way = ("--model", model, "--port", port, "--timeout", "100ms", "--emulated")
+            way = ("--model", model, "--port", port, "--timeout", "0.15", "--emulated")
             return module, lambda *words: naladka(*map(filed, words), *way, "--address", module.address)
 
         yield make

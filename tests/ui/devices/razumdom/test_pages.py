@@ -345,3 +345,14 @@ def test_the_monitor_too_identifies_a_module_that_was_silent(ui, bench):
     rig.faults()
     with pytest.raises(Refused, match="DDL04ER, not DRM88ER"):
         ui.finish(ui.page("monitor").write(Watch(address=82), "7"))
+
+
+def test_the_counters_of_a_drm88r(demo):
+    page = running(demo, "counters", "Humidifier water")
+    for level in (0, 1) * 25:
+        apply(demo, "DI1", level)
+    demo.until(lambda: (page.counts[0].text(), page.readings[0].text()) == ("25", "1252"))
+    demo.type(page.grid.boxes[1, "offset"], "5000000000")
+    assert demo.session.entry.settings["counters"][1] == {"offset": 5_000_000_000}
+    demo.click(page.clear)
+    demo.until(lambda: page.counts[0].text() == "0")
