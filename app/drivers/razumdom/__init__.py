@@ -15,6 +15,7 @@ HTTP, MQTT = "http", "mqtt"
 PASSWORDS = (range(5600, 5636), range(5680, 5716))
 
 RESTART = Option("restart", N_("Restart the module afterwards, reconnect and verify"))
+SCENES_ON = Option("scenes-on", N_("Switch the scenes on"))
 NEW_ADDRESS = Option("new-address", N_("The module's new address"), int, limits=(1, 247), positional=True)
 TIME = Option("time", N_("Time, such as 2025-03-01 12:00, if not the computer's"), str)
 IMAGE = Option("image", N_("File for the EEPROM image"), Path, "module.eeprom", positional=True)
@@ -77,6 +78,8 @@ _PARTS = (
         write_options=(RESTART,),
     ),
 )
+# The models with no Ethernet have a setting that switches their scenes off.
+_SWITCHED_PARTS = (_PARTS[0], replace(_PARTS[1], write_options=(RESTART, SCENES_ON)))
 _ACTIONS = (
     _action("set-clock", N_("Set the module's clock"), "clock-check-outline", TIME),
     _action(
@@ -150,7 +153,7 @@ def _model(
         status=Lazy(f"{__name__}.actions:status"),
         emulator=Lazy(f"{__name__}.emulator.module:ModuleEmulator"),
         rig=Lazy(f"{__name__}.rig:ModuleRig"),
-        parts=_PARTS,
+        parts=_PARTS if ethernet else _SWITCHED_PARTS,
         actions=(
             *_ACTIONS,
             *(_ETHERNET_ACTIONS if ethernet else ()),

@@ -4,8 +4,8 @@ import contextlib
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
+from typing import Any
 
 from app.core.documents.document import Block, Grid, Heading
 from app.core.emulation.emulator import Emulator
@@ -15,26 +15,21 @@ from app.core.language.debugger import Debugger
 from app.core.plugins.device import Device
 from app.core.plugins.model import Model, PartSpec
 from app.core.plugins.part import Context, Parsed, Part
-from app.core.plugins.plan import Change, Plan, Step
+from app.core.plugins.plan import Change, Plan
 from app.core.plugins.schema import validate
-from app.drivers.razumdom import driver
+from app.drivers.razumdom import driver, scene_plan
 from app.drivers.razumdom.emulator.module import ModuleEmulator
 from app.drivers.razumdom.finishing import finished
 from app.drivers.razumdom.language import checks, parser
 from app.drivers.razumdom.language.debugger import SceneDebugger
 from app.drivers.razumdom.language.listing import Listing
 from app.drivers.razumdom.language.references import reference_table
-from app.drivers.razumdom.language.scene_types import GOTO
 from app.drivers.razumdom.language.spelling import Speller, render
 from app.drivers.razumdom.language.words import SceneLanguage
 from app.drivers.razumdom.modules import module_of
-from app.drivers.razumdom.protocol import BLANK, LOGIC, MASTER_MODE, MISSING_SCENE, Logic, Scene, scene_of
-from app.drivers.razumdom.settings import schema_of
-from app.errors import PORT_SETTINGS
+from app.drivers.razumdom.protocol import BLANK, LOGIC, Logic
+from app.drivers.razumdom.settings import schema_of, to_registers
 from app.i18n import N_, tr
-from app.link.modbus.tables import Table
-
-PARKED = scene_of(GOTO.code, 0)
 
 # It touches no output, so it is safe in any model.
 _STARTER = """\
@@ -104,47 +99,16 @@ class ScenesPart(Part[Listing]):
     def changes(self, held: Listing, wanted: Listing) -> list[Change]:
         spell = Speller(self.module, wanted).scene
         return [
-            Change(_title(number), spell(held.scenes[number]), spell(wanted.scenes[number]))
-            for number in _differing(held, wanted)
+            Change(scene_plan.title_of(number), spell(held.scenes[number]), spell(wanted.scenes[number]))
+            for number in scene_plan.differing(held, wanted)
         ]
 
     def plan(self, device: Device, held: Listing, wanted: Listing) -> Plan:
-        changed = _differing(held, wanted)
-        steps = [_step(number, wanted.scenes[number]) for number in changed]
-        effects = [tr("The scene takes effect at once, and may switch outputs.")] if changed else []
-        if len(changed) > 1:
-            paused = tr("The logic is stopped: scene 0 holds GOTO 0.")
-            park = Step(tr("Pause the scenes"), partial(driver.write_scene, number=0, scene=PARKED))
-            steps = [park] if held.scenes[0] != PARKED else []
-            steps += [_step(number, wanted.scenes[number]) for number in changed if number]
-            steps = [replace(step, leaves=paused) for step in steps]
-            steps += [replace(_step(0, wanted.scenes[0]), leaves="")] if wanted.scenes[0] != PARKED else []
-            effects = [
-                tr(
-                    "The logic pauses during the write: scene 0 holds GOTO 0, and is written last. "
-                    "Then the new scenes run, and may switch outputs."
-                )
-            ]
-        if changed and checks.loops_past_the_start(held):
-            effects.append(
-                tr(
-                    "The program in the module has a loop that never passes scene 0, where it would pause "
-                    "and start afresh. Restart the module after the write."
-                )
-            )
-        if steps and not driver.speaks_full_modbus(device):
-            return Plan(
-                steps,
-                effects,
-                tr("Scenes must be written whole. Connect over Modbus RTU or TCP."),
-                [PORT_SETTINGS],
-            )
-        needs_master = steps and self.module.has_master and checks.scenes_needing_master(wanted.scenes)
-        if needs_master and device.modbus.read(Table.HR, MASTER_MODE) != [1]:
-            effects.append(
-                tr("The module's RS-485 mode is “slave only”, so its MB scenes will send nothing.")
-            )
-        return finished(Plan(steps, effects), device, self, wanted)
+        return self.plan_beside(device, held, wanted, {})
+
+    def plan_beside(self, device: Device, held: Listing, wanted: Listing, others: Mapping[str, Any]) -> Plan:
+        settings = to_registers(others["settings"]) if "settings" in others else {}
+        return finished(scene_plan.plan(device, held, wanted, settings), device, self, wanted)
 
     def summary(self, value: Listing) -> str:
         used = sum(scene != BLANK for scene in value.scenes)
@@ -166,22 +130,3 @@ class ScenesPart(Part[Listing]):
     def illustrate(self, value: Listing, context: Context) -> Sequence[Block]:
         header, rows = reference_table(value)
         return [Heading(tr("Use of registers"), 4), Grid(header, rows)] if rows else []
-
-
-def _differing(held: Listing, wanted: Listing) -> list[int]:
-    module, capacity = held.module, held.capacity or len(held.scenes)
-    return [
-        number
-        for number, (old, new) in enumerate(zip(held.scenes, wanted.scenes, strict=True))
-        if module.as_written(old) != module.as_written(new)
-        # The first release's backups give FFFF for the scenes that the module lacks.
-        and not (number >= capacity and new == MISSING_SCENE)
-    ]
-
-
-def _title(number: int) -> str:
-    return tr("Scene {number}", number=number)
-
-
-def _step(number: int, scene: Scene) -> Step:
-    return Step(_title(number), partial(driver.write_scene, number=number, scene=scene))

@@ -7,7 +7,7 @@ from functools import partial
 from app.core.language.simulation import Signal
 from app.core.plugins.device import Device
 from app.core.plugins.rig import Probe, Rig
-from app.drivers.razumdom.emulator.module import ModuleEmulator
+from app.drivers.razumdom.emulator.module import BUTTON, ModuleEmulator
 from app.drivers.razumdom.protocol import Kind, Register, signed
 from app.errors import UsageError
 
@@ -33,6 +33,8 @@ class ModuleRig(Rig):
 
     def signals_in(self, name: str) -> frozenset[str]:
         if (register := self._register(name)) is None:
+            if name.upper() == BUTTON:
+                return frozenset({BUTTON})
             # A dimmer's channel is checked by the power at its load as well.
             return frozenset(f"COIL{n}" for n in self.emulator.module.outputs[int(name[3:]) - 1 :][:1])
         is_raw = register.kind is Kind.IR and register.number in self.emulator.module.raw_inputs
@@ -45,7 +47,7 @@ class ModuleRig(Rig):
 
     def is_input(self, name: str) -> bool:
         register = self._register(name)
-        return register is not None and register in self.emulator.inputs
+        return name.upper() == BUTTON if register is None else register in self.emulator.inputs
 
     def probe(self, name: str) -> Probe | None:
         if (register := self._register(name)) is None:
@@ -54,7 +56,7 @@ class ModuleRig(Rig):
         return partial(_read, register, is_unsigned)
 
     def _register(self, name: str) -> Register | None:
-        """None for the power at a dimmer's load, which is in no register."""
+        """None for the power at a dimmer's load and for the board's button, which are in no register."""
         try:
             register: Register = self.emulator.register(name)
         except UsageError:

@@ -15,7 +15,7 @@ from app.core.plugins.options import WITH_PASSWORDS
 from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.core.plugins.schema import fields_of
 from app.core.plugins.settings_part import SettingsPart
-from app.drivers.razumdom import AVERAGING, HTTP, LOGINS, RESTART, driver
+from app.drivers.razumdom import AVERAGING, HTTP, LOGINS, RESTART, SCENES_ON, driver
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.codecs import DHCP
 from app.drivers.razumdom.finishing import finished
@@ -105,16 +105,30 @@ class ModuleSettingsPart(SettingsPart[ModuleSettings]):
     def plan(self, device: Device, held: ModuleSettings, wanted: ModuleSettings) -> Plan:
         differing = list(self._differing(held, wanted))
         keys = {slot.key for slot, _ in differing}
-        steps = _steps([item for item in differing if item[0].key not in LINK_KEYS], Phase.CONTENT)
-        steps += _steps([item for item in differing if item[0].key in LINK_KEYS], Phase.LINK)
+        # The scenes are switched on after all the content, so that the old ones never get to run.
+        last = {*LINK_KEYS, *(["logic"] if vars(wanted).get("logic") == "scenes" else [])}
+        steps = _steps([item for item in differing if item[0].key not in last], Phase.CONTENT)
+        steps += _steps([item for item in differing if item[0].key in last], Phase.LINK)
         name, plan = device.bus.name, Plan(steps, list(_effects(device, keys, held, wanted)))
         if keys & set(LINK_KEYS) and not RESTART.of(device.options):
             plan = replace(plan, ways=[_THEN_RESTART])
         if name.scheme == HTTP and keys & set(LOGIN_KEYS):
             blocker = tr("A login cannot be changed over HTTP. Connect over Modbus RTU or TCP.")
             return replace(plan, blocker=blocker, ways=[PORT_SETTINGS])
+        if blocker := self._why_not_taken(device, [slot for slot, _ in differing], wanted):
+            return replace(plan, blocker=blocker, ways=[WayOn(N_("Open the settings"), page="settings")])
+        if SCENES_ON.of(device.options) and "logic" not in keys:  # the scenes' plan may change it
+            wanted = wanted.model_copy(update={"logic": None})
         moves = "ip" in keys and name.scheme in (MODBUS_TCP, HTTP) and vars(held)["ip"] == name.host
         return finished(plan, device, self, wanted, vars(wanted)["ip"] if moves else "")
+
+    def _why_not_taken(self, device: Device, slots: Sequence[Slot], wanted: ModuleSettings) -> str:
+        """Another version of the firmware may take what its manual allows. The read-back will tell."""
+        reasons = [f"{slot.title}: {reason}" for slot in slots if (reason := slot.why_dropped(wanted))]
+        if not (reasons and self.module.firmware):
+            return ""
+        version = tuple(device.modbus.read(Table.IR, p.VERSION, 2))
+        return "\n".join(reasons) if version == self.module.firmware.version else ""
 
     def _differing(
         self, held: ModuleSettings, wanted: ModuleSettings
@@ -124,8 +138,9 @@ class ModuleSettingsPart(SettingsPart[ModuleSettings]):
         for slot in slots_of(self.module):
             given = {at: new[at] for at in slot.registers if at in new}
             if changed := {at: value for at, value in given.items() if old.get(at) != value}:
-                # A text ends at its first zero, and what the module holds beyond that is not known.
-                yield slot, given if slot.key in LOGIN_KEYS else changed
+                # A value is written whole. In the list of addresses, each pair of registers is one.
+                pairs = {at: given[at] for at in given if at in changed or at ^ 1 in changed}
+                yield slot, pairs if slot.key == "allowed" else given
 
     def _show(self, slot: Slot, settings: ModuleSettings) -> str:
         value = slot.value(settings)
@@ -153,6 +168,8 @@ def _effects(device: Device, keys: set[str], held: ModuleSettings, wanted: Modul
         yield _lockout_warning(device.bus.name, values["allowed"])
     if keys & {"ip", "mask"} and _leaves_the_allowed(held, wanted):
         yield tr("No allowed address is in the module's new subnet, so nobody there may use Modbus TCP.")
+    if "logic" in keys and vars(held)["logic"] == "scenes":
+        yield tr("The module's scenes stop running.")
     if keys & {*DIMMER_KEYS, "logic"}:
         yield tr("The outputs follow the new settings at once.")
     if keys & set(LINK_KEYS) and not RESTART.of(device.options):

@@ -178,3 +178,22 @@ def test_the_eeproms_window_is_found_out(wired, tmp_path, end, refuses):
     _, call = wired("ddl04er", Windowed())
     assert f"HR32768…{end - 1}" in call("eeprom", tmp_path / "image").out
     assert (tmp_path / "image").read_bytes() == b"".join(at.to_bytes(2) for at in range(32768, end))
+
+
+def test_the_plan_tells_of_scenes_that_are_switched_off_and_offers_the_switch(wired):
+    module, call = wired("ddm845r")
+    told = call("write", "MATH IR40++\n", "--yes").out
+    assert ("will not run" in told, "--scenes-on" in told, "at once" in told) == (True, True, False)
+    assert module.ram[2691] == 0
+    assert "switched off → scenes" in call("write", "MATH IR40++\n", "--yes", "--scenes-on").out
+    assert module.stored[2691] == 1
+    assert "at once" in call("write", "MATH IR41++\n", "--yes").out
+
+
+def test_a_value_that_this_firmware_would_drop_is_not_sent(wired):
+    module, call = wired("ddl84r")
+    refusal = call("write", "#\nramp1 = 2000\n", "--yes")
+    assert (refusal.code, module.writes) == (4, [])
+    assert "Firmware 1.04 takes only 0…1000" in refusal.err
+    _, call = wired("ddl84r", DDL84R(identity=(1, 5, 0, 8)))
+    assert call("write", "#\nramp1 = 2000\n", "--yes").code == 0

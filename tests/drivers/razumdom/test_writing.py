@@ -289,8 +289,13 @@ def test_inputs_that_the_file_leaves_out_stay(bench):
 
 def test_over_a_network_other_line_settings_prove_no_restart(bench):
     def module(request):
-        replies = {3: rtu("22 03 04 0022 0104"), 4: rtu("22 04 08 0002 0004 0000 0022")}
-        return replies.get(request[1], b"")
+        if request[1] == 6:
+            return b""
+        replies = {
+            rtu("22 03 0000 0002"): rtu("22 03 04 0022 0104"),
+            rtu("22 04 2328 0004"): rtu("22 04 08 0002 0004 0000 0022"),
+        }
+        return replies.get(request, rtu(f"22 {request[1] | 0x80:02X} 02"))
 
     rig = bench("ddl04er", timeout=0.1)
     with (

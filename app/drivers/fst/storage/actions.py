@@ -101,8 +101,6 @@ def archive_export(options: Options) -> str:
     return _with_way_out(f"{text} {kept.verdict.remark}".strip(), kept.verdict)
 
 
-
-
 def remarks_on(record: Record) -> list[str]:
     """All that a record says, but for its channels."""
     state = record.status

@@ -39,7 +39,7 @@ _SETTLING = 10 * MILLISECOND
 # The version that the ER manual's web page shows.
 _MANUALS_VERSION = (2, 4)
 # The board's button under a name that is 1 while it is down, whatever DI0 then reads.
-_BUTTON = "BUTTON"
+BUTTON = "BUTTON"
 
 
 class ModuleEmulator(ModbusEmulator):
@@ -226,21 +226,21 @@ class ModuleEmulator(ModbusEmulator):
             for n in module.raw_inputs
         ]
         signals += [Signal(f"COIL{n}", str(n), group=tr("Flag coils")) for n in module.flags]
-        button = _BUTTON if self.inputs.at_rest else "DI0"
+        button = BUTTON if self.inputs.at_rest else "DI0"
         return [*signals, Signal(button, tr("Button on the board"), Look.BUTTON, tr("Module board"))]
 
     def get(self, name: str) -> Value:
         word = name.upper() if name.lower() not in self.names else ""
         if self._channels and (output := re.fullmatch("OUT([1-4])", word)):
             return self._channels.output(int(output[1]) - 1)
-        if word == _BUTTON:
+        if word == BUTTON:
             return self.memory.inputs[0] ^ self.inputs.at_rest
         register = self.register(name)
         value = self.memory.value(register)
         return value & 0xFFFF if word in self._converters or register.kind is Kind.TIMER else value
 
     def set(self, name: str, value: Value) -> None:
-        if name.upper() == _BUTTON and name.lower() not in self.names:
+        if name.upper() == BUTTON and name.lower() not in self.names:
             name, value = "DI0", bool(word_of(name, value)) ^ self.inputs.at_rest
         register = self.register(name)
         word = word_of(name, value)

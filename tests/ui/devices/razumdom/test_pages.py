@@ -158,7 +158,7 @@ def test_about(demo):
     page = running(demo, "about")
     demo.until(lambda: "not set" in page.drift.text())
     demo.click(page.buttons["set-clock"])
-    demo.answer()
+    demo.click(demo.dialog().ok)
     demo.until(lambda: "agrees" in page.drift.text())
     demo.click(page.buttons["restart"])
     demo.until(lambda: "not set" in page.drift.text())
