@@ -23,6 +23,11 @@ HARDWARE = """\
 tested against our emulators and against bytes worked out from that manual. Try it on the bench before a
 site.
 
+Three RazumDom models have [one more source](razumdom.md#the-evidence). The vendor's firmware of a
+DDL84R 1.04, a DRM88R 4.01 and a DDM845R 3.31 was run in a CPU emulator, not on hardware, and driven over
+Modbus. What it was seen to do counts as documented for that model. The DRM88R has no manual, and rests
+on this alone.
+
 These devices guard against fire and gas, so no guessed byte is sent to one. Each operation has a level,
 which the window shows beside it.
 

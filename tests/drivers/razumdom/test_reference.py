@@ -1,12 +1,17 @@
 """The reference pages are made from the tables that drive the code."""
 
+import pytest
+
 from app.core.plugins.schema import fields_of
 from app.drivers.razumdom.modules import MODULES
 from app.drivers.razumdom.protocol import Register
 from app.drivers.razumdom.registers import Section, entries_of
 from app.drivers.razumdom.settings import TABLES, Counter, schema_of, slots_of
+from app.i18n import language, speaking, tr
 
-NOTE = "This page is generated from the code's tables. The family's manual is [razumdom.md](razumdom.md)."
+
+def either(english, russian):
+    return russian if language() == "ru" else english
 
 
 def table(header, rows):
@@ -30,16 +35,25 @@ def register_rows(module):
         )
         if entry.slot:
             spec = specs[entry.slot.key]
-            choices = "such as 9600,8N2" if spec.key == "line" else ", ".join(spec.choices or ())
+            choices = (
+                either("such as 9600,8N2", "например 9600,8N2")
+                if spec.key == "line"
+                else ", ".join(spec.choices or ())
+            )
             values = "…".join(map(str, spec.limits or ())) or choices
-            yield cells, entry.title or spec.title, f"`{spec.key}` {values} {spec.unit}".strip(), entry.effect
+            key = f"`{spec.key}` {values} {spec.unit}".strip()
+            yield cells, tr(entry.title) or spec.title, key, tr(entry.effect)
         else:
-            yield cells, entry.title.format(number="n"), "", entry.effect
+            is_mirror = entry.section is Section.UNEXPLAINED
+            number = (
+                f"{entry.first_number}…{entry.first_number + len(entry.numbers) - 1}" if is_mirror else "n"
+            )
+            yield cells, tr(entry.title, number=number), "", tr(entry.effect)
     if module.analogue:
         last = module.coefficients(module.analogue - 1)[-1]
         yield (
             f"HR{module.first_coefficient}…{last}",
-            "K, N and B of each input",
+            either("K, N and B of each input", "K, N и B каждого входа"),
             "`inputs`: `k`, `n`, `b`",
             "",
         )
@@ -49,7 +63,7 @@ def register_rows(module):
         yield cells, f"{specs['counters'].title}: {spec.title}", f"`counters`: `{key}`", ""
 
 
-def test_the_register_reference(generated_page):
+def blocks():
     models_by_row = {}
     for model, module in MODULES.items():
         for row in register_rows(module):
@@ -57,15 +71,30 @@ def test_the_register_reference(generated_page):
     rows_by_models = {}
     for row, models in models_by_row.items():
         rows_by_models.setdefault(tuple(models), []).append(row)
-    blocks = []
-    for models, rows in sorted(rows_by_models.items(), key=lambda item: -len(item[0])):
-        blocks.append("## " + ("All models" if len(models) == len(MODULES) else ", ".join(models).upper()))
-        blocks.append(table(["Registers", "Meaning", "Key in a settings file", "When written"], rows))
-    intro = (
+    yield either("# RazumDom registers and settings", "# Регистры и настройки RazumDom")
+    yield either(
+        "This page is generated from the code's tables. The family's manual is [razumdom.md](razumdom.md).",
+        "Страница создана по таблицам программы. См. также [руководство по модулям](razumdom.md).",
+    )
+    yield either(
         "A model has the registers of each section that names it. Scene n is at HR 100 + 20n. "
         "Modbus reaches TIMER0…15 at HR2980…2995, and writes IR0…999 at HR3000…3999. "
-        "An output or input outranks the flag or variable of the same number."
+        "An output, input or counter outranks the flag or variable of the same number.",
+        "У модели есть регистры всех разделов, в которых она названа. Сценарий n начинается с HR 100 + 20n. "
+        "По Modbus TIMER0…15 доступны как HR2980…2995, а IR0…999 записываются через HR3000…3999. "
+        "Выход, вход или счётчик занимает место флага или переменной с тем же номером.",
     )
-    generated_page(
-        "docs/razumdom-registers.md", page("# RazumDom registers and settings", NOTE, intro, *blocks)
+    header = either(
+        ["Registers", "Meaning", "Key in a settings file", "When written"],
+        ["Регистры", "Назначение", "Ключ в файле настроек", "При записи"],
     )
+    for models, rows in sorted(rows_by_models.items(), key=lambda item: -len(item[0])):
+        is_common = len(models) == len(MODULES)
+        yield "## " + (either("All models", "Все модели") if is_common else ", ".join(models).upper())
+        yield table(header, rows)
+
+
+@pytest.mark.parametrize(("code", "folder"), [("en", "docs"), ("ru", "docs/ru")])
+def test_the_register_reference(generated_page, code, folder):
+    with speaking(code):
+        generated_page(f"{folder}/razumdom-registers.md", page(*blocks()))

@@ -5,14 +5,10 @@ import pytest
 from app.drivers.razumdom.language import operations
 from app.drivers.razumdom.language.fields import Choice, Hold, Number, Operand
 from app.drivers.razumdom.language.scene_types import SYNONYMS, TYPES
-from app.i18n import language, speaking, tr
-from tests.drivers.razumdom.test_reference import page, table
+from app.i18n import speaking, tr
+from tests.drivers.razumdom.test_reference import either, page, table
 
 OPERATIONS = {"MATH": operations.MATH, "FLOAT": operations.FLOAT, "IF": operations.TESTS}
-
-
-def either(english, russian):
-    return russian if language() == "ru" else english
 
 
 def values_of(item):
