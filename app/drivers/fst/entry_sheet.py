@@ -23,6 +23,8 @@ _HOW = N_(
 )
 _PROOF = N_("Typing proves nothing. Afterwards, go through the check list for the bench.")
 _ON_AT_REST = 0x80
+# Channels, thresholds, activators and relay-block activators.
+_NUMBERED_MENUS = (1, 2, 4, 6)
 
 
 def sheet(model_title: str, settings: Analyser, earlier: Analyser | None) -> Document:
@@ -91,7 +93,7 @@ def _left_rows(heads: Sequence[Item]) -> Iterator[tuple[str, ...]]:
 
     def series(pair: tuple[int, Item]) -> object:
         at, place = pair[0], pair[1].place
-        return (place[0], place[1] - at) if pair[1].group[-1].isdigit() and place[0] != 5 else at
+        return (place[0], place[1] - at) if place[0] in _NUMBERED_MENUS else at
 
     for _, pairs in groupby(enumerate(heads), series):
         run = [item for _, item in pairs]

@@ -90,7 +90,8 @@ def test_a_doubt_is_told_and_the_records_can_be_read_again(naladka, tmp_path):
     assert naladka("archive-export", kept, out, "--time-order", "low", "--since", "2024-11-15").code == 0
     assert (times_in(out), kept.read_bytes()) == ([time.isoformat()], before)
 
-    drained(naladka, ClockedBlock([], "low", None), tmp_path / "a.csv", "--time-order", "low")
+    said = drained(naladka, ClockedBlock([], "low", None), tmp_path / "a.csv", "--time-order", "low")
+    assert "Export the archive anew" in said
     assert "in doubt" not in naladka("archive-export", kept, out).out
     assert times_in(out) == [time.isoformat()]
     assert naladka("archive-export", kept, out, "--time-order", "middle").code == 2

@@ -17,7 +17,7 @@ from app.drivers.fst.status import AnalyserStatus, RelayStatus, in_words
 from app.drivers.fst.storage import driver, store, time_order
 from app.drivers.fst.storage.drain import drain
 from app.drivers.fst.storage.export import Appender, export
-from app.drivers.fst.storage.protocol import YEARS, Clock, Record, spell_time
+from app.drivers.fst.storage.protocol import YEARS, Clock, Record, TimeOrder, spell_time
 from app.drivers.fst.storage.settings import Configuration
 from app.drivers.fst.storage.time_order import Verdict
 from app.errors import UsageError
@@ -55,8 +55,11 @@ def archive(device: Device) -> str:
     path = fst.STORE.of(device.options) or _usual_store(device, csv_path)
     _keep_apart(path, csv_path)
     with store.opened(path, create=True, time_order=fst.TIME_ORDER.of(device.options)) as kept:
+        earlier = kept.note("appended_order", TimeOrder.HIGH) if kept.note("appended") else None
         drained = drain(device, kept, Appender(kept, csv_path).catch_up)
     text = f"{drained} {tr('They are in {csv} and in {store}.', csv=csv_path, store=path)}"
+    if earlier and earlier != drained.verdict.order:
+        text += " " + tr("The CSV's earlier rows have their times in the other order. Export the archive anew.")
     return _with_way_out(text, drained.verdict)
 
 

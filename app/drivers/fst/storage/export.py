@@ -74,7 +74,7 @@ class Appender:
             file.write(piece)
             file.flush()
             os.fsync(file.fileno())
-        store.commit(appended=numbers[-1], appending=0)
+        store.commit(appended=numbers[-1], appending=0, appended_order=store.verdict.order)
 
 
 def export(
