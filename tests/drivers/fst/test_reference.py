@@ -1,15 +1,57 @@
 """The reference page comes from the same tables as the product."""
 
+import pytest
+
 from app.core.plugins.schema import fields_of
 from app.drivers.fst import settings, status
 from app.drivers.fst.sensors import KNOWN
 from app.drivers.fst.storage.protocol import ERRORS
 from app.drivers.fst.storage.settings import Configuration
+from app.i18n import language, speaking, tr
+
+INTRODUCTION = (
+    "# ФСТ-03х: reference\n\nGenerated from the program's tables. [The manual](fst.md) explains them.\n"
+)
+# The page's own words. All else comes from the catalogue.
+RUSSIAN = {
+    INTRODUCTION: "# ФСТ-03х: справочник\n\nСоставлен по таблицам программы. Пояснения — в [руководстве](fst.md).\n",
+    "Sensor types": "Типы датчиков",
+    "What ends an activator": "Условия деактивации",
+    "Actuators": "Исполнительные устройства",
+    "An actuator": "Исполнительное устройство",
+    "A priority": "Приоритет",
+    "`[[relay_activators]]`, beside an activator's keys": "`[[relay_activators]]`, кроме ключей активатора",
+    "The storage block's settings": "Настройки блока накопления",
+    "Channel faults": "Аварии канала",
+    "Device errors": "Ошибки прибора",
+    "Key": "Ключ",
+    "Code": "Код",
+    "Gas": "Газ",
+    "Step": "Шаг",
+    "Highest setting": "Наибольшее значение",
+    "Meaning": "Назначение",
+    "Values": "Значения",
+    "If left out": "Если не указан",
+    "It ends on": "Деактивация",
+    "Table": "Таблица",
+    "Actuator": "Устройство",
+    "Model": "Модель",
+    "Bit": "Бит",
+    "as in the device": "как в приборе",
+    "list": "список",
+    "time": "время",
+    "number": "число",
+    "text": "текст",
+}
+
+
+def said(words):
+    return RUSSIAN.get(words, words) if language() == "ru" else words
 
 
 def table(title, header, rows):
-    lines = [header, ["---"] * len(header), *rows]
-    return f"## {title}\n\n" + "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
+    lines = [map(said, header), ["---"] * len(header), *rows]
+    return f"## {said(title)}\n\n" + "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
 
 
 def values(spec):
@@ -33,10 +75,10 @@ def keys(title, schema, but=()):
         (
             f"`{s.key}`",
             f"{s.title}. {s.help}".strip(),
-            values(s),
+            said(values(s)),
             f"`{s.plain_default}`".replace("False", "false")
             if is_whole or s.key == "sensor"
-            else "as in the device",
+            else said("as in the device"),
         )
         for s in specs
     ]
@@ -45,20 +87,21 @@ def keys(title, schema, but=()):
 
 def troubles(title, by_model):
     rows = [
-        (f"`{model}`", f"D{bit}", f"`{trouble.key}`", trouble.text)
+        (f"`{model}`", f"D{bit}", f"`{trouble.key}`", tr(trouble.text))
         for model, known in by_model.items()
         for bit, trouble in known.items()
     ]
     return table(title, ("Model", "Bit", "Key", "Meaning"), rows)
 
 
-def test_the_reference_page(generated_page):
+def reference():
     sensors = [
-        (f"`{s.key}`", f"0x{s.code:02X}", s.title, s.show(s.step), s.show(s.value(s.limit))) for s in KNOWN
+        (f"`{s.key}`", f"0x{s.code:02X}", tr(s.title), s.show(s.step), s.show(s.value(s.limit)))
+        for s in KNOWN
     ]
-    releases = [(f"`{key}`", code, text) for code, (key, text) in enumerate(settings.RELEASES.items())]
+    releases = [(f"`{key}`", code, tr(text)) for code, (key, text) in enumerate(settings.RELEASES.items())]
     sections = [
-        "# ФСТ-03х: reference\n\nGenerated from the program's tables. [The manual](fst.md) explains them.\n",
+        said(INTRODUCTION),
         table("Sensor types", ("Key", "Code", "Gas", "Step", "Highest setting"), sensors),
         keys("`[[channels]]`", settings.Channel),
         keys("`[rs]`", settings.Rs),
@@ -67,7 +110,7 @@ def test_the_reference_page(generated_page):
         table(
             "Actuators",
             ("Table", "Actuator"),
-            [(f"`[actuators.{key}]`", title) for key, title in settings.ACTUATORS.items()],
+            [(f"`[actuators.{key}]`", tr(title)) for key, title in settings.ACTUATORS.items()],
         ),
         keys("An actuator", settings.Actuator),
         keys("A priority", settings.Priority),
@@ -81,4 +124,10 @@ def test_the_reference_page(generated_page):
         troubles("Channel faults", status.FAULTS),
         troubles("Device errors", {**status.ERRORS, "bn": ERRORS}),
     ]
-    generated_page("docs/fst-reference.md", "\n".join(sections))
+    return "\n".join(sections)
+
+
+@pytest.mark.parametrize(("code", "folder"), [("en", "docs"), ("ru", "docs/ru")])
+def test_the_reference_page(generated_page, code, folder):
+    with speaking(code):
+        generated_page(f"{folder}/fst-reference.md", reference())

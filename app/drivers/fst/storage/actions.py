@@ -59,7 +59,9 @@ def archive(device: Device) -> str:
         drained = drain(device, kept, Appender(kept, csv_path).catch_up)
     text = f"{drained} {tr('They are in {csv} and in {store}.', csv=csv_path, store=path)}"
     if earlier and earlier != drained.verdict.order:
-        text += " " + tr("The CSV's earlier rows have their times in the other order. Export the archive anew.")
+        text += " " + tr(
+            "The CSV's earlier rows have their times in the other order. Export the archive anew."
+        )
     return _with_way_out(text, drained.verdict)
 
 

@@ -8,8 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from app.core.files.patience import patiently
-from app.core.files.source import cannot_write, refuse_reserved
+from app.core.files.source import cannot_write, patiently, refuse_reserved
 from app.core.plugins.job import Job
 from app.drivers.fst.status import AnalyserStatus, RelayStatus
 from app.drivers.fst.storage.protocol import Record
