@@ -56,6 +56,10 @@ class AnalyserPart(SettingsPart[Analyser]):
         for number, channel in causes.enabled_channels(value).items():
             yield from (("channels", number - 1, key) for key in LEVELS if not is_set(channel, key))
 
+    def uncompared(self, wanted: Analyser) -> Sequence[str]:
+        """With no value beside it, "On at rest" would read as one."""
+        return [title.replace(tr("On at rest"), tr("Rest state")) for title in super().uncompared(wanted)]
+
     def completed(self, held: Analyser, wanted: Analyser) -> Analyser:
         result = laid_over(held, wanted)
         channels = result.channels

@@ -24,7 +24,7 @@ from app.ui.widgets.basics import Label, button, column, row
 from app.ui.widgets.fields import Choices
 
 _WHOLE, _DIFFERENCES, _CHECK_LIST = range(3)
-_MARGIN = 12  # mm
+_MARGIN = 0  # Qt prints a document with 2 cm of its own
 
 
 class SheetDialog(QDialog):

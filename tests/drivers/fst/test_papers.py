@@ -92,7 +92,7 @@ def test_a_whole_sheet_and_what_differs(paper, tmp_path):
     ("text", "words"),
     [
         (channel("O2", 18, 17, 23, 22), "⚠ Channel 1 / Threshold 1 on: This is an alarm in clean air"),
-        ('model = "k3106"\n[serial2]\nspeed = 9600', "Leave as it is: LAN 1;"),
+        ('model = "k3106"\n[serial2]\nspeed = 9600', "LAN 1: leave as it is."),
     ],
 )
 def test_every_familys_sheet_warns_and_is_ticked_and_signed(paper, text, words):

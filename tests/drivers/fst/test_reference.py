@@ -14,7 +14,8 @@ INTRODUCTION = (
 )
 # The page's own words. All else comes from the catalogue.
 RUSSIAN = {
-    INTRODUCTION: "# ФСТ-03х: справочник\n\nСоставлен по таблицам программы. Пояснения — в [руководстве](fst.md).\n",
+    INTRODUCTION: "# ФСТ-03х: справочник\n\n"
+    "Составлен по таблицам программы. Пояснения — в [руководстве](fst.md).\n",
     "Sensor types": "Типы датчиков",
     "What ends an activator": "Условия деактивации",
     "Actuators": "Исполнительные устройства",
