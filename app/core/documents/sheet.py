@@ -22,7 +22,11 @@ def to_work_through(body: Document, warnings: Sequence[str] = (), left: Sequence
     if warnings:
         blocks += [Heading(tr("Warnings")), *(Paragraph(f"⚠ {text}") for text in warnings)]
     if left:
-        blocks += [Heading(tr("What is not set")), Paragraph(tr(_WHAT_LEAVING_MEANS)), *_left_by_section(left)]
+        blocks += [
+            Heading(tr("What is not set")),
+            Paragraph(tr(_WHAT_LEAVING_MEANS)),
+            *_left_by_section(left),
+        ]
     if blocks and body.blocks and not isinstance(body.blocks[0], Heading):
         blocks.append(Heading(tr("What to do")))
     blocks += [_with_tick_boxes(block) if isinstance(block, Grid) else block for block in body.blocks]
