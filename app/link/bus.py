@@ -93,17 +93,20 @@ class Bus:
         """What has been found out about a device is kept, until the user states other habits."""
         key = (device, address, adapts)
         if key not in self._manners or self._manners[key].stated != stated:
-            self._manners[key] = Manner(stated, adapts=adapts, device=device, notices=self._notices)
-            self._manners[key].may_wake_slowly &= self.name.scheme == MODBUS_TCP
+            manner = self._manners[key] = Manner(stated, adapts=adapts, device=device, notices=self._notices)
+            manner.may_wake_slowly &= self.name.scheme == MODBUS_TCP
         return self._manners[key]
 
     def tell(self, text: str) -> None:
         """Have the user told this, once."""
         self._plain.tell(text)
 
-    def take_notices(self) -> list[Notice]:
-        """What the user has not been told yet."""
-        return [self._notices.popleft() for _ in range(len(self._notices))]
+    def take_notices(self, device: str | None = None) -> list[Notice]:
+        """What the user has not been told yet: of the line, and of that device or of all."""
+        taken = [one for one in tuple(self._notices) if device is None or one.device in ("", device)]
+        for notice in taken:
+            self._notices.remove(notice)
+        return taken
 
     def listen(self, seconds: float) -> bool:
         """Send nothing for up to `seconds`. Returns whether anyone spoke."""

@@ -13,11 +13,16 @@ from app.link.modbus.pdu import Access, exception_pdu
 from app.link.modbus.tables import ExceptionCode, ModbusException, Table
 
 _SECONDS = (0, 60)
+_BOTH = {0: N_("both")}
 
 
 class EmulatedHabits(Settings):
-    write_function: Literal[0, 6, 16] = setting(N_("The only function that writes registers: 6 or 16"), 0)
-    coil_function: Literal[0, 5, 15] = setting(N_("The only function that writes coils: 5 or 15"), 0)
+    write_function: Literal[0, 6, 16] = setting(
+        N_("The only function that writes registers: 6 or 16"), 0, labels=_BOTH
+    )
+    coil_function: Literal[0, 5, 15] = setting(
+        N_("The only function that writes coils: 5 or 15"), 0, labels=_BOTH
+    )
     max_read: int = setting(N_("Most registers in one read"), 2000, limits=(1, 2000))
     silent_reads: bool = setting(N_("A longer read gets no reply"), False)
     pause: float = setting(N_("Deaf after each reply for"), 0, unit=N_("s"), limits=_SECONDS)

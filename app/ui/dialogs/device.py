@@ -13,6 +13,7 @@ from app.i18n import tr
 from app.link.port import EMULATOR_PORT, PortName
 from app.ui.dialogs.connection import PortChooser, name_check
 from app.ui.dialogs.form import FormDialog, OptionsForm
+from app.ui.dialogs.habits import HabitsDialog
 from app.ui.dialogs.models import ModelList
 from app.ui.widgets.fields import Field
 from app.ui.widgets.form import Form
@@ -37,6 +38,7 @@ class DeviceDialog(FormDialog[DeviceEntry]):
         title = tr("Device") if entry else tr("Add a device")
         super().__init__(title, DeviceEntry, data, form, self._check_entry, [self.models])
         self.ok.setText(tr("Apply") if entry else tr("Add"))
+        self.add_button(tr("Habits…"), self._ask_habits)
         self._routes.set_value(entry.options if entry else {})
         self._routes.edited.connect(self._take_routes)
         self.port.edited.connect(lambda: self.set_data(self.form.value))
@@ -72,10 +74,21 @@ class DeviceDialog(FormDialog[DeviceEntry]):
             address.hint.setText(f"{model.addresses[0]}…{model.addresses[-1]}")
         self.form.rows.setRowVisible(self._routes, model.speaks_modbus and bool(self._routes.editors))
 
+    async def _ask_habits(self) -> None:
+        if model := installed().models.get(self.form.value.get("model", "")):
+            options = await HabitsDialog(model, self.form.value.get("options", {})).ask()
+            if options is not None:
+                self.set_data({**self.form.value, "options": options})
+
     def _take_routes(self) -> None:
         routes = self._routes.editors.keys()
         kept = {key: value for key, value in self.form.value.get("options", {}).items() if key not in routes}
-        self.set_data({**self.form.value, "options": kept | self._routes.value})
+        self.set_data(
+            {
+                **self.form.value,
+                "options": kept | {key: value for key, value in self._routes.value.items() if key in routes},
+            }
+        )
 
     def _check_entry(self, entry: DeviceEntry) -> Sequence[Diagnostic]:
         try:

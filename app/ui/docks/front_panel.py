@@ -40,7 +40,9 @@ class FrontPanel(QWidget):
         self.pause.setCheckable(True)
         self.power = action(self, tr("Power cycle"), self._power_cycle, "power")
         faults = action(self, tr("Line faults…"), self._ask_faults, "flash-alert-outline")
-        tools = (tool(item, text=True) for item in (self.pause, self.power, faults))
+        self.habits = action(self, tr("Habits…"), self._ask_habits, "drama-masks")
+        tools = [tool(item, text=True) for item in (self.pause, self.power, faults, self.habits)]
+        self._habits_button = tools[-1]
         self._bar = holder(row(self.speed, *tools, None, self.clock))
         self.clock.setMargin(4)
         self._area = scrolled(QWidget())
@@ -51,6 +53,7 @@ class FrontPanel(QWidget):
         timer.start()
 
     def set_session(self, session: DeviceSession | None) -> None:
+        self._habits_button.setVisible(bool(session and session.model.generic))
         self._session = session
         self.look()
 
@@ -108,3 +111,12 @@ class FrontPanel(QWidget):
         line = self._session.link.line if self._session else None
         if line and (faults := await FormDialog(tr("Line faults"), Faults, plain(line.faults)).ask()):
             line.set_faults(faults)
+
+    async def _ask_habits(self) -> None:
+        from app.core.emulation.habits import EmulatedHabits
+        from app.core.plugins.schema import plain
+        from app.ui.dialogs.form import FormDialog
+
+        line, title = self._session.link.line if self._session else None, tr("The emulator's habits")
+        if line and (habits := await FormDialog(title, EmulatedHabits, plain(line.habits)).ask()):
+            line.set_habits(habits)

@@ -8,6 +8,7 @@ from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.settings_part import SettingsPart
 from app.i18n import tr
 from app.ui.pages.page import Page
+from app.ui.shell.notice_strip import NoticeStrip
 from app.ui.shell.origin import Origin
 from app.ui.shell.result_strip import ResultStrip
 from app.ui.state.edits import Spot
@@ -75,6 +76,7 @@ class DeviceView(QWidget):
         super().__init__()
         self.session = session
         self.banner, self.result = Banner(session), ResultStrip(session)
+        self.notices = NoticeStrip(session)
         self.pages: dict[str, Page] = {}
         self.origins: dict[str, Origin] = {}
         self._specs = [s for s in session.model.pages if not s.part or s.part in session.parts]
@@ -83,7 +85,7 @@ class DeviceView(QWidget):
         for spec, slot in zip(self._specs, self._slots, strict=True):
             self.tabs.addTab(holder(slot), caption(tr(spec.title)))
         self.tabs.currentChanged.connect(self._make)
-        layout = column(self.banner, self.result, self.tabs)
+        layout = column(self.banner, self.result, self.notices, self.tabs)
         layout.setSpacing(0)
         self.setLayout(layout)
         if self._specs:

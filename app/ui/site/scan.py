@@ -3,6 +3,7 @@
 import asyncio
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QProgressBar
@@ -18,7 +19,7 @@ from app.link.port import EMULATOR, PortName
 from app.link.settings import Line
 from app.ui.dialogs.connection import PortChooser
 from app.ui.dialogs.form import Dialog, Validated
-from app.ui.dialogs.messages import accepted, agree
+from app.ui.dialogs.messages import accepted, agree, file_to_save
 from app.ui.shell.frame import Frame
 from app.ui.state import transfers
 from app.ui.tasks import in_thread, report
@@ -29,6 +30,7 @@ from app.ui.widgets.form import Form
 from app.workflows.line import scan as scanning
 from app.workflows.line.adding import can_add, name_in, with_finds
 from app.workflows.line.scan import Answer, Found
+from app.workflows.line.scan_table import save_csv
 from app.workflows.project.site import Connection
 
 _ANY_LINE = N_("Such as 9600,8N2. Leave it empty to try the usual ones.")
@@ -41,6 +43,7 @@ class ScanSettings(Settings):
     first: int = setting(N_("Lowest address to ask"), 0, limits=(0, 255))
     last: int = setting(N_("Highest address to ask"), 255, limits=(0, 255))
     timeout: int = setting(N_("Reply timeout"), 100, unit=N_("ms"), limits=(10, 10_000))
+    modbus_ascii: bool = setting("Modbus ASCII", False)
 
 
 class ScanDialog(Dialog):
@@ -56,7 +59,12 @@ class ScanDialog(Dialog):
         self.start = button(tr("Start the scan"), self.scan, "radar")
         self.stop = button(tr("Break off"), lambda: self._job.cancelled.set(), "stop")
         self.fields = Validated(form, ScanSettings, self.start)
-        self.fields.set_data({"port": self.scanned.port if self._link or chosen else ""})
+        self.fields.set_data(
+            {
+                "port": self.scanned.port if self._link or chosen else "",
+                "modbus_ascii": self.scanned.modbus_ascii,
+            }
+        )
         if isinstance(line := form.editors["line"], Field):
             line.hint.say(tr(_ANY_LINE), Tone.MUTED)
         self.progress, self.status = QProgressBar(), Label(wrap=True)
@@ -66,6 +74,7 @@ class ScanDialog(Dialog):
         self.reading.setChecked(True)
         self.ok.setText(tr("Add to the project"))
         self.ok.setEnabled(False)
+        self.save = self.add_button(tr("Save as CSV…"), self._save)
         self.buttons.button(QDialogButtonBox.StandardButton.Cancel).setText(tr("Close"))
         controls = row(self.start, self.stop, self.progress)
         self.setLayout(
@@ -90,6 +99,7 @@ class ScanDialog(Dialog):
         name = PortName.parse(settings.port)
         if settings.port != self.scanned.port:
             self.scanned = Connection(name=self.scanned.name, port=settings.port, usb=self._chooser.usb)
+        self.scanned = self.scanned.model_copy(update={"modbus_ascii": settings.modbus_ascii})
         self._job, self.finds = job, []
         self.results.clear()
         self._set_running(True)
@@ -127,9 +137,16 @@ class ScanDialog(Dialog):
         finds = scanning.scan(bus, list(installed().models.values()), self._job, line, addresses)
         await asyncio.wrap_future(bus.submit(lambda: list(map(self.finds.append, finds))))
         self._show_progress()  # the count must not come before the rows that it counts
-        self.status.say(
-            tr("Found: {count}", count=len(self.finds)) if self.finds else tr("No device answered.")
+        verdict = (
+            tr("Found: {count}", count=len(self.finds)) if self.finds else scanning.nobody_found(bus.name)
         )
+        self.status.say("\n".join([verdict, *(notice.text for notice in bus.take_notices())]))
+
+    async def _save(self) -> None:
+        workspace = self._window.workspace
+        folder = workspace.project.folder if workspace else Path.home()
+        if path := await file_to_save(tr("Save as CSV…"), folder / "scan.csv"):
+            save_csv(path, list(self.finds))
 
     def _set_running(self, running: bool) -> None:
         self.fields.form.setEnabled(not running)
@@ -143,6 +160,7 @@ class ScanDialog(Dialog):
         self.progress.setRange(0, self._job.total or 1)
         self.progress.setValue(self._job.done)
         finds, shown = list(self.finds), self.results.topLevelItemCount()
+        self.save.setEnabled(bool(finds))
         if len(finds) == shown:
             return
         for item, found in list(zip(self.results.show_rows(map(self._texts, finds)), finds, strict=True))[

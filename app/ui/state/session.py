@@ -25,6 +25,7 @@ from app.core.plugins.registry import installed
 from app.errors import Cancelled, DamagedReply, NaladkaError, NoReply, PortError
 from app.i18n import tr
 from app.link.bus import Bus
+from app.link.habits import Notice
 from app.link.settings import Line
 from app.ui.dialogs.messages import agree
 from app.ui.state.check import Check
@@ -68,6 +69,7 @@ class DeviceSession(QObject):
     changed = Signal()  # the project's content
     checked = Signal()  # `checks` have caught up with it
     state_changed = Signal()
+    noticed = Signal()
 
     def __init__(self, workspace: Owner, entry: DeviceEntry, model: Model, link: Link) -> None:
         super().__init__()
@@ -80,6 +82,8 @@ class DeviceSession(QObject):
         self.page = ""
         self.connected = False
         self.failure = ""
+        # What has been found out about its habits, until the user has seen it.
+        self.notices: list[Notice] = []
         # On the monotonic clock: when the device last answered, or failed to.
         self.last_asked = 0.0
         self.results = Results(lambda: self.where)
@@ -324,6 +328,9 @@ class DeviceSession(QObject):
             raise
         finally:
             self.last_asked = time.monotonic()
+            if notices := bus.take_notices(self.entry.name):
+                self.notices += notices
+                self.noticed.emit()
             if (device.address, bus.settings.line) != (address, line):
                 if device.emulated and self.link.has_hardware:
                     self.link.moved[self.entry.name] = device.address

@@ -13,7 +13,9 @@ _BASIC_OBJECTS = 1
 _REPORT_SERVER_ID = bytes((17,))
 _MORE_FOLLOWS = 0xFF
 _MOST_PARTS = 3  # one for each basic object
-_WORDS = re.compile(rb"[ -~\xa8\xb8\xc0-\xff]{3,}")
+_WORDS = re.compile(rb"[ -~][ -~\x80-\xff]{2,}|[\x80-\xff][ -~\x80-\xff]{3,}")
+# The flag that stands before or after the text. After a Cyrillic letter, the same byte is one too.
+_RUNNING = re.compile(rb"(?<![\xc0-\xfe])\xff")
 
 
 @dataclass(frozen=True)
@@ -60,12 +62,8 @@ def _take_objects(reply: bytes, objects: dict[int, str]) -> int | None:
 
 
 def _server_id(data: bytes) -> str:
-    # FF is the usual "running" flag before or after the text, and would read as a Cyrillic letter.
-    words = [word for found in _WORDS.findall(data) if len(word := found.strip(b"\xff")) >= 3]
-    with contextlib.suppress(UnicodeDecodeError):
-        if not data.isascii() and (whole := data.replace(b"\xff", b" ").decode()):
-            words = [whole.encode()] if any(letter > "\x7f" for letter in whole) else words
-    return " ".join(map(_text, words)) or data.hex(" ").upper()
+    words = _WORDS.findall(_RUNNING.sub(b"\0", data))
+    return " ".join(map(_text, words)).strip() or data.hex(" ").upper()
 
 
 def _text(data: bytes) -> str:

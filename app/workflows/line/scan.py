@@ -165,13 +165,12 @@ class _Scanner:
         if not last.came:
             bus.skip_pause()  # the next question is for another address, so a late reply cannot pass for its
             return None
-        explained = last.request.dialect.explain(last.came, last.request)
+        is_explained = bool(last.request.dialect.explain(last.came, last.request))
         # Noise that comes only when this address is asked is two replies on top of each other.
         is_garbled = len(exchanges) >= _GARBLED_TRIES and last.stray >= _SHORTEST_REPLY
-        is_foreign = explained and not last.request.looks_damaged(last.came)
-        if is_garbled and not is_foreign and not bus.listen(bus.settings.reply_timeout):
+        if is_garbled and not is_explained and not bus.listen(bus.settings.reply_timeout):
             text = tr("Every reply is garbled. The parity may be wrong instead.")
-            return _found(question, Answer.COLLISION, f"{text} {explained}".strip())
+            return _found(question, Answer.COLLISION, text)
         is_late_reply = any(request.could_get(last.came) for _, request in self._silent)
         if not is_late_reply and last.cause not in self._causes and len(self._causes) < _MOST_CAUSES:
             self._causes.add(last.cause)

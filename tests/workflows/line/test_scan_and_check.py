@@ -1,3 +1,5 @@
+import csv
+import itertools
 import json
 
 import pytest
@@ -121,3 +123,72 @@ def test_the_line_check_counts(naladka, bench):
     figures = json.loads(outcome.out)
     assert (outcome.code, figures["sent"], figures["lost"], figures["causes"]) == (0, 30, 0, [])
     assert rig.line.requests == 30
+
+
+def scan_of(naladka, answer, *flags):
+    with FarEnd(answer) as far:
+        return naladka("scan", "--port", far.port, "--model", "modbus", "--first", 1, "--yes", *flags)
+
+
+def test_a_scan_asks_for_the_identification_and_saves_it(naladka, tmp_path):
+    replies = {
+        "01 2B 0E 01 00": "01 2B 0E 01 01 FF 02 02 00 04"
+        + b"=ACE".hex()
+        + "01 04"
+        + "ТРМ1".encode("cp1251").hex(),
+        "01 2B 0E 01 02": "01 2B 0E 01 01 00 00 01 02 04" + b"V2.1".hex(),
+        "01 11": "01 91 01",
+        "02 2B 0E 01 00": "02 AB 01",
+        "02 11": "02 11 09 2A FF" + b"MB110 1".hex(),
+    }
+    known = {rtu(request): rtu(reply) for request, reply in replies.items()}
+    outcome = scan_of(
+        naladka,
+        lambda frame: known.get(frame) or rtu(f"{frame[0]:02X} 03 02 0000"),
+        *("--last", 2, "--timeout", 2, "--json", "-o", tmp_path / "scan.csv"),
+    )
+    first, second = json.loads(outcome.out)
+    assert (first["vendor"], first["product"], first["version"]) == ("=ACE", "ТРМ1", "V2.1")
+    assert (second["identity"], second["server_id"]) == ("MB110 1", "MB110 1")
+    rows = list(csv.DictReader((tmp_path / "scan.csv").read_text("utf-8-sig").splitlines()))
+    assert [(row["Address"], row["Vendor"], row["Server ID"]) for row in rows] == [
+        ("1", "'=ACE", ""),
+        ("2", "", "MB110 1"),
+    ]
+
+
+def test_a_device_that_answers_during_a_later_question_is_found(naladka):
+    asked = []
+
+    def answer(frame):
+        asked.append(frame[0])
+        if asked == [1, 2, 3] or (len(asked) > 3 and frame[0] == 1):
+            return rtu("01 03 02 0000" if frame[1] == 3 else f"01 {frame[1] | 0x80:02X} 01")
+        return b""
+
+    outcome = scan_of(naladka, answer, "--last", 4, "--timeout", 0.1)
+    assert [line.split()[0] for line in outcome.out.splitlines()] == ["1"]
+    assert outcome.err == "Address 1 answers later than the timeout. Lengthen it.\n"
+
+
+@pytest.mark.parametrize(
+    ("came", "cause"),
+    [
+        (b"", "use tcp://"),
+        (bytes.fromhex("0103 0000 0003 00 80 01"), "Use tcp://"),
+        (rtu("09 03 02 0000"), "address 9"),
+    ],
+)
+def test_the_scan_and_the_line_check_say_what_came(naladka, came, cause):
+    outcome = scan_of(naladka, lambda frame: came, "--last", 1, "--timeout", 0.03)
+    assert (outcome.out, cause in outcome.err) == ("", True)
+    with FarEnd(lambda frame: came) as far:
+        outcome = naladka("check-line", "--port", far.port, "--reads", 2, "--timeout", 0.03, "--yes")
+    assert (outcome.code, cause in outcome.out, "Nothing answers" in outcome.out) == (3, True, not came)
+
+
+def test_the_line_check_knows_a_deaf_device():
+    turns = itertools.cycle([rtu("01 03 02 0000"), b""])
+    settings = PortSettings(reply_timeout=0.05)
+    with FarEnd(lambda frame: next(turns)) as far, open_device(MODBUS, far.port, settings) as device:
+        assert "deaf" in check_line(device, 10).causes
