@@ -7,12 +7,17 @@ import tempfile
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
+from app.core.plugins import loading
+from app.core.plugins.entry import DeviceEntry
+from app.core.plugins.registry import installed
+from app.core.plugins.settings_part import SettingsPart
 from app.core.plugins.steps import AcceptanceStep, AcceptanceTest
 from app.workflows.project.demo import open_demo
 from app.workflows.project.project import Project
-from app.workflows.project.site import Site
+from app.workflows.project.site import Connection, Site
 from app.workflows.site.acceptance.rigs import Rigs
-from benchmarks.rows import Row, seconds, timed
+from benchmarks.family import families
+from benchmarks.rows import Row, saved, seconds, timed
 
 _RUNS = 5
 _HOUR_LIMIT = 5
@@ -20,25 +25,44 @@ _ANALYSERS_ON_A_LINE = 8
 
 
 def testing() -> Iterator[Row]:
-    """The demo site. A test names every device, since those that it does not concern are not run."""
+    """Two devices of each family, each with the program that `sim` is measured on as mostly waiting."""
     with tempfile.TemporaryDirectory() as folder:
-        project = open_demo(Path(folder))
-        site = project.content.site
+        project = _waiting_site(Path(folder))
+        site, rigs = project.content.site, Rigs(project)
+        # Devices that a test does not concern are not run, so this one names them all.
         named = [AcceptanceStep(device=entry.name, power="on") for entry in site.devices]
-        watched = next(step for test in site.tests for step in test.steps if step.hold)
-        hours = {
-            "waiting": AcceptanceStep(wait="1h"),
-            "watching an output": watched.model_copy(update={"hold": "1h"}),
-        }
-        for kind, hour in hours.items():
-            project.content = project.content.with_site(
-                site.with_tests([AcceptanceTest(name=kind, steps=(*named, hour))])
+        hours = {"waiting": [AcceptanceStep(wait="1h")]}
+        hours["watching each device in turn"] = [
+            AcceptanceStep(
+                device=name, expect=f"{rigs.specimen(name).names()[0]}!=-7", hold=f"{60 / len(named)}m"
             )
+            for name in rigs.entries
+        ]
+        for kind, hour in hours.items():
+            test = AcceptanceTest(name=kind, steps=(*named, *hour))
+            project.content = project.content.with_site(site.with_tests([test]))
             project.save()
             median, worst = _times(lambda: _naladka("site", "test", folder))
-            work = f"`site test`: an hour of the demo's {len(site.devices)} devices, {kind}"
+            work = f"`site test`: an hour of {len(named)} devices that mostly wait, {kind}"
             result, limit = f"{3600 / median:,.0f}×", f"< {_HOUR_LIMIT} s"
             yield Row(work, _both(median, worst), "3600 s", result, limit, median < _HOUR_LIMIT)
+
+
+def _waiting_site(folder: Path) -> Project:
+    project = Project(folder / "waiting.naladka")
+    for family in (family for family in families() if family.waiting):
+        model = installed().model(family.model)
+        for name in (f"{family.model} 1", f"{family.model} 2"):
+            site = project.content.site.with_connection(Connection(name=name).with_line(model.line))
+            entry = DeviceEntry(name=name, model=model.id, connection=name)
+            project.content = project.content.with_site(site.with_device(entry))
+            with saved(family.waiting) as path:
+                part = model.part_for(path.name)
+                if isinstance(part, SettingsPart):
+                    project.content = project.holding(entry, part, loading.load(part, path))
+                else:
+                    project.content = project.importing(entry, part, path)
+    return project
 
 
 def checking() -> Iterator[Row]:

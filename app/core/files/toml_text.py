@@ -1,5 +1,6 @@
 """TOML that people edit: finding a key's line, and changing values without losing comments."""
 
+import difflib
 import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,7 +9,7 @@ from typing import Any
 
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
-from tomlkit.items import AoT, Item
+from tomlkit.items import AoT, Array, Item
 
 from app.core.files import toml_slips
 from app.core.files.diagnostics import BrokenFile, Diagnostic, KeyPath, spell_key
@@ -21,6 +22,10 @@ _STRING_COMMENT_OR_ODD_SPACE = re.compile(
     re.DOTALL,
 )
 _MARK = "naladka-looks-here-"
+
+
+class Rows(list[dict[str, Any]]):
+    """Small tables that read best with one on each line."""
 
 
 def parse(source: Source) -> dict[str, Any]:
@@ -62,8 +67,10 @@ def updated(previous: Source | None, data: Mapping[str, Any]) -> str:
             pass
         # An unusual layout defeated the merge. The values come first; the comments move to the top.
         comments = [found[1] for found in _STRING_COMMENT_OR_ODD_SPACE.finditer(previous.text) if found[1]]
-        return "".join(f"{comment}\n" for comment in comments if comment[0] == "#") + tomlkit.dumps(data)
-    return tomlkit.dumps(data)
+        return "".join(f"{comment}\n" for comment in comments if comment[0] == "#") + tomlkit.dumps(
+            _laid_out(data)
+        )
+    return tomlkit.dumps(_laid_out(data))
 
 
 def _text(source: Source) -> str:
@@ -79,8 +86,46 @@ def _merge(table: Any, data: Mapping[str, Any]) -> None:
             _merge(old, value)
         elif isinstance(old, AoT) and value and all(isinstance(item, dict) for item in value):
             _merge_list(old, value)
+        elif isinstance(old, Array) and isinstance(value, Rows) and old and "\n" in old.as_string():
+            _merge_rows(old, value)
         elif old != value or isinstance(old, bool) != isinstance(value, bool):
-            table[key] = value
+            table[key] = _laid_out(value)
+
+
+def _merge_rows(array: Array, rows: Rows) -> None:
+    """Only the rows that differ are touched, so the comments among them stay."""
+    old, new = ([repr(sorted(row.items())) for row in side] for side in (array.unwrap(), rows))
+    for verb, start, end, first, last in reversed(
+        difflib.SequenceMatcher(None, old, new, False).get_opcodes()
+    ):
+        if verb == "equal":
+            continue
+        kept = min(end - start, last - first)
+        for offset in range(kept):
+            array[start + offset] = _inline(rows[first + offset])
+        for index in reversed(range(start + kept, end)):
+            del array[index]
+        for offset in range(kept, last - first):
+            array.insert(start + offset, _inline(rows[first + offset]))
+
+
+def _laid_out(value: Any) -> Any:
+    if isinstance(value, Rows):
+        array = tomlkit.array()
+        for row in value:
+            array.add_line(_inline(row), indent="  ")
+        array.add_line(indent="")
+        return array
+    if isinstance(value, Mapping):
+        return {key: _laid_out(item) for key, item in value.items()}
+    return list(map(_laid_out, value)) if isinstance(value, list) else value
+
+
+def _inline(row: Mapping[str, Any]) -> Item:
+    pairs = (
+        f"{tomlkit.key(key).as_string()} = {tomlkit.item(value).as_string()}" for key, value in row.items()
+    )
+    return tomlkit.value(f"{{ {', '.join(pairs)} }}")
 
 
 def _merge_list(tables: AoT, items: list[dict[str, Any]]) -> None:
@@ -94,7 +139,7 @@ def _merge_list(tables: AoT, items: list[dict[str, Any]]) -> None:
     del tables[:]
     for table, item in zip(pairs, items, strict=True):
         if table is None:
-            table = tomlkit.item(item)
+            table = tomlkit.item(_laid_out(item))
             table.trivia.indent = "\n"
         else:
             _merge(table, item)

@@ -42,7 +42,7 @@ class JournalDialog(Dialog):
             for r in self._records
         )
         for item, record in zip(self.list.show_rows(rows), self._records, strict=True):
-            if record.result in (Result.FAILED, Result.BEGUN, Result.DIFFERS):
+            if record.result in (Result.FAILED, Result.BEGUN, Result.DIFFERS, Result.NOT_PASSED):
                 item.setForeground(4, Tone.ERROR.color)
         self.list.fit(260)
         self.list.currentItemChanged.connect(self._show_record)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 from app.core.files.source import safe_name
+from app.core.files.toml_text import Rows
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.part import Part
 from app.core.plugins.registry import installed
@@ -70,6 +71,7 @@ class Snapshot:
         ]
         devices = [_storable_device(device) for device in self.site.devices]
         tests = [test.model_dump(mode="json", exclude_defaults=True) for test in self.site.tests]
+        tests = [test | {"steps": Rows(test["steps"])} if "steps" in test else test for test in tests]
         lists = {"connections": connections, "devices": devices, "tests": tests}
         return {key: items for key, items in lists.items() if items}
 

@@ -50,6 +50,23 @@ class Clock(Peripheral):
     def next_event(self) -> int:
         return self._due
 
+    def next_noticed(self) -> int:
+        """The next tick that can make a difference: a second is over, or a timer runs out."""
+        if self._memory.timers_are_watched:
+            return self._due
+        to_second = (self._started - self._due) % SECOND // TICK
+        to_zeros = ((value & 0xFFFF) - 1 for value in self._memory.timers if value)
+        return self._due + TICK * min([to_second, *to_zeros])
+
+    def pass_over(self, until: int) -> bool:
+        """Count at once the ticks before `until` that nothing can notice. False if there are none."""
+        count = (min(until, self.next_noticed()) - self._due) // TICK
+        if count > 0:
+            timers = self._memory.timers
+            timers[:] = [value and p.signed(value - count) for value in timers]
+            self._due += count * TICK
+        return count > 0
+
     def act(self) -> None:
         timers, information = self._memory.timers, self._memory.information
         if any(timers):

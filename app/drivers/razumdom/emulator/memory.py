@@ -47,6 +47,8 @@ class Memory:
         self.on_scene_change: Callable[[int], None] = lambda number: None
         self.on_setting_change: Callable[[], None] = lambda: None
         self._seed = 1
+        # Something other than a TIM scene uses a timer, so every tick of it can be noticed.
+        self.timers_are_watched = False
         self._readers: dict[tuple[int, int], Reader] = {}
         self._writers: dict[tuple[int, int], Writer] = {}
 
@@ -120,6 +122,7 @@ class Memory:
         if kind not in p.REGISTER_KINDS:
             return _constant(p.signed(number) if kind == Kind.CONST else 0)
         register = self._resolved(kind, number)
+        self.timers_are_watched |= register.kind is Kind.TIMER
         if view := self.views.get(register):
             return view
         if register.kind is Kind.IR and number in self.information:
@@ -134,6 +137,7 @@ class Memory:
         if kind == Kind.IR and self._firmware and self._firmware.numbers_wrap:
             number %= len(self.variables)
         register = self._resolved(kind, number)
+        self.timers_are_watched |= register.kind is Kind.TIMER
         cells, at = self._cells(register), register.number
         if hook := self.hooks.get(register):
             return hook

@@ -56,7 +56,7 @@ class ModuleEmulator(ModbusEmulator):
         self._converters = {f"ADC{number}": Register(Kind.IR, number) for number in module.raw_inputs}
         self._channels = Channels(memory, module.dimmer) if module.dimmer else None
         self._counters = Counters(memory) if module.has_counters else None
-        clock = Clock(memory)
+        clock = self._clock = Clock(memory)
         self._peripherals: list[Peripheral] = [clock, *filter(None, [self._channels, self._counters])]
         self._stored = {r.number for r, entry in register_map(module).items() if entry.is_stored}
         self._slave = Slave(memory, self._stored)
@@ -195,12 +195,8 @@ class ModuleEmulator(ModbusEmulator):
         return not self.machine.halted and bool(self.memory.holding[p.MASTER_MODE])
 
     def next_event(self) -> int:
-        time = self.memory.time
-        if not self.machine.is_waiting:
-            return self.now + _SETTLING
-        deadlines = (deadline for deadline in self.machine.state.deadlines.values() if deadline > time)
-        due = min([*deadlines, *(peripheral.next_event() for peripheral in self._peripherals)])
-        return self.now + due - time + _SETTLING
+        calm = self._calm_until() - self.memory.time if self.machine.is_waiting else 0
+        return self.now + calm + _SETTLING
 
     def step(self) -> None:
         """Run one scene, and stay halted."""
@@ -279,9 +275,18 @@ class ModuleEmulator(ModbusEmulator):
             memory.time = stop
             if due > until:
                 return
+            may_skip = peripheral is self._clock and runs_scenes and machine.is_waiting
+            if may_skip and self._clock.pass_over(min(until, self._calm_until())):
+                continue
             memory.time = due
             peripheral.act()
             memory.time = due - 1
+
+    def _calm_until(self) -> int:
+        """By the module's own time, when scenes that wait may next have something to do."""
+        deadlines = (time for time in self.machine.state.deadlines.values() if time > self.memory.time)
+        others = (one.next_event() for one in self._peripherals if one is not self._clock)
+        return min([self._clock.next_noticed(), *deadlines, *others])
 
     def _ask(self, frame: bytes) -> bytes:
         self._heard, self.now = b"", self.memory.time + self._held_for

@@ -49,12 +49,14 @@ class Code:
         kind, number = self.frame.operand(key)
         if kind == Kind.CONST:
             return f"({signed(number)})"
+        self._note_use(kind, key)
         if number in self._plain(kind):
             return f"{_LISTS[kind]}[{number}]"
         return f"{self.name(self.frame.reader(key), is_plain=False)}()"
 
     def store(self, key: str, value: str) -> Lines:
         kind, number = self.frame.operand(key)
+        self._note_use(kind, key)
         if number in self._plain(kind):
             return [_assignment(kind, str(number), value)]
         return [f"{self.name(self.frame.writer(key), is_plain=False)}({value})"]
@@ -72,10 +74,15 @@ class Code:
 
     def _either(self, kind: int, number: str, plain: str, other: str) -> Lines:
         numbers = self._plain(kind)
+        self._note_use(kind)
         return [
             f"at = {number}",
             *(when(f"at in {self.name(numbers)}", [plain], [other]) if numbers else [other]),
         ]
+
+    def _note_use(self, kind: int, key: str = "") -> None:
+        """A TIM scene minds only when its own timer runs out."""
+        self.frame.memory.timers_are_watched |= kind == Kind.TIMER and key != "timer"
 
     def _plain(self, kind: int) -> frozenset[int]:
         memory = self.frame.memory

@@ -160,12 +160,12 @@ class AcceptancePage(QWidget):
         add_step = _menu_button(tr("Add a step"), "playlist-plus", list(self.adding.values()))
         runs = (tool(self.run, text=True), tool(self.run_all, text=True), on_site)
         making = (tool(item, text=True) for item in (self.new, self.record, self.draft))
-        steps = holder(column(row(*runs, None, add_step, *map(tool, self.step_actions)), self.table))
-        upper = _split(Qt.Orientation.Vertical, steps, self.tabs, (250, 230))
-        tests = holder(column(row(*map(tool, (self.rename, self.delete)), None), self.list))
-        title = Label(tr("Acceptance tests"), bold=True)
-        body = _split(Qt.Orientation.Horizontal, tests, upper, (320, 760))
-        layout = column(row(title, None, *making), margin=4)
+        steps_bar = row(
+            Label(tr("Steps of the test"), bold=True), add_step, *map(tool, self.step_actions), None
+        )
+        upper = _split(Qt.Orientation.Horizontal, self.list, self.tabs, (440, 640))
+        body = _split(Qt.Orientation.Vertical, upper, holder(column(steps_bar, self.table)), (230, 230))
+        layout = column(row(*runs, None, *making, tool(self.rename), tool(self.delete)), margin=4)
         layout.addWidget(body, 1)
         self.setLayout(layout)
 

@@ -13,11 +13,12 @@ from app.core.files.units import SECOND, format_duration
 from app.core.language.simulation import Value
 from app.core.plugins.device import Device
 from app.core.plugins.steps import AcceptanceTest
-from app.errors import Cancelled
+from app.errors import Cancelled, NaladkaError
 from app.i18n import tr
 from app.ui.dialogs.form import Dialog
 from app.ui.dialogs.messages import accepted, ask_text
 from app.ui.docks.front_panel import FrontPanel
+from app.ui.state import transfers
 from app.ui.state.workspace import Workspace
 from app.ui.tasks import in_thread, spawn
 from app.ui.theme import Tone
@@ -246,6 +247,7 @@ async def run_on_site(workspace: Workspace, run: Run, tests: Sequence[Acceptance
 
     async def work() -> None:
         try:
+            await _load_emulators(workspace, tests)
             view.conclude(
                 await in_thread(lambda: OnSite(Rigs(run.project), run, bridge, bridge).results(tests))
             )
@@ -258,6 +260,14 @@ async def run_on_site(workspace: Workspace, run: Run, tests: Sequence[Acceptance
     finally:
         bridge.is_abandoned = True
         task.cancel()
+
+
+async def _load_emulators(workspace: Workspace, tests: Sequence[AcceptanceTest]) -> None:
+    """For a rehearsal. One that cannot be loaded says so on its own page, and the test names its errors."""
+    for name in dict.fromkeys(step.device for test in tests for step in test.steps):
+        if (session := workspace.sessions.get(name)) and session.link.emulated:
+            with contextlib.suppress(NaladkaError):
+                await transfers.run(session)
 
 
 def _enlarge(widget: QWidget, scale: float) -> None:
