@@ -115,7 +115,9 @@ def _print_outcome(outcome: Outcome) -> None:
 
 def run_action(name: str, given: Options) -> None:
     owners = [model for model in installed().models.values() if model.action(name)]
-    target = Target.of(given, owners[0].id if len(owners) == 1 else None)
+    # Models that share the very same action need no choice between them.
+    is_shared = len({model.action(name) for model in owners}) == 1
+    target = Target.of(given, owners[0].id if is_shared else None)
     action = target.model.action(name)
     if action is None:
         raise UsageError(tr("“{option}” does not apply to {model}.", option=name, model=target.model.id))

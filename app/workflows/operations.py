@@ -44,7 +44,8 @@ def run_action(device: Device, action: Action) -> str:
     device.require(action.capability)
     chosen = {option: option.of(device.options) for option in action.options}  # a bad value fails here
     plan = [f"{tr(o.title)}: {value}" for o, value in chosen.items() if value is not None and not o.secret]
-    identity, title = "" if action.blind else confirm_model(device).description, tr(action.capability.title)
+    meet = identify if action.for_any_model else confirm_model
+    identity, title = "" if action.blind else meet(device).description, tr(action.capability.title)
     device.job.begin(title)
     if action.only_reads:
         return action.run.load()(device)

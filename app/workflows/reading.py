@@ -20,15 +20,16 @@ from app.workflows.writing.outcome import Outcome, Verdict
 
 def read(device: Device, likes: Mapping[Part[Any], Any]) -> Outcome:
     """Each part comes with the value that the user has for it, or None. That may tell how much to read."""
-    left_out = reach.left_out(reach.reading_all(likes), emulated=device.emulated)
+    left_out = reach.left_out(reach.reading_all(likes), emulated=device.emulated, options=device.options)
     confirm_model(device)
-    held = {}
+    held, unread = {}, list[str]()
     with saying_how_far(device.job):
         for part, like in likes.items():
             if part.spec.id not in left_out:
                 device.job.begin(tr("Reading"))
                 held[part.spec.id] = part.read(device, like)
-    return Outcome(Verdict.READ, device.whereabouts, held, left_out=left_out)
+                unread += part.unread(held[part.spec.id])
+    return Outcome(Verdict.READ, device.whereabouts, held, left_out=left_out, unread=unread)
 
 
 def taken_into(
@@ -37,7 +38,8 @@ def taken_into(
     """A copy of the project that holds what was read. A part that agrees already keeps the user's text."""
     draft = copy.copy(project)
     for part in differing(likes, outcome):
-        draft.content = draft.holding(draft.content.site.device(entry.name), part, outcome.held[part.spec.id])
+        value = _to_save(part, outcome, likes[part])
+        draft.content = draft.holding(draft.content.site.device(entry.name), part, value)
     return draft
 
 
@@ -76,8 +78,13 @@ def read_to_file(device: Device, path: Path, *, overwrite: bool = False) -> tupl
         like = parsed.value
     is_image = path.suffix.lower() == IMAGE_SUFFIX
     outcome = read(device, {part: None if is_image else like})  # an old image must not limit how much is read
-    held = outcome.held[part.spec.id]
+    held = _to_save(part, outcome, like)
     content = part.image(held, context) if is_image else part.dump(held, previous, context)
     if isinstance(content, bytes) and not is_image:
         raise UsageError(tr("The device holds an image, not its source. Read it into a .bin file."))
     return outcome, replaced.save_file(previous.rewritten(content) if previous else Source.of(path, content))
+
+
+def _to_save(part: Part[Any], outcome: Outcome, like: Any) -> Any:
+    held = outcome.held[part.spec.id]
+    return held if like is None else part.keeping_unread(held, like)

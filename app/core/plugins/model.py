@@ -59,6 +59,8 @@ class Action:
     only_reads: bool = False
     # It is for a device that does not answer yet, so nothing is identified first.
     blind: bool = False
+    # It serves devices of other models too, so one is identified but never refused.
+    for_any_model: bool = False
 
 
 @dataclass(frozen=True)

@@ -125,6 +125,21 @@ class Part(ABC, Generic[T]):
         """What a comparison with this value says nothing about, in the user's words."""
         return ()
 
+    def unread(self, held: T) -> Sequence[str]:
+        """What this reading of a device does not show, in the user's words. No comparison covers it."""
+        return ()
+
+    def keeping_unread(self, held: T, like: T) -> T:
+        """What a read saves over `like`: the user's own values stay wherever the device showed none."""
+        return held
+
+    def how_read(self, options: Options, *, emulated: bool) -> Capability:
+        """For a part that has several ways to a device, the one that these options choose."""
+        return self.spec.reading
+
+    def how_written(self, options: Options, *, emulated: bool) -> Capability:
+        return self.spec.writing
+
     def findings_once_written(self, held: T, wanted: T) -> Sequence[Diagnostic]:
         """What shows only when `wanted` meets the rest of what the device holds. Errors forbid the write."""
         return ()

@@ -52,6 +52,8 @@ class Plan:
     effects: Sequence[str] = ()
     blocker: str = ""
     ways: Sequence[WayOn] = ()
+    # The changes that no step makes. The effects say why, and the write ends as a difference.
+    left: Sequence[Change] = ()
 
 
 class Mismatch(NaladkaError):

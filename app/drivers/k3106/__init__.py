@@ -1,5 +1,6 @@
-"""The К-3106 controller."""
+"""The К-3106 controller, and the К-3102 as far as it is the same."""
 
+from dataclasses import replace
 from pathlib import Path
 
 from app.core.plugins.evidence import Capability, Evidence
@@ -7,6 +8,7 @@ from app.core.plugins.lazy import Lazy
 from app.core.plugins.model import START, Action, Model, PageSpec, PartSpec
 from app.core.plugins.options import Option
 from app.core.plugins.plugin import Command, Plugin, Route
+from app.errors import WayOn
 from app.i18n import N_
 from app.link.settings import Line
 
@@ -15,8 +17,28 @@ PROFILE = Option("profile", N_("Terminal profile file"), Path)
 KEYS = Option("keys", N_("Keys to press, such as home,down,set,=1F"), str, "", positional=True, optional=True)
 REPORT = Option("report", N_("Menu report"), Path, "menu.html", positional=True)
 IMAGE = Option("image", N_("A program image"), Path, positional=True)
+CAPTURE = Option("capture", N_("A capture of the lesson"), Path, positional=True)
+LEARNT_PROFILE = Option(
+    "out", N_("Where to save the profile. Without it, it serves all real devices"), Path, letter="o"
+)
 
-_BY_HAND = N_("Make an entry sheet, and enter the settings with K310x_Config or in the terminal.")
+LEARN = WayOn(
+    N_("Learn the terminal…"),
+    N_("Record the lesson with “naladka tap”, and run “naladka learn”."),
+    page="terminal",
+)
+LEARN_MORE = WayOn(
+    N_("Take the longer lesson…"),
+    N_("Run “naladka learn” on a capture of the longer lesson."),
+    page="terminal",
+)
+ENTRY_SHEET = WayOn(hint=N_("“naladka sheet” makes the entry sheet."))
+
+_BY_LESSON = N_(
+    "Teach Naladka the terminal in one short lesson, and it will use the controller's menu. "
+    "Or make an entry sheet."
+)
+_BY_MENU = N_("The keys are those of your terminal profile. Items are found by their text.")
 _BY_VENDOR = N_("Check and simulate the source here, then compile and load it with K310x_Config.")
 _RUN_BY_VENDOR = N_("Use the Start and Stop buttons of K310x_Config.")
 _NO_DATA = N_("The request is sent with no data, and the reply is shown as text and hex.")
@@ -30,8 +52,11 @@ TRANSIT = Capability(
 OWN_PROFILE = Capability(
     N_("Terminal with the built-in profile"),
     Evidence.PROVISIONAL,
-    N_("Write a terminal profile from the vendor's protocol sheet or from a capture."),
+    N_("Teach Naladka the real keys in one short lesson with the vendor's tool."),
+    (LEARN,),
 )
+MENU_READING = Capability(N_("Read the port settings through the terminal"), Evidence.INFERRED, _BY_MENU)
+MENU_WRITING = Capability(N_("Write the port settings through the terminal"), Evidence.INFERRED, _BY_MENU)
 TERMINAL = Capability(N_("Press terminal keys"), Evidence.INFERRED, _BY_PROFILE)
 WALK = Capability(N_("Walk the terminal's menu"), Evidence.INFERRED, _BY_PROFILE)
 
@@ -39,6 +64,38 @@ WALK = Capability(N_("Walk the terminal's menu"), Evidence.INFERRED, _BY_PROFILE
 def _page(name: str, title: str, widget: str, part: str = "") -> PageSpec:
     return PageSpec(name, title, Lazy(f"app.ui.devices.k3106.{name}:{widget}"), part)
 
+
+_SHARED_ACTIONS = (
+    Action(
+        id="ping",
+        capability=Capability(N_("Send the empty command (0x00)"), Evidence.INFERRED, _NO_DATA),
+        run=Lazy(f"{__name__}.actions:ping"),
+        icon="access-point",
+        only_reads=True,
+    ),
+    Action(
+        id="terminal",
+        capability=TERMINAL,
+        run=Lazy(f"{__name__}.actions:terminal"),
+        options=(KEYS, PROFILE),
+        warning=N_("Set changes the device's settings with no backup."),
+        icon="console",
+        for_any_model=True,
+    ),
+    Action(
+        id="menu",
+        capability=WALK,
+        run=Lazy(f"{__name__}.actions:menu"),
+        options=(REPORT, PROFILE),
+        warning=N_("Edits in the terminal that are not applied yet will be cancelled."),
+        icon="file-tree",
+        for_any_model=True,
+    ),
+)
+_SHARED_PAGES = (
+    _page("monitor", N_("Monitor"), "MemoryPage"),
+    _page("terminal", N_("Terminal"), "TerminalPage"),
+)
 
 K3106 = Model(
     id="k3106",
@@ -58,8 +115,13 @@ K3106 = Model(
             title=N_("Settings"),
             suffixes=(".toml",),
             code=Lazy(f"{__name__}.settings_part:ControllerSettingsPart"),
-            reading=Capability(N_("Read the port settings"), Evidence.PROVISIONAL, _BY_HAND),
-            writing=Capability(N_("Write the port settings"), Evidence.PROVISIONAL, _BY_HAND),
+            reading=Capability(
+                N_("Read the port settings"), Evidence.PROVISIONAL, _BY_LESSON, (LEARN, ENTRY_SHEET)
+            ),
+            writing=Capability(
+                N_("Write the port settings"), Evidence.PROVISIONAL, _BY_LESSON, (LEARN, ENTRY_SHEET)
+            ),
+            read_options=(PROFILE,),
         ),
         PartSpec(
             id="program",
@@ -85,52 +147,56 @@ K3106 = Model(
             warning=N_("The outputs will stay as they are."),
             icon="stop",
         ),
-        Action(
-            id="ping",
-            capability=Capability(N_("Send the empty command (0x00)"), Evidence.INFERRED, _NO_DATA),
-            run=Lazy(f"{__name__}.actions:ping"),
-            icon="access-point",
-            only_reads=True,
-        ),
-        Action(
-            id="terminal",
-            capability=TERMINAL,
-            run=Lazy(f"{__name__}.actions:terminal"),
-            options=(KEYS, PROFILE),
-            warning=N_("Set changes the device's settings with no backup."),
-            icon="console",
-        ),
-        Action(
-            id="menu",
-            capability=WALK,
-            run=Lazy(f"{__name__}.actions:menu"),
-            options=(REPORT, PROFILE),
-            warning=N_("Edits in the terminal that are not applied yet will be cancelled."),
-            icon="file-tree",
-        ),
+        *_SHARED_ACTIONS,
     ),
     other_capabilities=(
         Capability(N_("Read and write the data memory, and use the gateway"), Evidence.DOCUMENTED),
         TRANSIT,
         OWN_PROFILE,
+        MENU_READING,
+        MENU_WRITING,
     ),
     pages=(
         _page("program", N_("Programming"), "ProgrammingPage", "program"),
         _page("settings", N_("Setup"), "SetupPage", "settings"),
-        _page("monitor", N_("Monitor"), "MemoryPage"),
-        _page("terminal", N_("Terminal"), "TerminalPage"),
+        *_SHARED_PAGES,
     ),
+)
+
+# The К-3106's manual names it, and one tool serves both. Its settings and its program are not described.
+K3102 = replace(
+    K3106,
+    id="k3102",
+    title=N_("K-3102"),
+    summary=N_("Controller served by K310x_Config: the monitor and the terminal only"),
+    parts=(),
+    actions=_SHARED_ACTIONS,
+    other_capabilities=(
+        Capability(
+            N_("Read and write the data memory"),
+            Evidence.INFERRED,
+            N_("The registers are taken to be those of the K-3106."),
+        ),
+        OWN_PROFILE,
+    ),
+    pages=_SHARED_PAGES,
 )
 
 PLUGIN = Plugin(
     title=N_("K-3106"),
-    models=(K3106,),
+    models=(K3106, K3102),
     commands=(
         Command(
             id="disassemble",
             title=N_("Print a program image as source"),
             run=Lazy(f"{__name__}.program:print_source"),
             options=(IMAGE,),
+        ),
+        Command(
+            id="learn",
+            title=N_("Make a terminal profile from a capture of the lesson"),
+            run=Lazy(f"{__name__}.learning.command:run"),
+            options=(CAPTURE, LEARNT_PROFILE),
         ),
     ),
     routes=(

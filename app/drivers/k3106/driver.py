@@ -6,13 +6,14 @@ from dataclasses import replace
 from app.core.files.diagnostics import latinised
 from app.core.plugins.device import Device
 from app.core.plugins.identity import Identity
-from app.drivers.k3106 import K3106, provisional
+from app.drivers.k3106 import K3102, K3106, provisional
 from app.drivers.k3106.language.program import Program
-from app.drivers.k3106.protocol import IDENTIFY, PING, legible
+from app.drivers.k3106.protocol import IDENTIFY, PING
 from app.drivers.k3106.provisional import BLOCK, OFFSET, SEAL, SERVICE, STATUS, Service, State, Status
 from app.drivers.k3106.settings import Configuration
 from app.errors import DamagedReply, InputError
 from app.i18n import tr
+from app.link.legible import legible, readings
 from app.link.modbus.calls import Call
 from app.link.modbus.pdu import EXCEPTION_FLAG, describe_pdu
 from app.link.modbus.tables import ModbusException
@@ -25,9 +26,10 @@ def identify(device: Device) -> Identity:
         if error.from_gateway:
             raise
         return Identity(None, str(error))
-    text = legible(data)
-    if re.search(r"K\W?3106", latinised(text), re.IGNORECASE):
-        return Identity(K3106.id, text)
+    for text in (legible(data), *readings(data)):
+        for model in (K3106, K3102):
+            if re.search(rf"K\W?{model.id[1:]}", latinised(text), re.IGNORECASE):
+                return Identity(model.id, text)
     return Identity(None, text_and_hex(data))
 
 

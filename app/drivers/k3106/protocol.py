@@ -93,12 +93,6 @@ class Way:
         return reply[1:] if len(reply) > 1 and reply[0] == self.address else None
 
 
-def legible(data: bytes) -> str:
-    """The text in a reply whose layout is not known."""
-    text = data.decode(TEXT_ENCODING, "ignore")
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
-
-
 def parse_ip(text: str) -> IPv4Address:
     """Leading zeros are decimal, as in the manual's `192.168.23.06`."""
     found = re.fullmatch(r"\.".join(["([0-9]{1,3})"] * 4), text.strip())

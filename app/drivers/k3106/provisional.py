@@ -15,8 +15,8 @@ from app.drivers.k3106.settings import PORTS, SPEEDS, Configuration, Lan, Serial
 from app.errors import InputError, NaladkaError
 from app.i18n import tr
 
-# The reply to function 0x7A.
-IDENTIFIER = b"K-3106 emulator v1.0"
+# The reply to function 0x7A, by model.
+IDENTIFIERS = {"k3106": b"K-3106 emulator v1.0", "k3102": b"K-3102 emulator v1.0"}
 
 # The packet with which a master hands over the line: this address and function, and whose turn it is.
 SYNC_ADDRESS, SYNC = 0xF8, 0x42

@@ -11,7 +11,7 @@ from pydantic import field_validator
 from app.core.files.diagnostics import Diagnostic, KeyPath, Severity, find_lookalike, printable
 from app.core.files.units import SECOND
 from app.core.plugins.schema import Settings, setting
-from app.core.plugins.unset import is_set, laid_over
+from app.core.plugins.unset import given, is_set, laid_over
 from app.drivers.k3106.protocol import parse_ip
 from app.errors import InputError
 from app.i18n import N_, tr
@@ -226,6 +226,20 @@ class Configuration(Settings):
             if ids and port.has_mode and port.mode is Mode.SLAVE:
                 message = tr("Serial port {port} is a slave, so transit to it is blocked.", port=number)
                 yield Diagnostic("TRANSIT", message, key=key)
+
+
+class MenuReading(Configuration):
+    """What the terminal's menu shows. A key that is unset here is not known, so it is never compared."""
+
+    def with_values(self, values: Mapping[tuple[str, str], Any]) -> "MenuReading":
+        """`values` are by section and key. Those that the menu does not show are passed over."""
+        shown = given(self)
+        return self.model_validate(
+            {
+                section: {key: values.get((section, key), old) for key, old in port.items()}
+                for section, port in shown.items()
+            }
+        )
 
 
 def clashing_masters(devices: Mapping[str, Configuration]) -> Iterator[tuple[str, Diagnostic]]:

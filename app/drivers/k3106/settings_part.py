@@ -1,24 +1,30 @@
 """The ports' settings as a part: their safe write, and the sheet for entering them by hand."""
 
 import contextlib
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 from app.core.documents.document import Block, Document
 from app.core.files.diagnostics import Diagnostic, KeyPath
 from app.core.plugins.device import Device
+from app.core.plugins.evidence import Capability
+from app.core.plugins.options import Options
 from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.core.plugins.settings_part import SettingsPart
-from app.core.plugins.unset import is_set
-from app.drivers.k3106 import PATH, driver
+from app.core.plugins.unset import given, is_set, unset_keys
+from app.drivers.k3106 import MENU_READING, MENU_WRITING, PATH, PROFILE, driver
 from app.drivers.k3106.provisional import State
-from app.drivers.k3106.settings import Configuration, Mode, clashing_masters
+from app.drivers.k3106.settings import Configuration, MenuReading, Mode, clashing_masters
 from app.drivers.k3106.sheet import entry_sheet, link_warnings, side_by_side
+from app.drivers.k3106.terminal import editing, planning
+from app.drivers.k3106.terminal.profile import profile_path
 from app.errors import DamagedReply, NoReply
 from app.i18n import tr
 from app.link.modbus.framing import DIRECT_UNITS
 from app.link.port import MODBUS_TCP
+
+_TRANSIT_TABLES = ("transit1", "transit2")
 
 
 class ControllerSettingsPart(SettingsPart[Configuration]):
@@ -31,14 +37,39 @@ class ControllerSettingsPart(SettingsPart[Configuration]):
         )
 
     def read(self, device: Device, like: Configuration | None) -> Configuration:
+        if _goes_by_menu(device.options, emulated=device.emulated):
+            return editing.read_settings(device)
         return driver.read_settings(device)
+
+    def how_read(self, options: Options, *, emulated: bool) -> Capability:
+        return MENU_READING if _goes_by_menu(options, emulated=emulated) else self.spec.reading
+
+    def how_written(self, options: Options, *, emulated: bool) -> Capability:
+        return MENU_WRITING if _goes_by_menu(options, emulated=emulated) else self.spec.writing
+
+    def unread(self, held: Configuration) -> Sequence[str]:
+        if not isinstance(held, MenuReading):
+            return ()
+        others = [self._title(key) for key in unset_keys(held) if key[-1] not in _TRANSIT_TABLES]
+        return [tr("the transit tables, which the terminal's menu does not have"), *others]
+
+    def keeping_unread(self, held: Configuration, like: Configuration) -> Configuration:
+        if not isinstance(held, MenuReading):
+            return held
+        own = given(like)
+        return Configuration.model_validate(
+            {section: own.get(section, {}) | shown for section, shown in given(held).items()}
+        )
 
     def left_out(self, value: Configuration) -> Iterable[KeyPath]:
         empty = [(f"lan{number}", "mac") for number, lan in value.lans.items() if not lan.mac]
         return dict.fromkeys([*super().left_out(value), *empty])
 
     def completed(self, held: Configuration, wanted: Configuration) -> Configuration:
-        return wanted.completed_from(held)
+        whole = wanted.completed_from(held)
+        if not isinstance(held, MenuReading):
+            return whole
+        return held.with_values({(section, key): value for section, port in whole for key, value in port})
 
     def is_blank(self, value: Configuration) -> bool:
         return set(self.left_out(value)) == set(self.left_out(Configuration()))
@@ -59,7 +90,9 @@ class ControllerSettingsPart(SettingsPart[Configuration]):
         ]
 
     def plan(self, device: Device, held: Configuration, wanted: Configuration) -> Plan:
-        wanted = wanted.completed_from(held)
+        wanted = self.completed(held, wanted)
+        if isinstance(held, MenuReading):
+            return planning.plan(device, held, wanted, self.changes)
         if wanted == held:
             return Plan()
         title = tr("Write the port settings")
@@ -82,6 +115,11 @@ class ControllerSettingsPart(SettingsPart[Configuration]):
 
     def sheet(self, value: Configuration, earlier: Configuration | None) -> Document:
         return entry_sheet(value, earlier)
+
+
+def _goes_by_menu(options: Options, *, emulated: bool) -> bool:
+    """With no profile there is only our own service protocol, which an emulator alone may get."""
+    return profile_path(PROFILE.of(options), emulated=emulated) is not None
 
 
 def _address_under(device: Device, wanted: Configuration) -> int:

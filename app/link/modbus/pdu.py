@@ -9,6 +9,7 @@ from pymodbus.exceptions import ModbusIOException
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
 from app.i18n import tr
+from app.link.legible import text_among
 from app.link.modbus.tables import ADDRESS_SPACE, ExceptionCode, ModbusException, Table, describe_exception
 
 EXCEPTION_FLAG = 0x80
@@ -166,7 +167,8 @@ def _describe_unpaired(pdu: bytes) -> str:
         return _list(_values_of(_REPLIES.decode(pdu)))
     if pdu[0] in _WRITE_MANY.values() and len(pdu) == 5:
         return tr("written")
-    return tr("function {function:02X}, data bytes: {count}", function=pdu[0], count=len(pdu) - 1)
+    summary = tr("function {function:02X}, data bytes: {count}", function=pdu[0], count=len(pdu) - 1)
+    return f"{summary}: {text}" if (text := text_among(pdu[1:])) else summary
 
 
 def _same_request(access: Access, pdu: bytes) -> bool:

@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+from app.core.files.capture import Capture, Piece, Side
 from app.core.plugins.registry import installed
 from app.i18n import tr
+from app.link.legible import text_among
 from app.link.modbus.framing import RTU, TCP
+from app.link.modbus.overheard import rtu_frames
 from app.link.request import Dialect
 from app.link.traffic import LONGEST_ENTRY, Kind, TrafficLog
-from app.workflows.captures.capture import Capture, Piece, Side
 
 # Longer than a USB adapter's batching, so that a frame is not taken for two.
 PAUSE = 0.05
@@ -70,8 +72,10 @@ class Decoder:
                 best = (covered, dialect, frames)
             if covered == len(data):
                 self._dialects.sort(key=lambda other: other is not best[1])  # the next is likely the same
-                break
-        return best[1:]
+                return best[1:]
+        # A vendor's own function does not tell its length, so no dialect has found such a frame.
+        frames = rtu_frames(data)
+        return (RTU, frames) if sum(frame.stop - frame.start for frame in frames) > best[0] else best[1:]
 
     def _log_frame(self, burst: Piece, dialect: Dialect, frame: bytes) -> None:
         request = None
@@ -85,7 +89,7 @@ class Decoder:
     def _log_raw(self, burst: Piece, data: bytes) -> None:
         for start in range(0, len(data), LONGEST_ENTRY):
             part, at = data[start : start + LONGEST_ENTRY], self._started + burst.seconds
-            text = "".join(chr(byte) if 32 <= byte < 127 else "." for byte in part[:80])
+            text = text_among(part) or "".join(chr(byte) if 32 <= byte < 127 else "." for byte in part[:80])
             self._log.add(self._port, _KINDS[burst.side], part, note=f"{tr('not decoded')}: {text}", at=at)
 
 

@@ -168,9 +168,12 @@ def commit(device: Device, items: Sequence[Item]) -> list[Item]:
             outcome = safe_write.commit(device, _plan_of(items))
         except safe_write.Outdated as outdated:
             return _planned(device, items, outdated.plan)
-        return _concluded(
-            items, outcome, lambda item: Status.WRITTEN if item.status is Status.PLANNED else item.status
-        )
+        except safe_write.PartlyWritten as partly:
+            left = partly.outcome.differences
+            return _concluded(
+                items, partly.outcome, lambda item: Status.DIFFERS if item.key in left else _done(item)
+            )
+        return _concluded(items, outcome, _done)
 
     return _attempt(device, items, Status.PLANNED, written)
 
@@ -201,6 +204,10 @@ def told_skipped(items: Mapping[str, Sequence[Item]], left_out: Iterable[str] = 
         if names
         else []
     )
+
+
+def _done(item: Item) -> Status:
+    return Status.WRITTEN if item.status is Status.PLANNED else item.status
 
 
 def _exit_code_of(item: Item) -> int:

@@ -132,7 +132,7 @@ class Sources:
     def _nearest_blank(self, copy: Copy, new: Device) -> Any:
         """Of all that a new device holds or held, what is most like the copy."""
         part, value = self.part, copy.content.value
-        new.require(part.spec.reading)
+        new.require(part.how_read(new.options, emulated=new.emulated))
         blanks = [part.read(new, value)]
         for cut in unfinished.of(new, part.spec.id)[:1]:  # an earlier attempt to fill it
             with contextlib.suppress(NaladkaError):

@@ -1,6 +1,6 @@
 """The first step of the safe write: what a device is to hold, validated with no line."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -40,10 +40,14 @@ class Order:
         warnings = [finding for one in given.values() for finding in one.diagnostics]
         return cls(wanted, warnings, [part for part in parsed if part not in wanted])
 
-    def uncompared(self, compared: Container[str]) -> dict[str, Sequence[str]]:
-        """By the part's id, what a comparison of the `compared` parts says nothing about."""
+    def uncompared(self, held: Mapping[str, Any]) -> dict[str, Sequence[str]]:
+        """By the part's id, what a comparison with what is `held` says nothing about."""
         return {
-            **{p.spec.id: p.uncompared(value) for p, value in self.wanted.items() if p.spec.id in compared},
+            **{
+                p.spec.id: list(dict.fromkeys([*p.uncompared(value), *p.unread(held[p.spec.id])]))
+                for p, value in self.wanted.items()
+                if p.spec.id in held
+            },
             **{p.spec.id: [tr("{part} (nothing is set)", part=tr(p.spec.title))] for p in self.unset},
         }
 

@@ -32,6 +32,8 @@ class Outcome:
     left_out: Mapping[str, str] = field(default_factory=dict)
     # What the device held before a write.
     backups: Sequence[Path] = ()
+    # What a read could not get from the device.
+    unread: Sequence[str] = ()
 
     @property
     def changes(self) -> list[Change]:
@@ -47,6 +49,7 @@ class Outcome:
         uncompared = [item for items in self.uncompared.values() for item in items]
         return [
             *not_compared(uncompared),
+            *([tr("Not read: {what}", what="; ".join(self.unread))] if self.unread else []),
             *(tr("Left out: {reason}", reason=reason) for reason in self.left_out.values()),
         ]
 

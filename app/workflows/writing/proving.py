@@ -17,7 +17,9 @@ T = TypeVar("T")
 
 def compare(device: Device, order: Order) -> Outcome:
     """The differences go device → wanted."""
-    left_out = reach.left_out(reach.reading_all(order.wanted), emulated=device.emulated)
+    left_out = reach.left_out(
+        reach.reading_all(order.wanted), emulated=device.emulated, options=device.options
+    )
     identity = with_serial_number(device, confirm_model(device))
     held, differences = {}, {}
     for part, wanted in order.wanted.items():

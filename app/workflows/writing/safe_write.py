@@ -17,7 +17,7 @@ from app.core.plugins.identifying import confirm_model, with_serial_number
 from app.core.plugins.identity import Identity
 from app.core.plugins.job import saying_how_far
 from app.core.plugins.part import Part
-from app.core.plugins.plan import Mismatch, Phase, Plan, Step
+from app.core.plugins.plan import Change, Mismatch, Phase, Plan, Step
 from app.core.plugins.registry import installed
 from app.errors import (
     OPEN_DATA_FOLDER,
@@ -50,6 +50,15 @@ class Outdated(Refused):
         self.plan = plan
 
 
+class PartlyWritten(NaladkaError):
+    """All that could be written is written and read back. The device still differs, as the plan has said."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        reason = tr("Written in part. These still differ, and are left to enter by hand (device → wanted):")
+        super().__init__("\n".join([*outcome.remarks, reason, *(f"  {one}" for one in outcome.changes)]))
+        self.outcome = outcome
+
+
 def write(device: Device, order: Order, confirm: Callable[[WritePlan], bool]) -> Outcome:
     """`confirm` is asked about each plan that would send something."""
     plan = prepare(device, order)
@@ -64,7 +73,9 @@ def write(device: Device, order: Order, confirm: Callable[[WritePlan], bool]) ->
 
 def prepare(device: Device, order: Order, *, dry_run: bool = False) -> WritePlan:
     """Changes nothing in the device. A dry run saves no backup, and cannot be committed."""
-    left_out = reach.left_out(reach.writing_all(order.wanted), emulated=device.emulated)
+    left_out = reach.left_out(
+        reach.writing_all(order.wanted), emulated=device.emulated, options=device.options
+    )
     wanted = {part: value for part, value in order.wanted.items() if part.spec.id not in left_out}
     with contextlib.nullcontext() if dry_run else _noting_failure(device, wanted):
         identity = with_serial_number(device, confirm_model(device))
@@ -101,8 +112,13 @@ def commit(device: Device, plan: WritePlan) -> Outcome:
         if share.plan.steps:
             with contextlib.suppress(InputError):  # the write has succeeded all the same
                 _back_up(device, share.part, held[share.part.spec.id], Occasion.AFTER)
-        else:
-            proving.note_verdict(device, share.part, share.wanted, plan.identity, differs=False)
+        if share.plan.left or not share.plan.steps:
+            proving.note_verdict(
+                device, share.part, share.wanted, plan.identity, differs=bool(share.plan.left)
+            )
+    if left := {share.part.spec.id: share.plan.left for share in plan.shares if share.plan.left}:
+        outcome = replace(_outcome(Verdict.DIFFERS, device, plan, held), differences=left)
+        raise PartlyWritten(outcome).offering(*plan.ways)
     return _outcome(Verdict.WRITTEN, device, plan, held)
 
 
@@ -135,13 +151,17 @@ def _carry_out(device: Device, plan: WritePlan, undo: list[Path]) -> dict[str, A
 def _read_back(device: Device, share: PreparedWrite[T]) -> T:
     device.job.begin(tr("Reading back"))
     part, whole = share.part, share.part.completed(share.held, share.wanted)
+
+    def unplanned(now: T) -> list[Change]:
+        return [change for change in part.changes(now, whole) if change not in share.plan.left]
+
     held = device.manner.until_settled(
-        lambda: part.read(device, share.wanted),
-        lambda now: not part.changes(now, whole),
-        device.job.cancelled,
+        lambda: part.read(device, share.wanted), lambda now: not unplanned(now), device.job.cancelled
     )
-    if differences := part.changes(held, whole):
+    if differences := unplanned(held):
         raise Mismatch(differences)
+    if unseen := set(part.unread(held)) - set(part.unread(share.held)):
+        raise LinkError(tr("Not read: {what}", what="; ".join(sorted(unseen))))
     return held
 
 
@@ -149,7 +169,9 @@ def _share(device: Device, part: Part[T], held: T, wanted: T, identity: Identity
     whole = part.completed(held, wanted)
     is_lone = installed().needs_lone_device(device.model, device.address, device.options)
     plan = _with_findings(part.plan(device, held, whole), part.findings_once_written(held, wanted))
-    return PreparedWrite(part, held, wanted, identity, None, part.changes(held, whole), plan, is_lone)
+    changes = [change for change in part.changes(held, whole) if not (plan.steps and change in plan.left)]
+    relies_on = reach.for_writing(part, wanted, device.options, device.emulated)
+    return PreparedWrite(part, held, wanted, identity, None, changes, plan, is_lone, relies_on)
 
 
 def _with_findings(plan: Plan, findings: Sequence[Diagnostic]) -> Plan:
@@ -246,7 +268,7 @@ def _journaled(device: Device, share: PreparedWrite[Any]) -> contextlib.Abstract
         plan=share.lines,
         part=share.part.spec.id,
         identity=str(share.identity),
-        digest=share.part.digest(share.wanted),
+        digest="" if share.plan.left else share.part.digest(share.wanted),
         backup=str(share.backup),
     )
 

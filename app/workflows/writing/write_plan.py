@@ -11,7 +11,6 @@ from app.core.plugins.part import Part
 from app.core.plugins.plan import Change, Plan, Step
 from app.errors import DEVICE_PROPERTIES, Refused, WayOn
 from app.i18n import tr
-from app.workflows.writing import reach
 from app.workflows.writing.order import Order
 
 T = TypeVar("T")
@@ -30,15 +29,17 @@ class PreparedWrite(Generic[T]):
     plan: Plan
     # Every slave obeys a write to address 0, so the write needs `Device.alone`.
     needs_lone_device: bool
+    # What reading and writing it rely on.
+    relies_on: Sequence[Capability] = ()
 
     @property
     def capabilities(self) -> list[Capability]:
-        return reach.for_writing(self.part, self.wanted)
+        return list(self.relies_on)
 
     @property
     def uncompared(self) -> Sequence[str]:
-        """What the user has not set. It is neither written nor compared."""
-        return self.part.uncompared(self.wanted)
+        """What the user has not set, or the device does not show. It is neither written nor compared."""
+        return list(dict.fromkeys([*self.part.uncompared(self.wanted), *self.part.unread(self.held)]))
 
     @property
     def notes(self) -> list[str]:

@@ -10,6 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from app.core.connect import open_device
+from app.link.legible import text_among
 from app.link.modbus.framing import RTU
 from app.link.modbus.tables import Table
 from app.link.port import PortName
@@ -115,3 +116,19 @@ def test_a_broken_capture_names_its_line(naladka, tmp_path):
 
 def test_a_frame_that_does_not_answer_the_last_request_is_still_described():
     assert "function 14" in RTU.describe(rtu("01 14 03 02 02 13 ff 13 31 03 87"), rtu("01 03 0000 0001"))
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "cp866", "koi8-r", "utf-8"])
+@pytest.mark.parametrize("path", ["", "01 6D"])
+def test_the_text_in_a_vendors_reply_is_legible(encoding, path):
+    texts = {"7A": "К-3106 v2.4", "7D": "08/11 Время стартовой синхронизации: A7", "7d": "Отмена"}
+    for function, text in texts.items():
+        reply = rtu(f"{path} 05 {function} 0B {text.encode(encoding).hex()} 00")
+        asked, answered = decode((0, Side.PROGRAM, rtu(f"{path} 05 {function} 03")), (1, Side.DEVICE, reply))
+        assert asked.meaning.endswith(f"data bytes: {3 if path else 1}")
+        assert answered.meaning.endswith(text)
+
+
+def test_random_bytes_are_seldom_taken_for_text():
+    chance = random.Random(1)
+    assert sum(bool(text_among(chance.randbytes(20))) for _ in range(200)) < 10

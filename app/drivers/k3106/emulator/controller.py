@@ -189,7 +189,7 @@ class Controller(Emulator):
             if function in _REGISTER_FUNCTIONS:
                 return answer(pdu, self._read, self._write)
             if function in (PING, IDENTIFY):
-                return pdu[:1] + (provisional.IDENTIFIER if function == IDENTIFY else b"")
+                return pdu[:1] + (provisional.IDENTIFIERS[self.model.id] if function == IDENTIFY else b"")
             if function == TERMINAL:
                 return pdu[:1] + self.menu.serve(data)
             if function == SERVICE:

@@ -1,6 +1,8 @@
 """Pressing the terminal's keys."""
 
+import re
 from enum import StrEnum
+from pathlib import Path
 
 from app.core.files.diagnostics import printable
 from app.core.plugins.device import Device
@@ -8,7 +10,7 @@ from app.drivers.k3106 import PROFILE, driver
 from app.drivers.k3106.protocol import TERMINAL
 from app.drivers.k3106.terminal.profile import chosen_profile
 from app.errors import UsageError
-from app.i18n import tr
+from app.i18n import N_, tr
 from app.link.modbus.calls import Call
 
 
@@ -20,10 +22,20 @@ class Key(StrEnum):
     SET = "set"
 
 
+KEY_TITLES = {
+    Key.HOME: N_("To the top"),
+    Key.UP: N_("Item up"),
+    Key.DOWN: N_("Item down"),
+    Key.SET: N_("Set value"),
+}
+
+
 class Keypad:
+    """Each method returns the item that the terminal shows then."""
+
     def __init__(self, device: Device) -> None:
         self.device = device
-        self.profile = chosen_profile(PROFILE.of(device.options), emulated=device.emulated)
+        self.profile = chosen_profile(given_profile(device), emulated=device.emulated)
         self.profile.require(emulated=device.emulated)
 
     @property
@@ -31,22 +43,46 @@ class Keypad:
         return self.profile.keys.show is not None
 
     def look(self) -> str:
-        return self.press(Key.SHOW if self.can_show else Key.HOME)
+        return self.open() or self.press(Key.SHOW if self.can_show else Key.HOME)
 
-    def press(self, key: Key, value: str = "") -> str:
-        """Returns the item that the terminal shows then. A key that may have got through is not repeated."""
+    def open(self) -> str:
+        """Begin as the vendor's tool does. Empty if it sends nothing of the kind."""
+        data = self.profile.keys.open
+        return "" if data is None else self._send(bytes.fromhex(data), repeatable=True, harmless=True)
+
+    def press(self, key: Key, value: str = "", *, harmless: bool = False) -> str:
+        """A key that may have got through is not repeated. A `harmless` press is known to change nothing."""
+        if value:
+            return self.enter(self.profile.entry(value))
         if key is Key.SHOW and not self.can_show:
-            raise UsageError(tr("The profile has no “show” key."))
-        data = self.profile.entry(value) if value else bytes.fromhex(getattr(self.profile.keys, key))
+            if self.profile.keys.open is None:
+                raise UsageError(tr("The profile has no “show” key."))
+            return self.open()
+        data = bytes.fromhex(getattr(self.profile.keys, key))
+        text = self._send(data, repeatable=key in (Key.SHOW, Key.HOME), harmless=harmless or key is Key.SHOW)
+        return text if key is Key.SHOW else self._or_shown(text)
+
+    def enter(self, request: bytes) -> str:
+        return self._or_shown(self._send(request))
+
+    def _or_shown(self, text: str) -> str:
+        """Some terminals only acknowledge a key."""
+        return self.press(Key.SHOW) if self.can_show and not has_words(text) else text
+
+    def _send(self, data: bytes, *, repeatable: bool = False, harmless: bool = False) -> str:
         head = bytes((TERMINAL,))
-        call = Call(
-            self.device.address or 0,
-            head + data,
-            head,
-            repeatable=key in (Key.SHOW, Key.HOME),
-            harmless=key is Key.SHOW,
-        )
+        call = Call(self.device.address or 0, head + data, head, repeatable=repeatable, harmless=harmless)
         return self.profile.text_in(driver.exchange(self.device, call)[1:])
+
+
+def has_words(text: str) -> bool:
+    return re.search(r"[^\W\d_]{2}", text) is not None
+
+
+def given_profile(device: Device) -> Path | None:
+    """A project names its file as text, from its own folder."""
+    given = PROFILE.of(device.options)
+    return (device.folder or Path()) / given if isinstance(given, str) else given
 
 
 def parse_keys(text: str) -> list[tuple[Key, str]]:

@@ -33,6 +33,7 @@ SUBMENUS = (
     Submenu("04/05 Настройка порта LAN 2", "lan2", _LAN),
     Submenu(f"05/05 {COMMAND}", "", {}),
 )
+PORTS = tuple(menu for menu in SUBMENUS if menu.section)
 
 
 def spell(key: str, value: int | str) -> str:

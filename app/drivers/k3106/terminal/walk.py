@@ -1,12 +1,12 @@
 """Reading the whole menu. Set is pressed only on the known titles of submenus, and on «Отмена»."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from app.core.documents.document import Block, Document, Grid, Heading, Paragraph
 from app.core.plugins.device import Device
 from app.drivers.k3106 import PATH, driver
+from app.drivers.k3106.terminal.items import CANCEL
 from app.drivers.k3106.terminal.keypad import Key, Keypad
 from app.errors import DamagedReply, LinkError, NoReply
 from app.i18n import tr
@@ -24,9 +24,9 @@ class Branch(NamedTuple):
 
 def walk(keypad: Keypad) -> list[Branch]:
     walker = _Walker(keypad)
-    known = {_name(title) for title in keypad.profile.menu.submenus}
+    known = {walker.name(title) for title in keypad.profile.menu.submenus}
     return [
-        Branch(title, walker.visit(title) if _name(title) in known else ())
+        Branch(title, walker.visit(title) if walker.name(title) in known else ())
         for title in keypad.device.job.each(walker.main_menu())
     ]
 
@@ -36,7 +36,11 @@ def report(device: Device) -> Document:
     where = tr("{port}, path {path}", port=device.bus.name, path=path) if path else device.whereabouts
     blocks: list[Block] = [Paragraph(f"{driver.identify(device).description} ({where})")]
     for title, items in walk(keypad):
-        rows = [(name.strip(), value.strip()) for name, _, value in (item.partition(":") for item in items)]
+        shown = map(keypad.profile.item, items)
+        rows = [
+            (item.title, item.rest.strip().removeprefix(keypad.profile.menu.separator).strip())
+            for item in shown
+        ]
         blocks += [Heading(title), *([Grid((tr("Menu item"), tr("Value")), rows)] if rows else [])]
     return Document(tr("Menu report"), blocks)
 
@@ -44,8 +48,11 @@ def report(device: Device) -> Document:
 class _Walker:
     def __init__(self, keypad: Keypad) -> None:
         self._keypad = keypad
-        self._cancel = _name(keypad.profile.menu.cancel)
-        self._shown = ""
+        self._shown = keypad.open()
+
+    def name(self, item: str) -> str:
+        """An item apart from its value, which may change as we look."""
+        return self._keypad.profile.item(item).name
 
     def main_menu(self) -> list[str]:
         """The terminal may have been left inside a submenu, which its «Отмена» gives away."""
@@ -67,15 +74,15 @@ class _Walker:
     def _list(self) -> list[str]:
         """Down to the end, whether the menu wraps there or stops."""
         items: dict[str, str] = {}
-        while _name(self._shown) not in items:
+        while self.name(self._shown) not in items:
             if len(items) == _MOST_ITEMS:
                 raise _lost(self._shown)
-            items[_name(self._shown)] = self._shown
+            items[self.name(self._shown)] = self._shown
             self._press(Key.DOWN)
         return list(items.values())
 
     def _cancel_in(self, items: Sequence[str]) -> str:
-        return next((item for item in items if re.sub(r"^\d+/\d+", "", _name(item)) == self._cancel), "")
+        return next((item for item in items if self.name(item) == CANCEL), "")
 
     def _leave(self, items: Sequence[str]) -> None:
         if not (cancel := self._cancel_in(items)):
@@ -86,8 +93,8 @@ class _Walker:
     def _seek(self, item: str) -> None:
         for key in (Key.DOWN, Key.UP):
             seen: set[str] = set()
-            while (name := _name(self._shown)) not in seen and len(seen) < _MOST_ITEMS:
-                if name == _name(item):
+            while (name := self.name(self._shown)) not in seen and len(seen) < _MOST_ITEMS:
+                if name == self.name(item):
                     return
                 seen.add(name)
                 self._press(key)
@@ -104,13 +111,8 @@ class _Walker:
                 if key is Key.HOME or not (self._keypad.can_show and presses_left):
                     raise
             self._shown = self._keypad.press(Key.SHOW)
-            if _name(self._shown) != _name(before):
+            if self.name(self._shown) != self.name(before):
                 return
-
-
-def _name(item: str) -> str:
-    """An item apart from its value, which may change as we look."""
-    return "".join(item.partition(":")[0].split()).casefold()
 
 
 def _lost(shown: str) -> LinkError:

@@ -18,12 +18,13 @@ from app.core.plugins.device import Device
 from app.core.plugins.evidence import evidence_help
 from app.core.plugins.model import PageSpec
 from app.drivers.k3106 import OWN_PROFILE, PATH, WALK, driver, transit
-from app.drivers.k3106.protocol import Way, legible
+from app.drivers.k3106.protocol import Way
 from app.drivers.k3106.terminal import walk
 from app.drivers.k3106.terminal.keypad import Key, Keypad
 from app.drivers.k3106.terminal.profile import BUILT_IN, chosen_profile, installed_path, parse_profile
 from app.errors import Cancelled, InputError, NaladkaError, Refused
 from app.i18n import N_, tr
+from app.link.legible import legible
 from app.ui import theme
 from app.ui.dialogs.messages import agree, file_to_open, file_to_save
 from app.ui.pages.page import Page
