@@ -13,10 +13,9 @@ from app.core.files.units import SECOND, parse_duration
 from app.core.plugins.options import Options
 from app.core.registers import sweep as sweeping
 from app.core.registers.formats import Order
-from app.core.registers.lists.addresses import Numbering
-from app.core.registers.lists.loading import load_list
+from app.core.registers.lists.loading import load_list, numbering_of
 from app.core.registers.lists.saving import dump_list
-from app.core.registers.options import NUMBERING, SHEET, SWEEP_COUNT, TABLES, WATCH_FOR
+from app.core.registers.options import SHEET, SWEEP_COUNT, TABLES, WATCH_FOR
 from app.core.registers.poller import Poller, Sample, span_of
 from app.core.registers.side_by_side import spans_to_read, ways_to_read
 from app.core.registers.watch import View, Watch
@@ -87,13 +86,9 @@ def formats(given: Options) -> None:
 
 
 def _listed(given: Options) -> list[Watch]:
-    numbering = NUMBERING.of(given)
-    if numbering not in (None, *Numbering):
-        raise UsageError(
-            tr("“{value}” is none of: {known}.", value=printable(numbering), known=", ".join(Numbering))
-        )
-    source = Source.load(o.REGISTER_LIST.of(given))
-    listing = load_list(source, SHEET.of(given), Numbering(numbering) if numbering else None, language())
+    listing = load_list(
+        Source.load(o.REGISTER_LIST.of(given)), SHEET.of(given), numbering_of(given), language()
+    )
     for finding in listing.findings:
         warn(str(finding))
     return listing.watches

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from app.core.documents.document import Block
+from app.core.emulation.emulator import Emulator
 from app.core.files import toml_text
 from app.core.files.diagnostics import BrokenFile, Diagnostic, KeyPath, Severity, spell_key
 from app.core.files.source import Source
@@ -38,6 +39,21 @@ class SettingsPart(Part[S]):
         findings = self._findings(settings)
         return Parsed(settings, _as_warnings(findings) if unchecked else findings)
 
+    def with_files(self, parsed: Parsed[S], folder: Path, context: Context) -> Parsed[S]:
+        """The same, completed from the files that the settings name. `folder` is that of their own file."""
+        return parsed
+
+    def has_content(self, value: S) -> bool:
+        """Settings that set nothing may still say what there is to read."""
+        return not self.is_blank(value)
+
+    def stored(self, value: S, before: Mapping[str, Any]) -> dict[str, Any]:
+        """The value as a project keeps it, in place of `before`."""
+        return plain(value, secrets=True)
+
+    def equip(self, emulator: Emulator, value: S) -> None:
+        """Make an emulator the kind of device that the settings describe. It gets none of their values."""
+
     def check_among(self, value: S, neighbours: Sequence[DeviceEntry]) -> Iterable[Diagnostic]:
         """Findings that depend on the other devices of the same connection in a project."""
         return ()
@@ -46,12 +62,13 @@ class SettingsPart(Part[S]):
         data = toml_text.parse(source)
         require_format(data.pop("format", SETTINGS_FORMAT), SETTINGS_FORMAT, source)
         model = data.pop("model", self.model.id)
-        if model != self.model.id:
+        if str(model).lower() != self.model.id:
             message = tr("These settings are for {other}, not for {model}.", other=model, model=self.model.id)
             return Parsed(None, toml_text.located([Diagnostic("MODEL", message, key=("model",))], source))
         unchecked = data.pop("unchecked", False) is True
-        parsed = self.validate(data, unchecked=unchecked)
-        return Parsed(parsed.value, toml_text.located(parsed.diagnostics, source))
+        parsed = self.with_files(self.validate(data, unchecked=unchecked), source.path.parent, context)
+        findings = _as_warnings(parsed.diagnostics) if unchecked and parsed.value else parsed.diagnostics
+        return Parsed(parsed.value, toml_text.located(findings, source))
 
     def dump(self, value: S, previous: Source | None, context: Context) -> str:
         data = given(value, secrets=WITH_PASSWORDS.of(context.options))

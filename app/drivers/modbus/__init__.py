@@ -1,10 +1,13 @@
 """Any Modbus device: the register monitor, and a list of registers to write safely."""
 
+from dataclasses import replace
+
 from app.core.plugins.evidence import Capability, Evidence
 from app.core.plugins.lazy import Lazy
 from app.core.plugins.model import MONITOR_PAGE, SETTINGS_PAGE, Model, PartSpec
 from app.core.plugins.options import Option
 from app.core.plugins.plugin import Plugin
+from app.core.registers.options import LIST, NUMBERING, SHEET
 from app.i18n import N_
 from app.link.settings import Line
 
@@ -29,10 +32,13 @@ MODBUS = Model(
             code=Lazy(f"{__name__}.settings_part:RegistersPart"),
             reading=Capability(N_("Read registers"), Evidence.DOCUMENTED),
             writing=Capability(N_("Write registers"), Evidence.DOCUMENTED),
-            read_options=(REGISTERS,),
+            read_options=(REGISTERS, LIST, SHEET, NUMBERING),
         ),
     ),
-    pages=(MONITOR_PAGE, SETTINGS_PAGE),
+    pages=(
+        replace(MONITOR_PAGE, widget=Lazy("app.ui.devices.modbus.monitor:ListedMonitorPage")),
+        replace(SETTINGS_PAGE, widget=Lazy("app.ui.devices.modbus.settings:RegistersPage")),
+    ),
 )
 
 PLUGIN = Plugin(title="Modbus", models=(MODBUS,))

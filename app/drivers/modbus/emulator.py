@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from app.core.emulation.emulator import ModbusEmulator
 from app.core.files.units import SECOND
@@ -10,9 +10,12 @@ from app.core.language.simulation import Look, Signal, Value
 from app.core.plugins.model import Model
 from app.core.registers import formats
 from app.core.registers.formats import Format, Order
+from app.core.registers.watch import Cell, Watch
+from app.drivers.modbus.named import registers_of
+from app.drivers.modbus.resembling import Likeness
 from app.errors import UsageError
 from app.i18n import tr
-from app.link.modbus.tables import ExceptionCode, ModbusException, Table
+from app.link.modbus.tables import ADDRESS_SPACE, ExceptionCode, ModbusException, Table
 
 SIZE = 10_000
 _WAVE_PERIOD, _WAVE_STEP = 20 * SECOND, SECOND // 10
@@ -22,21 +25,35 @@ _WAVES = range(100, 104)
 class PlainSlave(ModbusEmulator):
     """Each table has `SIZE` cells. IR 100 counts seconds, IR 101 is a sine, and IR 102 is that as a float.
 
-    They stand still once one of them has been set.
+    They stand still once one of them has been set. Given a list, it has that list's registers and no others.
     """
 
     def __init__(self, model: Model, address: int | None) -> None:
         super().__init__(model, address)
         self.tables = {table: [0] * SIZE for table in Table}
         self._has_waves = True
+        self.likeness: Likeness | None = None
         self.advance(0)
 
+    def resemble(self, named: Mapping[str, Watch], bare: Iterable[Cell] = ()) -> None:
+        """With another list it is another device, and starts afresh."""
+        is_new = self.likeness is None or self.likeness.named != named
+        if is_new:
+            self.tables, self._has_waves = {table: [0] * ADDRESS_SPACE for table in Table}, False
+        self.likeness = Likeness(named, bare, self.tables)
+        if is_new:
+            self.likeness.put_defaults()
+
     def read(self, table: Table, start: int, count: int) -> Sequence[int]:
-        _check(start + count)
+        if self.likeness:
+            self.likeness.require_listed(table, start, count)
+        self._check(table, start + count)
         return self.tables[table][start : start + count]
 
     def write(self, table: Table, start: int, values: Sequence[int]) -> None:
-        _check(start + len(values))
+        if self.likeness:
+            self.likeness.require_allowed(table, start, values)
+        self._check(table, start + len(values))
         self.tables[table][start : start + len(values)] = values
 
     def advance(self, time: int) -> None:
@@ -52,6 +69,8 @@ class PlainSlave(ModbusEmulator):
 
     @property
     def signals(self) -> Sequence[Signal]:
+        if self.likeness:
+            return self.likeness.signals()
         return [
             *(Signal(f"COIL{n}", str(n), group=tr("Coils")) for n in range(8)),
             *(Signal(f"DI{n}", str(n), Look.SWITCH, tr("Discrete inputs")) for n in range(8)),
@@ -59,10 +78,15 @@ class PlainSlave(ModbusEmulator):
         ]
 
     def get(self, name: str) -> Value:
+        if self.likeness and (watch := self.likeness.find(name)):
+            return watch.value(self.likeness.held(watch))
         table, address = self.cell(name)
         return self.tables[table][address]
 
     def set(self, name: str, value: Value) -> None:
+        if self.likeness and (watch := self.likeness.find(name)):
+            self.likeness.put(watch, registers_of(watch, value))
+            return
         table, address = self.cell(name)
         highest = 1 if table.holds_bits else 0xFFFF
         if isinstance(value, str) or not 0 <= value <= highest:
@@ -72,11 +96,11 @@ class PlainSlave(ModbusEmulator):
             self._has_waves = False
 
     def cell(self, name: str) -> tuple[Table, int]:
-        if not (found := re.fullmatch(r"(coil|di|hr|ir)([0-9]{1,4})", name.lower())):
+        found = re.fullmatch(r"(coil|di|hr|ir)([0-9]{1,5})", name.lower())
+        if not found or int(found[2]) >= len(self.tables[Table(found[1])]):
             raise self.unknown(name)
         return Table(found[1]), int(found[2])
 
-
-def _check(end: int) -> None:
-    if end > SIZE:
-        raise ModbusException(ExceptionCode.ILLEGAL_ADDRESS)
+    def _check(self, table: Table, end: int) -> None:
+        if end > len(self.tables[table]):
+            raise ModbusException(ExceptionCode.ILLEGAL_ADDRESS)

@@ -1,17 +1,33 @@
-"""The user's list of registers, as something to read, compare and write."""
+"""The settings of any Modbus device, as something to read, compare and write."""
 
+import contextlib
+import hashlib
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
+from pathlib import Path
+from typing import Any
 
-from app.core.files.diagnostics import KeyPath
+from app.core.documents.document import Block, Grid
+from app.core.emulation.emulator import Emulator
+from app.core.files import toml_text
+from app.core.files.diagnostics import Diagnostic, KeyPath
+from app.core.files.source import Source
 from app.core.plugins.device import Device
+from app.core.plugins.options import Options
+from app.core.plugins.part import Context, Parsed
 from app.core.plugins.plan import Change, Plan, Step
 from app.core.plugins.settings_part import SettingsPart
-from app.core.plugins.unset import is_set
-from app.drivers.modbus import REGISTERS
-from app.drivers.modbus.settings import Register, Registers, parse_ranges
-from app.i18n import tr
+from app.core.plugins.unset import given, is_set
+from app.core.registers.lists.loading import load_list, numbering_of
+from app.core.registers.options import LIST, SHEET
+from app.core.registers.watch import Watch
+from app.drivers.modbus import REGISTERS, listed
+from app.drivers.modbus.emulator import PlainSlave
+from app.drivers.modbus.named import Stored, registers_of, settings_among, shown
+from app.drivers.modbus.settings import LIST_KEYS, Register, Registers, parse_ranges
+from app.errors import InputError, UsageError
+from app.i18n import language, tr
 from app.link.modbus.tables import Table
 
 _DEFAULT_RANGES = "hr:0-9"
@@ -26,50 +42,170 @@ class RegistersPart(SettingsPart[Registers]):
         keys = ("table", "address", "value")
         return Registers.model_validate({"registers": [dict(zip(keys, row, strict=True)) for row in values]})
 
+    def with_files(self, parsed: Parsed[Registers], folder: Path, context: Context) -> Parsed[Registers]:
+        if parsed.value is None or not parsed.value.list:
+            return parsed
+        if parsed.value.described is not None:
+            message = tr("The settings both name a list and hold one. Remove either.")
+            return Parsed(None, [Diagnostic("LIST", message, key=("list",))])
+        found = listed.described(parsed.value, folder, context)
+        if found.value is None:
+            return Parsed(None, found.diagnostics)
+        value = parsed.value.model_copy(update={"described": found.value})
+        return Parsed(value, [*parsed.diagnostics, *found.diagnostics, *value.check_values()])
+
+    def has_content(self, value: Registers) -> bool:
+        return bool(value.list or value.described or value.registers) or not self.is_blank(value)
+
+    def stored(self, value: Registers, before: Mapping[str, Any]) -> dict[str, Any]:
+        """A list that was named stays named. Otherwise the settings carry what they need of it."""
+        data = given(value.model_copy(update=dict.fromkeys((*LIST_KEYS, "described"))))
+        if before.get("list"):
+            return {key: before[key] for key in LIST_KEYS if key in before} | data
+        rows = [
+            {"name": name} | watch.model_dump(mode="json", exclude_defaults=True, exclude={"name"})
+            for name, watch in settings_among(value.named).items()
+        ]
+        return data | ({"described": rows} if rows else {})
+
+    def dump(self, value: Registers, previous: Source | None, context: Context) -> str:
+        before = toml_text.parse(previous) if previous and value.list else {}
+        return toml_text.updated(previous, self._head(value) | self.stored(value, before))
+
+    def digest(self, value: Registers) -> str:
+        """A list counts by what it makes of the values, so a word changed in it undoes no verification."""
+        if not value.values or not value.described:
+            return super().digest(Registers(registers=value.registers))
+        named = value.named
+        held = sorted((name, str(_content(named.get(name), stored))) for name, stored in value.values.items())
+        text = f"{held} {self.digest(Registers(registers=value.registers))}"
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    def has_digest(self, value: Registers, digest: str) -> bool:
+        return digest == self.digest(value) if value.described else super().has_digest(value, digest)
+
+    def equip(self, emulator: Emulator, value: Registers) -> None:
+        if isinstance(emulator, PlainSlave) and value.described:
+            emulator.resemble(value.named, [register.cell for register in value.registers])
+
     def read(self, device: Device, like: Registers | None) -> Registers:
-        ranges = REGISTERS.of(device.options)
-        listed = like.registers if like else ()
-        if ranges or not listed:
-            cells = {register.cell for register in listed}
-            listed += tuple(r for r in parse_ranges(ranges or _DEFAULT_RANGES) if r.cell not in cells)
-        values: dict[tuple[Table, int], int] = {}
-        for run in device.job.each(_runs(listed)):
-            read = device.modbus.read(*run[0].cell, len(run))
-            values.update(zip((register.cell for register in run), read, strict=True))
-        return Registers(registers=tuple(r.model_copy(update={"value": values[r.cell]}) for r in listed))
+        like = like or Registers()
+        if path := LIST.of(device.options):
+            like = _with_list(like, Path(path), device.options)
+        ranges, bare = REGISTERS.of(device.options), like.registers
+        if ranges or not (bare or like.described):
+            cells = {register.cell for register in bare}
+            bare += tuple(r for r in parse_ranges(ranges or _DEFAULT_RANGES) if r.cell not in cells)
+        fields: dict[str, Any] = {"registers": _read_bare(device, bare)} if bare else {}
+        if like.described:
+            fields["values"] = listed.read_values(device, settings_among(like.named), like.values or {})
+        return like.model_copy(update=fields).as_read_for(like)
 
     def left_out(self, value: Registers) -> Iterable[KeyPath]:
         return [("registers", at, "value") for at, r in enumerate(value.registers) if not is_set(r, "value")]
 
     def completed(self, held: Registers, wanted: Registers) -> Registers:
-        old = {register.cell: register.value for register in held.registers}
-        return Registers(
-            registers=tuple(
-                r if is_set(r, "value") or r.cell not in old else r.model_copy(update={"value": old[r.cell]})
-                for r in wanted.registers
-            )
+        old = {register.cell: register.word for register in held.registers}
+        bare = tuple(
+            r if is_set(r, "value") or r.cell not in old else r.model_copy(update={"value": old[r.cell]})
+            for r in wanted.registers
         )
+        return wanted.model_copy(update={"registers": bare}) if bare else wanted
 
     def is_blank(self, value: Registers) -> bool:
-        return not any(is_set(register, "value") for register in value.registers)
+        return not value.values and not any(is_set(register, "value") for register in value.registers)
 
     def uncompared(self, wanted: Registers) -> Sequence[str]:
-        return [register.title for register in wanted.registers if not is_set(register, "value")]
+        unset = [name for name in settings_among(wanted.named) if name not in (wanted.values or ())]
+        return unset + [register.title for register in wanted.registers if not is_set(register, "value")]
 
     def changes(self, held: Registers, wanted: Registers) -> list[Change]:
-        old = {register.cell: register.value for register in held.registers}
-        return [Change(r.title, str(old.get(r.cell, "—")), str(r.value)) for r in _differing(held, wanted)]
+        named, olds = wanted.named, held.values or {}
+        changes = [
+            Change(
+                listed.titled(name, named[name]), shown(named[name], olds.get(name)), shown(named[name], new)
+            )
+            for name, new in differing_values(held, wanted).items()
+        ]
+        old = {register.cell: register.word for register in held.registers}
+        return changes + [
+            Change(r.title, _like(old.get(r.cell), r), str(r.value)) for r in _differing(held, wanted)
+        ]
 
     def plan(self, device: Device, held: Registers, wanted: Registers) -> Plan:
-        runs = _runs(_differing(held, wanted))
-        steps = [Step(_title(run), partial(_write, run=run)) for run in runs]
-        effects = [tr("Naladka does not know what these registers do in this device.")]
-        return Plan(steps, effects if steps else ())
+        values = differing_values(held, wanted)
+        bare = [Step(_title(run), partial(_write, run=run)) for run in _runs(_differing(held, wanted))]
+        effects = [
+            tr("“{name}” may change how the device is reached. If so, the read-back will fail.", name=name)
+            for name in filter(listed.may_move, values)
+        ]
+        if values:
+            effects.append(
+                tr("The list is taken on trust: the device cannot say whether it is the one described.")
+            )
+        if bare:
+            effects.append(tr("Naladka does not know what these registers do in this device."))
+        return Plan([*bare, *listed.steps_for(wanted.named, values)], effects)
+
+    def tabulate(self, value: Registers) -> Sequence[Block]:
+        values = value.values or {}
+        rows = [
+            (watch.group, name, watch.place(), shown(watch, values[name]))
+            for name, watch in value.named.items()
+            if name in values
+        ]
+        first = 0 if any(group for group, *_ in rows) else 1
+        titles = (tr("Group"), tr("Setting"), tr("Address"), tr("Value"))
+        named = [Grid(titles[first:], [row[first:] for row in rows])] if rows else []
+        return [*named, *super().tabulate(value)]
+
+
+def _with_list(like: Registers, path: Path, options: Options) -> Registers:
+    if like.list:
+        raise UsageError(tr("The settings name a list already: {file}.", file=like.list))
+    listing = load_list(Source.load(path), SHEET.of(options), numbering_of(options), language())
+    return like.model_copy(update={"described": tuple(listing.watches), "values": None})
+
+
+def _read_bare(device: Device, registers: Sequence[Register]) -> tuple[Register, ...]:
+    """A value that the user wrote as -3 stays so while the device holds it."""
+    words: dict[tuple[Table, int], int] = {}
+    for run in device.job.each(_runs(registers)):
+        read = device.modbus.read(*run[0].cell, len(run))
+        words.update(zip((register.cell for register in run), read, strict=True))
+    return tuple(
+        r.model_copy(update={"value": r.value if r.word == words[r.cell] else words[r.cell]})
+        for r in registers
+    )
+
+
+def _content(watch: Watch | None, stored: Stored | None) -> object:
+    """Equal for spellings that put the same bits in the same place."""
+    if watch is not None and stored is not None:
+        with contextlib.suppress(InputError):
+            return watch.place(), registers_of(watch, stored)
+    return stored
+
+
+def differing_values(held: Registers, wanted: Registers) -> dict[str, Stored]:
+    old_named, named, olds = held.named, wanted.named, held.values or {}
+    return {
+        name: value
+        for name, value in (wanted.values or {}).items()
+        if name in named
+        and not (held.is_incidental(name) and wanted.is_incidental(name))
+        and _content(old_named.get(name), olds.get(name)) != _content(named[name], value)
+    }
 
 
 def _differing(held: Registers, wanted: Registers) -> list[Register]:
-    old = {register.cell: register.value for register in held.registers}
-    return [r for r in wanted.registers if is_set(r, "value") and old.get(r.cell) != r.value]
+    old = {register.cell: register.word for register in held.registers if is_set(register, "value")}
+    return [r for r in wanted.registers if is_set(r, "value") and old.get(r.cell) != r.word]
+
+
+def _like(word: int | None, wanted: Register) -> str:
+    """Beside a negative value, the old one is shown with its sign too."""
+    return "—" if word is None else str(word - 0x10000 if wanted.value < 0 and word > 0x7FFF else word)
 
 
 def _runs(registers: Iterable[Register]) -> list[Sequence[Register]]:
@@ -85,4 +221,4 @@ def _title(run: Sequence[Register]) -> str:
 
 
 def _write(device: Device, run: Sequence[Register]) -> None:
-    device.modbus.write(*run[0].cell, [register.value for register in run])
+    device.modbus.write(*run[0].cell, [register.word for register in run])

@@ -3,7 +3,7 @@
 import contextlib
 import math
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from functools import partial
 
@@ -11,27 +11,29 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QSizePolicy, QSplitter, QToolButton
 
 from app.core.files.diagnostics import BrokenFile
-from app.core.files.source import Source, safe_name
+from app.core.files.source import safe_name
 from app.core.files.units import SECOND
 from app.core.language.simulation import Trace
 from app.core.plugins.device import Device
 from app.core.plugins.model import PageSpec
 from app.core.plugins.schema import plain, validate
 from app.core.registers.csv_log import CsvLog
-from app.core.registers.lists.loading import load_list
-from app.core.registers.poller import Poller, Sample, Span
+from app.core.registers.poller import Poller, Sample, span_of
+from app.core.registers.tally import Tally
 from app.core.registers.watch import Cell, Monitor, View, Watch
 from app.errors import InputError, LinkError
 from app.i18n import tr
 from app.link.modbus.pdu import READ_FUNCTIONS, Access
 from app.link.modbus.tables import TABLE_TITLES, ModbusException, Table
 from app.ui.dialogs.form import FormDialog
-from app.ui.dialogs.messages import csv_to_save, file_to_open
-from app.ui.monitor.pane import Pane
+from app.ui.dialogs.messages import csv_to_save
+from app.ui.monitor import importing
+from app.ui.monitor.pane import RANGE, Pane
 from app.ui.monitor.raw_request import RawRequest
+from app.ui.monitor.sweeping import from_sweep
 from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
-from app.ui.tasks import in_thread, report, spawn
+from app.ui.tasks import report, spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, row, tool
 from app.ui.widgets.chart import TrendChart
@@ -61,7 +63,20 @@ class MonitorPage(Page):
         add = tool(action(self, tr("Add a view"), lambda: None, "table-plus"), text=True)
         add.setMenu(self._views_menu)
         add.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.import_list = action(self, tr("From a CSV list…"), self._import_list, "file-import-outline")
+        self.open_range = action(self, tr("A range…"), partial(self._add_view, _from_range), "table-row")
+        self.import_list = action(
+            self, tr("From a list…"), partial(self._add_view, importing.from_file), "file-import-outline"
+        )
+        self.paste_list = action(
+            self,
+            tr("From a copied table…"),
+            partial(self._add_view, importing.from_clipboard),
+            "content-paste",
+        )
+        self.sweep = action(self, tr("Find the registers…"), partial(self._add_view, from_sweep), "radar")
+        self.tally = Tally()
+        self.counts = Label(tone=Tone.MUTED)
+        self.reset_counts = action(self, tr("Reset the counts"), self._reset_counts, "restore")
         self.logging = action(self, tr("Log to CSV…"), self._toggle_log, "record-rec")
         self.logging.setCheckable(True)
         options = action(self, tr("Interval and numbering…"), self._ask_options, "tune")
@@ -76,7 +91,10 @@ class MonitorPage(Page):
         body.setSizes([300, 200])
         body.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.trend.hide()
-        self.setLayout(column(self.bar, body, self.raw, margin=6))
+        foot = row(self.counts, tool(self.reset_counts))
+        foot.insertWidget(0, self.raw, 1)
+        self.setLayout(column(self.bar, body, foot, margin=6))
+        self._show_counts()
 
     def names(self) -> Mapping[Cell, str]:
         """For the cells that the user has not named."""
@@ -121,7 +139,8 @@ class MonitorPage(Page):
         poller, known = self._poller, self.sample.values
 
         def read(device: Device) -> tuple[Sample, list[Cell]]:
-            sample = poller.poll(device.modbus)
+            with self.tally.counting(device.bus):
+                sample = poller.poll(device.modbus)
             return sample, [cell for cell, value in sample.values.items() if known.get(cell, value) != value]
 
         self.sample, changed = await self.session.ask(read)
@@ -131,6 +150,7 @@ class MonitorPage(Page):
             pane.show_values()
         if not self._is_broken:
             self.status.say(tr("Logging to {file}", file=self._log.path) if self._log else "", Tone.MUTED)
+        self._show_counts()
         self._record(self.sample)
 
     def show_stale(self, reason: str) -> None:
@@ -139,6 +159,7 @@ class MonitorPage(Page):
         for pane in self.panes:
             pane.watches.is_stale = True
             pane.show_values()
+        self._show_counts()
         self._record(Sample())
 
     def release(self) -> None:
@@ -149,10 +170,13 @@ class MonitorPage(Page):
         values = watch.registers_for(text)
 
         def write_and_read(device: Device) -> list[int]:
-            device.modbus.write(watch.table, watch.address, values)
-            return device.modbus.read_back(watch.table, watch.address, values)
+            whole = watch.laid_over(device.modbus.read(*span_of(watch)), values) if watch.bits else values
+            device.modbus.write(watch.table, watch.address, whole)
+            return watch.laid_over([0] * watch.size, device.modbus.read_back(watch.table, watch.address, whole))
 
         what = str(Access.write(watch.table, watch.address, values))
+        if watch.bits:
+            what = f"{watch.place()} = {watch.text(values)}"
         held = await self.session.change(what, write_and_read, self._warning(watch.cells))
         if held != values:
             message = tr(
@@ -189,17 +213,17 @@ class MonitorPage(Page):
             gone.hide()
             gone.deleteLater()
         while len(self.panes) < len(monitor.views):
-            pane = Pane()
+            pane = Pane(self.session)
             pane.watches.names = self.names()
             pane.edited.connect(partial(self._replace_view, len(self.panes)))
-            pane.watches.typed.connect(lambda watch, text: spawn(self.write(watch, text)))
+            pane.typed.connect(lambda watch, text: spawn(self.write(watch, text)))
             self._side_by_side.addWidget(pane)
             self.panes.append(pane)
         for pane, view in zip(self.panes, monitor.views, strict=True):
-            pane.watches.first_address = monitor.first_address
+            pane.watches.count_from(monitor.first_address)
             pane.show_view(view)
         rows = self._rows()
-        self._poller = Poller(Span(watch.table, watch.address, watch.size) for watch in rows)
+        self._poller = Poller(span_of(watch) for watch in rows)
         charted = [watch for watch in rows if watch.trend][:_MOST_TRENDS]
         names = self.names()
         titles = {
@@ -215,7 +239,7 @@ class MonitorPage(Page):
         now = datetime.now()
         stamp = round(now.timestamp() * SECOND)
         for watch, trace in self._traces.items():
-            registers = sample.registers(Span(watch.table, watch.address, watch.size))
+            registers = sample.registers(span_of(watch))
             value = watch.value(registers) if registers else math.nan
             if registers or trace.values:
                 trace.add(stamp, math.nan if isinstance(value, str) else value)
@@ -242,18 +266,24 @@ class MonitorPage(Page):
 
     def _offer_views(self) -> None:
         self._views_menu.clear()
+        self._views_menu.addActions([self.open_range, self.import_list, self.paste_list, self.sweep])
+        self._views_menu.addSeparator()
         for view in self.offered_views():
             add = partial(self._replace_view, len(self.monitor.views), view)
             self._views_menu.addAction(action(self._views_menu, view.name, add))
-        self._views_menu.addSeparator()
-        self._views_menu.addAction(self.import_list)
 
-    async def _import_list(self) -> None:
-        if path := await file_to_open(
-            tr("From a CSV list…"), [".csv", ".tsv", ".txt"], self.session.project.folder
-        ):
-            watches = await in_thread(lambda: load_list(Source.load(path)).watches)
-            self._replace_view(len(self.monitor.views), View(name=path.stem, watches=tuple(watches)))
+    async def _add_view(self, make: Callable[[DeviceSession], Awaitable[View | None]]) -> None:
+        if view := await make(self.session):
+            self._replace_view(len(self.monitor.views), view)
+
+    def _show_counts(self) -> None:
+        self.counts.setText(
+            tr("Requests: {count}. Errors: {errors}.", count=self.tally.requests, errors=self.tally.errors)
+        )
+
+    def _reset_counts(self) -> None:
+        self.tally = Tally()
+        self._show_counts()
 
     async def _ask_options(self) -> None:
         form = Form(Monitor, ("interval", "first_address"))
@@ -275,3 +305,10 @@ class MonitorPage(Page):
             self._log.close()
         self._log = None
         self.logging.setChecked(False)
+
+
+async def _from_range(session: DeviceSession) -> View | None:
+    dialog = FormDialog(tr("Open a range (addresses from 0)"), Watch, {"count": 10}, Form(Watch, RANGE))
+    dialog.ok.setText(tr("Open"))
+    watch = await dialog.ask()
+    return View(name=watch.place(), watches=(watch,)) if watch else None

@@ -26,7 +26,7 @@ class RawRequest(QWidget):
         self.reply.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.send = button(tr("Send"), self._exchange)
         self.request.returnPressed.connect(self.send.click)
-        layout = row(Label(tr("Raw request")), self.request, self.send)
+        layout = row(Label(tr("Raw request, hex")), self.request, self.send)
         layout.addWidget(self.reply, 1)
         self.setLayout(layout)
 
@@ -41,5 +41,5 @@ class RawRequest(QWidget):
                 lookalike[1] if lookalike else tr("Type whole bytes in hex, such as 03 0000 0002.")
             ) from None
         reply = await self._send(pdu)
-        self.reply.say(f"{reply.hex(' ').upper()}  ({describe_pdu(reply, pdu)})")
+        self.reply.say(f"{reply.hex(' ').upper()} hex  ({describe_pdu(reply, pdu)})")
         self.reply.setToolTip(tip(self.reply.text()))

@@ -6,8 +6,9 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 
-from app.core.registers.formats import FORMAT_TITLES
-from app.core.registers.poller import Sample, Span
+from app.core.files.units import format_number
+from app.core.registers.formats import FORMAT_TITLES, Order
+from app.core.registers.poller import Sample, span_of
 from app.core.registers.watch import Cell, Watch
 from app.i18n import tr
 from app.link.modbus.tables import describe_exception
@@ -26,10 +27,10 @@ class Watches(TitledColumns):
     """Only the rows on the screen are ever decoded, so a long list costs little."""
 
     redefined = Signal(int, object)  # a row, and its new `Watch`
-    typed = Signal(object, str)  # a `Watch`, and the value to write to it
 
-    def __init__(self) -> None:
+    def __init__(self, *, editable: bool = True) -> None:
         super().__init__(tr("Address"), tr("Name"), tr("Value"), tr("Unit"), tr("Format"))
+        self._editable = editable
         self.rows: Sequence[Watch] = ()
         self.names: Mapping[Cell, str] = {}
         self.first_address = 0
@@ -50,9 +51,21 @@ class Watches(TitledColumns):
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.rows)
 
+    def count_from(self, first_address: int) -> None:
+        self.first_address = first_address
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, ADDRESS, ADDRESS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        title = super().headerData(section, orientation, role)
+        if title and section == ADDRESS:
+            return tr("Address, from 1") if self.first_address else tr("Address, from 0")
+        return title
+
     def flags(self, index: Index) -> Qt.ItemFlag:
         column, flags = index.column(), Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
-        if column in (NAME, UNIT) or (column == VALUE and self.rows[index.row()].table.writable):
+        if not self._editable:
+            return flags
+        if column in (NAME, UNIT) or (column == VALUE and self.rows[index.row()].is_writable):
             return flags | Qt.ItemFlag.ItemIsEditable
         return flags | Qt.ItemFlag.ItemIsUserCheckable if column == ADDRESS else flags
 
@@ -62,28 +75,26 @@ class Watches(TitledColumns):
         watch, column = self.rows[index.row()], index.column()
         if column == VALUE:
             return self._value(watch, role)
-        if role == Role.CheckStateRole and column == ADDRESS:
+        if role == Role.CheckStateRole and column == ADDRESS and self._editable:
             return Qt.CheckState.Checked if watch.trend else Qt.CheckState.Unchecked
-        if role == Role.ToolTipRole and column == ADDRESS:
+        if role == Role.ToolTipRole and column == ADDRESS and self._editable:
             return tr("Tick it to show it in the trend.")
         if role not in (Role.DisplayRole, Role.EditRole, Role.ToolTipRole):
             return None
-        order = f" {watch.order}" if watch.size > 1 else ""
-        text = {
-            ADDRESS: watch.table.label(watch.address + self.first_address),
-            NAME: watch.name or self.names.get((watch.table, watch.address), ""),
-            UNIT: watch.unit,
-            FORMAT: "" if watch.table.holds_bits else tr(FORMAT_TITLES[watch.format]) + order,
-        }[column]
+        if column == ADDRESS:
+            text = watch.place(self.first_address)
+        elif column == NAME:
+            text = watch.name or self.names.get((watch.table, watch.address), "")
+            text = "\n".join(filter(None, [text, watch.note])) if role == Role.ToolTipRole else text
+        else:
+            text = watch.unit if column == UNIT else _format_of(watch)
         return tip(text) if role == Role.ToolTipRole else text
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
         watch, column = self.rows[index.row()], index.column()
-        if column == VALUE:
-            self.typed.emit(watch, value)
-        elif column == ADDRESS:
+        if column == ADDRESS:
             self.redefined.emit(index.row(), watch.model_copy(update={"trend": not watch.trend}))
-        else:
+        elif column != VALUE:
             self.redefined.emit(
                 index.row(), watch.model_copy(update={"name" if column == NAME else "unit": value})
             )
@@ -97,7 +108,7 @@ class Watches(TitledColumns):
                 if any(self._changed_at.get(c, since) > since for c in watch.cells)
                 else None
             )
-        span = Span(watch.table, watch.address, watch.size)
+        span = span_of(watch)
         refusal = self._sample.refused.get(span)
         if role == Role.ForegroundRole:
             return (Tone.MUTED if self.is_stale else Tone.ERROR if refusal else Tone.TEXT).color
@@ -109,3 +120,15 @@ class Watches(TitledColumns):
             return "" if role == Role.EditRole else describe_exception(refusal) if refusal else "—"
         text = watch.text(registers)
         return f"({text})" if self.is_stale and role == Role.DisplayRole else text
+
+
+def _format_of(watch: Watch) -> str:
+    if watch.table.holds_bits:
+        return ""
+    terms = [
+        tr(FORMAT_TITLES[watch.format]),
+        watch.order if watch.size > 1 or watch.order is not Order.ABCD else "",
+        f"×{format_number(watch.scale)}" if watch.scale != 1 else "",
+        f"{'+' * (watch.offset > 0)}{format_number(watch.offset)}" if watch.offset else "",
+    ]
+    return " ".join(filter(None, terms))

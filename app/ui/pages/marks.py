@@ -16,16 +16,16 @@ def differences(held: Settings, wanted: Settings, key: KeyPath = ()) -> Iterator
         if old == new or new is None or spec.secret:
             continue
         if not spec.nested:
-            yield _mark(here, spec.show(old) or "—")
+            yield mark(here, spec.show(old) or "—")
         elif not spec.many:
-            yield from differences(old, new, here) if old else [_mark(here, "—")]
+            yield from differences(old, new, here) if old else [mark(here, "—")]
         else:
             olds = old or ()
             for index, item in enumerate(new):
                 if index < len(olds):
                     yield from differences(olds[index], item, (*here, index))
                 else:
-                    yield _mark((*here, index), "—")
+                    yield mark((*here, index), "—")
 
 
 def slant_inputs(page: QWidget, is_unread: bool) -> None:
@@ -36,5 +36,5 @@ def slant_inputs(page: QWidget, is_unread: bool) -> None:
                 widget.setFont(font)
 
 
-def _mark(key: KeyPath, held: str) -> Diagnostic:
+def mark(key: KeyPath, held: str) -> Diagnostic:
     return Diagnostic("DIFFERS", tr("In the device: {value}", value=held), severity=Severity.WARNING, key=key)

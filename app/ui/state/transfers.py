@@ -234,7 +234,8 @@ async def _agree_to_replace(session: DeviceSession, likes: Mapping[Part[Any], An
     at_risk = [
         part
         for part, like in likes.items()
-        if session.holds(part.spec.id) and (like is None or session.project.has_unsaved(session.entry, part))
+        if session.holds(part.spec.id)
+        and (like is None or (not part.is_blank(like) and session.project.has_unsaved(session.entry, part)))
     ]
     if not at_risk:
         return

@@ -24,6 +24,7 @@ from app.ui.state.jobs import Jobs
 from app.ui.state.link import Link
 from app.ui.state.session import DeviceSession
 from app.ui.tasks import in_thread, spawn
+from app.workflows.project.equipping import equip
 from app.workflows.project.project import Project
 from app.workflows.project.snapshot import Snapshot
 from app.workflows.site.checking import in_tests
@@ -122,6 +123,7 @@ class Workspace(QObject):
         if not session.link.emulated:
             await self.free_port(session.link.connection.wire, session.link)
         bus = await session.link.opened(session.model, devices)
+        self._equip(session.link)
         bus.exchanges_allowed = self.exchanges_allowed
         return bus
 
@@ -194,6 +196,13 @@ class Workspace(QObject):
                 link.connection = connection
             if link.line:
                 link.populate(site.devices_on(name))
+                self._equip(link)
+
+    def _equip(self, link: Link) -> None:
+        for entry in self.project.content.site.devices_on(link.connection.name):
+            if link.line and (emulator := link.emulator_of(entry.name)) and emulator.model.generic:
+                with link.line.lock:
+                    equip(emulator, self.project, entry)
 
     def _match_sessions(self) -> None:
         entries = {entry.name: entry for entry in self.project.content.site.devices}

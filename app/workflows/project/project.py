@@ -14,7 +14,7 @@ from app.core.files.versions import require_format
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.part import Context, Parsed, Part
 from app.core.plugins.registry import installed
-from app.core.plugins.schema import EXPECTED, plain, validate
+from app.core.plugins.schema import EXPECTED, validate
 from app.core.plugins.settings_part import SettingsPart
 from app.errors import InputError
 from app.i18n import tr
@@ -133,7 +133,7 @@ class Project:
         if not device.settings:
             return False
         value = part.validate(device.settings).value
-        return value is None or not part.is_blank(value)
+        return value is None or part.has_content(value)
 
     def held_parts(self, device: DeviceEntry) -> list[Part[Any]]:
         """The parts that the project has content for. No other is ever written or compared."""
@@ -149,7 +149,8 @@ class Project:
     def parse(self, device: DeviceEntry, part: Part[Any], used: list[Path] | None = None) -> Parsed[Any]:
         """What the project wants this part of the device to hold. The files that it took go into `used`."""
         if isinstance(part, SettingsPart):
-            parsed = part.validate(device.settings)
+            context = self.context(device).noting([] if used is None else used)
+            parsed = part.with_files(part.validate(device.settings), self.folder, context)
             findings = list(parsed.diagnostics)
             if parsed.value is not None:
                 findings += part.check_among(parsed.value, self.content.site.neighbours(device))
@@ -185,7 +186,7 @@ class Project:
     def holding(self, device: DeviceEntry, part: Part[Any], value: Any) -> Snapshot:
         """The content, changed so that the device's part is `value`."""
         if isinstance(part, SettingsPart):
-            return self.content.with_device_fields(device.name, settings=plain(value, secrets=True))
+            return self.content.with_device_fields(device.name, settings=part.stored(value, device.settings))
         name, suffix = device.files.get(part.spec.id, ""), part.spec.suffixes[0]
         same_kind = name in self.content.files and name.lower().endswith(suffix)
         previous = self.source(self.folder / name) if same_kind else None

@@ -5,12 +5,15 @@ from dataclasses import replace
 
 from app.core.files.diagnostics import BrokenFile, Diagnostic, Severity, printable
 from app.core.files.source import Source
+from app.core.plugins.options import Options
 from app.core.registers.lists.addresses import Numbering
 from app.core.registers.lists.columns import HEADER_WITHIN, header_merit
 from app.core.registers.lists.grid import Grid
 from app.core.registers.lists.reading import Listing, read_list
 from app.core.registers.lists.text_grid import grid_of_text
 from app.core.registers.lists.wirenboard import grid_of_template
+from app.core.registers.options import NUMBERING
+from app.errors import UsageError
 from app.i18n import tr
 
 SUFFIXES = (".csv", ".tsv", ".txt", ".md", ".xlsx", ".json")
@@ -48,6 +51,14 @@ def load_list(
     if not listing.ok:
         raise BrokenFile(listing.findings)
     return listing
+
+
+def numbering_of(options: Options) -> Numbering | None:
+    if (name := NUMBERING.of(options)) not in (None, *Numbering):
+        raise UsageError(
+            tr("“{value}” is none of: {known}.", value=printable(name), known=", ".join(Numbering))
+        )
+    return Numbering(name) if name else None
 
 
 def _chosen(grids: Sequence[Grid], sheet: str | None) -> Grid:

@@ -1,0 +1,1 @@
+"""The pages of a Modbus device that a list describes."""
