@@ -106,7 +106,17 @@ def _built_in(registry: Registry) -> Iterator[Entry]:
         "emulate": (
             "line:emulate",
             N_("Serve an emulator to other programs"),
-            [o.EMULATED_MODEL, o.LISTEN, o.ADDRESS, o.BESIDE, o.FAULT, o.HABIT],
+            [
+                o.EMULATED_MODEL,
+                o.LISTEN,
+                o.ADDRESS,
+                o.BESIDE,
+                o.FAULT,
+                o.HABIT,
+                lists.LIST,
+                lists.SHEET,
+                lists.NUMBERING,
+            ],
         ),
         "site check": ("site:check", N_("Find errors and clashes, with no line"), [o.SITE, o.JSON]),
         "site test": (

@@ -8,6 +8,7 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
+from app.cli import lists
 from app.cli import options as o
 from app.cli.console import confirm, print_json, print_readings, required, warn
 from app.cli.target import Target, overridden, work
@@ -20,6 +21,7 @@ from app.core.files.diagnostics import BrokenFile, printable
 from app.core.plugins.options import Option, Options
 from app.core.plugins.registry import installed
 from app.core.plugins.schema import S, validate
+from app.core.registers.options import LIST
 from app.errors import UsageError
 from app.i18n import tr
 from app.link.bus import Bus
@@ -73,13 +75,15 @@ def check_line(given: Options) -> int:
 def emulate(given: Options) -> None:
     model = installed().model(o.EMULATED_MODEL.of(given))
     line = EmulatedLine()
-    line.add(model, o.ADDRESS.of(given))
+    emulator = line.add(model, o.ADDRESS.of(given))
+    if path := LIST.of(given):
+        emulator.resemble(lists.loaded(path, given))
     for neighbour in o.BESIDE.of(given):
         name, _, address = neighbour.partition("@")
         line.add(installed().model(name), o.ADDRESS.parse(address) if address else None)
     line.set_faults(_named_values(Faults, o.FAULT, given))
     if o.HABIT.of(given):
-        if not any(emulator.model.generic for emulator in line.emulators):
+        if not any(one.model.generic for one in line.emulators):
             raise UsageError(tr("“{option}” does not apply to {model}.", option=o.HABIT.name, model=model.id))
         line.set_habits(_named_values(EmulatedHabits, o.HABIT, given))
     with contextlib.closing(listen(line, required(o.LISTEN, given), model.line)) as server:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 
 from app.cli import options as o
 from app.cli.console import print_columns, required, warn
@@ -26,7 +27,7 @@ from app.workflows.writing import replaced
 
 
 def read_list(given: Options) -> int:
-    watches = View(watches=tuple(_listed(given))).rows()
+    watches = View(watches=tuple(loaded(o.REGISTER_LIST.of(given), given))).rows()
     with modbus_target(given).opened() as device:
         sample = work(device, partial(Poller(span_of(watch) for watch in watches).poll, device.modbus))
     print_columns([(watch.place(), printable(watch.name, 200), _text(watch, sample)) for watch in watches])
@@ -35,7 +36,7 @@ def read_list(given: Options) -> int:
 
 def convert(given: Options) -> None:
     required(o.OUT, given)
-    _save(_listed(given), given)
+    _save(loaded(o.REGISTER_LIST.of(given), given), given)
 
 
 def sweep(given: Options) -> int:
@@ -85,10 +86,8 @@ def formats(given: Options) -> None:
     print_columns([("", *Order), *rows])
 
 
-def _listed(given: Options) -> list[Watch]:
-    listing = load_list(
-        Source.load(o.REGISTER_LIST.of(given)), SHEET.of(given), numbering_of(given), language()
-    )
+def loaded(path: Path, given: Options) -> list[Watch]:
+    listing = load_list(Source.load(path), SHEET.of(given), numbering_of(given), language())
     for finding in listing.findings:
         warn(str(finding))
     return listing.watches

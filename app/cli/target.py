@@ -8,7 +8,9 @@ from typing import TypeVar
 from app.cli import options as o
 from app.cli.console import required, wait, warn
 from app.core.connect import open_device
+from app.core.emulation.emulator import Emulator
 from app.core.files.diagnostics import printable
+from app.core.files.source import Source
 from app.core.plugins.device import Device
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.habits import with_flag
@@ -19,6 +21,7 @@ from app.core.plugins.registry import installed
 from app.errors import InputError, UsageError
 from app.i18n import tr
 from app.link.settings import PortSettings
+from app.workflows.project.equipping import equip
 from app.workflows.project.project import Project
 
 T = TypeVar("T")
@@ -79,6 +82,7 @@ class Target:
             usb=usb,
             emulated=o.EMULATED.of(given),
             options=self.options,
+            equip=self._equip,
         ) as device:
             if self.project and entry:
                 device.name, device.settings, device.project = (
@@ -87,6 +91,15 @@ class Target:
                     str(self.project.path),
                 )
             yield device
+
+    def _equip(self, emulator: Emulator) -> None:
+        path = o.FILE.of(self.given)
+        if self.project and self.entry:
+            equip(emulator, self.project, self.entry)
+        elif self.model.generic and path and path.suffix.lower() == ".toml" and path.is_file():
+            part = self.model.part_for(path.name)
+            if value := part.check(Source.load(path), self.context).value:
+                part.equip(emulator, value)
 
 
 def overridden(settings: PortSettings, given: Options) -> PortSettings:

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Callable, Iterator
 from functools import partial
 
+from app.core.emulation.emulator import Emulator
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.port import EmulatedPort
 from app.core.plugins.device import Device
@@ -55,6 +56,7 @@ def open_device(
     usb: str = "",
     emulated: bool = False,
     options: Options | None = None,
+    equip: Callable[[Emulator], None] = lambda emulator: None,
 ) -> Iterator[Device]:
     """One device with a bus of its own. On `emu://` it is a new emulator, in its factory state."""
     name = PortName.parse(port)
@@ -63,7 +65,7 @@ def open_device(
     with contextlib.ExitStack() as stack:
         if name.scheme == EMULATOR:
             line = EmulatedLine()
-            line.add(model, address, options)
+            equip(line.add(model, address, options))
             line.start()
             stack.callback(line.stop)
             bus = open_emulated_bus(line, settings, model)

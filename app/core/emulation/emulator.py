@@ -6,6 +6,10 @@ from collections.abc import Callable, Sequence
 from app.core.emulation.habits import EmulatedHabits, Temper
 from app.core.language.simulation import Simulation
 from app.core.plugins.model import Model
+from app.core.registers.options import LIST
+from app.core.registers.watch import Watch
+from app.errors import UsageError
+from app.i18n import tr
 from app.link.modbus.framing import RTU
 from app.link.modbus.slave import RequestReader, answer
 from app.link.modbus.tables import Table
@@ -50,6 +54,10 @@ class Emulator(Simulation):
 
     def lie_idle(self, duration: int) -> None:
         """Time passes while it has no power. Devices behind it go on."""
+
+    def resemble(self, watches: Sequence[Watch]) -> None:
+        """Become the device that a register list describes."""
+        raise UsageError(tr("“{option}” does not apply to {model}.", option=LIST.name, model=self.model.id))
 
     def power_cycle(self) -> None:
         """Lose whatever the device loses without power."""

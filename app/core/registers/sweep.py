@@ -78,7 +78,7 @@ class _Prober:
 
     def read(self, piece: Span) -> bool:
         try:
-            values = self._client.read(*piece)
+            values = self._client.read_at_once(*piece)
         except NoReply as error:
             self._silences.append(error)
             if len(self._silences) >= _MOST_SILENCES:
@@ -103,7 +103,7 @@ class _Prober:
         if self._last_answered is None:
             raise self._silences[-1]
         try:
-            self._client.read(*self._last_answered)
+            self._client.read_at_once(*self._last_answered)
         except ModbusException as error:
             if error.from_gateway:
                 raise

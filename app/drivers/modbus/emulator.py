@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from app.core.emulation.emulator import ModbusEmulator
 from app.core.files.units import SECOND
@@ -11,7 +11,7 @@ from app.core.plugins.model import Model
 from app.core.registers import formats
 from app.core.registers.formats import Format, Order
 from app.core.registers.watch import Cell, Watch
-from app.drivers.modbus.named import registers_of
+from app.drivers.modbus.named import by_name, registers_of
 from app.drivers.modbus.resembling import Likeness
 from app.errors import UsageError
 from app.i18n import tr
@@ -35,8 +35,9 @@ class PlainSlave(ModbusEmulator):
         self.likeness: Likeness | None = None
         self.advance(0)
 
-    def resemble(self, named: Mapping[str, Watch], bare: Iterable[Cell] = ()) -> None:
+    def resemble(self, watches: Sequence[Watch], bare: Iterable[Cell] = ()) -> None:
         """With another list it is another device, and starts afresh."""
+        named = by_name(tuple(watches))
         is_new = self.likeness is None or self.likeness.named != named
         if is_new:
             self.tables, self._has_waves = {table: [0] * ADDRESS_SPACE for table in Table}, False

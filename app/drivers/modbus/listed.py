@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path, PureWindowsPath
 
-from app.core.files.diagnostics import BrokenFile, Diagnostic
+from app.core.files.diagnostics import BrokenFile, Diagnostic, printable
 from app.core.files.source import Source
 from app.core.plugins.device import Device
 from app.core.plugins.part import Context, Parsed
@@ -79,6 +79,9 @@ def read_values(
             values[name] = stored_form(watch, registers)
         elif name in needed or not sample.values:
             raise ModbusException(sample.refused[span_of(watch)], titled(name, watch))
+    if refused := [name for name in settings if name not in values]:
+        names = printable(", ".join(refused), 300)
+        device.manner.tell(tr("The device refuses these settings of the list: {names}.", names=names))
     return values
 
 

@@ -1,6 +1,7 @@
 """The settings of a device that a list describes: their names, and their values as files hold them."""
 
 import contextlib
+import functools
 import math
 import re
 import struct
@@ -19,9 +20,10 @@ Stored = bool | int | float | str
 _RAW = re.compile(r"raw:((?:[0-9A-F]{4})+)")
 
 
-def by_name(watches: Sequence[Watch]) -> dict[str, Watch]:
+@functools.lru_cache(maxsize=16)
+def by_name(watches: tuple[Watch, ...]) -> Mapping[str, Watch]:
     """Each single value under a name of its own. A name that several bear gets the place added."""
-    rows = View(watches=tuple(watches)).rows()
+    rows = View(watches=watches).rows()
     bearers = Counter(row.title() for row in rows)
     named: dict[str, Watch] = {}
     for row in rows:

@@ -1,7 +1,6 @@
 """What a device should hold: the values of its list by name, and bare coils and holding registers."""
 
 import difflib
-import functools
 import re
 from collections.abc import Iterator, Mapping
 from typing import Literal, Self
@@ -64,7 +63,7 @@ class Registers(Settings):
 
     @property
     def named(self) -> Mapping[str, Watch]:
-        return _named(self.described or ())
+        return by_name(self.described or ())
 
     def is_incidental(self, name: str) -> bool:
         return name in self._incidental
@@ -114,9 +113,6 @@ class Registers(Settings):
                 message = tr("{value} is outside {low}…{high}.", value=register.value, low=0, high=1)
                 yield Diagnostic("VALUE", message, key=("registers", index, "value"))
             seen.add(register.cell)
-
-
-_named = functools.lru_cache(maxsize=16)(by_name)
 
 
 def _setting_named(name: str, named: Mapping[str, Watch]) -> Watch:

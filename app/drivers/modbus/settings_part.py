@@ -22,6 +22,7 @@ from app.core.plugins.unset import given, is_set
 from app.core.registers.lists.loading import load_list, numbering_of
 from app.core.registers.options import LIST, SHEET
 from app.core.registers.watch import Watch
+from app.core.registers.writing import write_values
 from app.drivers.modbus import REGISTERS, listed
 from app.drivers.modbus.emulator import PlainSlave
 from app.drivers.modbus.named import Stored, registers_of, settings_among, shown
@@ -86,7 +87,7 @@ class RegistersPart(SettingsPart[Registers]):
 
     def equip(self, emulator: Emulator, value: Registers) -> None:
         if isinstance(emulator, PlainSlave) and value.described:
-            emulator.resemble(value.named, [register.cell for register in value.registers])
+            emulator.resemble(value.described, [register.cell for register in value.registers])
 
     def read(self, device: Device, like: Registers | None) -> Registers:
         like = like or Registers()
@@ -134,7 +135,11 @@ class RegistersPart(SettingsPart[Registers]):
 
     def plan(self, device: Device, held: Registers, wanted: Registers) -> Plan:
         values = differing_values(held, wanted)
-        bare = [Step(_title(run), partial(_write, run=run)) for run in _runs(_differing(held, wanted))]
+        given_bare = [register for register in wanted.registers if is_set(register, "value")]
+        bare = [
+            Step(_title(run), partial(_write, run=run, among=given_bare))
+            for run in _runs(_differing(held, wanted))
+        ]
         effects = [
             tr("“{name}” may change how the device is reached. If so, the read-back will fail.", name=name)
             for name in filter(listed.may_move, values)
@@ -220,5 +225,7 @@ def _title(run: Sequence[Register]) -> str:
     return table.label(start) + (f"…{run[-1].address}" if len(run) > 1 else "")
 
 
-def _write(device: Device, run: Sequence[Register]) -> None:
-    device.modbus.write(*run[0].cell, [register.word for register in run])
+def _write(device: Device, run: Sequence[Register], among: Sequence[Register]) -> None:
+    table, start = run[0].cell
+    around = {register.address: register.word for register in among if register.table == table}
+    write_values(device, table, start, [[register.word for register in run]], around)

@@ -172,7 +172,9 @@ class MonitorPage(Page):
         def write_and_read(device: Device) -> list[int]:
             whole = watch.laid_over(device.modbus.read(*span_of(watch)), values) if watch.bits else values
             device.modbus.write(watch.table, watch.address, whole)
-            return watch.laid_over([0] * watch.size, device.modbus.read_back(watch.table, watch.address, whole))
+            return watch.laid_over(
+                [0] * watch.size, device.modbus.read_back(watch.table, watch.address, whole)
+            )
 
         what = str(Access.write(watch.table, watch.address, values))
         if watch.bits:

@@ -72,7 +72,7 @@ class Project:
         return {
             name: content
             for name, content in self.content.files.items()
-            if (known := self._sources.get(self.folder / name)) is None or known.content != content
+            if (known := self._sources.get(self.folder / name)) is None or not _is_same(known, content)
         }
 
     def has_unsaved(self, device: DeviceEntry, part: Part[Any]) -> bool:
@@ -228,6 +228,11 @@ class Project:
     def _draft(self, path: Path, content: str | bytes) -> Source:
         known = self._sources.get(path)
         return known.rewritten(content) if known else Source.of(path, content)
+
+
+def _is_same(saved: Source, content: str | bytes) -> bool:
+    """A new file may be given a byte order mark, as a list is for Excel. Its saved text has none."""
+    return saved.content == (content.removeprefix("\ufeff") if isinstance(content, str) else content)
 
 
 def _is_sample(part: Part[Any], source: Source) -> bool:

@@ -18,6 +18,7 @@ from app.errors import NaladkaError
 from app.link.bus import Bus
 from app.link.habits import Notice
 from app.link.port import EMULATOR, PortName
+from app.workflows.project.equipping import equip
 from app.workflows.project.placement import overhearing
 from app.workflows.project.project import Project
 from app.workflows.project.site import Connection, Site
@@ -83,7 +84,8 @@ class Runner:
         if connection.name not in self._lines:
             line = self._lines[connection.name] = EmulatedLine()
             for entry in nearest_first(self.project.content.site.devices_on(connection.name)):
-                line.add(installed().model(entry.model), entry.address, entry.options)
+                emulator = line.add(installed().model(entry.model), entry.address, entry.options)
+                equip(emulator, self.project, entry)
             line.start()
         return open_emulated_bus(self._lines[connection.name], connection.port_settings, model)
 

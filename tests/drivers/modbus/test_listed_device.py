@@ -160,3 +160,11 @@ def test_a_backup_gives_back_every_bit(form, order, scale, data):
     watch = Watch(format=form, order=order, scale=scale, length=2)
     registers = data.draw(st.lists(st.integers(0, 0xFFFF), min_size=watch.size, max_size=watch.size))
     assert registers_of(watch, stored_form(watch, registers)) == registers
+
+
+def test_the_built_in_emulator_follows_the_list(run, naladka, tmp_path):
+    (path := tmp_path / "site.naladka").write_text(PROJECT.format(port="emu://"))
+    run("verify", "Setpoint = 0x15", code=1)
+    assert naladka("verify", run.file, "--model", "modbus", "--port", "emu://").code == 0
+    assert "21 °C → 22.5 °C" in naladka("verify", "--project", path, "--device", "A").out
+    assert "21 °C → 22.5 °C" in naladka("site", "verify", path).out

@@ -14,7 +14,7 @@ from app.core.registers.watch import View
 from app.drivers.modbus.named import settings_among, shown
 from app.drivers.modbus.settings import LIST_KEYS, Registers
 from app.drivers.modbus.settings_part import differing_values
-from app.i18n import tr
+from app.i18n import language, tr
 from app.ui.devices.modbus.values import ValuesEditor
 from app.ui.monitor import importing
 from app.ui.pages import marks
@@ -134,7 +134,7 @@ class RegistersPage(SettingsPage):
         name = next(
             name for name in names if name.lower() not in taken and not (project.folder / name).exists()
         )
-        text = dump_list(view.watches).decode().replace("\r\n", "\n")
+        text = dump_list(view.watches, russian_excel=language() == "ru").decode().replace("\r\n", "\n")
         content = project.content.with_file(name, text).with_device_fields(
             device, settings=self._naming({"list": name})
         )

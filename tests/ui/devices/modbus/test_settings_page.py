@@ -22,7 +22,7 @@ def test_an_imported_list_makes_a_form_an_emulator_and_a_file_of_the_project(ui,
     ui.press(ui.toolbar.read)
     ui.until(lambda: field.input.text() == "6" and not ui.session.busy)
     ui.type(field.input, "17")
-    ui.until(lambda: field.problem.text() == "17 is outside 1…16.")
+    ui.until(lambda: field.problem.text().startswith("17 is outside 1…16."))
     ui.type(field.input, "7,5")
     ui.until(lambda: field.problem.text() == "In the device: 6 bar")
     ui.press(ui.toolbar.write)
@@ -30,6 +30,7 @@ def test_an_imported_list_makes_a_form_an_emulator_and_a_file_of_the_project(ui,
     ui.until(lambda: emulator.tables[Table.HR][20000] == 75 and not ui.session.busy)
 
     ui.press(ui.window.menus.save, saying="Saved")
+    assert not ui.session.project.modified
     project = Project.open(ui.session.project.path)
     entry = project.content.site.devices[0]
     assert entry.settings == {"list": "pump.csv", "values": {"Limit": 7.5}}
