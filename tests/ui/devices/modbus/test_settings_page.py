@@ -1,4 +1,5 @@
 from app.link.modbus.tables import Table
+from app.ui.dialogs.plan import PlanDialog
 from app.ui.monitor.importing import ImportDialog
 from app.workflows.project.project import Project
 
@@ -26,6 +27,7 @@ def test_an_imported_list_makes_a_form_an_emulator_and_a_file_of_the_project(ui,
     ui.type(field.input, "7,5")
     ui.until(lambda: field.problem.text() == "In the device: 6 bar")
     ui.press(ui.toolbar.write)
+    ui.click(ui.dialog(PlanDialog).ok)
     emulator = ui.session.link.emulator_of(ui.session.entry.name)
     ui.until(lambda: emulator.tables[Table.HR][20000] == 75 and not ui.session.busy)
 
