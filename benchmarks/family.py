@@ -33,6 +33,8 @@ class Family:
     inputs: Mapping[str, float] = field(default_factory=dict)
     # A program that fills this share of the device's memory.
     filling: Callable[[float], Files] | None = None
+    # The same device with the content that takes longest to read, where that is far longer.
+    slowest: "Family | None" = None
 
 
 def families() -> list[Family]:

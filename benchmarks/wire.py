@@ -8,7 +8,7 @@ import multiprocessing
 import socket
 import statistics
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 
 from pymodbus.client import AsyncModbusTcpClient, ModbusTcpClient
@@ -23,10 +23,11 @@ from app.core.plugins.registry import installed
 from app.link.modbus.tables import Table
 from app.workflows.line.scan import scan
 from benchmarks.family import Family, families
-from benchmarks.rows import Row, at_most, saved, timed
+from benchmarks.rows import Row, saved, seconds, timed
 
 _SHORTEST_GAP = 0.00175  # Modbus fixes it above 19200 bit/s
-_READS, _ROUNDS, _COUNT = 1000, 31, 125
+_RUNS = 5
+_READS, _TURNS, _COUNT = 1000, 7, 125
 _SCAN_TIMEOUT = 0.1
 _HOST = "127.0.0.1"
 
@@ -39,8 +40,23 @@ def reading() -> Iterator[Row]:
         least = sum(
             wire.bytes * model.line.byte_time + wire.frames / 2 * gap for wire in family.least.values()
         )
-        took = min(_read_time(family) for _ in range(3))
-        yield at_most(f"Reading a whole device: {model.id} at {model.line}", took, least, 1.1)
+        work = f"Reading a whole device: {model.id} at {model.line}"
+        yield _over_baseline(work, [_read_time(family) for _ in range(_RUNS)], least, 1.05)
+        if unknown := family.slowest:
+            least = sum(wire.bytes for wire in unknown.least.values()) * model.line.byte_time
+            runs = [_read_time(unknown) for _ in range(_RUNS)]
+            yield _over_baseline("The same, full of a program that is not known beforehand", runs, least)
+
+
+def _over_baseline(work: str, runs: Sequence[float], least: float, limit: float | None = None) -> Row:
+    median, worst = statistics.median(runs), max(runs)
+    measured, result = (
+        f"{seconds(median)}, worst {seconds(worst)}",
+        f"{median / least:.2f}×, worst {worst / least:.2f}×",
+    )
+    if limit is None:
+        return Row(work, measured, seconds(least), result)
+    return Row(work, measured, seconds(least), result, f"≤ {limit:g}×", median / least <= limit)
 
 
 def _read_time(family: Family) -> float:
@@ -62,15 +78,19 @@ def _read_time(family: Family) -> float:
 
 
 def scanning() -> Iterator[Row]:
-    """A silent address costs its request, one timeout, and one more in which a late reply may come."""
-    model, addresses = installed().model("modbus"), range(1, 51)
-    with (
-        socket.create_server((_HOST, 0)) as silent,
-        api.connect(model.id, f"socket://{_HOST}:{silent.getsockname()[1]}", timeout=_SCAN_TIMEOUT) as device,
-    ):
-        took = timed(lambda: list(scan(device.bus, [model], Job(), addresses=addresses)))
-    least = len(addresses) * (8 * model.line.byte_time + 2 * _SCAN_TIMEOUT)
-    yield at_most(f"Scanning {len(addresses)} silent addresses", took, least, 1.1)
+    """One device among 50 addresses. The baseline is one timeout for each address."""
+    model, addresses, line = installed().model("modbus"), range(1, 51), EmulatedLine()
+    line.add(model, 17)
+
+    def scan_time() -> float:
+        with (
+            contextlib.closing(listen(line, f"socket://{_HOST}:0", model.line)) as server,
+            api.connect(model.id, server.port_name, timeout=_SCAN_TIMEOUT) as device,
+        ):
+            return timed(lambda: list(scan(device.bus, [model], Job(), addresses=addresses)))
+
+    work, least = f"Scanning {len(addresses)} addresses, of which one answers", len(addresses) * _SCAN_TIMEOUT
+    yield _over_baseline(work, [scan_time() for _ in range(_RUNS)], least, 1.15)
 
 
 def tcp_loop() -> Iterator[Row]:
@@ -82,21 +102,25 @@ def tcp_loop() -> Iterator[Row]:
     clients: dict[str, Callable[[int], float]] = {"ours": _ours, "blocking": _blocking, "asyncio": _asyncio}
     if library := ctypes.util.find_library("modbus"):
         clients["libmodbus"] = partial(_libmodbus, ctypes.CDLL(library))
-    rounds = [{name: _READS / client(port) for name, client in clients.items()} for _ in range(_ROUNDS)]
+    runs = [_rates(clients, port) for _ in range(_RUNS)]
     server.terminate()
-    rates = {name: statistics.median(one[name] for one in rounds) for name in clients}
-    ours, best = rates["ours"], max("blocking", "asyncio", key=lambda name: rates[name])
-    work, ratio = "Reading 125 registers over TCP, traffic log on", ours / rates[best]
-    yield Row(
-        work, f"{ours:,.0f}/s", f"pymodbus, {best}: {rates[best]:,.0f}/s", f"{ratio:.2f}×", "≥ 1×", ratio >= 1
-    )
-    if rate := rates.get("libmodbus"):
-        yield Row(
-            "The same, beside a client in C",
-            f"{ours:,.0f}/s",
-            f"libmodbus: {rate:,.0f}/s",
-            f"{ours / rate:.2f}×",
-        )
+    best = max("blocking", "asyncio", key=lambda name: statistics.median(run[name] for run in runs))
+    yield _beside("Reading 125 registers over TCP, traffic log on", runs, best, f"pymodbus, {best}", 1)
+    if "libmodbus" in clients:
+        yield _beside("The same, beside a client in C", runs, "libmodbus", "libmodbus", 0.6)
+
+
+def _rates(clients: Mapping[str, Callable[[int], float]], port: int) -> dict[str, float]:
+    turns = [{name: _READS / client(port) for name, client in clients.items()} for _ in range(_TURNS)]
+    return {name: statistics.median(turn[name] for turn in turns) for name in clients}
+
+
+def _beside(work: str, runs: Sequence[Mapping[str, float]], other: str, title: str, target: float) -> Row:
+    ours, theirs = (statistics.median(run[name] for run in runs) for name in ("ours", other))
+    ratios = [run["ours"] / run[other] for run in runs]
+    ratio = statistics.median(ratios)
+    result = f"{ratio:.2f}×, worst {min(ratios):.2f}×"
+    return Row(work, f"{ours:,.0f}/s", f"{title}: {theirs:,.0f}/s", result, f"≥ {target:g}×", ratio >= target)
 
 
 def _serve(listener: socket.socket) -> None:

@@ -97,6 +97,8 @@ def opener(name: PortName, usb: str = "") -> Callable[[PortSettings], Port]:
 
 
 def _dialect(model: Model, name: PortName, settings: PortSettings) -> Dialect:
+    if settings.modbus_ascii and name.scheme == MODBUS_TCP:
+        raise UsageError(tr("Modbus ASCII needs a serial port, or socket://HOST:PORT."))
     if model.dialect is None:
         return framing_for(name, settings)
     if name.scheme == MODBUS_TCP:

@@ -16,4 +16,7 @@ FAMILY = Family(
     content={"wash.kp": _WASH},
     waiting={"a.kp": _FOR_EVER},
     filling=_filling,
+    slowest=Family(
+        model="kp32", least={"program": Wire(200 * (4 + 22), 400)}, content=_filling(1), waiting={}
+    ),
 )

@@ -118,8 +118,13 @@ class Poller:
         at = _where_to_split(block)
         pieces = self._read(talk, block[:at], sample) + self._read(talk, block[at:], sample)
         if talk.manner.adapts and sum(map(len, pieces)) == len(block):
-            text = tr("The device does not take long reads or reads across gaps, so they are made shorter.")
-            talk.manner.tell(text)
+            if sum(span.size for span in block) >= _extent(block).size:
+                reads.tell_limit(talk, max(_extent(piece).size for piece in pieces))
+            else:
+                text = tr(
+                    "The device does not take long reads or reads across gaps, so they are made shorter."
+                )
+                talk.manner.tell(text)
         return pieces
 
 

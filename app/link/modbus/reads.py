@@ -29,9 +29,13 @@ def read_range(talk: Conversation, table: Table, start: int, count: int, secret:
             limit = _shorter(size)
     if limit < manner.read_limit[table]:
         manner.read_limit[table] = limit
-        text = tr("The device does not take long reads, so they are cut to {count} at a time.", count=limit)
-        manner.tell(text, "max_read", limit)
+        tell_limit(talk, limit)
     return values
+
+
+def tell_limit(talk: Conversation, limit: int) -> None:
+    text = tr("The device does not take long reads, so they are cut to {count} at a time.", count=limit)
+    talk.manner.tell(text, "max_read", limit)
 
 
 def _shorter(count: int) -> int:

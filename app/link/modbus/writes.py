@@ -2,11 +2,11 @@
 
 import contextlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from time import perf_counter
 
-from app.errors import DamagedReply, LinkError, NoReply
-from app.i18n import tr
+from app.errors import DEVICE_PROPERTIES, DamagedReply, LinkError, NoReply
+from app.i18n import N_, tr
 from app.link.habits import waits
 from app.link.modbus import reads
 from app.link.modbus.calls import Call
@@ -17,6 +17,10 @@ from app.link.socket_port import HungUp
 
 # The field of `Habits` that names the function.
 HABITS = {Table.HR: "write_function", Table.COIL: "coil_function"}
+_STATE_HABITS = replace(
+    DEVICE_PROPERTIES,
+    hint=N_("If the device needs a pause or another function, add --pause or --write-function."),
+)
 
 
 @dataclass(frozen=True)
@@ -89,7 +93,7 @@ class Writer:
         )
         if held != wanted:
             _add(silence, tr("The read-back shows that the write was not done. It was not sent again."))
-            raise silence
+            raise silence.offering(_STATE_HABITS)
         text = tr("A write was not acknowledged, but the read-back shows that it was done.")
         self.talk.manner.tell(text, "silent_writes", True)
 

@@ -6,6 +6,7 @@ from app.core.files.capture import Capture, Piece, Side
 from app.core.plugins.registry import installed
 from app.i18n import tr
 from app.link.legible import text_among
+from app.link.modbus.ascii import ASCII
 from app.link.modbus.framing import RTU, TCP
 from app.link.modbus.overheard import rtu_frames
 from app.link.request import Dialect
@@ -24,7 +25,7 @@ class Decoder:
     def __init__(self, log: TrafficLog, port: str, started: float) -> None:
         self._log, self._port, self._started = log, port, started
         own = (model.dialect.load() for model in installed().models.values() if model.dialect)
-        self._dialects = [RTU, TCP, *dict.fromkeys(own)]
+        self._dialects = [RTU, TCP, ASCII, *dict.fromkeys(own)]
         self._burst: Piece | None = None
         self._last_heard = 0.0
         self._requests: dict[int, tuple[Dialect, bytes]] = {}
