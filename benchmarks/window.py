@@ -35,7 +35,7 @@ def start() -> Iterator[Row]:
     ours, empty = map(
         statistics.median, zip(*((launch(_OURS), launch(_EMPTY)) for _ in range(9)), strict=True)
     )
-    yield at_most("Start to first paint, and an empty window's", ours, empty, 3)
+    yield at_most("Start to first paint, and an empty window's", ours, empty, 2)
 
 
 def monitor() -> Iterator[Row]:

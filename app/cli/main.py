@@ -8,10 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from app import __version__
-from app.cli.console import warn
+from app.cli.opening import open_project
 from app.cli.streams import guarded_streams
-from app.cli.window import open_window
-from app.core.files.source import cause_of
 from app.core.preferences import Preferences
 from app.errors import Cancelled, NaladkaError
 from app.i18n import prefer_language
@@ -41,6 +39,8 @@ def _run(arguments: Sequence[str]) -> int:
         except KeyboardInterrupt:
             return Cancelled.exit_code
         except Exception as error:
+            from app.cli.console import warn
+
             with contextlib.suppress(NaladkaError):  # the first failure matters more
                 sys.stdout.flush()
             warn(_explain(error))
@@ -48,6 +48,8 @@ def _run(arguments: Sequence[str]) -> int:
 
 
 def _explain(error: Exception) -> str:
+    from app.core.files.source import cause_of
+
     if isinstance(error, OSError) and error.filename:  # even a look at a path can fail
         return f"{error.filename}: {cause_of(error)}."
     return str(error) if isinstance(error, NaladkaError) else record_crash(error)
@@ -58,8 +60,9 @@ def _dispatch(arguments: list[str]) -> int:
         print(f"naladka {__version__}")
         return 0
     if not arguments:
-        return open_window({})
+        return open_project(None)
     from app.cli.commands import entries
+    from app.cli.console import warn
     from app.core.plugins.registry import installed
 
     for failure in installed().failures:
@@ -67,7 +70,7 @@ def _dispatch(arguments: list[str]) -> int:
     table = entries(installed())
     is_command = any(entry.name.split()[0] == arguments[0] for entry in table)
     if not is_command and len(arguments) == 1 and _names_a_project(arguments[0]):
-        return open_window({"project": Path(arguments[0])})
+        return open_project(Path(arguments[0]))
     from app.cli.parsing import parse_and_run  # the window starts sooner without typer
 
     return parse_and_run(table, arguments)

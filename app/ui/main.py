@@ -1,12 +1,10 @@
 """Starting the window, and shutting it down."""
 
-import asyncio
 import importlib
 import sys
 from pathlib import Path
 
-import qasync
-from PySide6.QtCore import QLibraryInfo, QTranslator
+from PySide6.QtCore import QEventLoop, QLibraryInfo, QTranslator
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -23,6 +21,15 @@ def run(project: Path | None, screenshots: Path | None = None) -> int:
     application = QApplication(["naladka"])
     preferences = Preferences.load()
     set_up(application, preferences)
+    window = None if screenshots and project else MainWindow(preferences)
+    if window:
+        window.show()
+        # The start page is painted before the loop is even imported. Clicks wait for the loop.
+        application.processEvents(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    import asyncio
+
+    import qasync
+
     loop = qasync.QEventLoop(application)
     asyncio.set_event_loop(loop)
     with loop:
@@ -30,9 +37,9 @@ def run(project: Path | None, screenshots: Path | None = None) -> int:
             from app.ui.screenshots import take_screenshots
 
             loop.run_until_complete(take_screenshots(project, screenshots))
-        else:
+        elif window:
             sys.excepthook = lambda kind, error, trace: report(error)
-            loop.run_until_complete(_serve(preferences, project))
+            loop.run_until_complete(_serve(window, project))
     return 0
 
 
@@ -50,14 +57,14 @@ def set_up(application: QApplication, preferences: Preferences) -> None:
         application.installTranslator(translator)
 
 
-async def _serve(preferences: Preferences, project: Path | None) -> None:
-    window = MainWindow(preferences)
-    window.show()
+async def _serve(window: MainWindow, project: Path | None) -> None:
     spawn(_start(window, project))
     await window.finished.wait()
 
 
 async def _start(window: MainWindow, project: Path | None) -> None:
+    import asyncio
+
     await asyncio.sleep(0.02)  # the first paint comes before all that is slow
     from app.core.plugins.registry import installed
 

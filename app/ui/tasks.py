@@ -1,23 +1,32 @@
-"""Coroutines started from Qt's signals, and work that is kept off the GUI thread."""
+"""Coroutines started from Qt's signals, and work that is kept off the GUI thread.
 
-import asyncio
+Every widget imports this. asyncio takes a fifth of the time to the first paint, so it comes at first use.
+"""
+
+from __future__ import annotations
+
+import functools
 import inspect
 from collections.abc import Awaitable, Callable, Coroutine
-from concurrent.futures import ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from app.errors import Cancelled, NaladkaError
 from app.ui.dialogs.messages import show_error
 from app.workflows.crash_log import record_crash
 
+if TYPE_CHECKING:
+    import asyncio
+    from concurrent.futures import Executor
+
 T = TypeVar("T")
 
 _running: set[asyncio.Task[Any]] = set()
-_threads = ThreadPoolExecutor(thread_name_prefix="window")
 
 
 def spawn(coroutine: Coroutine[Any, Any, Any]) -> asyncio.Task[Any]:
     """Run it beside everything else. If it fails, the user is told."""
+    import asyncio
+
     task = asyncio.ensure_future(coroutine)
     _running.add(task)
     task.add_done_callback(_finished)
@@ -38,7 +47,9 @@ def slot(function: Callable[[], object]) -> Callable[..., None]:
 
 
 def in_thread(work: Callable[[], T]) -> Awaitable[T]:
-    return asyncio.wrap_future(_threads.submit(work))
+    import asyncio
+
+    return asyncio.wrap_future(_threads().submit(work))
 
 
 def report(error: BaseException) -> None:
@@ -49,10 +60,19 @@ def report(error: BaseException) -> None:
 
 
 async def cancel_all() -> None:
+    import asyncio
+
     others = _running - {asyncio.current_task()}
     for task in others:
         task.cancel()
     await asyncio.gather(*others, return_exceptions=True)
+
+
+@functools.cache
+def _threads() -> Executor:
+    from concurrent.futures import ThreadPoolExecutor
+
+    return ThreadPoolExecutor(thread_name_prefix="window")
 
 
 def _finished(task: asyncio.Task[Any]) -> None:

@@ -255,7 +255,7 @@ def test_the_first_paint_waits_for_no_project_code():
     code = "import sys, app.cli.main, app.ui.main; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout.split()
     assert "app.ui.shell.window" in loaded
-    assert not {"pydantic", "pymodbus", "tomlkit", "typer", "pyqtgraph", "qtawesome"} & set(loaded)
+    assert not {"asyncio", "pydantic", "pymodbus", "tomlkit", "typer", "pyqtgraph", "qtawesome"} & set(loaded)
 
 
 def test_the_traffic_shows_the_selected_connection_until_all_are_asked_for(ui):

@@ -1,6 +1,5 @@
 """Errors, questions and file choosers."""
 
-import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from functools import partial
 from pathlib import Path
@@ -39,6 +38,8 @@ def main_window() -> QWidget | None:
 
 async def accepted(dialog: QDialog, closing: Callable[[], Awaitable[object]] | None = None) -> bool:
     """Show a dialog and wait for it, then for its own work. Its fields can be read until the next `await`."""
+    import asyncio  # not before the first paint
+
     closed: asyncio.Future[int] = asyncio.get_running_loop().create_future()
     dialog.finished.connect(lambda result: None if closed.done() else closed.set_result(result))
     dialog.open()

@@ -1,14 +1,19 @@
 """The findings of every device in the project."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
 
-from app.core.files.diagnostics import Diagnostic
 from app.i18n import tr
 from app.ui import theme
 from app.ui.theme import Tone
 from app.ui.widgets.basics import TextList
+
+if TYPE_CHECKING:
+    from app.core.files.diagnostics import Diagnostic
 
 _MOST_LISTED = 1000
 

@@ -1,4 +1,7 @@
-"""The toolbar and the Device menu, which act on the chosen device."""
+"""The toolbar and the Device menu, which act on the chosen device.
+
+They are on the first paint, so what only a chosen device needs is imported where it is used.
+"""
 
 from __future__ import annotations
 
@@ -10,14 +13,13 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton, QWidget
 
-from app.core.files.diagnostics import BrokenFile
-from app.core.plugins.evidence import Capability, evidence_help, evidence_title
-from app.core.plugins.model import START, Action, PartSpec
 from app.i18n import tr
 from app.ui.shell import deferred
 from app.ui.widgets.basics import action, tip
 
 if TYPE_CHECKING:
+    from app.core.plugins.evidence import Capability
+    from app.core.plugins.model import Action, PartSpec
     from app.core.plugins.part import Part
     from app.ui.state.session import DeviceSession
 
@@ -96,6 +98,8 @@ class DeviceActions(QObject):
                 self._buttons[item] = made
 
     def fill_menu(self, menu: QMenu) -> None:
+        from app.core.plugins.evidence import evidence_title
+
         menu.clear()
         menu.addActions([*self.main, self.emulator])
         menu.addSeparator()
@@ -113,6 +117,8 @@ class DeviceActions(QObject):
         menu.addActions([self.backups, self.import_file, self.export])
 
     def set_session(self, session: DeviceSession | None) -> None:
+        from app.core.plugins.evidence import evidence_help
+
         self.session = session
         for item, (transfer, capability_of) in self._transfers.items():
             specs = session.model.parts if session else ()
@@ -128,9 +134,7 @@ class DeviceActions(QObject):
         for item in (self.read, self.write, self.verify, self.build, self.backups, self.import_file):
             item.setEnabled(is_idle and bool(parts))
         self.export.setEnabled(any(spec.suffixes[0] == ".toml" for spec in parts))
-        self.run.setEnabled(
-            bool(session and is_idle and (session.link.emulated or session.model.action(START)))
-        )
+        self.run.setEnabled(bool(session and is_idle and session.can_run))
         self.connect_device.setEnabled(session is not None)
         self.connect_device.setChecked(bool(session and session.connected))
         self.connect_device.setText(tr("Disconnect") if session and session.connected else tr("Connect"))
@@ -158,6 +162,8 @@ class DeviceActions(QObject):
         capability_of: Callable[[PartSpec], Capability],
     ) -> None:
         """The button takes the whole device, and its arrow one part."""
+        from app.core.plugins.evidence import evidence_title
+
         menu = button.menu() or QMenu(button)
         menu.clear()
         for spec in specs:
@@ -178,6 +184,8 @@ class DeviceActions(QObject):
         await self._on_session(on_chosen)
 
     async def _on_session(self, command: Callable[[DeviceSession], Awaitable[None]]) -> None:
+        from app.core.files.diagnostics import BrokenFile
+
         session = self.session
         if session is None:
             return

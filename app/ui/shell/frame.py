@@ -6,6 +6,7 @@ Nothing that it imports at the top may load projects or drivers, since the first
 from __future__ import annotations
 
 from collections.abc import Awaitable, Callable
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QModelIndex, Qt
@@ -21,9 +22,7 @@ from PySide6.QtWidgets import (
 from app.core.preferences import Preferences
 from app.i18n import tr
 from app.link.traffic import TrafficLog
-from app.ui.docks.front_panel import FrontPanel
 from app.ui.docks.problems import Problems
-from app.ui.docks.traffic import Traffic
 from app.ui.shell.project_commands import ProjectCommands
 from app.ui.shell.site_tree import SiteTree
 from app.ui.state.jobs import Jobs
@@ -31,6 +30,8 @@ from app.ui.widgets.basics import column, holder, row
 from app.ui.widgets.welcome import Welcome
 
 if TYPE_CHECKING:
+    from app.ui.docks.front_panel import FrontPanel
+    from app.ui.docks.traffic import Traffic
     from app.ui.shell.device_view import DeviceView
     from app.ui.state.session import DeviceSession
     from app.ui.state.workspace import Workspace
@@ -56,12 +57,26 @@ class Frame(QMainWindow):
         self.log, self.jobs, self.histories = TrafficLog(), Jobs(), QUndoGroup(self)
         self.projects = ProjectCommands(preferences, self.jobs, present)
         self.tree, self.problems = SiteTree(), Problems()
-        self.traffic, self.front_panel = Traffic(self.log), FrontPanel()
         self.welcome, self._centre = Welcome(), QStackedWidget()
         self._centre.addWidget(self.welcome)
         self.setCentralWidget(self._centre)
         self._site_bar = row()
         self.docks = self._make_docks()
+
+    @cached_property
+    def traffic(self) -> Traffic:
+        """The start page has no docks, so the two costly ones are filled when they are first needed."""
+        from app.ui.docks.traffic import Traffic
+
+        self.docks["traffic"].setWidget(made := Traffic(self.log))
+        return made
+
+    @cached_property
+    def front_panel(self) -> FrontPanel:
+        from app.ui.docks.front_panel import FrontPanel
+
+        self.docks["panel"].setWidget(made := FrontPanel())
+        return made
 
     @property
     def session(self) -> DeviceSession | None:
@@ -75,6 +90,7 @@ class Frame(QMainWindow):
         self.statusBar().showMessage(text.partition("\n")[0], _MESSAGE_TIME)
 
     def show_dock(self, dock: QDockWidget) -> None:
+        self._fill_docks()
         dock.show()
         dock.raise_()
         if content := dock.widget():
@@ -91,6 +107,7 @@ class Frame(QMainWindow):
         self._centre.setCurrentWidget(page)
 
     def toggle_bottom(self) -> None:
+        self._fill_docks()
         shown = self.docks["problems"].isHidden()
         for dock in self.docks.values():
             if self.dockWidgetArea(dock) == _Area.BottomDockWidgetArea:
@@ -106,12 +123,15 @@ class Frame(QMainWindow):
             self.say(tr("Saved {file}.", file=self.workspace.project.path))
         self._show_title()
 
+    def _fill_docks(self) -> tuple[QWidget, QWidget]:
+        return self.traffic, self.front_panel
+
     def _make_docks(self) -> dict[str, QDockWidget]:
         contents: dict[str, tuple[str, QWidget]] = {
             "site": (tr("Site"), holder(column(self._site_bar, self.tree))),
             "problems": (tr("Problems"), self.problems),
-            "traffic": (tr("Traffic"), self.traffic),
-            "panel": (tr("Emulator panel"), self.front_panel),
+            "traffic": (tr("Traffic"), QWidget()),
+            "panel": (tr("Emulator panel"), QWidget()),
         }
         contents["site"][1].setFocusProxy(self.tree)
         docks = {}

@@ -5,14 +5,13 @@ Nothing that it imports at the top may load projects or drivers, since the first
 
 from __future__ import annotations
 
-import asyncio
 import contextlib
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent
 
-from app.core.files.diagnostics import Diagnostic
 from app.core.preferences import Preferences
 from app.errors import InputError
 from app.i18n import tr
@@ -26,6 +25,9 @@ from app.ui.tasks import cancel_all, spawn
 from app.ui.widgets.basics import tool
 
 if TYPE_CHECKING:
+    import asyncio
+
+    from app.core.files.diagnostics import Diagnostic
     from app.ui.state.edits import Spot
     from app.workflows.project.project import Project
 
@@ -37,7 +39,6 @@ _TREE_WIDTH, _DOCK_HEIGHT = 280, 165
 class MainWindow(Frame):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__(preferences, self.present)
-        self.finished = asyncio.Event()
         self.device_actions = DeviceActions(self)
         self.menus = Menus(self, self.device_actions)
         self.ways = Ways(self, self.menus, self.device_actions)
@@ -50,9 +51,17 @@ class MainWindow(Frame):
         self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - _FRAME))
         self.restoreGeometry(QByteArray.fromBase64(preferences.window.encode()))
         self._show_docks(False)
-        self._show_selection()
+        self._offer_next_step()
+        self.device_actions.show_state()
+        self.menus.show_state()
         self._show_title()
         self.welcome.setFocus()
+
+    @cached_property
+    def finished(self) -> asyncio.Event:
+        import asyncio
+
+        return asyncio.Event()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.finished.is_set():

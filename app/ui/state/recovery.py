@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-import secrets
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -22,7 +22,7 @@ class Slot:
     """A running window holds its slot's lock, so an unlocked draft is an orphan."""
 
     def __init__(self) -> None:
-        self._path = _folder() / f"{secrets.token_hex(6)}.json"
+        self._path = _folder() / f"{os.urandom(6).hex()}.json"
         self._lock = _lock_of(self._path)
 
     def keep(self, project: Project | None) -> None:

@@ -18,7 +18,7 @@ from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.evidence import Evidence
 from app.core.plugins.identity import Identity
 from app.core.plugins.job import Job
-from app.core.plugins.model import Action, Model
+from app.core.plugins.model import START, Action, Model
 from app.core.plugins.options import UNIDENTIFIED, Options
 from app.core.plugins.part import Parsed, Part
 from app.core.plugins.registry import installed
@@ -138,6 +138,10 @@ class DeviceSession(QObject):
     def holds(self, part_id: str) -> bool:
         """Whether the project has content for the part."""
         return self.project.holds(self.entry, self.parts[part_id])
+
+    @property
+    def can_run(self) -> bool:
+        return self.link.emulated or self.model.action(START) is not None
 
     def can_read(self, part_id: str) -> bool:
         return self.link.emulated or self.parts[part_id].spec.reading.evidence is not Evidence.PROVISIONAL
