@@ -43,9 +43,11 @@ def test_tab_stops_at_every_control_of_every_page(ui, family):
             assert not skipped, spec.id
 
 
-def test_enter_at_the_first_start_opens_the_demo_with_the_site_tree_in_focus(ui):
+def test_the_keys_of_the_start_page_open_the_demo_with_the_site_tree_in_focus(ui):
     with ui.qtbot.waitActive(ui.window):
         ui.window.activateWindow()
-    ui.qtbot.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
+    assert QApplication.focusWidget().text() == "Connect to a device…"
+    for key in (Qt.Key.Key_Tab, Qt.Key.Key_Return):
+        ui.qtbot.keyClick(QApplication.focusWidget(), key)
     ui.until(lambda: ui.window.session is not None)
     assert QApplication.focusWidget() is ui.window.tree

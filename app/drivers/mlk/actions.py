@@ -15,7 +15,7 @@ def status(device: Device) -> list[Reading]:
     mode = Mode.of(state.sclp)
     return [
         Reading("state", tr("State"), mode.name.lower(), tr(mode.value)),
-        Reading("sclp", "SCLP", state.sclp, describe_sclp(state.sclp)),
+        Reading("sclp", tr("Control register"), state.sclp, describe_sclp(state.sclp)),
         Reading(
             "sclp_bits", "", [bit.name.lower() for bit in BIT_TITLES if state.sclp & bit and bit.name], ""
         ),

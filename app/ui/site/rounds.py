@@ -13,6 +13,7 @@ from app.i18n import tr
 from app.ui.dialogs.form import Dialog, OptionsForm
 from app.ui.dialogs.messages import accepted
 from app.ui.shell.frame import Frame
+from app.ui.state.result import Ending, Result
 from app.ui.state.session import DeviceSession
 from app.ui.state.workspace import Workspace
 from app.ui.tasks import spawn
@@ -29,6 +30,8 @@ _TONES = {
     **dict.fromkeys((Status.WAITING, Status.SKIPPED), Tone.MUTED),
     Status.FAILED: Tone.ERROR,
 }
+# The gravest first.
+_ENDINGS = {Status.FAILED: Ending.FAILED, Status.DIFFERS: Ending.DIFFERS, Status.PLANNED: Ending.DIFFERS}
 
 
 class RoundsDialog(Dialog):
@@ -108,7 +111,7 @@ class RoundsDialog(Dialog):
                 await session.connect_device()
             items = await session.run(stage, lambda device: round_(device, items), options)
         except NaladkaError as error:
-            return rounds.all_failed(items, error)
+            return _told(session, stage, rounds.all_failed(items, error))
         for item in items:
             if item.status is Status.FAILED and item.plan and item.exit_code != Refused.exit_code:
                 session.note_cut([item.key])
@@ -116,7 +119,7 @@ class RoundsDialog(Dialog):
                 session.note_held(item.key, item.held)
             if item.exit_code == LinkError.exit_code:
                 session.set_failure(item.message.partition("\n")[0])
-        return items
+        return _told(session, stage, items)
 
     def _show_device(self, name: str) -> None:
         for line, item in zip(self._rows[name], self.items[name], strict=True):
@@ -240,3 +243,14 @@ def _items(workspace: Workspace) -> dict[str, list[Item]]:
         for session in sessions
         if session
     }
+
+
+def _told(session: DeviceSession, stage: str, items: list[Item]) -> list[Item]:
+    """A round's end is the device's last result too."""
+    if items:
+        statuses = {item.status for item in items}
+        ending = next((ending for status, ending in _ENDINGS.items() if status in statuses), Ending.DONE)
+        verdict = "; ".join(f"{tr(item.part.spec.title)}: {tr(item.status.value)}" for item in items)
+        remarks = dict.fromkeys(line for item in items for line in item.message.splitlines())
+        session.results.tell(Result(stage, ending, verdict, list(remarks)))
+    return items

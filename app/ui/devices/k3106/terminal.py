@@ -101,7 +101,7 @@ class TerminalPage(Page):
             if profile is not BUILT_IN:
                 profile.require(emulated=False)
         except (InputError, Refused) as error:
-            self.profile.say(str(error), Tone.ERROR)
+            self.profile.say(error.reason, Tone.ERROR)
             return
         if profile is BUILT_IN:
             self.profile.say(

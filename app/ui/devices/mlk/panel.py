@@ -78,7 +78,7 @@ class PanelPage(Page):
         mode = Mode.of(state.sclp)
         self.mode.say(tr(mode.value), _TONES[mode])
         self.registers.say(
-            f"SCLP = {state.sclp} (0x{state.sclp:04X}). {actions.breakpoint_note(state.debug)}",
+            f"{tr('Control register')}: 0x{state.sclp:04X}. {actions.breakpoint_note(state.debug)}",
             Tone.WARNING if state.debug else None,
         )
         self.analog.say(str(state.analog))
