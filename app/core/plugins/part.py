@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from app.core.documents.document import Block, Document
 from app.core.emulation.emulator import Emulator
@@ -112,6 +112,10 @@ class Part(ABC, Generic[T]):
             return self.parse(source, context or Context())
         except BrokenFile as error:
             return Parsed(None, error.diagnostics)
+
+    def plan_beside(self, device: Device, held: T, wanted: T, others: Mapping[str, Any]) -> Plan:
+        """For a plan that depends on the rest of the write. `others` are the user's values, by part id."""
+        return self.plan(device, held, wanted)
 
     def completed(self, held: T, wanted: T) -> T:
         """What the device holds once `wanted` is written: what the user left unset stays as it is held."""

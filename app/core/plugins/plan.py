@@ -54,6 +54,8 @@ class Plan:
     ways: Sequence[WayOn] = ()
     # The changes that no step makes. The effects say why, and the write ends as a difference.
     left: Sequence[Change] = ()
+    # What the result says beside its verdict, even if nothing was sent: that the program will not run, say.
+    caveats: Sequence[str] = ()
 
 
 class Mismatch(NaladkaError):

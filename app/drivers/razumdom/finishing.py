@@ -12,7 +12,7 @@ from app.core.plugins.part import Part
 from app.core.plugins.plan import Mismatch, Phase, Plan, Step
 from app.drivers.razumdom import RESTART, driver, restarting
 from app.drivers.razumdom.codecs import DHCP
-from app.drivers.razumdom.modules import module_of
+from app.drivers.razumdom.modules import Module, module_of
 from app.i18n import tr
 
 T = TypeVar("T")
@@ -34,9 +34,20 @@ def finished(plan: Plan, device: Device, part: Part[T], wanted: T, new_host: str
         )
         steps.append(compare)
         effects.append(
-            tr("The module then restarts, and its outputs switch. Naladka follows it and compares once more.")
+            tr("The module then restarts, and its outputs may switch. It is followed and compared once more.")
         )
-    return replace(plan, steps=steps, effects=effects)
+    advice = _how_to_prove(module_of(part.model)) if plan.steps else []
+    return replace(plan, steps=steps, effects=effects, caveats=[*plan.caveats, *advice])
+
+
+def _how_to_prove(module: Module) -> list[str]:
+    """Only a module with a command to save tells that it has saved."""
+    if module.save is not None:
+        return []
+    proof = tr("To prove that it lasts, switch the module off and on, and verify.")
+    if module.has_ethernet:
+        return [proof, tr("If it is lost, write again and press “Save” on the module's web page.")]
+    return [tr("The module saves by itself, and does not tell when. Leave it on for a while first."), proof]
 
 
 def _require_held(part: Part[T], wanted: T, device: Device) -> None:

@@ -101,7 +101,7 @@ def _while_switched_off(device: Device, steps: list[Step], logic: int, *, is_set
             "The scenes will not run: “{setting}” is “{value}”.", setting=change.subject, value=change.old
         )
         way = replace(_SWITCH_ON, hint="") if is_set else _SWITCH_ON
-        return Plan(steps, [idle], ways=[way])
+        return Plan(steps, [idle], ways=[way], caveats=[idle])
     if is_set:
         reason = tr(
             "The scenes cannot be switched on: in the settings to be written, “{setting}” is “{value}”.",

@@ -55,6 +55,7 @@ class Item:
     where: str = ""
     emulated: bool = False
     uncompared: Sequence[str] = ()
+    caveats: Sequence[str] = ()
 
     @property
     def key(self) -> str:
@@ -68,7 +69,7 @@ class Item:
     @property
     def details(self) -> list[str]:
         """What there is to say beside the changes."""
-        lines = [*self.message.splitlines(), *not_compared(self.uncompared)]
+        lines = [*self.message.splitlines(), *self.caveats, *not_compared(self.uncompared)]
         if self.plan and self.share and self.status is Status.PLANNED:
             lines += [self.plan.why_anew, *self.share.notes, *self.plan.blocker.splitlines()]
             lines += [tr("Backup: {file}", file=self.share.backup)] if self.share.backup else []
@@ -256,6 +257,7 @@ def _concluded(items: Sequence[Item], outcome: Outcome, status_of: Callable[[Ite
             held=outcome.held[item.key],
             changes=outcome.differences.get(item.key, item.changes),
             uncompared=outcome.uncompared[item.key],
+            caveats=outcome.caveats.get(item.key, ()),
         )
         return replace(item, status=status_of(item))
 

@@ -34,6 +34,8 @@ class Outcome:
     backups: Sequence[Path] = ()
     # What a read could not get from the device.
     unread: Sequence[str] = ()
+    # What the verdict of a write does not prove.
+    caveats: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @property
     def changes(self) -> list[Change]:
@@ -48,6 +50,7 @@ class Outcome:
     def gaps(self) -> list[str]:
         uncompared = [item for items in self.uncompared.values() for item in items]
         return [
+            *dict.fromkeys(caveat for caveats in self.caveats.values() for caveat in caveats),
             *not_compared(uncompared),
             *([tr("Not read: {what}", what="; ".join(self.unread))] if self.unread else []),
             *(tr("Left out: {reason}", reason=reason) for reason in self.left_out.values()),

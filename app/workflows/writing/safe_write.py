@@ -80,7 +80,7 @@ def prepare(device: Device, order: Order, *, dry_run: bool = False) -> WritePlan
     with contextlib.nullcontext() if dry_run else _noting_failure(device, wanted):
         identity = with_serial_number(device, confirm_model(device))
         shares = [
-            _share(device, part, _read(device, part, value, tr("Backing up")), value, identity)
+            _share(device, part, _read(device, part, value, tr("Backing up")), value, identity, order)
             for part, value in wanted.items()
         ]
         plan = WritePlan(order, device.whereabouts, identity, shares, left_out)
@@ -90,7 +90,7 @@ def prepare(device: Device, order: Order, *, dry_run: bool = False) -> WritePlan
 def replan(device: Device, plan: WritePlan) -> WritePlan:
     """The same write under the device's present options."""
     shares = [
-        replace(_share(device, old.part, old.held, old.wanted, old.identity), backup=old.backup)
+        replace(_share(device, old.part, old.held, old.wanted, old.identity, plan.order), backup=old.backup)
         for old in plan.shares
     ]
     return replace(plan, shares=shares)
@@ -165,10 +165,15 @@ def _read_back(device: Device, share: PreparedWrite[T]) -> T:
     return held
 
 
-def _share(device: Device, part: Part[T], held: T, wanted: T, identity: Identity) -> PreparedWrite[T]:
+def _share(
+    device: Device, part: Part[T], held: T, wanted: T, identity: Identity, order: Order
+) -> PreparedWrite[T]:
     whole = part.completed(held, wanted)
     is_lone = installed().needs_lone_device(device.model, device.address, device.options)
-    plan = _with_findings(part.plan(device, held, whole), part.findings_once_written(held, wanted))
+    others = {other.spec.id: value for other, value in order.wanted.items() if other is not part}
+    plan = _with_findings(
+        part.plan_beside(device, held, whole, others), part.findings_once_written(held, wanted)
+    )
     changes = [change for change in part.changes(held, whole) if not (plan.steps and change in plan.left)]
     relies_on = reach.for_writing(part, wanted, device.options, device.emulated)
     return PreparedWrite(part, held, wanted, identity, None, changes, plan, is_lone, relies_on)
@@ -205,7 +210,10 @@ def _still_true(device: Device, shown: WritePlan) -> WritePlan:
     # The serial number comes last, as near to the first write as it can be.
     _refuse_another(shown, with_serial_number(device, identity))
     pairs = [
-        (old, replace(_share(device, old.part, now, old.wanted, old.identity), backup=old.backup))
+        (
+            old,
+            replace(_share(device, old.part, now, old.wanted, old.identity, shown.order), backup=old.backup),
+        )
         for old, now in zip(shown.shares, held, strict=True)
     ]
     fresh = replace(shown, shares=[new for _, new in pairs])
@@ -298,4 +306,6 @@ def _noting_failure(
 
 def _outcome(verdict: Verdict, device: Device, plan: WritePlan, held: Mapping[str, Any]) -> Outcome:
     saved = [share.backup for share in plan.shares if share.backup]
-    return Outcome(verdict, device.whereabouts, held, {}, plan.order.uncompared(held), plan.left_out, saved)
+    uncompared = plan.order.uncompared(held)
+    caveats = {share.part.spec.id: share.plan.caveats for share in plan.shares}
+    return Outcome(verdict, device.whereabouts, held, {}, uncompared, plan.left_out, saved, caveats=caveats)

@@ -2,9 +2,16 @@
 
 import contextlib
 import json
+from pathlib import Path
 
 import pytest
 
+from app.core.connect import open_device
+from app.core.files.source import Source
+from app.core.plugins.registry import installed
+from app.link.settings import PortSettings
+from app.workflows.writing import safe_write
+from app.workflows.writing.order import Order
 from tests.bench import FarEnd
 from tests.drivers.razumdom.observed import DDL84R, DDM845R, DRM88R, MISSING, Module, Refusal
 
@@ -185,6 +192,7 @@ def test_the_plan_tells_of_scenes_that_are_switched_off_and_offers_the_switch(wi
     told = call("write", "MATH IR40++\n", "--yes").out
     assert ("will not run" in told, "--scenes-on" in told, "at once" in told) == (True, True, False)
     assert module.ram[2691] == 0
+    assert "will not run" in call("write", "MATH IR40++\n", "--yes").out
     assert "switched off → scenes" in call("write", "MATH IR40++\n", "--yes", "--scenes-on").out
     assert module.stored[2691] == 1
     assert "at once" in call("write", "MATH IR41++\n", "--yes").out
@@ -197,3 +205,60 @@ def test_a_value_that_this_firmware_would_drop_is_not_sent(wired):
     assert "Firmware 1.04 takes only 0…1000" in refusal.err
     _, call = wired("ddl84r", DDL84R(identity=(1, 5, 0, 8)))
     assert call("write", "#\nramp1 = 2000\n", "--yes").code == 0
+
+
+@contextlib.contextmanager
+def planned(model_id, module, settings, scenes, **options):
+    """One plan for both parts."""
+    model = installed().model(model_id)
+    texts = {model.part("settings"): settings, model.part("scenes"): scenes}
+    order = Order.of({part: part.check(Source.of(Path("x"), text)) for part, text in texts.items()})
+    with (
+        FarEnd(module) as far,
+        open_device(model, far.port, PortSettings(model.line, 0.15), emulated=True) as device,
+    ):
+        device.options = options
+        yield device, safe_write.prepare(device, order)
+
+
+@pytest.mark.parametrize(
+    ("held", "settings", "runs"),
+    [
+        (0, 'logic = "scenes"', True),
+        (1, 'logic = "off"', False),
+        (0, "hr82 = 1", False),
+        (1, "hr82 = 1", True),
+    ],
+)
+def test_the_plan_goes_by_the_settings_of_the_same_write(held, settings, runs):
+    module = DDM845R()
+    module.ram[2691] = held
+    with planned("ddm845r", module, settings, "MATH IR40++\nGOTO 0") as (device, plan):
+        told = [plan.notes, safe_write.commit(device, plan).remarks]
+    assert [any("will not run" in line for line in lines) for lines in told] == [not runs] * 2
+    assert (module.ram[2691] == 1) == runs
+    if runs and not held:
+        assert module.writes[-1] == 2691
+
+
+@pytest.mark.parametrize("restart", [False, True])
+def test_the_switch_beside_settings_that_leave_the_logic_alone(restart):
+    module, options = DRM88R(), {"scenes-on": True, "restart": restart}
+    module.ram[2691] = 2
+    with planned("drm88r", module, "averaging = 9", "MATH IR40++", **options) as (device, plan):
+        safe_write.commit(device, plan)
+    assert [module.stored[at] for at in (75, 100, 2691)] == [9, 1, 1]
+    with planned("drm88r", module, 'logic = "off"', "MATH IR40++", **options) as (device, plan):
+        assert "cannot be switched on" in plan.blocker
+
+
+def test_the_plan_knows_that_the_same_write_makes_a_master():
+    scene = "MB IN: t:1s; SlaveID:5; Funct:HR; Reg:6; Count:2; Result:IR31"
+    with planned("ddl04er", Module(), 'mode = "master"', scene) as (_, plan):
+        assert not any("slave only" in note for note in plan.notes)
+
+
+@pytest.mark.parametrize(("model", "advises"), [("ddl04er", True), ("ddm845r", True), ("ddl84r", False)])
+def test_the_result_says_how_to_prove_that_a_write_lasts(wired, model, advises):
+    _, call = wired(model)
+    assert ("off and on, and verify" in call("write", "#\naveraging = 9\n", "--yes").out) == advises

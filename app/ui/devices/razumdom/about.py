@@ -18,6 +18,8 @@ from app.ui.widgets.basics import Label, column, group, holder, scrolled
 from app.ui.widgets.flow import Flow
 
 _CLOSE_ENOUGH = 3
+# After a power cut, no model's clock starts later than this.
+_LAST_STARTING_YEAR = 2016
 
 
 class AboutPage(Page):
@@ -54,6 +56,8 @@ class AboutPage(Page):
                 tr("It is {time} away from this computer's.", time=format_duration(seconds * SECOND)),
                 Tone.WARNING,
             )
+        elif about.clock and about.clock.year > _LAST_STARTING_YEAR:
+            self.drift.say(tr("It shows another date than this computer's."), Tone.WARNING)
         else:
             self.drift.say(
                 tr("It is not set. The module has no battery, so a power cut resets it."),

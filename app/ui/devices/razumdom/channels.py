@@ -50,7 +50,10 @@ class ChannelsPage(SettingsPage):
         elif module.outputs:
             groups.append(group(tr("Module outputs"), self._lamp_grid(Kind.COIL, module.outputs)))
         if inputs := module.inputs if module.is_mapped else range(1, 9):
-            groups.append(group(tr("Discrete inputs"), self._lamp_grid(Kind.DI, inputs)))
+            title = tr("Discrete inputs")
+            if module.firmware and module.firmware.open_input:
+                title += ": " + tr("lit while the contact is open")
+            groups.append(group(title, self._lamp_grid(Kind.DI, inputs)))
         if module.analogue:
             groups.append(group(tr("Analogue inputs"), self._analogue()))
         flags = [self._lamp(Register(Kind.COIL, n), str(n)) for n in module.flags]

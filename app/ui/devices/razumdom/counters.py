@@ -21,10 +21,10 @@ class CountersPage(SettingsPage):
         self.readings, self.rates = ([Label(bold=True) for _ in range(COUNTERS)] for _ in range(2))
         columns: list[Column] = [
             (tr("Pulses in all"), self.counts),
-            (f"/ {tr('Count divisor')}", "divisor"),
+            (f"/ {tr('Divisor')}", "divisor"),
             (f"+ {tr('Initial reading')}", "offset"),
             (f"= {tr('Meter reading')}", self.readings),
-            (f"{tr('Counting period')}, {tr('ms')}", "period"),
+            (f"{tr('Period')}, {tr('ms')}", "period"),
             (tr("Pulses in it"), self.pulses),
             ("× K", "k"),
             ("/ N", "n"),

@@ -100,11 +100,10 @@ class InputsPage(SettingsPage):
             lambda at, found: self.grid.put(at, {"k": found.k, "n": found.n, "b": found.b})
         )
         keys = [key for key in INPUT_KEYS if key in self.module.settings]
+        measuring = group(tr("Measuring"), self.form(*keys))
         groups = row(
-            column(
-                group(tr("Input coefficients"), self.grid), group(tr("Measuring"), self.form(*keys)), None
-            ),
-            column(group(tr("Two-point calibration"), self.calibrator), None),
+            column(group(tr("Input coefficients"), self.grid), None),
+            column(group(tr("Two-point calibration"), self.calibrator), measuring, None),
             None,
         )
         return scrolled(holder(column(self.status, groups, None, margin=8)))
