@@ -12,6 +12,7 @@ from app import api
 from app.cli.commands import entries
 from app.core.plugins.evidence import EVIDENCE_HELP
 from app.core.plugins.registry import installed
+from app.workflows.project.demo import SHIPPED
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")]
@@ -101,6 +102,12 @@ def test_the_sample_files(naladka, tmp_path, page, mark, name, command):
     outcome = naladka(*command, tmp_path / name)
     assert (outcome.code, outcome.err) == (0, "")
     assert "warning" not in outcome.out
+
+
+def test_the_sample_acceptance_test(naladka, tmp_path):
+    devices = (SHIPPED / "fst" / "site.naladka").read_text("utf-8").partition("[[tests]]")[0]
+    (tmp_path / "a.naladka").write_text(devices + example("acceptance.md", "toml tests"), "utf-8")
+    assert naladka("site", "test", tmp_path).out == "Methane starts the fans: passed\nPassed: 1.\n"
 
 
 def test_every_public_name_and_every_command_is_described():
