@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from random import Random
 from typing import Any
 
@@ -61,6 +62,11 @@ def _controller_settings(n: int) -> str:
     )
 
 
+def _controller_menu(n: int) -> str:
+    """Two submenus, so that a write can be cut between them."""
+    return f"serial1 = {{ reply_delay = {4 + n}, sync_time = {n} }}\nlan2 = {{ modbus_id = {8 + n} }}\n"
+
+
 def _controller_program(n: int) -> str:
     counts = "".join(f"        incr 0x{2 * (n + line):04X}\n" for line in range(60 + 10 * n))
     head = "#include k3106.inc\n        start_task 1, task\n        end_main_task\n"
@@ -118,6 +124,14 @@ SUBJECTS = (
             Part("program", ".asm", _controller_program, lambda plc: plc.code),
         ),
         4,
+        provisional=True,
+    ),
+    Subject(
+        "k3106-menu",
+        "k3106",
+        5,
+        (Part("settings", ".toml", _controller_menu, lambda plc: plc.stored.model_dump_json()),),
+        options={"profile": str(Path(__file__).with_name("k3106-terminal.toml"))},
         provisional=True,
     ),
     Subject(

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
+from app import errors
 from app.core.plugins.evidence import Capability, Evidence
 from app.core.plugins.lazy import Lazy
 from app.core.plugins.model import START, Action, Model, PageSpec, PartSpec
@@ -32,7 +33,9 @@ LEARN_MORE = WayOn(
     N_("Run “naladka learn” on a capture of the longer lesson."),
     page="terminal",
 )
-ENTRY_SHEET = WayOn(hint=N_("“naladka sheet” makes the entry sheet."))
+ENTRY_SHEET = WayOn(
+    N_("Entry sheet…"), N_("“naladka sheet” makes the entry sheet."), command=errors.Command.ENTRY_SHEET
+)
 
 _BY_LESSON = N_(
     "Teach Naladka the terminal in one short lesson, and it will use the controller's menu. "

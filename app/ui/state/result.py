@@ -12,7 +12,7 @@ from app.core.files.diagnostics import BrokenFile
 from app.core.plugins.plan import Change
 from app.errors import SHOW_PROBLEMS, Cancelled, NaladkaError, WayOn
 from app.i18n import tr
-from app.workflows.writing.failure import WriteFailed
+from app.workflows.writing.failure import PartlyWritten, WriteFailed
 
 
 class Ending(Enum):
@@ -83,5 +83,9 @@ def _failure(operation: str, error: NaladkaError) -> Result:
         verdict = " ".join([tr("The write is not complete."), *error.state])
         remarks = [line for line in lines if line not in verdict]
         return Result(operation, Ending.FAILED, verdict, remarks, ways=error.ways)
+    if isinstance(error, PartlyWritten):
+        outcome = error.outcome
+        verdict = tr("Written in part. Differences: {count}.", count=len(outcome.changes))
+        return Result(operation, Ending.DIFFERS, verdict, outcome.gaps, outcome.changes, error.ways)
     ending = Ending.CANCELLED if isinstance(error, Cancelled) else Ending.FAILED
     return Result(operation, ending, lines[0], lines[1:], ways=error.ways)

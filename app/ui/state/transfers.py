@@ -25,7 +25,7 @@ from app.ui.tasks import in_thread
 from app.workflows import operations, reading
 from app.workflows.line.adding import truer_connection
 from app.workflows.writing import backups, proving, reach, replaced, safe_write
-from app.workflows.writing.failure import WriteFailed
+from app.workflows.writing.failure import PartlyWritten, WriteFailed
 from app.workflows.writing.order import NothingSet, Order
 from app.workflows.writing.outcome import Outcome
 
@@ -216,6 +216,9 @@ async def _written(session: DeviceSession, order: Order, asking: bool) -> tuple[
             return await session.run(tr("Writing"), partial(safe_write.commit, plan=plan), options), plan.ways
         except safe_write.Outdated as outdated:
             plan = outdated.plan
+        except PartlyWritten as partly:
+            _note_held(session, partly.outcome)
+            raise
         except WriteFailed:
             session.note_cut([share.part.spec.id for share in plan.active])
             raise
@@ -286,7 +289,7 @@ async def _run_within_reach(
     options: Options | None = None,
 ) -> T:
     """Work that would be refused whole is refused before the port is opened."""
-    reach.left_out(needs, emulated=session.link.emulated)
+    reach.left_out(needs, emulated=session.link.emulated, options=session.entry.options)
     return await session.run(title, work, options)
 
 

@@ -38,6 +38,8 @@ class Tap:
         self._stopping = threading.Event()
         self._threads: list[threading.Thread] = []
         self.byte_count = 0
+        # Why the device could not be reached for the latest client.
+        self.failure = ""
         with contextlib.ExitStack() as stack:
             self.port_name, work = self._open(listen, stack)
             self._file = CaptureWriter(path, self._device.text, str(settings.line))
@@ -107,6 +109,7 @@ class Tap:
             try:
                 device = opener(self._device)(self._settings)
             except PortError as error:
+                self.failure = error.reason
                 self._log.add(self._device.text, Kind.FAILURE, note=str(error))
                 return
             with contextlib.closing(device), contextlib.suppress(PortError):

@@ -16,6 +16,7 @@ from app.workflows import reading
 from app.workflows.project.project import Project
 from app.workflows.writing import backups, proving, safe_write, unfinished
 from app.workflows.writing.backups import Occasion
+from app.workflows.writing.failure import PartlyWritten
 from app.workflows.writing.order import NothingSet, Order
 from app.workflows.writing.outcome import Outcome, not_compared
 from app.workflows.writing.reach import OutOfReach
@@ -169,7 +170,7 @@ def commit(device: Device, items: Sequence[Item]) -> list[Item]:
             outcome = safe_write.commit(device, _plan_of(items))
         except safe_write.Outdated as outdated:
             return _planned(device, items, outdated.plan)
-        except safe_write.PartlyWritten as partly:
+        except PartlyWritten as partly:
             left = partly.outcome.differences
             return _concluded(
                 items, partly.outcome, lambda item: Status.DIFFERS if item.key in left else _done(item)

@@ -6,8 +6,18 @@ from pathlib import Path
 from app.core.plugins.plan import Step
 from app.errors import BACKUPS, WRITE_AGAIN, LinkError, NaladkaError, Refused
 from app.i18n import tr
+from app.workflows.writing.outcome import Outcome
 
 _LISTED = 8
+
+
+class PartlyWritten(NaladkaError):
+    """All that could be written is written and read back. The device still differs, as the plan has said."""
+
+    def __init__(self, outcome: Outcome) -> None:
+        reason = tr("Written in part. These still differ, and are left to enter by hand (device → wanted):")
+        super().__init__("\n".join([reason, *(f"  {one}" for one in outcome.changes), *outcome.remarks]))
+        self.outcome = outcome
 
 
 class WriteFailed(NaladkaError):

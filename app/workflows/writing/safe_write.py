@@ -31,7 +31,7 @@ from app.errors import (
 from app.i18n import tr
 from app.workflows.writing import backups, journal, proving, reach
 from app.workflows.writing.backups import Occasion
-from app.workflows.writing.failure import WriteFailed
+from app.workflows.writing.failure import PartlyWritten, WriteFailed
 from app.workflows.writing.order import Order
 from app.workflows.writing.outcome import Outcome, Verdict
 from app.workflows.writing.write_plan import PreparedWrite, WritePlan
@@ -48,15 +48,6 @@ class Outdated(Refused):
     def __init__(self, plan: WritePlan) -> None:
         super().__init__(plan.why_anew)
         self.plan = plan
-
-
-class PartlyWritten(NaladkaError):
-    """All that could be written is written and read back. The device still differs, as the plan has said."""
-
-    def __init__(self, outcome: Outcome) -> None:
-        reason = tr("Written in part. These still differ, and are left to enter by hand (device → wanted):")
-        super().__init__("\n".join([*outcome.remarks, reason, *(f"  {one}" for one in outcome.changes)]))
-        self.outcome = outcome
 
 
 def write(device: Device, order: Order, confirm: Callable[[WritePlan], bool]) -> Outcome:

@@ -57,7 +57,7 @@ class Menu:
         return f"{self._index + 1:02}/{len(self._items):02} {item}"
 
     def _value(self, menu: Submenu, key: str) -> Any:
-        return getattr(getattr(self._drafted(menu), menu.section), key)
+        return self._draft.get(key, getattr(getattr(self._stored(), menu.section), key))
 
     def _drafted(self, menu: Submenu) -> Configuration:
         return self._stored().changed(**{menu.section: self._draft})
@@ -73,9 +73,9 @@ class Menu:
         elif item == COMMAND:
             self.command = _byte(text) if text else self.command
         elif text or item == "speed":
-            draft = self._draft | {item: _parse(item, text, self._value(menu, item))}
-            self._stored().changed(**{menu.section: draft})  # it refuses a bad value
-            self._draft = draft
+            entered = {item: _parse(item, text, self._value(menu, item))}
+            checked = self._stored().changed(**{menu.section: entered})  # it refuses a bad value
+            self._draft[item] = getattr(getattr(checked, menu.section), item)
 
 
 def _parse(key: str, text: str, old: int | str) -> int | str:

@@ -20,7 +20,7 @@ class MemoryPage(MonitorPage):
 
     def refresh(self) -> None:
         # While the source has errors, the last good names stay.
-        if program := self.session.parsed("program").value:
+        if "program" in self.session.parts and (program := self.session.parsed("program").value):
             self._named = {at: name for name, at in program.registers.items() if 0 <= at < REGISTERS}
         super().refresh()
 

@@ -17,17 +17,19 @@ from app.core.files.source import Source, safe_name, write_atomically
 from app.core.plugins.device import Device
 from app.core.plugins.evidence import evidence_help
 from app.core.plugins.model import PageSpec
-from app.drivers.k3106 import OWN_PROFILE, PATH, WALK, driver, transit
+from app.drivers.k3106 import PATH, WALK, driver, transit
 from app.drivers.k3106.protocol import Way
 from app.drivers.k3106.terminal import walk
-from app.drivers.k3106.terminal.keypad import Key, Keypad
+from app.drivers.k3106.terminal.keypad import KEY_TITLES, Key, Keypad
 from app.drivers.k3106.terminal.profile import BUILT_IN, chosen_profile, installed_path, parse_profile
 from app.errors import Cancelled, InputError, NaladkaError, Refused
-from app.i18n import N_, tr
+from app.i18n import tr
 from app.link.legible import legible
 from app.ui import theme
-from app.ui.dialogs.messages import agree, file_to_open, file_to_save
+from app.ui.devices.k3106.lesson import LessonDialog
+from app.ui.dialogs.messages import accepted, agree, file_to_open, file_to_save
 from app.ui.pages.page import Page
+from app.ui.shell.frame import Frame
 from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, button, column, group, row, tip, tool
@@ -36,11 +38,12 @@ from app.workflows.writing import journal
 T = TypeVar("T")
 
 _MOST_LINES = 2000
+# Each key's icon and shortcut.
 _KEYS = {
-    Key.HOME: (N_("To the top"), "page-first", "Home"),
-    Key.UP: (N_("Item up"), "arrow-up", "Up"),
-    Key.DOWN: (N_("Item down"), "arrow-down", "Down"),
-    Key.SET: (N_("Set value"), "keyboard-return", "Return"),
+    Key.HOME: ("page-first", "Home"),
+    Key.UP: ("arrow-up", "Up"),
+    Key.DOWN: ("arrow-down", "Down"),
+    Key.SET: ("keyboard-return", "Return"),
 }
 
 
@@ -60,6 +63,7 @@ class TerminalPage(Page):
         self.walk = button(tr("Menu report") + "…", self._walk, "file-tree")
         self.walk.setToolTip(tip(evidence_help(WALK)))
         self.choose = button(tr("Profile…"), self._choose_profile, "file-cog-outline")
+        self.learn = button(tr("Learn the terminal…"), self._learn, "school-outline")
         self.identifier, self.profile = Label(wrap=True), Label(wrap=True)
         self.item = Label(wrap=True)
         font = theme.fixed_font()
@@ -69,8 +73,8 @@ class TerminalPage(Page):
         self.value.setAccessibleName(self.value.placeholderText())
         pad = group(tr("Present item"), self.item, keys := row(self.value))
         self.keys = {
-            key: action(pad, tr(title), partial(self.press, key), icon, shortcut)
-            for key, (title, icon, shortcut) in _KEYS.items()
+            key: action(pad, tr(KEY_TITLES[key]), partial(self.press, key), icon, shortcut)
+            for key, (icon, shortcut) in _KEYS.items()
         }
         self.keys[Key.SET].setShortcuts([QKeySequence("Return"), QKeySequence("Enter")])
         for position, key in enumerate(self.keys.values()):
@@ -80,8 +84,10 @@ class TerminalPage(Page):
         self.history = QPlainTextEdit(readOnly=True, maximumBlockCount=_MOST_LINES)
         self.history.setFont(theme.fixed_font())
         self.history.setPlaceholderText(tr("Each key and its answer will be listed here."))
-        top = row(Label(tr("Device")), self.path, self.open, None, self.walk, self.choose)
-        self.setLayout(column(top, self.identifier, pad, self.history, self.profile, margin=6))
+        top = row(Label(tr("Device")), self.path, self.open, None, self.walk)
+        source = row(self.learn, self.choose, self.profile)
+        source.setStretchFactor(self.profile, 1)
+        self.setLayout(column(source, top, self.identifier, pad, self.history, margin=6))
         self._forget()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -104,8 +110,13 @@ class TerminalPage(Page):
             self.profile.say(error.reason, Tone.ERROR)
             return
         if profile is BUILT_IN:
+            text = tr(
+                "The real keys are not known yet, so the terminal and the settings work on the emulator only."
+            )
+            is_learnt = installed_path().is_file()
             self.profile.say(
-                evidence_help(OWN_PROFILE), Tone.MUTED if self.session.link.emulated else Tone.WARNING
+                tr("The emulator has keys of its own.") if is_learnt else text,
+                Tone.MUTED if self.session.link.emulated else Tone.WARNING,
             )
         else:
             self.profile.say(tr("The bytes are those of {file}.", file=installed_path()), Tone.MUTED)
@@ -122,7 +133,7 @@ class TerminalPage(Page):
         async with self._one_at_a_time:
             path, title = (
                 await self._permitted(setting=key is Key.SET),
-                f"{tr(_KEYS[key][0])} {value}".strip(),
+                f"{tr(KEY_TITLES[key])} {value}".strip(),
             )
             what = f"{tr('Terminal')}: {self.item.text()} ← {title}"
 
@@ -209,12 +220,23 @@ class TerminalPage(Page):
                     self._show("", await self._run(path, path, _look))
                     QDesktopServices.openUrl(QUrl.fromLocalFile(file))
 
+    async def _learn(self) -> None:
+        window, link = self.window(), self.session.link
+        assert isinstance(window, Frame)
+        dialog = LessonDialog(window, self.session)
+        wants_terminal = await accepted(dialog, closing=dialog.stop)
+        self.session.state_changed.emit()
+        if wants_terminal:
+            if link.emulated and link.has_hardware:
+                self.session.workspace.use_emulator(link, False)
+            await self._open()
+
     async def _choose_profile(self) -> None:
         if path := await file_to_open(tr("Terminal profile file"), (".toml",), self.session.project.folder):
             source = Source.load(path)
             parse_profile(source)
             Source(installed_path(), source.data).save()
-            self.show_state()
+            self.session.state_changed.emit()
 
 
 def _look(device: Device) -> str:
