@@ -54,7 +54,7 @@ def with_device(content: Snapshot, connection: Connection, model: Model, address
 def with_connection(site: Site, wanted: Connection) -> tuple[Site, str]:
     """A connection is made unless this port has one at this speed. Also returns its name."""
     for connection in site.connections:
-        if (connection.wire, connection.line) == (wanted.wire, wanted.line):
+        if all(getattr(connection, key) == getattr(wanted, key) for key in ("wire", "line", "modbus_ascii")):
             return site, connection.name
     wish = tr("Line") if wanted.port == EMULATOR_PORT else wanted.shown_port.removeprefix("/dev/")
     name = free_name(wish, {other.name for other in site.connections})
