@@ -1,9 +1,9 @@
 """What the user has typed survives a read, a slip and an undo that they did not mean."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QInputDialog, QLineEdit
 
-from app.ui.devices.kp32.grid_model import AMOUNT, COMMENT
+from app.ui.devices.kp32.grid_model import AMOUNT, COMMENT, FIRST_OUTPUT
 from app.ui.dialogs.changes import ChangesDialog
 from app.workflows.writing import backups
 
@@ -81,3 +81,17 @@ def test_a_slip_in_a_switchs_cell_stays_open_with_its_error(ui):
     ui.qtbot.keyClick(editor, Qt.Key.Key_Return)
     ui.until(lambda: cell.data() == "12 s")
     assert not grid.problem.text()
+
+
+def test_a_slip_in_a_name_keeps_its_dialog_open(ui):
+    ui.open_demo("kp32")
+    grid = ui.click_tab("Program").grid
+    grid.table.horizontalHeader().sectionDoubleClicked.emit(FIRST_OUTPUT + 20)
+    dialog = ui.dialog(QInputDialog)
+    ui.type(dialog.findChild(QLineEdit), "Pump")
+    ui.push("OK")
+    assert (dialog.isVisible(), dialog.textValue()) == (True, "Pump")
+    assert "Pump" in dialog.labelText()
+    ui.type(dialog.findChild(QLineEdit), "Pump2")
+    ui.push("OK")
+    ui.until(lambda: grid.model.listing.names.get(21) == "Pump2")

@@ -11,12 +11,13 @@ from PySide6.QtWidgets import (
     QDialog,
     QFileDialog,
     QInputDialog,
+    QLabel,
     QMainWindow,
     QMessageBox,
     QWidget,
 )
 
-from app.errors import WayOn
+from app.errors import NaladkaError, WayOn
 from app.folders import untitled_projects
 from app.i18n import tr
 
@@ -94,10 +95,32 @@ async def agree(text: str, verb: str) -> bool:
     return await choose(text, [verb]) == 0
 
 
-async def ask_text(title: str, label: str, text: str = "") -> str | None:
-    dialog = QInputDialog(main_window())
+class _TextDialog(QInputDialog):
+    def __init__(self, label: str, check: Callable[[str], object]) -> None:
+        super().__init__(main_window())
+        self._label, self._check = label, check
+        self.setLabelText(label)
+        for shown in self.findChildren(QLabel):
+            shown.setTextFormat(Qt.TextFormat.PlainText)
+
+    def done(self, result: int) -> None:
+        try:
+            if result == QDialog.DialogCode.Accepted:
+                self._check(self.textValue())
+        except NaladkaError as error:
+            self.setLabelText(f"{self._label}\n\n⚠ {error.reason}")
+        else:
+            super().done(result)
+
+
+async def ask_text(
+    title: str, label: str, text: str = "", check: Callable[[str], object] = str, verb: str = ""
+) -> str | None:
+    """While `check` raises, the dialog stays open with the error and with what was typed."""
+    dialog = _TextDialog(label, check)
     dialog.setWindowTitle(title)
-    dialog.setLabelText(label)
+    if verb:
+        dialog.setOkButtonText(verb)
     dialog.setTextValue(text)
     return dialog.textValue() if await accepted(dialog) else None
 

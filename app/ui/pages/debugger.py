@@ -160,9 +160,13 @@ class DebugPanel(QWidget):
 
     async def _ask_value(self, item: QTreeWidgetItem) -> None:
         name = item.text(0)
-        text = await ask_text(name, tr("New value. Leave it empty to stop forcing."))
+        text = await ask_text(name, tr("New value. Leave it empty to stop forcing."), check=_forced_value)
         if text is not None:
-            self.force(name, parse_value(text.strip()) if text.strip() else None)
+            self.force(name, _forced_value(text))
+
+
+def _forced_value(text: str) -> Value | None:
+    return parse_value(text.strip()) if text.strip() else None
 
 
 def _spell(variable: Variable) -> str:

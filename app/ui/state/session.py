@@ -144,7 +144,8 @@ class DeviceSession(QObject):
         return self.link.emulated or self.model.action(START) is not None
 
     def can_read(self, part_id: str) -> bool:
-        return self.link.emulated or self.parts[part_id].spec.reading.evidence is not Evidence.PROVISIONAL
+        reading = self.parts[part_id].how_read(self.entry.options, emulated=self.link.emulated)
+        return self.link.emulated or reading.evidence is not Evidence.PROVISIONAL
 
     def findings(self) -> list[tuple[str, Diagnostic]]:
         """Those of `checks`, each with its part. A part that the user has not made has nothing wrong."""

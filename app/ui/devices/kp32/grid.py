@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QRect, QSize, Qt, Signal
@@ -199,5 +200,8 @@ class Grid(QWidget):
         if FIRST_OUTPUT <= section < COMMENT:
             number = section - FIRST_OUTPUT + 1
             old = self.model.listing.names.get(number, "")
-            if (name := await ask_text(tr("Output {number}", number=number), tr("Name"), old)) is not None:
-                self.edited.emit(self.model.listing.with_name(number, name))
+            named = partial(self.model.listing.with_name, number)
+            if (
+                name := await ask_text(tr("Output {number}", number=number), tr("Name"), old, named)
+            ) is not None:
+                self.edited.emit(named(name))

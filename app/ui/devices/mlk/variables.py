@@ -95,7 +95,11 @@ class VariablesPage(Page):
             return
         name, cell, _, _ = self._variables[index]
         text = await ask_text(
-            name, tr("New value ({type}):", type=cell.type.name), self._items[index].text(_VALUE)
+            name,
+            tr("New value ({type}):", type=cell.type.name),
+            self._items[index].text(_VALUE),
+            partial(values.accepted, name, cell.type),
+            tr("Write"),
         )
         if text is None:
             return
