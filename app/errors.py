@@ -48,6 +48,7 @@ class WayOn:
 PORT_SETTINGS = WayOn(N_("Port settings…"), command=Command.EDIT_CONNECTION)
 DEVICE_PROPERTIES = WayOn(N_("Device properties…"), command=Command.EDIT_DEVICE)
 READ_THE_DEVICE = WayOn(N_("Read"), command=Command.READ)
+WRITE_THE_PROJECT = WayOn(N_("Write…"), command=Command.WRITE)
 WRITE_AGAIN = WayOn(N_("Write again…"), command=Command.WRITE)
 SHOW_PROBLEMS = WayOn(N_("Show the problems"), command=Command.SHOW_PROBLEMS)
 BACKUPS = WayOn(N_("Backups…"), command=Command.BACKUPS)

@@ -112,6 +112,7 @@ def test_a_logic_controller_gets_a_vendors_image(ui, reach, is_cut, tmp_path):
     if is_cut:
         assert "The logic is stopped." in meet_the_cut(ui, cable)
         assert controller.flash[: len(image)] != image
+        assert "Write again…" not in ui.texts()  # it would write the project's image
         write_the_image()
     ui.until_result("read-back matches")
     assert "The logic is stopped." in ui.result

@@ -1,7 +1,7 @@
 """Connect, Read, Write, Verify, Build and Run: the same for every device."""
 
 import contextlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any, TypeVar
@@ -12,26 +12,34 @@ from app.core.plugins.model import START, Action
 from app.core.plugins.options import WITH_PASSWORDS, Options
 from app.core.plugins.part import Parsed, Part
 from app.core.plugins.plan import Change
-from app.errors import BACKUPS, READ_THE_DEVICE, Cancelled, Command, NaladkaError, WayOn
-from app.i18n import N_, tr
+from app.errors import (
+    READ_THE_DEVICE,
+    WRITE_AGAIN,
+    WRITE_THE_PROJECT,
+    Cancelled,
+    NaladkaError,
+    WayOn,
+)
+from app.i18n import tr
 from app.ui.dialogs.changes import ChangesDialog
 from app.ui.dialogs.form import ask_options
 from app.ui.dialogs.messages import accepted, show_notice
 from app.ui.dialogs.plan import PlanDialog
 from app.ui.dialogs.result import ResultDialog
+from app.ui.state import sparing
 from app.ui.state.result import Ending, Result
 from app.ui.state.session import DeviceSession
 from app.ui.tasks import in_thread
 from app.workflows import operations, reading
 from app.workflows.line.adding import truer_connection
-from app.workflows.writing import backups, proving, reach, replaced, safe_write
+from app.workflows.writing import proving, reach, replaced, safe_write
 from app.workflows.writing.failure import PartlyWritten, WriteFailed
 from app.workflows.writing.order import NothingSet, Order
 from app.workflows.writing.outcome import Outcome
 
 T = TypeVar("T")
 
-_RECONCILE = (WayOn(N_("Write…"), command=Command.WRITE), READ_THE_DEVICE)
+_RECONCILE = (WRITE_THE_PROJECT, READ_THE_DEVICE)
 
 
 async def connect(session: DeviceSession) -> None:
@@ -68,7 +76,7 @@ async def read(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
             p for p in differing if reading.would_lose_source(session.project, session.entry, p, outcome)
         ]
         taken = {part: like for part, like in likes.items() if part in differing and part not in sources}
-        await _agree_to_replace(session, taken, outcome)
+        await sparing.agree_to_replace(session, taken, outcome)
         if taken:
             draft = reading.taken_into(session.project, session.entry, taken, outcome)
             replaced.keep_unsaved(draft)
@@ -77,7 +85,7 @@ async def read(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
         else:
             result = replace(result, verdict=tr("No differences."))
         for part in sources:
-            result = await _kept_as_backup(session, part, likes[part], outcome, result)
+            result = await sparing.kept_as_backup(session, part, likes[part], outcome, result)
     session.results.tell(result)
 
 
@@ -89,7 +97,13 @@ async def write(session: DeviceSession, parts: Sequence[Part[Any]]) -> None:
 
 async def write_value(session: DeviceSession, part: Part[Any], wanted: Any) -> None:
     """Something that is not in the project, such as a backup."""
-    await write_order(session, Order.of({part: Parsed(wanted)}))
+    with session.results.of(tr("Write")):
+        try:
+            await write_order(session, Order.of({part: Parsed(wanted)}))
+        except NaladkaError as error:
+            # That button would write the project, not this value.
+            error.ways = tuple(way for way in error.ways if way != WRITE_AGAIN)
+            raise
 
 
 async def write_order(session: DeviceSession, order: Order, *, asking: bool = True) -> None:
@@ -231,50 +245,6 @@ async def _compared(session: DeviceSession, parts: Sequence[Part[Any]]) -> Outco
     )
     _note_held(session, outcome)
     return outcome
-
-
-async def _agree_to_replace(session: DeviceSession, likes: Mapping[Part[Any], Any], outcome: Outcome) -> None:
-    at_risk = [
-        part
-        for part, like in likes.items()
-        if session.holds(part.spec.id)
-        and (like is None or (not part.is_blank(like) and session.project.has_unsaved(session.entry, part)))
-    ]
-    if not at_risk:
-        return
-    changes = [
-        change for part in at_risk for change in _losses(part, outcome.held[part.spec.id], likes[part])
-    ]
-    text = tr(
-        "{parts}: the project has unsaved or unfinished work. What the device holds would replace it.",
-        parts=", ".join(tr(part.spec.title) for part in at_risk),
-    )
-    if not await ChangesDialog(f"{tr('Read')}: {session.entry.name}", text, changes, [tr("Replace")]).ask():
-        raise Cancelled(tr("The project is left as it was."))
-
-
-def _losses(part: Part[Any], held: Any, like: Any) -> Sequence[Change]:
-    if like is None:
-        return [Change(tr(part.spec.title), part.summary(held) or "…", tr("has errors"))]
-    return part.changes(held, part.completed(held, like))
-
-
-async def _kept_as_backup(
-    session: DeviceSession, part: Part[Any], like: Any, outcome: Outcome, result: Result
-) -> Result:
-    held = outcome.held[part.spec.id]
-    await session.run(
-        tr("Backing up"), lambda device: backups.save(device, part, held, backups.Occasion.ASKED)
-    )
-    remark = tr("The device holds an image, which cannot be turned into a source. It is among the backups.")
-    return replace(
-        result,
-        ending=Ending.DIFFERS,
-        verdict=tr("The device holds another program. Your source is kept."),
-        remarks=[remark, *result.remarks],
-        differences=_losses(part, held, like),
-        ways=[BACKUPS, _RECONCILE[0]],
-    )
 
 
 def _wanted(session: DeviceSession, parts: Sequence[Part[Any]]) -> dict[Part[Any], Parsed[Any] | None]:

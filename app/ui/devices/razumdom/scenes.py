@@ -1,5 +1,7 @@
 """The scenes as a list with a form, as text, and as a cross-reference."""
 
+from functools import partial
+
 from PySide6.QtWidgets import QTreeWidgetItem
 
 from app.core.files.diagnostics import Diagnostic
@@ -103,5 +105,8 @@ class ScenesPage(ProgramPage):
 
     async def _name(self, item: QTreeWidgetItem) -> None:
         register = Register.parse(item.text(0))
-        if register and (name := await ask_text(item.text(0), tr("Name"), item.text(1))) is not None:
-            self._take_listing(self._listed.with_name(register, name))
+        if register is None:
+            return
+        named = partial(self._listed.with_name, register)
+        if (name := await ask_text(item.text(0), tr("Name"), item.text(1), named)) is not None:
+            self._take_listing(named(name))

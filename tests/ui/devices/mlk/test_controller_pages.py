@@ -61,7 +61,8 @@ def test_setpoints_are_edited_by_name(running):
     with running.session.emulator() as emulator:
         assert emulator.get("%MD16388") == 90_000
     enter_value(running, page, "AlarmAt", "70000")
-    assert "does not fit WORD" in running.answer()
+    assert "does not fit WORD" in running.dialog(QInputDialog).labelText()
+    running.push("Cancel")
     page.filter.setText("setpoint")
     assert (
         sum(not page.table.topLevelItem(at).isHidden() for at in range(page.table.topLevelItemCount())) == 3
