@@ -10,7 +10,7 @@ from pydantic import field_validator
 
 from app.core.files.diagnostics import Diagnostic, KeyPath, Severity, find_lookalike, printable
 from app.core.files.units import SECOND
-from app.core.plugins.schema import Settings, setting
+from app.core.plugins.schema import S, Settings, setting
 from app.core.plugins.unset import given, is_set, laid_over
 from app.drivers.k3106.protocol import parse_ip
 from app.errors import InputError
@@ -232,14 +232,38 @@ class MenuReading(Configuration):
     """What the terminal's menu shows. A key that is unset here is not known, so it is never compared."""
 
     def with_values(self, values: Mapping[tuple[str, str], Any]) -> "MenuReading":
-        """`values` are by section and key. Those that the menu does not show are passed over."""
-        shown = given(self)
-        return self.model_validate(
-            {
-                section: {key: values.get((section, key), old) for key, old in port.items()}
-                for section, port in shown.items()
-            }
-        )
+        """`values` are by section and key."""
+        return _built(MenuReading, _by_key(self) | dict(values))
+
+    def beneath(self, wanted: Configuration) -> "MenuReading":
+        return self.with_values(_by_key(wanted))
+
+    def over(self, own: Configuration) -> Configuration:
+        """With the user's `own` values for what the menu does not show."""
+        return _built(Configuration, _by_key(own) | _by_key(self))
+
+    def within_reach(self, wanted: Configuration) -> Configuration:
+        """`wanted`, less what the menu does not show."""
+        shown = _by_key(self)
+        return _built(Configuration, {key: value for key, value in _by_key(wanted).items() if key in shown})
+
+
+def _by_key(configuration: Configuration) -> dict[tuple[str, str], Any]:
+    """What is set. An empty MAC address is not."""
+    ports = given(configuration).items()
+    return {
+        (name, key): value
+        for name, port in ports
+        for key, value in port.items()
+        if (key, value) != ("mac", "")
+    }
+
+
+def _built(kind: type[S], values: Mapping[tuple[str, str], Any]) -> S:
+    sections: dict[str, dict[str, Any]] = {section: {} for section in kind.model_fields}
+    for (section, key), value in values.items():
+        sections[section][key] = value
+    return kind.model_validate(sections)
 
 
 def clashing_masters(devices: Mapping[str, Configuration]) -> Iterator[tuple[str, Diagnostic]]:

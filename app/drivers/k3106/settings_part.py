@@ -12,14 +12,14 @@ from app.core.plugins.evidence import Capability
 from app.core.plugins.options import Options
 from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.core.plugins.settings_part import SettingsPart
-from app.core.plugins.unset import given, is_set, unset_keys
-from app.drivers.k3106 import MENU_READING, MENU_WRITING, PATH, PROFILE, driver
+from app.core.plugins.unset import is_set, unset_keys
+from app.drivers.k3106 import ENTRY_SHEET, MENU_READING, MENU_WRITING, PATH, PROFILE, driver
 from app.drivers.k3106.provisional import State
 from app.drivers.k3106.settings import Configuration, MenuReading, Mode, clashing_masters
 from app.drivers.k3106.sheet import entry_sheet, link_warnings, side_by_side
 from app.drivers.k3106.terminal import editing, planning
 from app.drivers.k3106.terminal.profile import profile_path
-from app.errors import DamagedReply, NoReply
+from app.errors import DamagedReply, NoReply, Refused
 from app.i18n import tr
 from app.link.modbus.framing import DIRECT_UNITS
 from app.link.port import MODBUS_TCP
@@ -54,22 +54,22 @@ class ControllerSettingsPart(SettingsPart[Configuration]):
         return [tr("the transit tables, which the terminal's menu does not have"), *others]
 
     def keeping_unread(self, held: Configuration, like: Configuration) -> Configuration:
-        if not isinstance(held, MenuReading):
-            return held
-        own = given(like)
-        return Configuration.model_validate(
-            {section: own.get(section, {}) | shown for section, shown in given(held).items()}
-        )
+        return held.over(like) if isinstance(held, MenuReading) else held
 
     def left_out(self, value: Configuration) -> Iterable[KeyPath]:
         empty = [(f"lan{number}", "mac") for number, lan in value.lans.items() if not lan.mac]
         return dict.fromkeys([*super().left_out(value), *empty])
 
     def completed(self, held: Configuration, wanted: Configuration) -> Configuration:
-        whole = wanted.completed_from(held)
-        if not isinstance(held, MenuReading):
-            return whole
-        return held.with_values({(section, key): value for section, port in whole for key, value in port})
+        if isinstance(held, MenuReading):
+            return held.beneath(wanted)
+        return wanted.completed_from(held)
+
+    def findings_once_written(self, held: Configuration, wanted: Configuration) -> Sequence[Diagnostic]:
+        if isinstance(held, MenuReading) and self.is_blank(wanted := held.within_reach(wanted)):
+            reason = tr("Nothing that is set here is in the terminal's menu, so nothing can be written.")
+            raise Refused(reason).offering(ENTRY_SHEET)
+        return super().findings_once_written(held, wanted)
 
     def is_blank(self, value: Configuration) -> bool:
         return set(self.left_out(value)) == set(self.left_out(Configuration()))
@@ -84,6 +84,8 @@ class ControllerSettingsPart(SettingsPart[Configuration]):
         return value.lan1.modbus_id if is_set(value.lan1, "modbus_id") else None
 
     def changes(self, held: Configuration, wanted: Configuration) -> list[Change]:
+        if isinstance(held, MenuReading):
+            wanted = held.within_reach(wanted)
         return [
             replace(change, old=change.old or "—", new=change.new or "—")
             for change in super().changes(held, wanted)
@@ -92,7 +94,9 @@ class ControllerSettingsPart(SettingsPart[Configuration]):
     def plan(self, device: Device, held: Configuration, wanted: Configuration) -> Plan:
         wanted = self.completed(held, wanted)
         if isinstance(held, MenuReading):
-            return planning.plan(device, held, wanted, self.changes)
+            plan = planning.plan(device, held, wanted, self.changes)
+            beyond = [self._title(key) for key in unset_keys(held) if is_set(wanted, *key)]
+            return planning.without(beyond, plan)
         if wanted == held:
             return Plan()
         title = tr("Write the port settings")

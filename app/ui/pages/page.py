@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.evidence import evidence_help, evidence_title
 from app.core.plugins.model import PageSpec
-from app.errors import NaladkaError
+from app.errors import NaladkaError, WayOn
 from app.i18n import tr
 from app.ui.state import transfers
 from app.ui.state.edits import Spot
@@ -61,6 +61,9 @@ class Page(QWidget):
 
     def show_spot(self, spot: Spot) -> None:
         """An undo or a redo has changed this place."""
+
+    def arrive_by(self, way: WayOn) -> None:
+        """The button of a refusal has opened this page."""
 
     async def demonstrate(self) -> None:
         """Do the user's first step on an emulator, so that the page's screenshot has something in it."""

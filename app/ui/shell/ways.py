@@ -54,7 +54,7 @@ class Ways:
             return
         window.tree.select(device)
         if way.page and window.view:
-            window.view.open_page(way.page)
+            window.view.open_page(way.page).arrive_by(way)
         elif window.session and (action := window.session.model.action(way.action)):
             spawn(deferred.transfers.perform(window.session, action))
         elif way.command is Command.SHOW_PROBLEMS:

@@ -44,7 +44,7 @@ class Order:
         """By the part's id, what a comparison with what is `held` says nothing about."""
         return {
             **{
-                p.spec.id: list(dict.fromkeys([*p.uncompared(value), *p.unread(held[p.spec.id])]))
+                p.spec.id: list(dict.fromkeys([*p.unread(held[p.spec.id]), *p.uncompared(value)]))
                 for p, value in self.wanted.items()
                 if p.spec.id in held
             },

@@ -39,7 +39,7 @@ class PreparedWrite(Generic[T]):
     @property
     def uncompared(self) -> Sequence[str]:
         """What the user has not set, or the device does not show. It is neither written nor compared."""
-        return list(dict.fromkeys([*self.part.uncompared(self.wanted), *self.part.unread(self.held)]))
+        return list(dict.fromkeys([*self.part.unread(self.held), *self.part.uncompared(self.wanted)]))
 
     @property
     def notes(self) -> list[str]:

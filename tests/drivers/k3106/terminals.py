@@ -173,7 +173,11 @@ class Terminal:
         return rtu(f"{frame[0]:02x}{self.pdu(frame[1:-2]).hex()}") if frame[0] == self.address else b""
 
     def tcp(self, frame):
-        return tcp(frame[:2], frame[6], self.pdu(frame[7:])) if frame[6] == self.address else b""
+        return tcp(
+            frame[:2],
+            frame[6],
+            self.pdu(frame[7:]) if frame[6] == self.address else bytes([frame[7] | 0x80, 0x0B]),
+        )
 
     def pdu(self, pdu):
         if pdu[0] == 0x7A:

@@ -79,6 +79,7 @@ def test_no_file_is_lost_to_a_new_profile(naladka, tmp_path):
     [
         "home down down down up up home set >sync_time =A7 >cancel set",
         "home up home down up down down up home set >transit_port >sync_time =A7 >cancel set",
+        "home down down up up home set >sync_time =A7 >cancel set",
         "home down down up set >cancel set home set >sync_time =A7 >cancel set",
         "home down down up home set >sync_time =A6 =A7 >cancel set",
         "home down down up home set >reply_delay =A7 >sync_time set =A7 >cancel set",

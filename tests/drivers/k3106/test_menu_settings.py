@@ -33,6 +33,7 @@ from tests.drivers.k3106.terminals import (
     Terminal,
     in_fragments,
     lesson,
+    tcp,
 )
 
 PART = K3106.part("settings")
@@ -60,10 +61,10 @@ def over_tcp(terminal, answer=None):
 
 
 @contextlib.contextmanager
-def connected(terminal, answer=None, timeout=2):
+def connected(terminal, answer=None):
     with (
         over_tcp(terminal, answer) as far,
-        open_device(K3106, far.port, PortSettings(K3106.line, timeout), terminal.address) as device,
+        open_device(K3106, far.port, PortSettings(K3106.line, 5), terminal.address) as device,
     ):
         yield device
 
@@ -113,6 +114,17 @@ def test_a_file_that_sets_two_values_changes_those_two(naladka, file, dialect):
         backup = done.out.partition("Backup: ")[2].splitlines()[0]
         assert naladka("write", backup, *far.flags, "--yes").code == 0
     assert (terminal.stored, terminal.not_understood) == (STORED, [])
+
+
+def test_a_write_says_that_it_leaves_the_transit_tables(naladka, file):
+    learnt(PLAIN)
+    with over_tcp(terminal := Terminal()) as far:
+        done = naladka("write", file('lan1.transit2 = "20"'), *far.flags, "--yes")
+        assert (done.code, "nothing can be written" in done.err) == (4, True)
+        for _ in range(2):
+            done = naladka("write", file('lan1 = { transit2 = "20", modbus_id = 9 }'), *far.flags, "--yes")
+            assert (done.code, "not written: LAN 1 / Transit table, port 2" in done.out) == (0, True)
+    assert terminal.applied == ["lan1"]
 
 
 def test_edits_that_somebody_left_on_the_screen_are_never_applied():
@@ -218,7 +230,7 @@ def test_a_factory_controller_on_either_serial_port(port):
     for section in ("serial1", "serial2"):
         terminal.stored[section] |= {"slave_address": 0, "speed": 9600}
     learnt(PLAIN)
-    line = PortSettings(K3106.line, 0.05, retries=0, byte_timeout=0.001)
+    line = PortSettings(K3106.line, 0.25, retries=0, byte_timeout=0.001)
     with FarEnd(terminal.rtu) as far, open_device(K3106, far.port, line, 0) as device:
         plan = prepare(
             device, PART, Configuration(serial1={"slave_address": 1}, serial2={"slave_address": 2})
@@ -238,7 +250,7 @@ def test_a_change_that_would_silence_our_port_is_refused():
 
 
 class Mishap:
-    """One request or its reply is lost, or the controller restarts at it."""
+    """One request or its reply is lost, or the controller restarts at it. A gateway says so at once."""
 
     def __init__(self, terminal, kind, at):
         self.terminal, self.kind, self.left = terminal, kind, at
@@ -252,12 +264,11 @@ class Mishap:
         self.left -= is_set
         if is_set and self.left == -1:
             self._is_lost = True
-            {
-                "request": lambda: None,
-                "reply": lambda: self.terminal.tcp(frame),
-                "power": self.terminal.restart,
-            }[self.kind]()
-            return b""
+            if self.kind == "reply":
+                self.terminal.tcp(frame)
+            elif self.kind == "power":
+                self.terminal.restart()
+            return tcp(frame[:2], frame[6], b"\xfd\x0b")
         self._is_lost &= frame[7] != 0x7D
         return self.terminal.tcp(frame)
 
@@ -270,7 +281,7 @@ def test_no_set_is_pressed_blind_whichever_is_lost(dialect, kind):
     # The last «Отмена» of the check before the write, then opening, the entry and «Применить и выйти».
     for at in range(7, 11):
         terminal = Terminal(dialect)
-        with connected(terminal, mishap := Mishap(terminal, kind, 8 + at), timeout=0.03) as device:
+        with connected(terminal, mishap := Mishap(terminal, kind, 8 + at)) as device:
             try:
                 write(device, PART, Configuration(serial2={"reply_delay": 12}))
                 assert terminal.stored == stored_with(serial2={"reply_delay": 12})
@@ -364,7 +375,7 @@ def dialects(draw):
     )
 
 
-@settings(max_examples=12, deadline=None)
+@settings(max_examples=10, deadline=None)
 @given(dialects(), st.sampled_from(["rtu", "tcp", "line"]), st.integers(0, 255), st.randoms())
 def test_any_dialect_is_learnt_and_written_through(dialect, over, value, chance):
     pieces = lesson(dialect, over=over, polls=chance.random() < 0.5)

@@ -49,7 +49,7 @@ def place_of(item: Item | None) -> int | None:
     """Of a port in the main menu, from 1."""
     if item is None or not item.is_port:
         return None
-    if number := re.match(r"\W*(\d+)/\d", item.text):
+    if number := re.search(r"(\d{1,2})/\d", item.text):
         return int(number[1])
     return _SECTIONS.index(item.name) + 1 if item.name in _SECTIONS else None
 
@@ -63,13 +63,9 @@ def presses_in(exchanges: Sequence[Exchange], layout: Layout) -> Iterator[Press]
     for previous, exchange, following in zip(
         [None, *exchanges], exchanges, [*exchanges[1:], None], strict=False
     ):
-        if (
-            previous
-            and (previous.request, previous.reply) == (exchange.request, exchange.reply)
-            and shown(previous)
-        ):
-            continue  # a repeated frame, or a poll, which tells nothing new
         before, after = on_screen.get(exchange.way), shown(exchange)
+        if after and previous and (previous.request, shown(previous)) == (exchange.request, after):
+            continue  # a repeated frame, or a poll, which tells nothing new
         if exchange.is_refused:
             yield Press(exchange.request, None, None)
             continue
@@ -96,7 +92,21 @@ def claims(presses: Sequence[Press]) -> dict[Key, list[bytes]]:
     # From the second item Up and Home do the same, so such a request is whichever of them is left.
     up, home = found[Key.UP], found[Key.HOME]
     sure_up, sure_home = [one for one in up if one not in home], [one for one in home if one not in up]
-    return found | {Key.UP: up if sure_home else sure_up, Key.HOME: home if sure_up else sure_home}
+    found |= {Key.UP: up if sure_home else sure_up, Key.HOME: home if sure_up else sure_home}
+    return found | {Key.HOME: found[Key.HOME] or _home_by_its_turn(presses, found[Key.UP])}
+
+
+def _home_by_its_turn(presses: Sequence[Press], up: Sequence[bytes]) -> list[bytes]:
+    """An Up that acted twice leaves Home nothing to do. The lesson still has it before Up and after."""
+    requests = [press.request for press in presses]
+    first_up = next((index for index, request in enumerate(requests) if request in up), 0)
+    return [
+        request
+        for request, own in by_request(presses).items()
+        if request in requests[:first_up]
+        and request in requests[first_up:]
+        and all(place_of(press.after) == 1 for press in own)
+    ]
 
 
 def _steps(press: Press) -> int | None:

@@ -1,6 +1,7 @@
 """The plan of a write through the menu: a step for each port, and what the menu cannot do."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 from app.core.plugins.device import Device
@@ -50,6 +51,16 @@ def plan(device: Device, held: MenuReading, wanted: Configuration, changes: Chan
     if left and not steps:
         return Plan(blocker="\n".join(leaving), ways=ways, left=left)
     return Plan(steps, [*leaving, *effects], "", ways, left)
+
+
+def without(titles: Sequence[str], plan: Plan) -> Plan:
+    """The plan of a write that sets these values too, which the menu does not have."""
+    if not titles:
+        return plan
+    text = tr("Not in the menu, and so not written: {what}. Enter these by hand.", what="; ".join(titles))
+    return replace(
+        plan, caveats=[*plan.caveats, text], effects=[*plan.effects, text], ways=[*plan.ways, ENTRY_SHEET]
+    )
 
 
 def _step(section: str, held: Configuration, result: Configuration, may_be_ours: bool, is_ours: bool) -> Step:

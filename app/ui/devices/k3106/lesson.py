@@ -46,14 +46,14 @@ class Wiring(Settings):
     listen: str = setting(
         N_("The other program's port"),
         "",
-        help=N_("tcp://127.0.0.1:502, or one end of a null-modem pair. Empty: listen with a second adapter."),
+        help=N_("Empty: only listen, with a second adapter."),
     )
 
 
 class LessonDialog(Dialog):
     """It is accepted once a profile has been saved and the user wants the terminal opened."""
 
-    def __init__(self, window: Frame, session: DeviceSession) -> None:
+    def __init__(self, window: Frame, session: DeviceSession, *, longer: bool) -> None:
         super().__init__(tr("Learn the terminal"), self.CLOSE)
         self._window, self._entry = window, session.entry
         self.tap: Tap | None = None
@@ -70,7 +70,7 @@ class LessonDialog(Dialog):
             if isinstance(editor := form.editors[spec.key], Field):
                 editor.hint.say(spec.help, Tone.MUTED)
         self.longer = QCheckBox(tr("The longer lesson: also the speed, the IP address, the mask and the MAC"))
-        self.longer.setChecked(installed_path().is_file())
+        self.longer.setChecked(longer)
         self.longer.toggled.connect(self._change_lesson)
         self.steps = TextList(tr("In the vendor's terminal"))
         self.steps.setSelectionMode(TextList.SelectionMode.NoSelection)

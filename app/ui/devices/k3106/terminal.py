@@ -17,12 +17,12 @@ from app.core.files.source import Source, safe_name, write_atomically
 from app.core.plugins.device import Device
 from app.core.plugins.evidence import evidence_help
 from app.core.plugins.model import PageSpec
-from app.drivers.k3106 import PATH, WALK, driver, transit
+from app.drivers.k3106 import LEARN, LEARN_MORE, PATH, WALK, driver, transit
 from app.drivers.k3106.protocol import Way
 from app.drivers.k3106.terminal import walk
 from app.drivers.k3106.terminal.keypad import KEY_TITLES, Key, Keypad
 from app.drivers.k3106.terminal.profile import BUILT_IN, chosen_profile, installed_path, parse_profile
-from app.errors import Cancelled, InputError, NaladkaError, Refused
+from app.errors import Cancelled, InputError, NaladkaError, Refused, WayOn
 from app.i18n import tr
 from app.link.legible import legible
 from app.ui import theme
@@ -31,6 +31,7 @@ from app.ui.dialogs.messages import accepted, agree, file_to_open, file_to_save
 from app.ui.pages.page import Page
 from app.ui.shell.frame import Frame
 from app.ui.state.session import DeviceSession
+from app.ui.tasks import spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, button, column, group, row, tip, tool
 from app.workflows.writing import journal
@@ -120,6 +121,10 @@ class TerminalPage(Page):
             )
         else:
             self.profile.say(tr("The bytes are those of {file}.", file=installed_path()), Tone.MUTED)
+
+    def arrive_by(self, way: WayOn) -> None:
+        if way in (LEARN, LEARN_MORE):
+            spawn(self._learn(longer=way == LEARN_MORE))
 
     async def demonstrate(self) -> None:
         await self._open()
@@ -220,10 +225,10 @@ class TerminalPage(Page):
                     self._show("", await self._run(path, path, _look))
                     QDesktopServices.openUrl(QUrl.fromLocalFile(file))
 
-    async def _learn(self) -> None:
+    async def _learn(self, *, longer: bool = False) -> None:
         window, link = self.window(), self.session.link
         assert isinstance(window, Frame)
-        dialog = LessonDialog(window, self.session)
+        dialog = LessonDialog(window, self.session, longer=longer)
         wants_terminal = await accepted(dialog, closing=dialog.stop)
         self.session.state_changed.emit()
         if wants_terminal:

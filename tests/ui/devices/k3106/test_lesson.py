@@ -49,10 +49,8 @@ def test_a_refusal_leads_to_the_lesson_and_the_lesson_to_a_write(ui):
         open_site(ui, far, "settings.serial2 = { reply_delay = 12, speed = 57600 }")
         ui.toolbar.write.trigger()
         assert "refused on real hardware" in ui.answer("Learn the terminal…")
-        ui.until(lambda: ui.session.page == "terminal")
-        page = ui.page("terminal")
-        ui.click(page.learn)
         dialog = start_lesson(ui)
+        page = ui.window.view.pages["terminal"]
         assert "IP address 127.0.0.1" in dialog.status.text()
         work_the_tool(dialog, terminal, SHORT.partition(" =")[0])
         ui.until(lambda: "синхронизации = 31" in dialog.on_screen.text())
@@ -70,6 +68,7 @@ def test_a_refusal_leads_to_the_lesson_and_the_lesson_to_a_write(ui):
         assert terminal.stored["serial2"] == STORED["serial2"] | {"reply_delay": 12}
         assert "Written in part" in ui.result
         assert ui.session.differs
+        assert ui.dialog(LessonDialog).longer.isChecked()
 
 
 def test_a_capture_that_gives_no_profile_shows_its_bytes(ui, tmp_path):
