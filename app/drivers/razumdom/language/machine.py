@@ -43,7 +43,7 @@ class Machine:
         self._code = list(self._compiled)
         self._is_interrupted = False
         self._passes_breakpoint = False
-        self._probe = _SHORTEST_PROBE
+        self._probe = self._period = _SHORTEST_PROBE
         # The steps between the last two looks for a period, and those still to run before the next.
         self._busy, self._unprobed = _LONG_PROBE, 0
         self._stretches: dict[int, Stretch] = {}
@@ -99,7 +99,10 @@ class Machine:
         return not (self._is_interrupted or self.halted)
 
     def _run(self, until: int) -> None:
-        probe, self.is_waiting = self._probe, False
+        probe, was_waiting, self.is_waiting = self._probe, self.is_waiting, False
+        if self.skips and was_waiting and self._steps_left(until) > 2 * probe:
+            # Whatever ended the wait is answered first, or the look for a period would be in vain.
+            self._step(self._period)
         while self.skips and (left := self._steps_left(until)) > 0:
             since = self.memory.time
             if self._unprobed:
@@ -109,7 +112,7 @@ class Machine:
             elif left <= probe:
                 break
             elif period := self._find_period(probe):
-                self._busy = _LONG_PROBE
+                self._busy, self._period = _LONG_PROBE, period
                 probe = self._probe = max(period, _SHORTEST_PROBE)
                 deadline = min(
                     (time for time in self.state.deadlines.values() if time > since), default=NEVER
