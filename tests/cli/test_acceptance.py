@@ -160,6 +160,16 @@ def test_devices_behind_a_controller_run_on_while_it_has_no_power(results):
     assert statuses(results("k3106", steps)) == ["passed"]
 
 
+def test_a_device_that_is_reached_through_a_gateway_hangs_on_its_far_port(naladka, site):
+    steps = ['device = "Sprinkler pressure", set = "IR101=7"', f'{ALARM}, expect = "pressure=7", within = "1s"']
+    path = site("k3106", steps)
+    text = path.read_text("utf-8").replace('options = { path = "0115" }', "")
+    path.write_text(text, "utf-8")
+    assert naladka("site", "test", path).code == 1
+    path.write_text(text.replace("/dev/no-such-port", "tcp://127.0.0.1:1502"), "utf-8")
+    assert naladka("site", "test", path).code == 0
+
+
 @pytest.mark.parametrize("master_is_first", [True, False])
 def test_a_master_finds_its_slave_at_the_same_instant_of_a_long_wait(naladka, tmp_path, master_is_first):
     """The controller reads the slave's seconds every 7 s on the line that they share."""

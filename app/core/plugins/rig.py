@@ -60,6 +60,10 @@ class Rig:
         emulator.power_cycle()
         return emulator
 
+    def line_behind(self, unit: int) -> EmulatedLine | None:
+        """For a Modbus TCP gateway: the further line to which it passes the requests for this unit."""
+        return None
+
     def names(self) -> Sequence[str]:
         """What to offer in completion, and in place of a misspelt name."""
         return [signal.name for signal in self.emulator.signals]

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from app.core.emulation.line import EmulatedLine
 from app.core.language.simulation import Signal
 from app.core.plugins.rig import Probe, Rig
 from app.drivers.k3106.emulator import panel
@@ -26,6 +27,10 @@ class ControllerRig(Rig):
         if "program" in self.values:
             controller.load(self.values["program"])
         return controller
+
+    def line_behind(self, unit: int) -> EmulatedLine | None:
+        is_passed_on = any(unit in lan.transit_ids(2) for lan in self.emulator.stored.lans.values())
+        return self.emulator.far_line if is_passed_on else None
 
     def names(self) -> Sequence[str]:
         return [*self.emulator.program.registers, *super().names(), *_WORDS]

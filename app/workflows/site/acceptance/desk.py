@@ -6,9 +6,11 @@ from app.core.emulation.line import EmulatedLine
 from app.core.files.units import MILLISECOND, SECOND
 from app.core.language.simulation import Value
 from app.core.plugins.job import Job
+from app.core.plugins.registry import installed
 from app.core.plugins.rig import Rig
 from app.errors import Cancelled
 from app.i18n import tr
+from app.link.port import MODBUS_TCP, PortName
 from app.workflows.site.acceptance.actions import Action, Kind
 from app.workflows.site.acceptance.rigs import Rigs
 from app.workflows.site.runner import nearest_first
@@ -20,11 +22,13 @@ _SHORTEST_LEAP, _LONGEST_LEAP = MILLISECOND, 10 * SECOND
 class _Wire:
     """The devices that hear each other. Nothing passes between wires, so each may be run on its own."""
 
-    def __init__(self, rigs: list[Rig]) -> None:
+    def __init__(self, rigs: list[Rig], *, is_lan: bool) -> None:
         self.rigs, self.line = rigs, EmulatedLine()
         self.now = self.disturbed_at = 0
         for rig in rigs:
-            self.line.place(rig.emulator, rig.entry.options)
+            gateways = rigs if is_lan and not installed().routes_taken(rig.entry.options) else []
+            behind = (other.line_behind(rig.address or 0) for other in gateways if other is not rig)
+            next(filter(None, behind), self.line).place(rig.emulator, rig.entry.options)
 
     def leap(self, limit: int, watched: Iterable[Rig] = ()) -> None:
         """Towards `limit`, but not past the next moment at which a watched device may change."""
@@ -50,7 +54,9 @@ class Desk:
         self._wires = []
         for key in wanted:
             entries = nearest_first(entry for entry in rigs.site.devices if keys[entry.connection] == key)
-            self._wires.append(wire := _Wire([rigs.fresh(entry.name) for entry in entries]))
+            is_lan = PortName.parse(rigs.site.connection(entries[0].connection).port).scheme == MODBUS_TCP
+            wire = _Wire([rigs.fresh(entry.name) for entry in entries], is_lan=is_lan)
+            self._wires.append(wire)
             for rig in wire.rigs:
                 self.rigs[rig.entry.name], self._wire_of[rig.entry.name] = rig, wire
 
