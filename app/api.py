@@ -30,8 +30,10 @@ from app.core.plugins.part import Context, Parsed, Part
 from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.core.plugins.plugin import Command, Plugin, PortKind, Route
 from app.core.plugins.registry import installed
+from app.core.plugins.rig import Rig
 from app.core.plugins.schema import Settings, setting
 from app.core.plugins.settings_part import SettingsPart
+from app.core.plugins.steps import AcceptanceStep, AcceptanceTest
 from app.errors import NaladkaError, Refused
 from app.link.modbus.tables import ModbusException, Table
 from app.link.settings import Line, PortSettings
@@ -44,6 +46,8 @@ __all__ = [
     "MONITOR_PAGE",
     "PROGRAM_PAGE",
     "SETTINGS_PAGE",
+    "AcceptanceStep",
+    "AcceptanceTest",
     "Action",
     "Capability",
     "Change",
@@ -72,6 +76,7 @@ __all__ = [
     "PreparedWrite",
     "Reading",
     "Refused",
+    "Rig",
     "Route",
     "Settings",
     "SettingsPart",

@@ -161,7 +161,10 @@ def test_devices_behind_a_controller_run_on_while_it_has_no_power(results):
 
 
 def test_a_device_that_is_reached_through_a_gateway_hangs_on_its_far_port(naladka, site):
-    steps = ['device = "Sprinkler pressure", set = "IR101=7"', f'{ALARM}, expect = "pressure=7", within = "1s"']
+    steps = [
+        'device = "Sprinkler pressure", set = "IR101=7"',
+        f'{ALARM}, expect = "pressure=7", within = "1s"',
+    ]
     path = site("k3106", steps)
     text = path.read_text("utf-8").replace('options = { path = "0115" }', "")
     path.write_text(text, "utf-8")

@@ -32,9 +32,9 @@ def editor_of(page, row, column):
 
 def enter(ui, editor, text):
     ui.type(editor, text)
-    page_table = editor.parent().parent()
-    page_table.commitData(editor)
-    page_table.closeEditor(editor, page_table.itemDelegate().EndEditHint.NoHint)
+    table = editor.parent().parent()
+    table.commitData(editor)
+    table.closeEditor(editor, table.itemDelegate().EndEditHint.NoHint)
     ui.settle()
 
 
@@ -47,13 +47,13 @@ def give_text(ui, text):
 def test_a_failing_step_is_marked_in_the_table_and_on_the_chart(ui):
     page = open_page(ui)
     run(ui, page, page.run_all, "Passed: 2.")
-    assert page.chart.marked is None
+    assert page.pane.chart.marked is None
     enter(ui, editor_of(page, 5, Column.WITHIN), "3s")
-    assert not page.chart.traces
+    assert not page.pane.chart.traces
     run(ui, page, page.run, "Not passed: 1.")
-    assert "Step 6" in page.outcome.text()
-    assert page.chart.marked == (10_000_000, 13_000_000, "Step 6")
-    lanes = {trace.title: (trace.times, trace.values) for trace in page.chart.traces}
+    assert "Step 6" in page.pane.outcome.text()
+    assert page.pane.chart.marked == (10_000_000, 13_000_000, "Step 6")
+    lanes = {trace.title: (trace.times, trace.values) for trace in page.pane.chart.traces}
     assert lanes["CH1 — Boiler hall gas"] == ([0, 10_000_000], [0.6, 0])
     assert lanes["RELAY1 — Gas relay block"] == ([0], [1])
     assert page.table.steps.index(5, Column.RESULT).data() == "read RELAY1=1 after 3 s"

@@ -27,6 +27,7 @@ from app.ui.tasks import in_thread, spawn
 from app.workflows.project.equipping import equip
 from app.workflows.project.project import Project
 from app.workflows.project.snapshot import Snapshot
+from app.workflows.site.acceptance.rigs import TESTS
 from app.workflows.site.checking import in_tests
 from app.workflows.site.clashes import clashes
 
@@ -106,6 +107,8 @@ class Workspace(QObject):
 
     def place_of(self, device: str, part_id: str, finding: Diagnostic) -> str:
         """Where a finding is, in the words of the window's own labels."""
+        if finding.key[:1] == (TESTS,):
+            return tr("Acceptance tests")
         session = self.sessions.get(device)
         part = session.parts.get(part_id) if session else None
         if isinstance(part, SettingsPart):

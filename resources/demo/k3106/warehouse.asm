@@ -48,7 +48,7 @@ signal  outr alarms
         jmp signal
 
 ; The relay module on port 2 gets the alarms too.
-tell    SFWrreg UART2, BUF2, 1, RELAYS, d'82', alarms, 1
+tell    SFWrreg UART2, BUF2, 1, RELAYS, d'3020', alarms, 1
 sending jbstat BUF2, sending, told, told, told
 told    SFTStrt 4, d'1000'
         SFWtTmr 4

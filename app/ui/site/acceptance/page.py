@@ -19,13 +19,13 @@ from app.ui.dialogs.messages import accepted, ask_text
 from app.ui.shell.frame import Frame
 from app.ui.site.acceptance.overview import Overview
 from app.ui.site.acceptance.recorder import RecorderDialog
-from app.ui.site.acceptance.site_view import run_on_site
+from app.ui.site.acceptance.run_pane import RunPane
+from app.ui.site.acceptance.site_run import run_on_site
 from app.ui.site.acceptance.steps import KINDS, StepsTable, column_of
 from app.ui.state.workspace import Workspace
 from app.ui.tasks import in_thread, spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, action, column, holder, row, tip, tool
-from app.ui.widgets.chart import TimingChart
 from app.workflows.project.project import Project
 from app.workflows.project.site import free_name
 from app.workflows.site.acceptance import desk_run
@@ -53,9 +53,7 @@ class AcceptancePage(QWidget):
         self.workspace = workspace
         # By test: its last run at the desk, and the project as it was then.
         self._results: dict[str, tuple[Result, Project]] = {}
-        self._charted: Result | None = None
         self._surveying: asyncio.Task[None] | None = None
-        self._charting: asyncio.Task[None] | None = None
         self.list = TextList(
             tr("Test"), tr("Desk"), tr("On site"), placeholder=tr("The project has no tests.")
         )
@@ -63,13 +61,14 @@ class AcceptancePage(QWidget):
         self.list.header().setStretchLastSection(False)
         self.list.header().setSectionResizeMode(self.list.header().ResizeMode.ResizeToContents)
         self.list.header().setSectionResizeMode(0, self.list.header().ResizeMode.Stretch)
-        self.table, self.outcome, self.chart = StepsTable(), Label(wrap=True), TimingChart()
-        self.outcome.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.table, self.pane = StepsTable(), RunPane()
         self.unchecked = TextList(
             tr("Device"), tr("Outputs"), placeholder=tr("Every output is checked by some test.")
         )
+        self.unchecked.setWordWrap(True)
+        self.unchecked.setUniformRowHeights(False)
         self.tabs = QTabWidget()
-        self.tabs.addTab(holder(column(self.outcome, self.chart, margin=4)), tr("Run at the desk"))
+        self.tabs.addTab(self.pane, tr("Run at the desk"))
         self.tabs.addTab(self.unchecked, tr("Outputs that no test checks"))
         self._lay_out()
         self.list.currentItemChanged.connect(self._show_test)
@@ -90,7 +89,7 @@ class AcceptancePage(QWidget):
 
     @property
     def is_settled(self) -> bool:
-        return all(task is None or task.done() for task in (self._surveying, self._charting))
+        return all(task is None or task.done() for task in (self._surveying, self.pane.drawing))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._survey_soon()
@@ -231,34 +230,7 @@ class AcceptancePage(QWidget):
         self.table.steps.devices = list(self.workspace.sessions)
         self.table.steps.show(test.steps if test else (), mistakes, result.steps if result else ())
         self.table.fit()
-        if mistakes:
-            self.outcome.say(next(iter(mistakes.values())), Tone.ERROR)
-        elif result:
-            tone = Tone.GOOD if result.verdict is Verdict.PASSED else Tone.ERROR
-            self.outcome.say(result.message or tr("passed on the emulator").capitalize(), tone)
-        else:
-            self.outcome.say(
-                tr("A run needs no hardware: every device is emulated, whatever its port."), Tone.MUTED
-            )
-        if result is not self._charted:
-            self._chart(result, project)
-
-    def _chart(self, result: Result | None, project: Project | None) -> None:
-        async def draw(result: Result, rigs: Rigs, job: Job) -> None:
-            try:
-                chart = await in_thread(partial(desk_run.chart, rigs, result, job))
-            finally:
-                job.cancelled.set()
-            if step := result.failed_step:
-                self.chart.marked = step.began, step.ended, f"{tr('Step')} {step.number}"
-            self.chart.show_traces(chart.traces, chart.end)
-
-        if self._charting:
-            self._charting.cancel()
-        self._charted, self.chart.marked = result, None
-        self.chart.show_traces((), 0)
-        if result and project and result.verdict is not Verdict.ERROR:
-            self._charting = spawn(draw(result, Rigs(project), Job()))
+        self.pane.show_run(result, project, next(iter(mistakes.values()), ""))
 
     def _edit(self, title: str, tests: Sequence[AcceptanceTest]) -> None:
         content = self.workspace.project.content
