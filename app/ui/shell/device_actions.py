@@ -5,7 +5,7 @@ They are on the first paint, so what only a chosen device needs is imported wher
 
 from __future__ import annotations
 
-from collections.abc import Awaitable, Callable, Sequence
+from collections.abc import Awaitable, Callable, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
     from app.ui.state.session import DeviceSession
 
 Transfer = Callable[["DeviceSession", Sequence["Part[Any]"]], Awaitable[None]]
+# What a transfer of one part relies on, which may change with the device's state.
+How = Callable[["DeviceSession", "Part[Any]"], "Capability"]
 
 
 class DeviceActions(QObject):
@@ -36,14 +38,15 @@ class DeviceActions(QObject):
             window, tr("Connect"), self._toggle_connection, "power-plug-outline", "F4"
         )
         self.connect_device.setCheckable(True)
-        self._transfers: dict[QAction, tuple[Transfer, Callable[[PartSpec], Capability]]] = {}
+        self._offered: dict[QAction, Mapping[PartSpec, Capability]] = {}
+        self._transfers: dict[QAction, tuple[Transfer, How]] = {}
         self.read = self._transfer(
             window,
             tr("Read"),
             lambda session, parts: deferred.transfers.read(session, parts),
             "tray-arrow-up",
             "Ctrl+R",
-            lambda spec: spec.reading,
+            _how_read,
         )
         self.write = self._transfer(
             window,
@@ -51,7 +54,7 @@ class DeviceActions(QObject):
             lambda session, parts: deferred.transfers.write(session, parts),
             "tray-arrow-down",
             "F6",
-            lambda spec: spec.writing,
+            _how_written,
         )
         self.verify = self._transfer(
             window,
@@ -59,7 +62,7 @@ class DeviceActions(QObject):
             lambda session, parts: deferred.transfers.verify(session, parts),
             "check-all",
             "Shift+F6",
-            lambda spec: spec.reading,
+            _how_read,
         )
         self.build = action(
             window,
@@ -117,18 +120,14 @@ class DeviceActions(QObject):
         menu.addActions([self.backups, self.import_file, self.export])
 
     def set_session(self, session: DeviceSession | None) -> None:
-        from app.core.plugins.evidence import evidence_help
-
         self.session = session
-        for item, (transfer, capability_of) in self._transfers.items():
-            specs = session.model.parts if session else ()
-            capabilities = [capability_of(spec) for spec in specs]
-            item.setToolTip(tip("\n".join([item.shortcut().toString(), *map(evidence_help, capabilities)])))
-            self._offer_parts(self._buttons[item], transfer, specs if len(specs) > 1 else (), capability_of)
+        self._offered.clear()
         self.show_state()
 
     def show_state(self) -> None:
         session = self.session
+        if session:
+            self._describe_transfers(session)
         parts = session.model.parts if session else ()
         is_idle = session is not None and not session.busy
         for item in (self.read, self.write, self.verify, self.build, self.backups, self.import_file):
@@ -141,6 +140,18 @@ class DeviceActions(QObject):
         self.emulator.setEnabled(is_idle)
         self.emulator.setChecked(bool(session and session.link.emulated))
 
+    def _describe_transfers(self, session: DeviceSession) -> None:
+        from app.core.plugins.evidence import evidence_help
+
+        for item, (transfer, how) in self._transfers.items():
+            ways = {part.spec: how(session, part) for part in session.parts.values()}
+            if self._offered.get(item) != ways:
+                self._offered[item] = ways
+                item.setToolTip(
+                    tip("\n".join([item.shortcut().toString(), *map(evidence_help, ways.values())]))
+                )
+                self._offer_parts(self._buttons[item], transfer, ways if len(ways) > 1 else {})
+
     def _transfer(
         self,
         window: QWidget,
@@ -148,26 +159,25 @@ class DeviceActions(QObject):
         transfer: Transfer,
         icon: str,
         keys: str,
-        capability_of: Callable[[PartSpec], Capability],
+        how: How,
     ) -> QAction:
         made = action(window, title, partial(self._on_parts, transfer), icon, keys)
-        self._transfers[made] = transfer, capability_of
+        self._transfers[made] = transfer, how
         return made
 
     def _offer_parts(
         self,
         button: QToolButton,
         transfer: Transfer,
-        specs: Sequence[PartSpec],
-        capability_of: Callable[[PartSpec], Capability],
+        specs: Mapping[PartSpec, Capability],
     ) -> None:
         """The button takes the whole device, and its arrow one part."""
         from app.core.plugins.evidence import evidence_title
 
         menu = button.menu() or QMenu(button)
         menu.clear()
-        for spec in specs:
-            title = evidence_title(capability_of(spec), tr(spec.title))
+        for spec, capability in specs.items():
+            title = evidence_title(capability, tr(spec.title))
             menu.addAction(action(menu, title, partial(self._on_parts, transfer, spec.id)))
         button.setMenu(menu)
         modes = QToolButton.ToolButtonPopupMode
@@ -214,3 +224,11 @@ class DeviceActions(QObject):
             if not wanted and not link.has_hardware:
                 await deferred.site_commands.choose_port(session.workspace, link.connection.name)
             session.workspace.use_emulator(link, wanted)
+
+
+def _how_read(session: DeviceSession, part: Part[Any]) -> Capability:
+    return part.how_read(session.entry.options, emulated=session.link.emulated)
+
+
+def _how_written(session: DeviceSession, part: Part[Any]) -> Capability:
+    return part.how_written(session.entry.options, emulated=session.link.emulated)

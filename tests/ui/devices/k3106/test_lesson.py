@@ -62,6 +62,7 @@ def test_a_refusal_leads_to_the_lesson_and_the_lesson_to_a_write(ui):
         assert terminal.stored == STORED
 
         ui.settle()
+        assert "through the terminal" in ui.toolbar.write.toolTip()
         ui.toolbar.write.trigger()
         ui.click(ui.dialog().ok)
         assert "Written in part" in ui.answer("Take the longer lesson…")
