@@ -71,6 +71,8 @@ class Manner:
         # How often it has missed a request that closely followed a reply, and then answered the repeat.
         self.deaf_spells = 0
         self.may_wake_slowly = adapts and stated.connect_wait is None
+        # Holding registers whose read it has met with silence, while it answered others.
+        self.ignored_reads: set[int] = set()
         self._device = device
         self._told: set[str] = set()
 

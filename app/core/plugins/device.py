@@ -70,7 +70,7 @@ class Device:
         kept = self._manner
         if kept is None or kept[1] is not self.options or kept[2] != self.address:
             manner = self.bus.manner(
-                habits_in(self.options), self.name, self.address, adapts=self.model.generic
+                habits_in(self.options, self.model.habits), self.name, self.address, adapts=self.model.generic
             )
             kept = self._manner = (manner, self.options, self.address)
         return kept[0]

@@ -1,5 +1,6 @@
 """A device's habits as options: flags on the command line, keys of its `options` in a project."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -34,7 +35,9 @@ CHOICES = {"write-function": (6, 16), "coil-function": (5, 15)}
 _NONE = Habits()
 
 
-def habits_in(options: Options) -> Habits:
+def habits_in(options: Options, of_model: Sequence[tuple[str, int]] = ()) -> Habits:
+    """What the user states goes before what the model does."""
+    options = {**options, **{name: value for name, value in of_model if options.get(name) is None}}
     stated = {field_of(one): _checked(one, options) for one in HABITS if options.get(one.name) is not None}
     return replace(_NONE, **stated) if stated else _NONE
 

@@ -106,6 +106,8 @@ class Model:
     addresses: range = range(0)
     # Holding registers that keep passwords. No request that touches them goes into the traffic log.
     secret_registers: tuple[range, ...] = ()
+    # What its firmware needs of every request, as pairs of a habit's option and its value.
+    habits: tuple[tuple[str, int], ...] = ()
     # It works at `line` and at nothing else.
     fixed_line: bool = False
     # It matches any device that speaks its protocol, so a scan tries it last.

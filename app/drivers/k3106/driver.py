@@ -15,7 +15,7 @@ from app.errors import DamagedReply, InputError
 from app.i18n import tr
 from app.link.legible import legible, readings
 from app.link.modbus.calls import Call
-from app.link.modbus.pdu import EXCEPTION_FLAG, describe_pdu
+from app.link.modbus.pdu import EXCEPTION_FLAG, describe_pdu, exception_code
 from app.link.modbus.tables import ModbusException
 
 
@@ -48,7 +48,7 @@ def text_and_hex(data: bytes) -> str:
 def exchange(device: Device, call: Call) -> bytes:
     reply = device.modbus.carry(call)
     if reply[0] & EXCEPTION_FLAG:
-        raise ModbusException(reply[1], describe_pdu(call.pdu, None))
+        raise ModbusException(exception_code(reply), describe_pdu(call.pdu, None))
     return reply
 
 

@@ -44,10 +44,14 @@ TERMINALS = {
     "mlk13": Terminals(12, 3),
 }
 
+# The maker's published firmware for other controllers takes no more in a request, and has no function 6.
+MOST_REGISTERS = 123
+_HABITS = (("max-read", MOST_REGISTERS), ("write-function", 16))
+
 _DIRECT = (0, 0x7FFF)
 START_ADDRESS = Option("start-address", N_("Register where the image begins"), int, 0x8000, (0x2000, 0xFFFF))
 SIZE = Option("size", N_("Bytes to read, if not up to the program's end"), int, limits=(1, 0x10000))
-BLOCK = Option("block", N_("Registers in one request of a transfer"), int, limits=(1, 123))
+BLOCK = Option("block", N_("Registers in one request of a transfer"), int, limits=(1, MOST_REGISTERS))
 BYTE_ORDER = Option(
     "byte-order", N_("The half of a register that comes first: low or high"), ByteOrder, "low"
 )
@@ -57,12 +61,18 @@ INPUTS = Option("inputs-register", N_("Register of the discrete inputs"), int, 0
 RELAYS = Option("relays-register", N_("Register of the relays"), int, 0x0802, _DIRECT)
 
 THEN_START = Option("start", N_("Start the program once it is verified"))
+HELD_SWAPPED = Option("held-swapped", N_("The program in the controller is itself in the wrong byte order"))
 STEPS = Option("steps", N_("Instructions to execute"), int, 1, (1, 1000))
 BREAKPOINT = Option(
-    "breakpoint", N_("Instruction's address in the listing"), int, limits=(1, 0xFFFF), positional=True
+    "breakpoint",
+    N_("Instruction's address; on a real controller, from the vendor's listing"),
+    int,
+    limits=(1, 0xFFFF),
+    positional=True,
 )
 WAIT = Option("wait", N_("Seconds to wait for the breakpoint"), float, 5, (0, 3600))
-PROGRAM_FILE = Option("file", N_("The program: .cst, or an .emu.bin image"), Path, positional=True)
+PROGRAM_FILE = Option("file", N_("The program: .cst, or a .bin image"), Path, positional=True)
+FOR_EMULATOR = Option("for-emulator", N_("List Naladka's own code, even if the vendor's build is there"))
 FOLDER = Option("folder", N_("Folder with CompilerST and LinkerIec611"), Path, positional=True, optional=True)
 FORGET = Option("forget", N_("Stop using the vendor's tools"))
 
@@ -119,7 +129,7 @@ _PROGRAM = PartSpec(
     writing=Capability(N_("Write a vendor-built image"), Evidence.INFERRED, _STOPPING),
     parse_options=(REPEAT, ANALOG, INPUTS, RELAYS),
     read_options=(START_ADDRESS, SIZE, BLOCK, BYTE_ORDER),
-    write_options=(THEN_START,),
+    write_options=(THEN_START, HELD_SWAPPED),
 )
 _PAGES = (
     PageSpec("program", N_("Program"), Lazy("app.ui.devices.mlk.program:ControllerProgramPage"), "program"),
@@ -138,6 +148,7 @@ def _model(model_id: str, title: str, summary: str) -> Model:
         line=Line(115200),
         address=1,
         addresses=range(1, 248),
+        habits=_HABITS,
         identify=Lazy(f"{__name__}.driver:identify"),
         status=Lazy(f"{__name__}.actions:status"),
         emulator=Lazy(f"{__name__}.emulator:ControllerEmulator"),
@@ -173,7 +184,11 @@ PLUGIN = Plugin(
     ),
     commands=(
         _command(
-            "st-listing", N_("Print a program's listing, or disassemble its image"), PROGRAM_FILE, REPEAT
+            "st-listing",
+            N_("Print a program's listing, or disassemble its image"),
+            PROGRAM_FILE,
+            REPEAT,
+            FOR_EMULATOR,
         ),
         _command("st-map", N_("Print a program's memory map"), PROGRAM_FILE),
         _command("vendor-tools", N_("Say where the vendor's compiler is"), FOLDER, FORGET),

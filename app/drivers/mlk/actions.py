@@ -4,9 +4,13 @@ from app.core.plugins.device import Device
 from app.core.plugins.identity import Reading
 from app.drivers.mlk import BREAKPOINT, OPEN_THE_PANEL, STEPS, TERMINALS, WAIT, driver, protocol, provisional
 from app.drivers.mlk.protocol import BIT_TITLES, SCLP, Mode
-from app.errors import Refused
-from app.i18n import tr
+from app.errors import NaladkaError, Refused, WayOn
+from app.i18n import N_, tr
 from app.link.modbus.tables import Table
+
+_OPEN_THE_LISTING = WayOn(
+    N_("Open the program"), N_("“naladka st-listing” prints the listing."), page="program"
+)
 
 
 def status(device: Device) -> list[Reading]:
@@ -73,9 +77,10 @@ def run_to(device: Device) -> str:
         seen = _snapshot(device)
     if is_there:
         return _outcome(device, tr("The program came to address {address}.", address=address), seen)
-    return _outcome(
-        device, tr("The controller did not report coming to address {address}.", address=address), seen
-    )
+    headline = tr("The controller did not report coming to address {address}.", address=address)
+    if not device.emulated:
+        headline += " " + tr("Only the vendor's listing has the addresses of a real controller.")
+    raise NaladkaError(_outcome(device, headline, seen)).offering(_OPEN_THE_LISTING)
 
 
 def _require_firmware(device: Device) -> None:

@@ -1,10 +1,20 @@
 """The family's commands that need no device."""
 
 from app.core.documents.columns import aligned
+from app.core.files.source import Source
 from app.core.plugins.loading import load
 from app.core.plugins.options import Options
 from app.core.plugins.part import Context
-from app.drivers.mlk import FOLDER, FORGET, PLUGIN, PROGRAM_FILE, provisional, vendor
+from app.drivers.mlk import (
+    FOLDER,
+    FOR_EMULATOR,
+    FORGET,
+    PLUGIN,
+    PROGRAM_FILE,
+    provisional,
+    vendor,
+    vendor_listing,
+)
 from app.drivers.mlk.language import listing
 from app.drivers.mlk.program import Program
 from app.errors import InputError
@@ -12,8 +22,19 @@ from app.i18n import tr
 
 
 def st_listing(given: Options) -> str:
+    """Of the code that a real controller would get, if there is any."""
     program = _program(given)
-    return listing.listing(program.build) if program.build else disassemble(program.data)
+    if program.build is None and not provisional.is_ours(program.data):
+        return vendors_listing(Source(PROGRAM_FILE.of(given), program.data))
+    if program.build is None:
+        return disassemble(program.data)
+    images = (vendor.built_image(program.build, model.id) for model in PLUGIN.models)
+    image = None if FOR_EMULATOR.of(given) else next(filter(None, images), None)
+    return vendors_listing(image) if image else listing.listing(program.build)
+
+
+def vendors_listing(image: Source) -> str:
+    return vendor_listing.titled(vendor_listing.saved(image) or vendor_listing.disassemble(image.data))
 
 
 def st_map(given: Options) -> str:

@@ -11,12 +11,24 @@ from app.core.plugins.job import Job
 from app.core.registers.poller import Poller, Span
 from app.drivers.mlk import OPEN_THE_PANEL, protocol, provisional
 from app.drivers.mlk.language.datatypes import BOOL
-from app.drivers.mlk.protocol import DEBUG, ERASED, SCLP, SCLP_AT_POWER_ON, STARTED, Control, Mode, Nameplate
+from app.drivers.mlk.protocol import (
+    DEBUG,
+    ERASED,
+    IDENTITY,
+    IDENTITY_SIZE,
+    SCLP,
+    SCLP_AT_POWER_ON,
+    STARTED,
+    Control,
+    Mode,
+    Nameplate,
+)
 from app.drivers.mlk.provisional import Cell
 from app.drivers.mlk.settings import Setup
 from app.errors import Cancelled, DamagedReply, LinkError, NoReply, Refused
 from app.i18n import tr
-from app.link.modbus.tables import ExceptionCode, ModbusException, Table
+from app.link.modbus import reads
+from app.link.modbus.tables import NO_CODE, ExceptionCode, ModbusException, Table
 
 # A vendor's image does not state its length. This many erased bytes in a row are taken for its end.
 _ERASED_RUN = 256
@@ -42,12 +54,22 @@ def identify(device: Device) -> Identity:
 
 
 def read_nameplate(device: Device) -> Nameplate:
+    """A blank one if the controller refuses the read, or answers others and not this one."""
+    modbus, ignored = device.modbus, device.manner.ignored_reads
+    asker = reads.impatient(modbus) if IDENTITY in ignored else modbus
     try:
-        return Nameplate.decode(device.modbus.read(Table.HR, protocol.IDENTITY, protocol.IDENTITY_SIZE))
-    except ModbusException as error:
-        if error.from_gateway:
+        if device.manner.read_limit[Table.HR] < IDENTITY_SIZE:
+            registers = modbus.read(Table.HR, IDENTITY, IDENTITY_SIZE)
+        else:
+            registers = asker.read_at_once(Table.HR, IDENTITY, IDENTITY_SIZE)
+    except (NoReply, ModbusException) as error:
+        if reads.is_silence(error) and reads.answers(modbus, Table.HR, SCLP):
+            ignored.add(IDENTITY)
+        elif isinstance(error, NoReply) or error.from_gateway:
             raise
         return Nameplate("", "", "")
+    ignored.discard(IDENTITY)
+    return Nameplate.decode(registers)
 
 
 def boot_loader_blocker(device: Device) -> str:
@@ -118,7 +140,7 @@ class _ImageReader:
             try:
                 self.extend_to(min(len(self.data) + 2 * self._block, end), end)
             except ModbusException as error:
-                if error.code != ExceptionCode.ILLEGAL_ADDRESS or not self.data:
+                if error.code not in (ExceptionCode.ILLEGAL_ADDRESS, NO_CODE) or not self.data:
                     raise
                 self._block //= 2  # its memory ends within this block
         used = len(self.data.rstrip(ERASED))
@@ -189,10 +211,12 @@ def step(device: Device) -> None:
 
 
 def run_to(device: Device, address: int, patience: float) -> bool:
-    """Whether the controller said that it got there."""
+    """Whether the controller said that it got there. One that has left the debugging mode did not."""
     write_register(device, DEBUG, address)
     device.modbus.write(Table.HR, SCLP, [int(STARTED)])
-    return _wait_for(device, lambda sclp: not sclp & Control.TO_BREAKPOINT, patience)
+    halted = Control.ENABLED | Control.DEBUGGING
+    has_ended = _wait_for(device, lambda sclp: not sclp & Control.TO_BREAKPOINT, patience)
+    return has_ended and read_register(device, SCLP) & halted == halted
 
 
 def _wait_for(device: Device, is_reached: Callable[[int], bool], patience: float) -> bool:

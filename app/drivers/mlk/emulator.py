@@ -110,7 +110,9 @@ class ControllerEmulator(ModbusEmulator):
             machine.is_fresh, self.is_held = False, True
         elif not machine.run(slots, stops | {debug} if debug else stops):
             self.is_held = machine.pc in stops and not machine.fault
-            if machine.fault or machine.pc == debug:
+            if machine.fault:
+                self._show_fault()
+            elif machine.pc == debug:
                 self._change_sclp(0, Control.RUN | Control.TO_BREAKPOINT)
 
     def next_event(self) -> int | None:
@@ -194,11 +196,16 @@ class ControllerEmulator(ModbusEmulator):
             if machine:
                 machine.restart(machine.retained())
         if machine and machine.fault:  # only a restart gets past it
-            self._change_sclp(0, Control.RUN | Control.TO_BREAKPOINT)
+            self._show_fault()
         if sclp & Control.DEBUGGING and sclp & Control.STEP:
             self._change_sclp(0, Control.STEP)
             if machine and not machine.fault:
                 machine.step()
+
+    def _show_fault(self) -> None:
+        self._change_sclp(0, Control.RUN | Control.TO_BREAKPOINT)
+        if self._register(DEBUG):  # or it would look like the arrival at that breakpoint
+            self._change_sclp(0, Control.DEBUGGING)
 
     def _register(self, register: int) -> int:
         return int(WORD.unpack(self.memory.data, 2 * register))

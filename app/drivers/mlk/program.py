@@ -15,7 +15,7 @@ from app.core.plugins.device import Device
 from app.core.plugins.evidence import Capability
 from app.core.plugins.part import Context, Parsed, Part
 from app.core.plugins.plan import Change, Plan
-from app.drivers.mlk import OUR_CODE, Repeat, driver, protocol, provisional, transfer, vendor
+from app.drivers.mlk import OUR_CODE, Repeat, driver, protocol, provisional, transfer, vendor, vendor_listing
 from app.drivers.mlk.emulator import ControllerEmulator
 from app.drivers.mlk.language import listing
 from app.drivers.mlk.language.compiler import compile_program
@@ -136,10 +136,10 @@ class ProgramPart(Part[Program]):
                 tr("{file} was not built here, so it is left as it is. Move it away first.", file=out)
             ).offering(OPEN_PROJECT_FOLDER)
         if value.build and (folder := vendor.chosen_folder()):
-            return [
-                Source(out, value.data),
-                *vendor.build_with(vendor.Tools.find(folder), value.build, self.model.id),
-            ]
+            tools = vendor.Tools.find(folder)
+            image, stamp = vendor.build_with(tools, value.build, self.model.id)
+            listings = [vendor_listing.file_for(image)] if tools.disassembler else []
+            return [Source(out, value.data), image, stamp, *listings]
         return [Source(out, value.data)]
 
     def simulate(self, value: Program, context: Context) -> ControllerEmulator:

@@ -9,6 +9,7 @@ from app.drivers.mlk import (
     BLOCK,
     BYTE_ORDER,
     INPUTS,
+    MOST_REGISTERS,
     RELAYS,
     REPEAT,
     SIZE,
@@ -16,7 +17,7 @@ from app.drivers.mlk import (
     ByteOrder,
     Repeat,
 )
-from app.link.modbus.tables import ADDRESS_SPACE, Table
+from app.link.modbus.tables import ADDRESS_SPACE
 
 MANUALS_BLOCK = 32
 
@@ -49,7 +50,7 @@ class Setup:
 
     @property
     def read_block(self) -> int:
-        return self.block or Table.HR.read_limit
+        return self.block or MOST_REGISTERS
 
     @property
     def input_bytes(self) -> frozenset[int]:

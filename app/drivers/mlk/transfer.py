@@ -7,7 +7,8 @@ from functools import partial
 from app.core.plugins.device import Device
 from app.core.plugins.model import START
 from app.core.plugins.plan import Change, Phase, Plan, Step
-from app.drivers.mlk import THEN_START, ByteOrder, actions, driver, protocol, provisional
+from app.drivers.mlk import HELD_SWAPPED, THEN_START, ByteOrder, actions, driver, protocol, provisional
+from app.drivers.mlk.byte_order import Order, order_of
 from app.drivers.mlk.protocol import DEBUG, ERASED, SCLP, SCLP_AT_POWER_ON, Mode
 from app.drivers.mlk.settings import Setup
 from app.errors import WayOn
@@ -15,6 +16,16 @@ from app.i18n import N_, tr
 
 ORDER_TITLES = {ByteOrder.LOW: N_("low byte first"), ByteOrder.HIGH: N_("high byte first")}
 _THEN_START = WayOn(N_("Start"), N_("Start it afterwards, or add --start."), action=START)
+_OPEN_THE_SETUP = WayOn(N_("Open the setup"), page="setup")
+_OTHER_ORDER = {
+    ByteOrder.LOW: WayOn(hint=N_("Add --byte-order high.")),
+    ByteOrder.HIGH: WayOn(hint=N_("Add --byte-order low.")),
+}
+_HELD_IS_SWAPPED = WayOn(
+    N_("The held program never worked"),
+    N_("If the held program never worked and is itself swapped, add --held-swapped."),
+    option=HELD_SWAPPED.name,
+)
 
 
 def changes(held: bytes, wanted: bytes, setup: Setup) -> list[Change]:
@@ -38,7 +49,7 @@ def changes(held: bytes, wanted: bytes, setup: Setup) -> list[Change]:
         ),
     ]
     if protocol.swapped(held).startswith(wanted):
-        other = next(order for order in ByteOrder if order is not setup.order)
+        other = _other(setup.order)
         subject = tr("It matches in the other byte order ({order})", order=other)
         found.append(Change(subject, tr(ORDER_TITLES[other]), tr(ORDER_TITLES[setup.order])))
     return found
@@ -54,13 +65,24 @@ def describe(image: bytes) -> str:
 def plan(device: Device, held: bytes, wanted: bytes) -> Plan:
     setup = Setup.of(device.options)
     if blocker := driver.boot_loader_blocker(device) or _misfit(wanted, setup):
-        return Plan(blocker=blocker, ways=[WayOn(N_("Open the setup"), page="setup")])
+        return Plan(blocker=blocker, ways=[_OPEN_THE_SETUP])
+    order = Order.UNPROVEN if provisional.is_ours(held) else order_of(held, wanted)
+    if order is Order.SWAPPED and not (HELD_SWAPPED.of(device.options) or provisional.is_ours(wanted)):
+        blocker = tr(
+            "The program that the controller holds shows that it takes an image {other}, and the setup says "
+            "{order}. Written so, the code would be swapped, though it would read back as equal.",
+            other=tr(ORDER_TITLES[_other(setup.order)]),
+            order=tr(ORDER_TITLES[setup.order]),
+        )
+        return Plan(blocker=blocker, ways=[_OPEN_THE_SETUP, _OTHER_ORDER[setup.order], _HELD_IS_SWAPPED])
     steps, effects = _blocks(held, wanted, setup), list[str]()
     starts = THEN_START.of(device.options)
     if steps:
         steps.insert(0, Step(tr("Halt the logic"), driver.halt, leaves=tr("The logic is stopped.")))
         if Mode.of(driver.read_register(device, SCLP)) is Mode.RUNNING:
             effects.append(tr("The logic will halt, and the relays will stay as they are."))
+        if not provisional.is_ours(wanted):
+            effects.append(_order_note(order))
     if starts:
         effects.append(tr("After the read-back, the program is started, and it will start at power-on too."))
     elif steps:
@@ -73,6 +95,19 @@ def plan(device: Device, held: bytes, wanted: bytes) -> Plan:
         return Plan()
     effects.append(actions.breakpoint_note(driver.read_register(device, DEBUG)))
     return Plan(steps, effects, ways=[] if starts else [_THEN_START])
+
+
+def _other(order: ByteOrder) -> ByteOrder:
+    return ByteOrder.HIGH if order is ByteOrder.LOW else ByteOrder.LOW
+
+
+def _order_note(order: Order) -> str:
+    if order is Order.SAME:
+        return tr("The held program has the same byte order. If that program has worked, the order is right.")
+    return tr(
+        "The byte order is unproven: the controller holds no working program that shows it, "
+        "and the read-back cannot. Disconnect the loads for the first start."
+    )
 
 
 def _transfer_notes(device: Device, setup: Setup) -> Iterator[str]:

@@ -21,10 +21,12 @@ from app.errors import OPEN_PROJECT_FOLDER, InputError, Refused
 from app.i18n import tr
 
 PREFERENCE = "mlk"
+ERROR = re.compile(r"\berror\s*:", re.IGNORECASE)
+# A row of the disassembler's listing, as in "208 _748_ JMP_WA 736".
+INSTRUCTION = re.compile(r"[0-9]+ _[0-9]+_ ")
 
 _PATIENCE = 120  # seconds
 _ERROR_FILE = "_default_err"
-_ERROR = re.compile(r"\berror\s*:", re.IGNORECASE)
 _LINES_QUOTED = 20
 
 
@@ -33,12 +35,16 @@ class Tools:
     compiler: Path
     linker: Path
     standard: Path
+    disassembler: Path | None
 
     @classmethod
     def find(cls, folder: Path) -> Self:
-        def first(*names: str) -> Path:
+        def optional(*names: str) -> Path | None:
             paths = (in_any_case(folder.absolute() / name) for name in names)
-            if found := next((path for path in paths if path.exists()), None):
+            return next((path for path in paths if path.exists()), None)
+
+        def first(*names: str) -> Path:
+            if found := optional(*names):
                 return found
             raise InputError(tr("{folder} has no {name}.", folder=folder, name=names[0]))
 
@@ -47,6 +53,7 @@ class Tools:
             first("CompilerST.exe", "CompilerST"),
             first("LinkerIec611.exe", "LinkerIec611"),
             first("Standard", "Standart"),
+            optional("DisassemblerMLK.exe", "DisassemblerMLK"),
         )
 
 
@@ -139,37 +146,40 @@ class _Job:
         """The manual does not say what the exit code is worth, so the output and the result count as well."""
         error_file = tool.with_name(_ERROR_FILE)
         before = _written_at(error_file)
-        try:
-            with own_libraries_hidden() as environment:
-                done = subprocess.run(
-                    [str(tool), *map(str, arguments)],
-                    cwd=self._project,
-                    env=environment,
-                    stdin=subprocess.DEVNULL,
-                    stdout=subprocess.PIPE,
-                    stderr=subprocess.STDOUT,
-                    timeout=_PATIENCE,
-                    creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-                )
-        except OSError as error:
-            raise InputError(tr("{file} cannot be run: {cause}.", file=tool, cause=cause_of(error))) from None
-        except subprocess.TimeoutExpired:
-            raise InputError(tr("{file} did not finish in two minutes.", file=tool)) from None
-        said = _lines(done.stdout)
-        errors = [line for line in said if _ERROR.search(line)]
+        code, said = run_tool(tool, arguments, self._project)
+        errors = [line for line in said if ERROR.search(line)]
         errors += (
             _lines(Source.load(error_file).data) if _written_at(error_file) not in (before, None) else []
         )
         is_made = in_any_case(result).is_file() and in_any_case(result).stat().st_size
-        if not errors and (done.returncode or not is_made):
-            failure = tr(
-                "It did not make {file}. Its exit code is {code}.", file=result.name, code=done.returncode
-            )
+        if not errors and (code or not is_made):
+            failure = tr("It did not make {file}. Its exit code is {code}.", file=result.name, code=code)
             errors = [*said[-_LINES_QUOTED:], failure]
         assert blamed.source
         for line in errors:
             text = printable(line.replace(str(self._project), str(blamed.source.path.parent)), 400)
             self._findings.append(Diagnostic("VENDOR", f"{tool.stem}: {text}", blamed.source.name))
+
+
+def run_tool(tool: Path, arguments: Sequence[object], folder: Path) -> tuple[int, list[str]]:
+    """Its exit code, and the lines that it printed."""
+    try:
+        with own_libraries_hidden() as environment:
+            done = subprocess.run(
+                [str(tool), *map(str, arguments)],
+                cwd=folder,
+                env=environment,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                timeout=_PATIENCE,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+    except OSError as error:
+        raise InputError(tr("{file} cannot be run: {cause}.", file=tool, cause=cause_of(error))) from None
+    except subprocess.TimeoutExpired:
+        raise InputError(tr("{file} did not finish in two minutes.", file=tool)) from None
+    return done.returncode, _lines(done.stdout)
 
 
 def _lines(output: bytes) -> list[str]:

@@ -8,7 +8,7 @@ from time import perf_counter
 from app.i18n import tr
 from app.link.habits import Habits, Manner, waits
 from app.link.modbus.calls import Call, Carrier
-from app.link.modbus.pdu import EXCEPTION_FLAG, READ_FUNCTIONS, Access, describe_pdu
+from app.link.modbus.pdu import EXCEPTION_FLAG, READ_FUNCTIONS, Access, describe_pdu, exception_code
 from app.link.modbus.tables import ExceptionCode, ModbusException, Table
 
 
@@ -40,7 +40,7 @@ class Conversation:
             if not reply[0] & EXCEPTION_FLAG:
                 self.manner.tell(tr("The device says that it is busy at times, and is then asked again."))
                 return reply
-        raise ModbusException(reply[1], "" if call.secret else describe_pdu(call.pdu, None))
+        raise ModbusException(exception_code(reply), "" if call.secret else describe_pdu(call.pdu, None))
 
     def has_secrets(self, table: Table, start: int, count: int) -> bool:
         return table is Table.HR and any(
@@ -57,4 +57,5 @@ def _read_call(unit: int, table: Table, start: int, count: int, secret: bool) ->
 def _says_later(call: Call, exception: bytes) -> bool:
     """After 06 the device has done nothing. After 05 it has the request, so only a read may go again."""
     is_read = call.pdu[0] in READ_FUNCTIONS
-    return exception[1] == ExceptionCode.BUSY or (is_read and exception[1] == ExceptionCode.ACKNOWLEDGE)
+    code = exception_code(exception)
+    return code == ExceptionCode.BUSY or (is_read and code == ExceptionCode.ACKNOWLEDGE)

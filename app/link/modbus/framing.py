@@ -163,6 +163,8 @@ class RtuFraming(SerialFraming):
             for start in range(len(data) - _RTU_OVERHEAD):
                 if data.startswith(refusal, start):
                     found = self.frame_at(data, start, 2 + _RTU_OVERHEAD)
+                    if quiet and not found:  # some firmware leaves the exception's code out
+                        found = self.frame_at(data, start, 1 + _RTU_OVERHEAD)
                 elif not data.startswith(head, start):
                     continue
                 elif reply_size is None:

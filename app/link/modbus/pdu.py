@@ -10,7 +10,14 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 
 from app.i18n import tr
 from app.link.legible import text_among
-from app.link.modbus.tables import ADDRESS_SPACE, ExceptionCode, ModbusException, Table, describe_exception
+from app.link.modbus.tables import (
+    ADDRESS_SPACE,
+    NO_CODE,
+    ExceptionCode,
+    ModbusException,
+    Table,
+    describe_exception,
+)
 
 EXCEPTION_FLAG = 0x80
 LONGEST_PDU = 253
@@ -130,6 +137,10 @@ def clearing_reads(pdu: bytes) -> list[Access]:
     return [others[0], resized, *others[1:]]
 
 
+def exception_code(pdu: bytes) -> int:
+    return pdu[1] if len(pdu) > 1 else NO_CODE
+
+
 def exception_pdu(function: int, code: int) -> bytes:
     return bytes((function | EXCEPTION_FLAG, code))
 
@@ -143,8 +154,8 @@ def rtu_size(data: bytes, *, reply: bool) -> int | None:
 
 
 def describe_pdu(pdu: bytes, request: bytes | None) -> str:
-    if len(pdu) == 2 and pdu[0] & EXCEPTION_FLAG:
-        return describe_exception(pdu[1])
+    if len(pdu) in (1, 2) and pdu[0] & EXCEPTION_FLAG:
+        return describe_exception(exception_code(pdu))
     if request and request[0] != pdu[0]:  # a capture pairs frames by their order alone
         return _describe_unpaired(pdu)
     try:

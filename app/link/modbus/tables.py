@@ -9,6 +9,8 @@ from app.i18n import N_, tr
 ADDRESS_SPACE = 0x10000
 # In place of an exception's code: the device answers other reads, but not this one.
 IGNORED = -1
+# The code that we give to an exception of four bytes, which has none.
+NO_CODE = 0
 
 
 class Table(StrEnum):
@@ -75,6 +77,8 @@ _MEANINGS: dict[int, str] = {
 def describe_exception(code: int) -> str:
     if code == IGNORED:
         return tr("the device ignores a read of it")
+    if code == NO_CODE:
+        return tr("an exception with no code")
     return tr(
         "exception {code:02X}: {meaning}", code=code, meaning=tr(_MEANINGS.get(code, N_("unknown code")))
     )

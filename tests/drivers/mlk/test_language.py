@@ -169,7 +169,7 @@ def test_listing_map_and_disassembly(tmp_path, naladka):
     assert naladka("build", path).code == 0
     listed, bare = naladka("st-listing", path).out, naladka("st-listing", tmp_path / "Main.emu.bin").out
     assert "// Main.cst:1  lamp := s < 'да';" in listed
-    assert all(line.partition(" //")[0].rstrip() in bare for line in listed.splitlines()[1:])
+    assert all(line.partition(" //")[0].rstrip() in bare for line in listed.splitlines()[2:])
     assert re.search(r"STB +ACC0, %MX4101.1", bare)
     assert re.search(r"lamp +BOOL +%MX4101.1 +0x0802.9 +1 RETAIN +красная", naladka("st-map", path).out)
     assert (

@@ -35,7 +35,7 @@ class Controller:
                 return rtu("01 83 03" if count > self.longest else "01 83 02")
             data = struct.pack(f">{count}H", *self.registers[start : start + count])
             return rtu(f"01 03 {len(data):02x} {data.hex()}")
-        values = [count] if function == 6 else struct.unpack(f">{count}H", request[7:-2])
+        values = struct.unpack(f">{count}H", request[7:-2])
         self.writes.append(request)
         self.registers[start : start + len(values)] = values
         if self.stuck:
@@ -69,17 +69,17 @@ def test_the_frames_of_a_write_and_a_start(run, image):
     assert "MLK 12, firmware v1.07" in outcome.out
     assert "No breakpoint is set" in outcome.out
     assert controller.writes == [
-        rtu("01 06 0840 0000"),
+        rtu("01 10 0840 0001 02 0000"),
         rtu(f"01 10 8000 0020 40 {words(IMAGE[:64])}"),
         rtu(f"01 10 8020 0020 40 {words(IMAGE[64:128])}"),
         rtu("01 10 8040 0002 04 8281 FF83"),
-        rtu("01 06 0840 00D1"),
-        rtu("01 06 1600 00D1"),
+        rtu("01 10 0840 0001 02 00D1"),
+        rtu("01 10 1600 0001 02 00D1"),
     ]
     controller.writes.clear()
     assert run(controller, "start", "--yes").code == run(controller, "restart", "--yes").code == 0
     assert run(controller, "stop").code == 4
-    assert controller.writes == [rtu("01 06 0840 00D1"), rtu("01 06 0840 0005")]
+    assert controller.writes == [rtu("01 10 0840 0001 02 00D1"), rtu("01 10 0840 0001 02 0005")]
 
 
 def test_only_the_blocks_that_differ_are_written(run, image):
@@ -88,7 +88,7 @@ def test_only_the_blocks_that_differ_are_written(run, image):
     controller.writes.clear()
     controller.registers[0x8041], controller.registers[0x0842] = 7, 96
     outcome = run(controller, "write", image, "--yes", "--block", "1")
-    assert controller.writes == [rtu("01 06 0840 0000"), rtu("01 10 8041 0001 02 FF83")]
+    assert controller.writes == [rtu("01 10 0840 0001 02 0000"), rtu("01 10 8041 0001 02 FF83")]
     assert "A breakpoint is set at 96" in outcome.out
 
 
@@ -192,14 +192,19 @@ def test_status_decodes_the_bits(run):
 def test_a_debugging_run_puts_the_registers_back(run):
     controller = Controller()
     controller.registers[0x0840], controller.registers[0x0842] = 3, 10
-    assert "did not report" in run(controller, "run-to", "748", "--wait", "0", "--yes").out
+    outcome = run(controller, "run-to", "748", "--wait", "0", "--yes")
+    assert (outcome.code, "did not report" in outcome.err, "vendor's listing" in outcome.err) == (
+        1,
+        True,
+        True,
+    )
     assert run(controller, "step", "--yes").code == 3  # this one never clears bit 5
-    back = [rtu("01 06 0842 000A"), rtu("01 06 0840 0003")]
+    back = [rtu("01 10 0842 0001 02 000A"), rtu("01 10 0840 0001 02 0003")]
     assert controller.writes == [
-        rtu("01 06 0842 02EC"),
-        rtu("01 06 0840 00D1"),
+        rtu("01 10 0842 0001 02 02EC"),
+        rtu("01 10 0840 0001 02 00D1"),
         *back,
-        rtu("01 06 0840 0031"),
+        rtu("01 10 0840 0001 02 0031"),
         *back,
     ]
 
@@ -213,6 +218,12 @@ def test_stepping_the_emulator_over_modbus(bench, naladka, tmp_path):
     assert "came to address 44" in naladka("run-to", "44", *link).out
     assert (rig.emulator.machine.pc, rig.emulator.get("%MW8192")) == (44, 3)
     assert rig.emulator.read(Table.HR, 0x0840, 3) == [8, 0, 0]
+
+
+def test_a_fault_is_no_arrival_at_the_breakpoint(bench, naladka, tmp_path):
+    link = ("--model", "mlk10", "--port", bench("mlk10", running=True).serve(SOCKET), "--emulated")
+    naladka("write", save(tmp_path, Main=(COUNTER[0], "n := 1 / n; n++;")), "--yes", *link)
+    assert naladka("run-to", "48", *link).code == 1
 
 
 def test_the_emulator_says_that_it_cannot_run_a_vendors_image(bench, naladka, image):

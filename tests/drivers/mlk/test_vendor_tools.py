@@ -1,6 +1,7 @@
 """Build with stand-ins for CompilerST and LinkerIec611."""
 
 import json
+import shutil
 import sys
 from pathlib import Path
 
@@ -16,6 +17,12 @@ import json, pathlib, sys
 tool, arguments = pathlib.Path(sys.argv[0]), sys.argv[1:]
 with tool.with_name("calls").open("a") as log:
     print(json.dumps([tool.stem, *arguments]), file=log)
+if tool.stem == "DisassemblerMLK":
+    image = pathlib.Path(arguments[0]).read_bytes()
+    if image == b"junk":
+        sys.exit("Error: unknown command")
+    print(f"208 _748_ JMP_WA {len(image)}\r\nBits CMD high part is: < 0 >, low part is: < 36 >.")
+    sys.exit()
 if tool.stem == "LinkerIec611":
     pathlib.Path(arguments[1], arguments[4] + ".bin").write_bytes(b"vendor's code!")
     sys.exit()
@@ -109,6 +116,40 @@ def test_the_plan_says_that_the_vendors_build_keeps_the_manuals_repeat(tools, na
     naladka("build", source, "--repeat", "iec")
     assert "whatever the setup says" in naladka(*plan, "--repeat", "iec").out
     assert "whatever the setup says" not in naladka(*plan).out
+
+
+@pytest.fixture
+def disassembler(tools):
+    return shutil.copy(tools / "CompilerST.exe", tools / "DisassemblerMLK.exe")
+
+
+def test_a_vendors_build_is_listed_by_the_vendors_disassembler(tools, disassembler, naladka, tmp_path):
+    source = project(tmp_path)
+    assert "A real controller has other addresses" in naladka("st-listing", source).out
+    assert "Gas; 1.vendor.lst" in naladka("build", source, "--model", "mlk12").out
+    disassembler.unlink()
+    for listed in (source, tmp_path / "Gas; 1.vendor.bin"):
+        printed = naladka("st-listing", listed).out
+        assert "208 _748_ JMP_WA 14\n" in printed
+        assert "CALL_WA" not in printed
+    assert "CALL_WA" in naladka("st-listing", source, "--for-emulator").out
+    project(tmp_path, (DELAY[0], "t(IN := TRUE);"))
+    assert "_748_" not in naladka("st-listing", source).out
+
+
+def test_our_addresses_never_stand_in_for_the_vendors(tools, naladka, tmp_path):
+    naladka("build", project(tmp_path))
+    outcome = naladka("st-listing", project(tmp_path))
+    assert (outcome.code, outcome.out, "DisassemblerMLK" in outcome.err) == (1, "", True)
+
+
+def test_an_image_from_elsewhere_is_listed_too(disassembler, naladka, tmp_path):
+    image = tmp_path / "logic.bin"
+    image.write_bytes(bytes(736))
+    assert "208 _748_ JMP_WA 736" in naladka("st-listing", image).out
+    image.write_bytes(b"junk")
+    outcome = naladka("st-listing", image)
+    assert (outcome.code, "Error: unknown command" in outcome.err) == (1, True)
 
 
 def test_choosing_the_folder(tools, naladka, tmp_path):

@@ -29,7 +29,7 @@ def listing(build: Build) -> str:
     texts = {
         source.name: source.text.split("\n") for unit in build.units for source in (unit.source,) if source
     }
-    rows = []
+    rows = [_heading()]
     for address, line in build.lines.items():
         if place := build.line_starts.get(address):
             rows.append(f"// {_where(place)}  {texts[place.file][place.line - 1].strip()}")
@@ -53,7 +53,7 @@ def three_address_listing(build: Build) -> str:
 
 
 def disassemble(image: Image) -> str:
-    rows = [f"// {tr('Provisional code, for the emulator only.')}"]
+    rows = [_heading()]
     rows += [_row(address, instruction) for address, instruction in image.code.items()]
     for cell, value, retained in image.presets:
         initial = "" if value is None else f" := {_literal(cell.type, value)}"
@@ -117,6 +117,10 @@ def spell_instruction(instruction: Instruction) -> str:
     else:
         operands = _FIXED_OPERANDS.get(op, "ACC0")
     return f"{op.name + ('' if op in _UNTYPED else f'.{kind.name}'):<11} {operands}".rstrip()
+
+
+def _heading() -> str:
+    return "// " + tr("Provisional code, for the emulator only. A real controller has other addresses.")
 
 
 def _operand(instruction: Instruction) -> str:

@@ -1,12 +1,14 @@
 """The program as text, and as what the compiler made of it."""
 
+import asyncio
+
 from PySide6.QtWidgets import QPlainTextEdit
 
-from app.core.files.source import IMAGE_SUFFIX
+from app.core.files.source import IMAGE_SUFFIX, Source
 from app.core.language.editing import Place
 from app.core.plugins.loading import load
 from app.core.plugins.model import PageSpec
-from app.drivers.mlk import commands
+from app.drivers.mlk import commands, provisional, vendor, vendor_listing
 from app.drivers.mlk.language import listing
 from app.drivers.mlk.language.linker import Build
 from app.drivers.mlk.language.syntax import Kind
@@ -18,7 +20,7 @@ from app.ui.dialogs.messages import file_to_open
 from app.ui.pages.program import ProgramPage
 from app.ui.state import transfers
 from app.ui.state.session import DeviceSession
-from app.ui.widgets.basics import TextList, button, caption, tip
+from app.ui.widgets.basics import TextList, button, caption, column, holder, row, tip
 
 
 class ControllerProgramPage(ProgramPage):
@@ -27,7 +29,13 @@ class ControllerProgramPage(ProgramPage):
         self.listing, self.three_address = _printout(), _printout()
         self.memory_map = TextList(*listing.map_header())
         self.memory_map.itemActivated.connect(lambda item: self._go_to_declaration(item.text(0)))
-        self.add_view(self.listing, tr("Listing"))
+        self.vendors_listing = _printout()
+        self.disassemble = button(tr("Run DisassemblerMLK"), self._disassemble, "format-list-numbered")
+        self.vendors_view = holder(column(self.vendors_listing, row(self.disassemble, None)))
+        # The image that the vendor's listing is of.
+        self._listed: Source | None = None
+        self.add_view(self.vendors_view, tr("Controller's listing"))
+        self.add_view(self.listing, tr("Emulator's listing"))
         self.add_view(self.three_address, tr("Three-address code"))
         self.add_view(self.memory_map, tr("Memory map"))
         self.views.currentChanged.connect(self.show_program)
@@ -59,6 +67,8 @@ class ControllerProgramPage(ProgramPage):
         if view is self.memory_map:
             self.memory_map.show_rows(listing.memory_map(build).rows if build else ())
             self.memory_map.fit()
+        elif view is self.vendors_view:
+            self._show_vendors_listing()
         elif isinstance(view, QPlainTextEdit):
             render = listing.listing if view is self.listing else listing.three_address_listing
             if (text := render(build) if build else "") != view.toPlainText():
@@ -67,6 +77,31 @@ class ControllerProgramPage(ProgramPage):
     @property
     def _build(self) -> Build | None:
         return self.value.build if self.is_current else None
+
+    def _vendors_image(self) -> Source | None:
+        if self._build:
+            return vendor.built_image(self._build, self.session.model.id)
+        is_foreign = self.is_current and not provisional.is_ours(self.value.data)
+        return Source(self.path, self.value.data) if is_foreign and self.path else None
+
+    def _show_vendors_listing(self) -> None:
+        image = self._vendors_image()
+        self.disassemble.setEnabled(image is not None)
+        self.vendors_listing.setPlaceholderText(
+            tr("DisassemblerMLK has not listed this image yet.")
+            if image
+            else tr("A real controller's addresses are known once the vendor's compiler has built this text.")
+        )
+        if not (image and self._listed and image.data == self._listed.data):
+            rows = vendor_listing.saved(image) if image else None
+            self._listed = image if rows else None
+            self.vendors_listing.setPlainText(vendor_listing.titled(rows) if rows else "")
+
+    async def _disassemble(self) -> None:
+        if image := self._vendors_image():
+            self.vendors_listing.setPlainText(await asyncio.to_thread(commands.vendors_listing, image))
+            self._listed = image
+            self._show_vendors_listing()  # the text may have been edited meanwhile
 
     def _go_to_declaration(self, name: str) -> None:
         at = self._build.by_name[name.upper()].symbol.at if self._build else None

@@ -63,7 +63,7 @@ class SetupPage(Page):
         )
         defaults = tr(
             "With no size, reading goes on to the program's end. "
-            "With no block, 32 registers are written and 125 read at a time."
+            "With no block, 32 registers are written and 123 read at a time."
         )
         left = column(
             group(tr("Image transfer"), self.forms[0], Label(defaults, Tone.MUTED, wrap=True)),
