@@ -59,6 +59,7 @@ install_python() {
         int ProcessPrng(void *bytes, long long count) { return SystemFunction036(bytes, count); }'
     printf 'void *%s(void) { return 0; }\n' GetColorProfileFromHandle CloseColorProfile WcsCreateIccProfile \
         OpenColorProfileW | add_library mscms.dll
+    cp --remove-destination "$drive/py/ucrtbase.dll" "$drive/windows/system32/" # a frozen build looks only there
     cp "$checkout"/resources/fonts/*.ttf "$drive/windows/Fonts/"
     touch "$drive/py/.done"
 }
