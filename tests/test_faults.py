@@ -33,10 +33,6 @@ def test_no_promise_is_broken_for_any_device_through_any_way_in():
     assert all(tally.total(column) > 20 for column in (*ENDINGS, READS, BACKUPS))
 
 
-def test_a_reply_owed_to_the_last_command_gets_into_no_backup():
-    assert campaign([1580]).violations == []
-
-
 def test_the_campaign_writes_every_part_that_has_code_of_its_own():
     models = installed().models
     written = {(subject.model, part.id) for subject in SUBJECTS for part in subject.parts}

@@ -162,4 +162,6 @@ SUBJECTS = (
         weight=2,
     ),
     _module("ddl84r", 1, lambda n: f"ramp1 = {n}\nramp3 = {20 + n}\n", options={"restart": True}),
+    _module("drm88r", 1, lambda n: f"averaging = {10 + n}\nthreshold = {900 + n}\n"),
+    _module("ddm845r", 34, lambda n: f"averaging = {10 + n}\nramp3 = {20 + n}\n"),
 )

@@ -10,7 +10,9 @@ from app.core.plugins.registry import installed
 from app.drivers.fst.storage import driver as storage
 from app.drivers.kp32 import driver as switch
 from app.errors import LinkError
+from app.link import debt_file
 from app.link.modbus.tables import Table
+from app.link.port import PortName
 from app.link.settings import PortSettings
 from tests.bench import FarEnd, rtu
 from tests.drivers.fst.wire import packet
@@ -162,3 +164,11 @@ def test_a_spoilt_file_of_debts_keeps_nobody_from_a_device(naladka, home, conten
         (path,) = (home / "owed").iterdir()
         path.write_text(content)
         assert naladka("regs", "read", "hr", 20, 2, "--model", "modbus", "--port", far.port).code == 0
+
+
+def test_a_plugins_own_kind_of_port_hands_its_debts_on_too():
+    with FarEnd(lambda request: b"") as far, connect("modbus", far.port, address=5) as device:
+        assert outcomes(lambda start: device.modbus.read(Table.HR, start), [0]) == {}
+    port = PortName("radio://north", "radio")
+    debt_file.hand_on(port, device.bus.debts)
+    assert debt_file.inherit(port).statement() == device.bus.debts.statement() != {}

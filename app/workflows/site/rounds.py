@@ -237,7 +237,7 @@ def _planned(device: Device, items: Sequence[Item], plan: WritePlan) -> list[Ite
         for share in plan.shares
         if share.changes
         or share.plan.blocker
-        or (share.plan.steps and unfinished.of(device, share.part.spec.id))
+        or (share.plan.steps and unfinished.is_last_write(device, share.part.spec.id))
     }
     if not due:
         return _concluded(items, safe_write.held_already(device, plan), lambda _: Status.SAME)

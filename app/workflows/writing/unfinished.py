@@ -14,6 +14,15 @@ def of(device: Device, part_id: str) -> list[Record]:
     return among(journal.newest_first(origin.emulated_line or origin.model), origin, part_id)
 
 
+def is_last_write(device: Device, part_id: str) -> bool:
+    """Whether the last write was cut. A comparison since proves the content, but not that it was saved."""
+    origin = Origin.of(device)
+    for record in journal.newest_first(origin.emulated_line or origin.model):
+        if record.part == part_id and origin.may_be_same_unit(record) and record.is_write and record.backup:
+            return record.result is not Result.WRITTEN
+    return False
+
+
 def among(newest_first: Iterable[Record], origin: Origin, part_id: str) -> list[Record]:
     cuts: list[Record] = []
     # By digest: how many writes were cut after the device was last seen to hold that content.

@@ -242,6 +242,26 @@ def test_two_cuts_name_the_last_whole_content(job, naladka):
     assert told == [str(first.path)] * 2
 
 
+def test_a_round_saves_what_a_cut_write_left_unsaved_though_it_compares_equal(bench, naladka, tmp_path):
+    def cut_before_saving(stage, done, total):
+        if stage == "Finishing":
+            rig.faults(cut_at=1)
+
+    rig, project, file = bench("ddl84r"), tmp_path / "site.naladka", tmp_path / "module.toml"
+    port = rig.serve()
+    text = PROJECT.format(port=f'port = "{port}", ', settings="ramp1 = 7", more="")
+    project.write_text(text.replace("drm88er", "ddl84r").replace("address = 34", "address = 1"))
+    file.write_text("ramp1 = 7\n")
+    with api.connect("ddl84r", port) as device, pytest.raises(api.NaladkaError):
+        device.job.on_progress = cut_before_saving
+        api.write(device, file, lambda plan: True)
+    rig.faults()
+    assert naladka("site", "verify", project).code == 0
+    assert naladka("site", "write", project, "--yes").code == 0
+    rig.line.power_cycle()
+    assert rig.emulator.settings.ramp1 == 7
+
+
 @pytest.mark.parametrize("command", ["write", "verify"])
 @pytest.mark.parametrize("text", ["", "# to do\n", 'format = 1\nmodel = "drm88er"\n'])
 def test_a_file_that_sets_nothing_is_refused(job, naladka, command, text):
