@@ -14,7 +14,7 @@ look    SFTStat 2
         jnz look
         jmp two
 three   SFTStrt 3, d'50'
-held    jinclr DIN0, three
+held    jinclr 0, three
         SFTStat 3
         jnz held
         out DOUT1, SET

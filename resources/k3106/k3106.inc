@@ -1,5 +1,5 @@
 ; Names for К-3106 programs, as Naladka defines them.
-; The vendor's k3106.inc is a different file. If it lies beside a program, it is used instead of this one.
+; The vendor's k3106.inc is a different file. If it lies beside a program, its names win.
 
 ; Serial ports
 #define UART1 1
@@ -50,7 +50,7 @@
 #define DOUT6 6
 #define DOUT7 7
 
-; Inputs
+; Inputs. The manual has no names for them, so these draw a remark.
 #define DIN0 0
 #define DIN1 1
 #define DIN2 2

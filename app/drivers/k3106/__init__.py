@@ -13,11 +13,14 @@ from app.errors import WayOn
 from app.i18n import N_
 from app.link.settings import Line
 
-PATH = Option("path", N_("Transit path through K-3106, such as 010315"), str)
+PATH = Option("path", N_("Transit path through K-3106, in hex, such as 010315"), str)
 PROFILE = Option("profile", N_("Terminal profile file"), Path)
 KEYS = Option("keys", N_("Keys to press, such as home,down,set,=1F"), str, "", positional=True, optional=True)
 REPORT = Option("report", N_("Menu report"), Path, "menu.html", positional=True)
 IMAGE = Option("image", N_("A program image"), Path, positional=True)
+SOURCE = Option("file", N_("A program's source"), Path, positional=True)
+EXPORTED = Option("out", N_("The folder or the .asm file to export to"), Path, letter="o")
+SETTINGS_FILE = Option("settings", N_("A settings file, for the sheet of the transit tables"), Path)
 CAPTURE = Option("capture", N_("A capture of the lesson"), Path, positional=True)
 LEARNT_PROFILE = Option(
     "out", N_("Where to save the profile. Without it, it serves all real devices"), Path, letter="o"
@@ -194,6 +197,12 @@ PLUGIN = Plugin(
             title=N_("Print a program image as source"),
             run=Lazy(f"{__name__}.program:print_source"),
             options=(IMAGE,),
+        ),
+        Command(
+            id="export-k310x",
+            title=N_("Export for K310x_Config"),
+            run=Lazy(f"{__name__}.export:run"),
+            options=(SOURCE, EXPORTED, SETTINGS_FILE),
         ),
         Command(
             id="learn",

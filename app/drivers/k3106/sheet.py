@@ -1,9 +1,10 @@
 """The settings on paper, in the order in which K310x_Config and the terminal ask for them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from app.core.documents.document import Block, Document, Grid, Heading, Paragraph
+from app.core.documents.sheet import to_work_through
 from app.core.files.units import MILLISECOND, format_number
 from app.core.plugins.schema import FieldSpec, fields_of
 from app.core.plugins.unset import is_set, sets_nothing
@@ -26,6 +27,7 @@ def milliseconds(byte_times: int, speed: int) -> str:
 
 
 def link_warnings(held: Configuration, wanted: Configuration) -> list[str]:
+    """Nothing is said of an address that `held` does not give, since its default is only ours."""
     return [
         tr(
             "LAN {port} moves from {old} to {new}. A link to the old address drops with no confirmation: "
@@ -35,13 +37,23 @@ def link_warnings(held: Configuration, wanted: Configuration) -> list[str]:
             new=lan.ip,
         )
         for number, lan in wanted.lans.items()
-        if is_set(lan, "ip") and lan.ip != held.lans[number].ip
+        if is_set(lan, "ip") and is_set(held.lans[number], "ip") and lan.ip != held.lans[number].ip
     ]
 
 
 def entry_sheet(wanted: Configuration, earlier: Configuration | None) -> Document:
     form, terminal = list(_form(wanted, earlier)), list(_terminal(wanted, earlier))
-    blocks: list[Block] = [Paragraph(text) for text in link_warnings(earlier or Configuration(), wanted)]
+    earlier = earlier or Configuration()
+    blocks: list[Block] = [Paragraph(text) for text in link_warnings(earlier, wanted)]
+    for number, lan in wanted.lans.items():
+        if is_set(lan, "ip") and not is_set(earlier.lans[number], "ip"):
+            text = tr(
+                "If LAN {port} has another IP address now, the link drops with no confirmation: "
+                "restart the controller, and reconnect to {new}.",
+                port=number,
+                new=lan.ip,
+            )
+            blocks.append(Paragraph(text))
     if form:
         blocks += [Heading(tr("In K310x_Config, on the tab «Настройка»")), *form]
     if terminal:
@@ -49,6 +61,19 @@ def entry_sheet(wanted: Configuration, earlier: Configuration | None) -> Documen
         blocks += [Heading(tr("Or in the terminal")), Paragraph(note), *terminal]
     nothing = tr("Nothing is set.") if sets_nothing(wanted) else tr("No differences.")
     return Document(tr("K-3106: entry sheet"), blocks or [Paragraph(nothing)])
+
+
+def transit_sheet(settings: Configuration, name: str) -> Document:
+    """Only K310x_Config can enter the transit tables, so they go with a source that is exported for it."""
+    blocks: list[Block] = []
+    left = []
+    for number, lan in settings.lans.items():
+        blocks += _section(f"LAN {number}", list(_transit_rows(lan, None)))
+        specs = [spec for spec in fields_of(Lan) if spec.key.startswith("transit")]
+        left += [f"LAN {number} / {spec.title}" for spec in specs if not is_set(lan, spec.key)]
+    if blocks:
+        blocks.insert(0, Heading(tr("In K310x_Config, on the tab «Настройка»")))
+    return to_work_through(Document(f"{tr('K-3106: transit tables')} — {name}", blocks), left=left)
 
 
 def side_by_side(configuration: Configuration) -> list[Block]:
@@ -95,22 +120,28 @@ def _to_enter(port: Lan | Serial, old: Lan | Serial | None, keys: Sequence[str])
 def _transit_rows(lan: Lan, old: Lan | None) -> Iterator[tuple[str, str]]:
     """The vendor's form takes one ID at a time, so there are no ranges here."""
     ports = [port for port in PORTS if is_set(lan, f"transit{port}")]
-    before = {port: old.transit_ids(port) if old else frozenset() for port in ports}
+    before = {port: old.transit_ids(port) for port in ports if old and is_set(old, f"transit{port}")}
     for port in ports:
-        if gone := before[port] - lan.transit_ids(port):
-            yield (
-                tr("Transit table: remove from port {port}", port=port),
-                bytes(sorted(gone)).hex(" ").upper(),
-            )
+        removal = tr("Transit table: remove from port {port}", port=port)
+        if port not in before:
+            yield removal, tr("every ID that is not listed for it here")
+        elif gone := before[port] - lan.transit_ids(port):
+            yield removal, _in_hex(gone)
     for port in ports:
-        if new := lan.transit_ids(port) - before[port]:
-            yield tr("Transit table: add to port {port}", port=port), bytes(sorted(new)).hex(" ").upper()
+        if new := lan.transit_ids(port) - before.get(port, frozenset()):
+            yield tr("Transit table: add to port {port}", port=port), _in_hex(new)
+
+
+def _in_hex(ids: Collection[int]) -> str:
+    return f"{bytes(sorted(ids)).hex(' ').upper()} (hex)"
 
 
 def _shown(port: Lan | Serial, spec: FieldSpec) -> str:
     if not is_set(port, spec.key):
         return "—"
     value: Any = getattr(port, spec.key)
+    if spec.key in ("transit1", "transit2"):
+        return f"{value} (hex)" if value else tr("empty")
     if isinstance(port, Serial) and spec.key in TIMES:
         span = f", {milliseconds(value, port.speed)}" if is_set(port, "speed") else ""
         return f"{value} (0x{value:02X}){span}"

@@ -16,7 +16,7 @@ watch   movrai current, 0
         jbs reset, alarms, SHORT
         cmpllt current, FIRE_CURRENT
         bset alarms, FIRE
-reset   jinclr DIN0, rest
+reset   jinclr 0, rest
         bclr alarms, FIRE
 rest    SFTStrt 1, d'200'
         SFWtTmr 1

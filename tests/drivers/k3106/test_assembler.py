@@ -60,7 +60,7 @@ def test_the_sample(naladka):
 )
 def test_values(text, value):
     parsed = check(f"#define twice 1 + 2\nMOVLR 0,\xa0{text}\nhere: jmp here\n#define Буфер 0x20")
-    assert not parsed.diagnostics
+    assert [finding.code for finding in parsed.diagnostics] == ["DEFINE"] * ("twice" in text)
     assert parsed.value.statements[0].operands == (0, value)
 
 

@@ -81,7 +81,7 @@ def test_clashing_master_addresses():
 
 def test_a_report_has_a_column_for_each_port():
     lans, serials = PART.tabulate(PART.example())
-    assert ("Transit table, port 2", "", "10-13 2A") in lans.rows
+    assert ("Transit table, port 2", "empty", "10-13 2A (hex)") in lans.rows
     assert serials.rows[0] == ("Port mode", "Slave", "Master")
 
 
@@ -90,8 +90,8 @@ def test_the_sheet():
     wanted = earlier.changed(lan1={"transit2": "12-14", "ip": "192.0.2.7"}, serial2={"reply_timeout": 48})
     text = html.render(PART.sheet(wanted, earlier))
     for cells in [
-        "remove from port 2</td><td>10 11<",
-        "add to port 2</td><td>13 14<",
+        "remove from port 2</td><td>10 11 (hex)<",
+        "add to port 2</td><td>13 14 (hex)<",
         "48 (0x30), 50 ms",
         "Время ожидания ответа</td><td>30<",
         "reconnect to 192.0.2.7",

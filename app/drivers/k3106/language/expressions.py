@@ -13,7 +13,7 @@ from app.i18n import tr
 NAME = r"[^\W\d]\w*"
 NUMBER = r"[^\W\d]'[^']*'|\d\w*"
 
-_TOKEN = re.compile(rf'(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<string>"[^"]*")|(?P<sign><<|>>|\S)')
+TOKEN = re.compile(rf'(?P<number>{NUMBER})|(?P<name>{NAME})|(?P<string>"[^"]*")|(?P<sign><<|>>|\S)')
 _BASES = {"d": 10, "h": 16, "b": 2}
 _DEEPEST = 200
 _LARGEST = 2**32
@@ -53,6 +53,7 @@ class Expression(NamedTuple):
 
     terms: list[Value | Name | _Sign]
     spot: Position
+    text: str
 
     @property
     def names(self) -> list[Name]:
@@ -75,7 +76,7 @@ def parse(text: str, spot: Position, findings: Findings) -> Expression:
     terms: list[Value | Name | _Sign] = []
     waiting: list[_Sign] = []
     wants_value = True
-    for token in _TOKEN.finditer(text):
+    for token in TOKEN.finditer(text):
         word, here = token[0], spot.plus(token.start())
         if wants_value and token.lastgroup != "sign":
             terms.append(_term(token, here, findings))
@@ -100,7 +101,7 @@ def parse(text: str, spot: Position, findings: Findings) -> Expression:
         raise Mistake("SYNTAX", spot.plus(len(text.rstrip())), tr("A value is missing here."))
     if unclosed := [sign for sign in waiting if sign.text == "("]:
         raise Mistake("SYNTAX", unclosed[0].spot, tr("This bracket is never closed."))
-    return Expression([*terms, *reversed(waiting)], spot.plus(len(text) - len(text.lstrip())))
+    return Expression([*terms, *reversed(waiting)], spot.plus(len(text) - len(text.lstrip())), text.strip())
 
 
 def _unexpected(word: str, spot: Position) -> Mistake:

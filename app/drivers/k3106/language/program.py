@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from app.core.files.source import Source
 from app.core.language.editing import Place
+from app.core.language.findings import Position
 from app.drivers.k3106.language.instructions import Instruction
 from app.drivers.k3106.language.operands import Operand
 
@@ -41,6 +42,24 @@ class Symbol(NamedTuple):
     is_register: bool = False
 
 
+class Rewrite(NamedTuple):
+    """For the vendor's compiler, `length` characters of the source give way to `text`."""
+
+    spot: Position
+    length: int
+    text: str
+
+
+class Row(NamedTuple):
+    """A line of the source, and its use once the includes are joined into one file.
+
+    "standard" includes k3106.inc. "spent" is another include, or a repeated definition.
+    """
+
+    place: Place
+    use: Literal["kept", "standard", "spent"]
+
+
 @dataclass(frozen=True)
 class Program:
     """One that comes from a device or an image has only its statements."""
@@ -50,6 +69,14 @@ class Program:
     places: Mapping[int, Place] = field(default_factory=dict)
     # The user's files, the main one first.
     sources: Sequence[Source] = ()
+    # The lines in the order in which they were read, without those of k3106.inc.
+    rows: Sequence[Row] = ()
+    rewrites: Sequence[Rewrite] = ()
+    vendors_include: Source | None = None
+
+    @property
+    def includes_standard(self) -> bool:
+        return any(row.use == "standard" for row in self.rows)
 
     @property
     def size(self) -> int:

@@ -6,10 +6,11 @@ import re
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from app.core.files.diagnostics import BrokenFile, Diagnostic, latinised, printable
 from app.core.files.source import LARGEST_FILE, Source
+from app.core.language.editing import Place
 from app.core.language.findings import Findings, Position
 from app.core.plugins.part import Context
 from app.drivers.k3106.language import expressions
@@ -17,16 +18,19 @@ from app.drivers.k3106.language.expressions import NAME, Expression, Name
 from app.drivers.k3106.language.instructions import BY_NAME, INSTRUCTIONS, MISPRINTS, Instruction
 from app.drivers.k3106.language.mistakes import Mistake
 from app.drivers.k3106.language.operands import LARGEST_PROGRAM
+from app.drivers.k3106.language.program import Rewrite, Row
 from app.errors import InputError
 from app.folders import RESOURCES
 from app.i18n import tr
 
 STANDARD_INCLUDE = "k3106.inc"
+OWN_INCLUDE = RESOURCES / "k3106" / STANDARD_INCLUDE
 END = "end"
 
 _DEEPEST_INCLUDE = 32
 # Small files that each include the next one twice would otherwise unfold without end.
 _LEAST_COST_OF_REPEAT = 4096
+_UNREAD_LINES_SHOWN = 8
 
 _CODE = re.compile(r'(?:[^";]+|"[^"]*"?)*')
 _OPERAND = re.compile(r'(?:[^",]+|"[^"]*"?)*')
@@ -55,15 +59,23 @@ class Line(NamedTuple):
     spot: Position
 
 
+class VendorsInclude(NamedTuple):
+    """A k3106.inc that lies beside the source. It `is_whole` if every line was understood."""
+
+    source: Source
+    definitions: list[Definition]
+    is_whole: bool
+
+
 @dataclass
 class Text:
     lines: list[Line] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
     definitions: list[Definition] = field(default_factory=list)
     sources: dict[str, Source] = field(default_factory=dict)
-    # Whether the program includes k3106.inc, and whether that is a file of the user's.
-    includes_standard: bool = False
-    has_own_standard: bool = False
+    rows: list[Row] = field(default_factory=list)
+    rewrites: list[Rewrite] = field(default_factory=list)
+    vendors: VendorsInclude | None = None
 
 
 def read(source: Source, context: Context, findings: Findings) -> Text:
@@ -71,7 +83,7 @@ def read(source: Source, context: Context, findings: Findings) -> Text:
     if not reader.read(source, source.text):
         last_line = source.text.rstrip().count("\n") + 1
         findings.error("END", Position(source.name, last_line), tr("The program must finish with “end”."))
-    if not reader.text.includes_standard:
+    if not any(row.use == "standard" for row in reader.text.rows):
         message = tr("The vendor's compiler needs “#include k3106.inc” in every program.")
         findings.warn("INCLUDE", Position(source.name, 1), message)
     return reader.text
@@ -81,9 +93,14 @@ def read(source: Source, context: Context, findings: Findings) -> Text:
 def standard_definitions() -> list[Definition]:
     """The names of our own k3106.inc."""
     reader = _Reader(Context(), Findings())
-    source = Source.load(RESOURCES / "k3106" / STANDARD_INCLUDE)
+    source = Source.load(OWN_INCLUDE)
     reader.read(source, source.text)
     return reader.text.definitions
+
+
+def code_of(row: str) -> str:
+    """The line without its comment."""
+    return _match(_CODE, row).group().rstrip()
 
 
 def resembled_word(label: str) -> str:
@@ -93,8 +110,10 @@ def resembled_word(label: str) -> str:
 
 
 class _Reader:
-    def __init__(self, context: Context, findings: Findings) -> None:
+    def __init__(self, context: Context, findings: Findings, *, is_for_vendors: bool = False) -> None:
         self.text = Text()
+        self._is_for_vendors = is_for_vendors
+        self._defined: set[str] = set()
         self._context = context
         self._findings = findings
         self._open: list[Path] = []
@@ -102,17 +121,18 @@ class _Reader:
 
     def read(self, source: Source, text: str) -> bool:
         """Returns whether the file has an `end`."""
-        file, rows = source.name, text.split("\n")
+        file, rows = source.name, text.removesuffix("\n").split("\n")
         self.text.sources[file] = source
         self._open.append(source.path)
         has_ended = False
         for number, row in enumerate(rows, 1):
-            code = _match(_CODE, row).group().rstrip()
-            if not code:
-                continue
-            if has_ended:
+            code = code_of(row)
+            if code and has_ended:
                 self._findings.warn("END", Position(file, number), tr("Nothing after “end” is assembled."))
                 break
+            self.text.rows.append(Row(Place(file, number), "kept"))
+            if not code:
+                continue
             try:
                 has_ended = self._take(code, Position(file, number))
             except Mistake as mistake:
@@ -136,10 +156,15 @@ class _Reader:
                 return False
             word = _word_at(code, word.end(), spot)
         if word[1].lower() == END:
+            if len(self._open) > 1:  # once the includes are joined, it would end the program
+                self.text.rewrites.append(Rewrite(spot.plus(word.start(1)), 0, "; "))
             return True
         instruction = self._instruction(word[1], spot.plus(word.start(1)))
         self._add_line(instruction, word, spot)
         return False
+
+    def _mark_row(self, use: Literal["standard", "spent"]) -> None:
+        self.text.rows[-1] = self.text.rows[-1]._replace(use=use)
 
     def _instruction(self, word: str, spot: Position) -> Instruction:
         if meant := MISPRINTS.get(word.lower()):
@@ -190,6 +215,11 @@ class _Reader:
             self._include(code[rest:].strip("\"<>'"), spot.plus(rest))
         elif found[2].lower() == "define":
             word = _word_at(code, rest, spot)
+            if self._is_for_vendors and word.end(1) == len(code):
+                return  # a mark for `#ifdef`, which no operand can use
+            if word[1] in self._defined:
+                self._mark_row("spent")
+            self._defined.add(word[1])
             value = self._expression(code[word.end(1) :], spot.plus(word.end(1)))
             self.text.definitions.append(Definition(Name(word[1], spot.plus(word.start(1))), value))
         else:
@@ -200,10 +230,11 @@ class _Reader:
     def _include(self, name: str, spot: Position) -> None:
         source = self._find(name, spot)
         if re.split(r"[\\/]", name)[-1].lower() == STANDARD_INCLUDE:
-            self.text.includes_standard = True
-            self.text.has_own_standard |= source is not None
-            if source is None:
-                return
+            self._mark_row("standard")
+            if source and self.text.vendors is None and not self._is_for_vendors:
+                self._include_vendors(source)
+            return
+        self._mark_row("spent")
         if source is None:
             raise Mistake("INCLUDE", spot, tr("There is no file “{name}” to include.", name=printable(name)))
         if source.path in self._open:
@@ -222,6 +253,30 @@ class _Reader:
             self._findings.add(error.diagnostics[0])
         else:
             self.read(source, text)
+
+    def _include_vendors(self, source: Source) -> None:
+        """Its syntax may be richer than the manual's, so what we cannot parse is passed over."""
+        slips = Findings()
+        reader = _Reader(self._context, slips, is_for_vendors=True)
+        try:
+            reader.read(source, source.text)
+        except BrokenFile as error:
+            slips.add(error.diagnostics[0])
+        found, unread = reader.text, [finding for finding in slips.in_order() if finding.is_error]
+        self.text.sources |= {source.name: source, **found.sources}
+        self.text.vendors = VendorsInclude(source, found.definitions, not unread)
+        if unread:
+            numbers = list(dict.fromkeys(str(item.line) for item in unread if item.file == unread[0].file))
+            message = tr(
+                "Lines that were not understood are passed over: {lines}. "
+                "The manual's names that are missing come from Naladka's own k3106.inc.",
+                lines=", ".join(numbers[:_UNREAD_LINES_SHOWN]) + "…" * (len(numbers) > _UNREAD_LINES_SHOWN),
+            )
+            self._findings.warn("INCLUDE", Position(unread[0].file, unread[0].line), message)
+        elif found.lines:  # beside unread lines, instructions may be the body of a macro
+            first = len(self.text.lines)
+            self.text.labels += [label._replace(position=first + label.position) for label in found.labels]
+            self.text.lines += found.lines
 
     def _find(self, name: str, spot: Position) -> Source | None:
         """Beside the file that asks for it, or else beside the main one."""

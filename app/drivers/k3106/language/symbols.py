@@ -10,7 +10,7 @@ from app.drivers.k3106.language.expressions import Expression, Name, Value
 from app.drivers.k3106.language.mistakes import Mistake
 from app.drivers.k3106.language.operands import ALL
 from app.drivers.k3106.language.program import Symbol
-from app.drivers.k3106.language.reader import Definition, Label, Text, resembled_word, standard_definitions
+from app.drivers.k3106.language.reader import OWN_INCLUDE, Definition, Label, Text, resembled_word
 from app.i18n import tr
 
 _CHAIN_SHOWN = 8
@@ -19,17 +19,16 @@ _CHAIN_SHOWN = 8
 class Symbols:
     """Labels have no value until `place_labels`. Case is ignored, unless it tells two names apart."""
 
-    def __init__(self, text: Text, findings: Findings) -> None:
+    def __init__(self, text: Text, standard: Sequence[Definition], findings: Findings) -> None:
         self._findings = findings
         self._labels = text.labels
-        standard = [] if text.has_own_standard else standard_definitions()
         own = {item.name.text for item in itertools.chain[Definition | Label](text.definitions, text.labels)}
         self._standard = {name.text: name for name, _ in standard if name.text not in own}
         self._own: dict[str, Name] = {}
-        self._spellings = {key.casefold(): key for key in (*self._standard, "all")}
+        self._spellings = {key.casefold(): key for key in ("all", *self._standard)}
         self._expressions = {name.text: value for name, value in standard if name.text not in own}
         # None is the value of a name whose definition has an error, reported once.
-        self._values: dict[str, Value | None] = {} if "all" in own else {"all": ALL}
+        self._values: dict[str, Value | None] = {} if "all" in own | self._standard.keys() else {"all": ALL}
         self._texts: dict[str, str] = {}
         self._used: set[str] = set()
         self._registers: set[str] = set()
@@ -64,10 +63,22 @@ class Symbols:
             self._findings.add(mistake.finding)
             return None
 
+    def value_of(self, name: Name) -> Value | None:
+        return self._values.get(self._key(name))
+
+    def definition_of(self, name: Name) -> Expression | None:
+        return self._expressions.get(self._key(name))
+
+    def is_built_in(self, name: Name) -> bool:
+        """It comes from our own k3106.inc."""
+        return (key := self._key(name)) in self._standard and self._standard[key].spot.file == str(
+            OWN_INCLUDE
+        )
+
     def note_register(self, expression: Expression) -> None:
         """In `buffer+index`, the first name is the register."""
         for name in expression.names[:1]:
-            if (key := self._key(name)) in self._own and key in self._expressions:
+            if (key := self._key(name)) in self._expressions and not self.is_built_in(name):
                 self._registers.add(key)
 
     def warn_of_doubtful_labels(self) -> None:
@@ -81,7 +92,7 @@ class Symbols:
             Symbol(
                 name.text,
                 value,
-                name.spot.place if key in self._own else None,
+                None if self.is_built_in(name) else name.spot.place,
                 key not in self._expressions,
                 key in self._registers and isinstance(value, int),
             )
