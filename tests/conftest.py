@@ -12,6 +12,7 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 from app.cli.main import run
 from tests.bench import Bench
+from tools.twins import GENERATED
 
 pytest_plugins = ["tests.window_driver"]
 
@@ -83,11 +84,12 @@ def emulate():
 
 
 @pytest.fixture
-def generated_page():
+def generated_page(request):
     """Checks that a page of the docs is what the code generates. With UPDATE_DOCS=1 it rewrites the page."""
 
     def check(name, text):
         path = ROOT / name
+        text = GENERATED.format(test=request.path.relative_to(ROOT).as_posix()) + text
         if os.environ.get("UPDATE_DOCS"):
             path.write_text(text, "utf-8", newline="\n")
         assert path.read_text("utf-8") == text, f"{name} is out of date: run this test with UPDATE_DOCS=1"

@@ -5,17 +5,20 @@ import re
 import subprocess
 import sys
 from pathlib import Path
+from urllib.parse import unquote
 
 import pytest
 
 from app import api
 from app.cli.commands import entries
+from app.core.manual.page import Page
+from app.core.manual.twins import english_twin
 from app.core.plugins.evidence import EVIDENCE_HELP
 from app.core.plugins.registry import installed
 from app.workflows.project.demo import SHIPPED
+from tools import twins
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = [*ROOT.glob("README*.md"), *ROOT.glob("docs/*.md")]
 
 HARDWARE = """\
 # What runs on hardware
@@ -113,17 +116,45 @@ def test_the_sample_acceptance_test(naladka, tmp_path):
 def test_every_public_name_and_every_command_is_described():
     guide = (ROOT / "docs" / "plugins.md").read_text("utf-8")
     assert not [name for name in api.__all__ if not re.search(rf"\b{name}\b", guide)]
-    everything = "".join(page.read_text("utf-8") for page in PAGES)
+    everything = "".join(page.read_text("utf-8") for page in twins.english_pages())
     commands = [entry.name for entry in entries(installed()) if entry.name != "open"]
     assert not [name for name in commands if not re.search(rf"(`|naladka ){name}\b", everything)]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def name_of(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+@pytest.mark.parametrize("page", [*twins.english_pages(), *twins.russian_pages()], ids=name_of)
 def test_links(page):
-    prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text("utf-8"), flags=re.DOTALL)
-    for name, anchor in re.findall(r"\]\(([^)#:]*)(?:#([^)]*))?\)", prose):
+    for link in Page(page).links():
+        name, _, anchor = unquote(link).partition("#")
         target = page.parent / name if name else page
         assert target.exists(), name
-        if anchor:
-            titles = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+        assert not anchor or anchor in Page(target).anchors, f"{name}#{anchor}"
+
+
+@pytest.mark.parametrize("russian", twins.russian_pages(), ids=name_of)
+def test_a_russian_page_follows_its_english_twin(russian):
+    english = english_twin(russian)
+    advice = f"Bring {name_of(russian)} up to date, then run: python -m tools.twins {name_of(russian)}"
+    assert not twins.is_behind(russian), f"{name_of(english)} has changed. {advice}"
+    # F1 finds a Russian section by the place of its English twin.
+    levels = [[section.level for section in Page(page).sections] for page in (english, russian)]
+    assert levels[0] == levels[1], f"The headings differ. {advice}"
+
+
+def test_a_twin_falls_behind_when_a_word_changes_but_not_when_lines_are_wrapped(tmp_path):
+    english, russian = tmp_path / "a.md", tmp_path / "ru" / "a.md"
+    russian.parent.mkdir()
+    english.write_text("# Limits\n\nAt most 8 channels.\n")
+    russian.write_text("# Пределы\n", "utf-8")
+    assert twins.is_behind(russian)
+    twins.stamp(russian)
+    english.write_bytes(b"# Limits\r\n\r\nAt most\r\n8 channels.\r\n")
+    assert not twins.is_behind(russian)
+    english.write_text("# Limits\n\nAt most 9 channels.\n")
+    assert twins.is_behind(russian)
+    twins.stamp(russian)
+    assert not twins.is_behind(russian)
+    assert russian.read_text("utf-8").splitlines()[1:] == ["# Пределы"]
