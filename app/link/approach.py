@@ -26,6 +26,7 @@ class Approach:
     def __init__(self, port: Port, name: PortName) -> None:
         # On this connection.
         self.replies = 0
+        self.is_hung_up = False
         self._socket = port if isinstance(port, SocketPort) else None
         self._is_tcp = name.scheme == MODBUS_TCP
         self._opened_at = perf_counter()
@@ -33,10 +34,6 @@ class Approach:
         self._is_early = False
         self._missed_promptly: Hashable = None
         self._missed_early = False
-
-    @property
-    def is_hung_up(self) -> bool:
-        return bool(self._socket and self._socket.is_hung_up)
 
     def earliest(self, request: Request, manner: Manner, last_byte: float) -> float:
         """When the request may go. A device that hangs up is dialled anew first."""
@@ -93,16 +90,20 @@ class Approach:
     def excuses_hanging_up(self, manner: Manner, last_byte: float) -> bool:
         """Whether the far end's closing was its habit, and no failure. The next request then dials anew."""
         is_after_one_reply = self.replies == 1 and perf_counter() - last_byte < _RIGHT_AFTER_A_REPLY
-        if is_after_one_reply and (manner.adapts or self._is_tcp):
+        if is_after_one_reply and (manner.may_hang_up or self._is_tcp):
             text = tr("The device hangs up after each reply, so each request gets a new connection.")
             manner.learn("hangs_up", True, text)
         if not (self._socket and self.replies and manner.habits.hangs_up):
             return False
-        self._socket.close()
-        self.replies = 0
+        self.hang_up()
         return True
+
+    def hang_up(self) -> None:
+        assert self._socket
+        self._socket.close()
+        self.replies, self.is_hung_up = 0, True
 
     def _dial(self) -> None:
         assert self._socket
         self._socket.dial()
-        self._opened_at, self.replies = perf_counter(), 0
+        self._opened_at, self.replies, self.is_hung_up = perf_counter(), 0, False

@@ -122,8 +122,13 @@ class Debts:
         return self._accounts[_account_name(route, type(request.dialect), request.address)]
 
     def others_owe(self, request: Request) -> bool:
+        """Whether another device owes this run a reply that looks like the request's.
+
+        Earlier runs do not count: a scan leaves every silent address owing for good.
+        """
         own = self.account_for(request)
-        return any(account.debts for account in self._on_the_line() if account is not own)
+        others = (debt for account in self._on_the_line() if account is not own for debt in account.debts)
+        return any(debt.request and _alike(debt.shape, request.shape) for debt in others)
 
     def overhear(self, frame: bytes) -> None:
         claimants = [account for account in self._on_the_line() if account.could_get(frame)]

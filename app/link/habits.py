@@ -73,6 +73,7 @@ class Manner:
         self.may_wake_slowly = adapts and stated.connect_wait is None
         # Holding registers whose read it has met with silence, while it answered others.
         self.ignored_reads: set[int] = set()
+        self.may_hang_up = adapts
         self._device = device
         self._told: set[str] = set()
 
@@ -82,7 +83,7 @@ class Manner:
         habits = self.habits
         return self.may_be_deaf or habits.hangs_up or habits.loose_header or bool(habits.pause)
 
-    def adopt(self, habit: str, value: float) -> None:
+    def adopt(self, habit: str, value: float | None) -> None:
         self.habits = replace(self.habits, **{habit: value})  # type: ignore[arg-type]
 
     def learn(self, habit: str, value: float, text: str) -> None:

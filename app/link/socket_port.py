@@ -30,7 +30,7 @@ class SocketPort:
         self._take(_connect(self._name))
 
     def read(self, timeout: float) -> bytes:
-        if self.is_hung_up:
+        if self._is_closed:
             time.sleep(timeout)
             return b""
         try:
@@ -55,10 +55,10 @@ class SocketPort:
 
     def close(self) -> None:
         self._socket.close()
-        self.is_hung_up = True
+        self._is_closed = True
 
     def _take(self, connected: socket.socket) -> None:
-        self._socket, self._watched, self.is_hung_up = connected, (connected.fileno(),), False
+        self._socket, self._watched, self._is_closed = connected, (connected.fileno(),), False
         connected.setblocking(False)  # with a timeout, Python would poll once more before each call
         connected.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 

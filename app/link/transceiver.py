@@ -66,11 +66,7 @@ class Transceiver:
                 raise self._failure(request).out_of_step() from None
             if not (retries and request.repeatable and self._approach.dials_to_wait(manner)):
                 raise
-        self._hold_until = perf_counter() + WAKING_TIME
-        try:
-            return self._attempts(request, question, account, cancel, retries=0)
-        finally:
-            manner.may_wake_slowly = False
+        return self._once_awake(request, question, account, cancel, retries)
 
     def overhear(self, timeout: float = 0.0) -> bool:
         """Take in what nobody asked for. Returns whether anything came."""
@@ -126,6 +122,22 @@ class Transceiver:
                 if (repeats := repeats - 1) < 0:
                     raise
 
+    def _once_awake(
+        self, request: Request, question: Hashable, account: Account, cancel: threading.Event, retries: int
+    ) -> bytes:
+        """One try on a connection that is left alone at first. A sign of life earns the usual retries."""
+        manner, settled_before = self._manner, account.settled
+        manner.adopt("connect_wait", WAKING_TIME)
+        try:
+            return self._attempts(request, question, account, cancel, retries=0)
+        except (NoReply, DamagedReply):
+            if account.settled == settled_before:
+                manner.adopt("connect_wait", None)
+                raise
+            return self._attempts(request, question, account, cancel, retries)
+        finally:
+            manner.may_wake_slowly = False
+
     def _get_in_step(
         self, request: Request, question: Hashable, account: Account, cancel: threading.Event, retries: int
     ) -> None:
@@ -160,11 +172,12 @@ class Transceiver:
     ) -> bytes:
         ear, manner, approach = self._ear, self._manner, self._approach
         needs_care = manner.needs_care or not approach.replies
+        # Modbus TCP numbers its transactions, so nothing that is waiting there can pass for the reply.
+        if not needs_care and (self._hold_until or not self._is_tcp or cancel.is_set()):
+            self.wait_for_quiet(cancel)
+            needs_care = approach.is_hung_up
         if needs_care:
             self._approach_with_care(request, cancel)
-        elif self._hold_until or not self._is_tcp or cancel.is_set():
-            # Modbus TCP numbers its transactions, so nothing that is waiting there can pass for the reply.
-            self.wait_for_quiet(cancel)
         ear.dialect, ear.is_secret = request.dialect, request.secret
         try:
             try:
@@ -196,7 +209,7 @@ class Transceiver:
             raise
         if needs_care:
             approach.note_reply(question, manner, self._gap)
-        approach.replies += 1
+        approach.replies += not approach.is_hung_up
         return reply
 
     def _approach_with_care(self, request: Request, cancel: threading.Event) -> None:
@@ -213,18 +226,19 @@ class Transceiver:
         longest_wait = min(byte_timeout, _CANCEL_CHECK)
         # A reply under way may outlast the deadline, but a babbling line must not hold us for ever.
         give_up = deadline + _LONGEST_FRAME * self._byte_time + 10 * byte_timeout
-        data, now, is_over = b"", perf_counter(), False
+        data, now, has_heard, is_over = b"", perf_counter(), False, False
         while True:
             try:
                 chunk = self.port.read(min(max(deadline - now, 0.0), longest_wait))
             except HungUp:
-                if not data:
+                if not has_heard:
                     raise
                 chunk, is_over = b"", True  # what it said before closing may be the reply, or tell why not
+                self._approach.hang_up()
             now = perf_counter()
             if chunk:
                 data = (data + chunk)[-8 * _LONGEST_FRAME :] if data else chunk
-                self._last_byte = now
+                self._last_byte, has_heard = now, True
             quiet = is_over or now - self._last_byte >= byte_timeout
             while data and (chunk or quiet) and (found := self._find_reply(request, data, quiet)):
                 reply, data = found

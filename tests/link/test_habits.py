@@ -243,6 +243,14 @@ def test_a_server_that_hangs_up_after_each_reply(naladka, lingers):
     assert (written.code, meter.writes) == (0, [(6, 4, 1)])
 
 
+def test_what_a_server_says_before_hanging_up_is_described(naladka):
+    with listening(
+        lambda client: client.recv(300) and client.sendall(b"HTTP/1.1 400 Bad Request\r\n")
+    ) as port:
+        outcome = naladka("regs", "read", "hr", 0, "--port", port, "--timeout", 0.2, "--connect-wait", 0)
+    assert "It is text" in outcome.err
+
+
 def test_a_server_that_is_mute_if_asked_too_soon(naladka):
     def serve(client):
         connected_at = time.perf_counter()

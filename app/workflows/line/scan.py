@@ -210,7 +210,7 @@ def _knock(witness: Witness) -> tuple[bool, ModbusException | None]:
         except ModbusException as error:
             return True, error
         except (NoReply, DamagedReply):
-            if witness.exchanges[-1].stray < _SHORTEST_REPLY:
+            if (last := witness.exchanges[-1]).stray < _SHORTEST_REPLY and not last.is_alive:
                 break
         except DeviceError:
             continue  # what other protocols have left in its buffer spoils one command

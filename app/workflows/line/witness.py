@@ -7,6 +7,7 @@ from app.core.plugins.device import Device
 from app.core.plugins.habits import habits_in
 from app.link.failures import likely_cause
 from app.link.habits import Manner
+from app.link.port import MODBUS_TCP
 from app.link.request import Request
 from app.link.traffic import Kind
 
@@ -27,6 +28,8 @@ class Exchange:
     # Where something came in place of the reply: those bytes, and the likely cause.
     came: bytes = b""
     cause: str = ""
+    # Whether the device answered anything meanwhile, be it only a clearing read.
+    is_alive: bool = False
 
 
 @dataclass
@@ -38,7 +41,9 @@ class Witness(Device):
     @property
     def manner(self) -> Manner:
         """One for the whole line, which neither waits for a busy device nor hides a habit by adapting."""
-        return self.bus.manner(replace(habits_in(self.options), busy_wait=0))
+        manner = self.bus.manner(replace(habits_in(self.options), busy_wait=0))
+        manner.may_hang_up = True  # or nothing more could be asked
+        return manner
 
     def ask(self, request: Request) -> bytes:
         traffic, seconds = self.bus.traffic, None
@@ -47,8 +52,11 @@ class Witness(Device):
         asked = traffic.count
         try:
             # Any reply to this very frame will do, so a silent address costs no clearing read.
+            question = (
+                request.frame[2:] if self.bus.name.scheme == MODBUS_TCP else request.frame
+            )  # less its number
             extra_time = request.extra_time + self.extra_time
-            reply = super().ask(replace(request, question=request.frame, extra_time=extra_time))
+            reply = super().ask(replace(request, question=question, extra_time=extra_time))
             seconds = perf_counter() - self.bus.written_at
             self.bus.listen(_TWIN_WAIT)
             return reply
@@ -62,6 +70,9 @@ class Witness(Device):
             others = (one for one in entries if one.number > asked and one.kind in (Kind.HEARD, Kind.NOISE))
             came = b"".join(entry.data for entry in others) if seconds is None else b""
             cause = likely_cause(request, came) if came else ""
+            is_alive = any(entry.kind is Kind.RECEIVED for entry in entries)
             self.exchanges.append(
-                Exchange(request, seconds, stray, echoed, is_twice, len(heard) > len(twins), came, cause)
+                Exchange(
+                    request, seconds, stray, echoed, is_twice, len(heard) > len(twins), came, cause, is_alive
+                )
             )

@@ -5,6 +5,7 @@ import json
 import pytest
 
 from app.core.connect import open_device
+from app.core.emulation.habits import EmulatedHabits
 from app.core.plugins.job import Job
 from app.core.plugins.registry import installed
 from app.link.modbus.framing import RTU, TCP
@@ -185,6 +186,21 @@ def test_the_scan_and_the_line_check_say_what_came(naladka, came, cause):
     with FarEnd(lambda frame: came) as far:
         outcome = naladka("check-line", "--port", far.port, "--reads", 2, "--timeout", 0.03, "--yes")
     assert (outcome.code, cause in outcome.out, "Nothing answers" in outcome.out) == (3, True, not came)
+
+
+@pytest.mark.parametrize(
+    ("where", "habits"),
+    [("socket", {"hangs_up": True}), ("tcp", {"transaction": 0, "unit": 255}), ("tcp", {"pause": 0.02})],
+    ids=str,
+)
+def test_a_device_with_habits_is_found_and_then_read(naladka, bench, where, habits):
+    rig = bench("modbus", running=True)
+    link = ("--port", rig.serve(f"{where}://127.0.0.1:0"), "--model", "modbus", "--timeout", 0.1)
+    rig.line.set_habits(EmulatedHabits(**habits))
+    assert naladka("regs", "read", "hr", 0, 2, *link, "--max-read", 1).code == 0  # it may leave a reply owed
+    rig.line.advance(1_000_000)  # the user's next command does not follow at once
+    assert naladka("scan", *link, "--first", 1, "--last", 2, "--yes").out.startswith("1 modbus")
+    assert naladka("regs", "read", "hr", 0, *link).out == "0 0\n"
 
 
 def test_the_line_check_knows_a_deaf_device():
