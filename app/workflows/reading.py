@@ -87,4 +87,5 @@ def read_to_file(device: Device, path: Path, *, overwrite: bool = False) -> tupl
 
 def _to_save(part: Part[Any], outcome: Outcome, like: Any) -> Any:
     held = outcome.held[part.spec.id]
+    held = part.completed(held, held)  # a plugin may have left a value that it read to its default
     return held if like is None else part.keeping_unread(held, like)

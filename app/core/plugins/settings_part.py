@@ -48,8 +48,8 @@ class SettingsPart(Part[S]):
         return not self.is_blank(value)
 
     def stored(self, value: S, before: Mapping[str, Any]) -> dict[str, Any]:
-        """The value as a project keeps it, in place of `before`."""
-        return plain(value, secrets=True)
+        """The value as a project keeps it, in place of `before`. What is unset stays so."""
+        return given(value, secrets=True)
 
     def equip(self, emulator: Emulator, value: S) -> None:
         """Make an emulator the kind of device that the settings describe. It gets none of their values."""

@@ -222,6 +222,9 @@ def test_our_port_goes_last_and_the_project_follows_it(naladka, tmp_path, port):
         assert (len(terminal.applied), terminal.applied[-1]) == (4, port)
         assert tomllib.loads(path.read_text("utf-8"))["devices"][0]["address"] == terminal.address
         assert naladka("site", "verify", path).code == naladka("site", "backup", path).code == 0
+        assert naladka("read", "--project", path, "--device", "K").code == 0
+    read = tomllib.loads(path.read_text("utf-8"))["devices"][0]["settings"]
+    assert read["lan2"] == terminal.stored["lan2"]  # and no transit table
 
 
 @pytest.mark.parametrize("port", ["serial1", "serial2"])
