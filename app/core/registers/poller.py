@@ -67,7 +67,8 @@ class Poller:
         self._refused: dict[Span, int] = {}
         self._polls = 0
         # Silence at a read that has once been answered is the line's fault, and splitting would not help.
-        self._answered: set[Span] = set()
+        # Its cells are kept, since making thousands anew at each poll keeps the garbage collector busy.
+        self._answered: dict[Span, list[Cell]] = {}
 
     def poll(self, client: ModbusClient) -> Sample:
         sample = Sample()
@@ -97,8 +98,9 @@ class Poller:
                 return self._split(reads.impatient(talk) if code == IGNORED else talk, block, sample)
             sample.refused.update(dict.fromkeys(block, code))
             return []
-        self._answered.add(extent)
-        sample.values.update(((table, address), value) for address, value in enumerate(values, start))
+        if extent not in self._answered:
+            self._answered[extent] = [(table, address) for address in range(start, start + size)]
+        sample.values.update(zip(self._answered[extent], values, strict=True))
         return [block]
 
     def _refusal(self, talk: Conversation, block: Block, error: LinkError) -> int:

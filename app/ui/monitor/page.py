@@ -136,15 +136,15 @@ class MonitorPage(Page):
             pane.table.viewport().update()
 
     async def poll(self) -> None:
-        poller, known = self._poller, self.sample.values
+        poller, known, changed_at = self._poller, self.sample.values, self._changed_at
 
-        def read(device: Device) -> tuple[Sample, list[Cell]]:
+        def read(device: Device) -> tuple[Sample, dict[Cell, float]]:
             with self.tally.counting(device.bus):
                 sample = poller.poll(device.modbus)
-            return sample, [cell for cell, value in sample.values.items() if known.get(cell, value) != value]
+            changed = (cell for cell, value in sample.values.items() if known.get(cell, value) != value)
+            return sample, changed_at | dict.fromkeys(changed, time.monotonic())
 
-        self.sample, changed = await self.session.ask(read)
-        self._changed_at.update(dict.fromkeys(changed, time.monotonic()))
+        self.sample, self._changed_at = await self.session.ask(read)
         for pane in self.panes:
             pane.watches.set_sample(self.sample, self._changed_at)
             pane.show_values()
@@ -246,7 +246,8 @@ class MonitorPage(Page):
             if registers or trace.values:
                 trace.add(stamp, math.nan if isinstance(value, str) else value)
                 trace.keep_last(_TREND_POINTS)
-        self.trend.show_traces(list(self._traces.values()), stamp)
+        if self._traces:
+            self.trend.show_traces(list(self._traces.values()), stamp)
         try:
             if self._log:
                 self._log.add(now, sample)
