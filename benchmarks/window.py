@@ -49,8 +49,8 @@ def monitor() -> Iterator[Row]:
         f"{seen['polls']:.1f} polls/s",
         f"the machine's own: {1000 * hiccup:.0f} ms",
         f"longest stall {stall:.0f} ms",
-        "≤ 50 ms",
-        stall <= 50,
+        "≤ 16 ms",
+        stall <= 16,
     )
     middle, end = seen["memory"]
     work = f"Its memory after {_MONITOR_SECONDS} s, and after {_MONITOR_SECONDS // 2} s"

@@ -156,3 +156,26 @@ def test_a_sweep_becomes_a_view(ui, page):
     ui.click(ui.dialog(FoundDialog).ok)
     ui.until(lambda: len(page.panes) == 3)
     assert [(w.place(), w.count) for w in page.panes[2].view.watches] == [("HR 9997", 3), ("IR 9997", 3)]
+
+
+def test_a_list_is_imported_from_a_file_without_its_faulty_rows(ui, page, tmp_path):
+    (tmp_path / "Карта.CSV").write_bytes("Адрес;Имя\n7;Уровень воды\n8?;Запас\n".encode("cp1251"))
+    ui.press(page.import_list)
+    ui.pick_file(tmp_path / "Карта.CSV")
+    dialog = ui.dialog(ImportDialog)
+    ui.until(dialog.sound_rows.isVisible)
+    assert not dialog.ok.isEnabled()
+    ui.click(dialog.sound_rows)
+    ui.until(lambda: len(page.panes) == 3)
+    assert [watch.name for watch in page.panes[2].watches.rows] == ["Уровень воды"]
+
+
+def test_typing_in_a_hex_cell_keeps_its_base_in_sight(ui, page, rig):
+    table = page.panes[1].table
+    table.edit(index := table.model().index(5, VALUE))
+    editor = table.indexWidget(index)
+    ui.until(lambda: editor.selectedText() == "0000")
+    ui.qtbot.keyClicks(editor, "10")
+    assert editor.text() == "0x10"
+    ui.qtbot.keyClick(editor, Qt.Key.Key_Enter)
+    ui.until(lambda: rig.emulator.get("HR5") == 16)

@@ -152,15 +152,6 @@ def test_the_report_and_the_support_bundle(ui, site, rig, tmp_path):
     assert "traffic.txt" in zipfile.ZipFile(tmp_path / "a.zip").namelist()
 
 
-def test_the_monitor_imports_a_list(ui, rig, tmp_path):
-    (tmp_path / "Карта.CSV").write_bytes("Адрес;Имя\n7;Уровень воды\n".encode("cp1251"))
-    page = ui.page("monitor")
-    ui.press(page.import_list)
-    ui.pick_file(tmp_path / "Карта.CSV")
-    ui.until(lambda: len(page.panes) == 3)
-    assert page.panes[2].watches.rows[0].name == "Уровень воды"
-
-
 def test_moving_the_emulator_leaves_the_project_at_the_real_devices_address(ui, rig):
     session, workspace = ui.session, ui.window.workspace
     workspace.use_emulator(session.link, True)

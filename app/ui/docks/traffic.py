@@ -16,7 +16,7 @@ from app.ui.dialogs.messages import file_to_open, file_to_save
 from app.ui.tasks import in_thread
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, compact, row, tip, tool
-from app.ui.widgets.items import ROOT, Index, Role, TitledColumns
+from app.ui.widgets.items import ROOT, Index, Look, LookDelegate, Role, TitledColumns
 from app.workflows.captures import capture
 
 _LOOKS = {
@@ -40,17 +40,19 @@ class _Frames(TitledColumns):
         return len(self.entries)
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        entry = self.entries[index.row()]
-        arrow, tone = _LOOKS[entry.kind]
-        if role == Role.ForegroundRole:
-            return tone.color
-        if role == Role.FontRole and index.column() == _HEX_COLUMN:
-            return theme.fixed_font()
         if role not in (Role.DisplayRole, Role.ToolTipRole):
             return None
-        texts = (entry.clock, entry.port, f"{arrow} {tr(entry.kind.value)}", entry.hex)
-        text = texts[index.column()] if index.column() < len(texts) else entry.meaning
+        text = self.look(index.row(), index.column()).text
         return text if role == Role.DisplayRole else tip(text)
+
+    def look(self, at: int, position: int) -> Look:
+        entry = self.entries[at]
+        arrow, tone = _LOOKS[entry.kind]
+        if position == _HEX_COLUMN:
+            return Look(entry.hex, tone.color, font=theme.fixed_font())
+        if position > _HEX_COLUMN:
+            return Look(entry.meaning, tone.color)
+        return Look((entry.clock, entry.port, f"{arrow} {tr(entry.kind.value)}")[position], tone.color)
 
     def extend(self, entries: Sequence[Entry], capacity: int) -> None:
         if entries:
@@ -72,6 +74,7 @@ class Traffic(QWidget):
         self.frames = _Frames()
         self.table = QTableView()
         self.table.setModel(self.frames)
+        self.table.setItemDelegate(LookDelegate(self.frames.look, self))
         self.table.setAccessibleName(tr("Traffic"))
         compact(self.table)
         self.table.verticalHeader().hide()

@@ -44,7 +44,7 @@ class FormatsDialog(Dialog):
         self.status = OneLine()
         self.ok.setText(tr("Use this format"))
         self.setLayout(column(self.table, self.status, self.buttons, margin=12))
-        self.resize(940, 520)
+        self.resize(940, 440)
 
     async def ask(self, session: DeviceSession) -> Watch | None:
         spans = spans_to_read(self._watch.table, self._watch.address)

@@ -39,7 +39,7 @@ class Pane(QWidget):
         self.watches.redefined.connect(lambda at, watch: self._splice({at: [watch]}))
         self.table = QTableView()
         self.table.setModel(self.watches)
-        cell = ValueCell(self)
+        cell = ValueCell(self.watches.look, self)
         cell.entered.connect(lambda at, text: self.typed.emit(self.watches.rows[at], text))
         self.table.setItemDelegateForColumn(VALUE, cell)
         compact(self.table)

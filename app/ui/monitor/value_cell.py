@@ -5,15 +5,15 @@ from functools import partial
 
 from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QLineEdit, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtWidgets import QLineEdit, QStyleOptionViewItem, QWidget
 
 from app.i18n import tr
-from app.ui.widgets.items import Index
+from app.ui.widgets.items import Index, LookDelegate
 
 _ENTER = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
-class ValueCell(QStyledItemDelegate):
+class ValueCell(LookDelegate):
     """Only Enter writes to the device. Tab, a click elsewhere and a loss of focus give the edit up."""
 
     entered = Signal(int, str)  # the row, and what was typed

@@ -14,7 +14,7 @@ from app.i18n import tr
 from app.link.modbus.tables import describe_exception
 from app.ui.theme import Tone
 from app.ui.widgets.basics import tip
-from app.ui.widgets.items import ROOT, Index, Role, TitledColumns
+from app.ui.widgets.items import ROOT, Index, Look, Role, TitledColumns
 
 ADDRESS, NAME, VALUE, UNIT, FORMAT = range(5)
 
@@ -74,7 +74,7 @@ class Watches(TitledColumns):
             return None
         watch, column = self.rows[index.row()], index.column()
         if column == VALUE:
-            return self._value(watch, role)
+            return self._value(index.row(), role)
         if role == Role.CheckStateRole and column == ADDRESS and self._editable:
             return Qt.CheckState.Checked if watch.trend else Qt.CheckState.Unchecked
         if role == Role.ToolTipRole and column == ADDRESS and self._editable:
@@ -100,26 +100,30 @@ class Watches(TitledColumns):
             )
         return True
 
-    def _value(self, watch: Watch, role: int) -> Any:
-        if role == Role.BackgroundRole:
-            since = time.monotonic() - _HIGHLIGHT_FOR
-            return (
-                Tone.WARNING.wash(70)
-                if any(self._changed_at.get(c, since) > since for c in watch.cells)
-                else None
-            )
-        span = span_of(watch)
-        refusal = self._sample.refused.get(span)
-        if role == Role.ForegroundRole:
-            return (Tone.MUTED if self.is_stale else Tone.ERROR if refusal else Tone.TEXT).color
-        if role == Role.ToolTipRole and refusal:
-            return tip(describe_exception(refusal))
-        if role not in (Role.DisplayRole, Role.EditRole):
-            return None
-        if (registers := self._sample.registers(span)) is None:
-            return "" if role == Role.EditRole else describe_exception(refusal) if refusal else "—"
-        text = watch.text(registers)
-        return f"({text})" if self.is_stale and role == Role.DisplayRole else text
+    def look(self, at: int, column: int = VALUE) -> Look:
+        """Of a value."""
+        watch, since = self.rows[at], time.monotonic() - _HIGHLIGHT_FOR
+        refusal = self._sample.refused.get(span_of(watch))
+        if (registers := self._sample.registers(span_of(watch))) is None:
+            text = describe_exception(refusal) if refusal else "—"
+        else:
+            text = f"({watch.text(registers)})" if self.is_stale else watch.text(registers)
+        has_changed = any(self._changed_at.get(cell, since) > since for cell in watch.cells)
+        tone = Tone.MUTED if self.is_stale else Tone.ERROR if refusal else Tone.TEXT
+        return Look(text, tone.color, Tone.WARNING.wash(70) if has_changed else None)
+
+    def _value(self, at: int, role: int) -> Any:
+        if role == Role.EditRole:
+            registers = self._sample.registers(span_of(self.rows[at]))
+            return self.rows[at].text(registers) if registers else ""
+        text, color, wash, _ = self.look(at)
+        by_role: dict[int, Any] = {
+            Role.DisplayRole: text,
+            Role.ToolTipRole: tip(text),
+            Role.ForegroundRole: color,
+            Role.BackgroundRole: wash,
+        }
+        return by_role.get(role)
 
 
 def _format_of(watch: Watch) -> str:

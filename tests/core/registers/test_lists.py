@@ -119,6 +119,21 @@ def test_lists_as_people_save_them(data):
             "Адрес;Диапазон;По умолчанию\n1;-5…+40 °C;20\n2;0 - Выкл, 1 - Авто;Выкл",
             "HR 1 -5.0 40.0 20.0 | HR 2 0=Выкл; 1=Авто 0.0",
         ),
+        ("Имя;Адрес;Коэффициент деления\nа;7;10", "HR 7 а 0.1"),
+        ("Address,Resolution\n7,0.01Hz", "HR 7 0.01 Hz"),
+        ("Адрес;Значения\n7;x0.1, °C", "HR 7 0.1 °C"),
+        ("Address,Type,Quantity\n10,f32,2", "HR 10 f32"),
+        ("Start,Type\n7,coil\n8,int16\n9,double word", "COIL 7 | HR 8 i16 | HR 9 u32"),
+        ("Address,Signed,Bits\n8,yes,16\n10,no,32", "HR 8 i16 | HR 10 u32"),
+        ("address,type,Swap words\n7,int32,yes\n9,int32,no", "HR 7 i32 CDAB | HR 9 i32"),
+        (
+            "address,type,word order,byte order\n7,float,little,little\n9,float,big,little",
+            "HR 7 f32 DCBA | HR 9 f32 BADC",
+        ),
+        (
+            "Адрес Название Тип\n8 Температура\nвоздуха int16\n12\n10 Напор float",
+            "HR 8 Температура воздуха i16 | HR 10 Напор f32",
+        ),
         ("address;values\n1;0=Off, 1=On\n;2=Auto", "HR 1 0=Off; 1=On; 2=Auto"),
     ],
 )

@@ -1,9 +1,11 @@
 """Finding a list's header, and what each of its columns is for."""
 
 import itertools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from app.core.registers.formats import Order
 from app.core.registers.lists import words
 from app.core.registers.lists.addresses import is_bare_hex, parse_addresses
 from app.core.registers.lists.grid import Row
@@ -12,7 +14,7 @@ from app.core.registers.lists.roles import ADDRESSES, READERS, REPEATABLE, Role,
 HEADER_WITHIN = 30
 _SAMPLE = 200
 # The words of these roles mean nothing else, so their cells tell them under any title.
-_TELLING = (Role.ACCESS, Role.TABLE, Role.FORMAT, Role.ORDER)
+_TELLING = (Role.ACCESS, Role.TABLE, Role.FORMAT)
 
 
 @dataclass(frozen=True)
@@ -105,6 +107,10 @@ def _role(title: str, cells: Sequence[str]) -> Role:
         return Role.UNUSED if not titled or Role.SETTING in titled else titled[0]
     if titled[:1] in ((Role.ADDRESS,), (Role.NUMBER,)) and is_bare_hex(cells):
         return Role.HEX_ADDRESS
+    if re.search(r"(?i)\bbits\b|разрядн|, бит", title) and set(cells) <= {"16", "32", "64"}:
+        return Role.BITS
+    if set(map(str.upper, cells)) <= set(Order):
+        return Role.ORDER
     for role in titled:
         # A bare 4 under "Register type" may be function 4 or table 4x, which are different tables.
         is_doubtful = role is Role.FUNCTION and Role.TABLE in titled and set(cells) <= {"0", "1", "3", "4"}
@@ -164,7 +170,7 @@ def _settle_names(roles: list[Role], titles: Sequence[str], cells: Sequence[Sequ
         at
         for wanted in (Role.NOTE, Role.UNUSED)
         for at, role in enumerate(roles)
-        if role is wanted and any(sum(map(str.isalpha, cell)) > 2 for cell in cells[at])
+        if role is wanted and any(role is Role.NOTE or sum(map(str.isalpha, cell)) > 2 for cell in cells[at])
     ]
     if wordy and not named:
         roles[wordy[0]] = Role.NAME

@@ -25,6 +25,8 @@ class Role(Enum):
     COUNT = N_("Count")
     SIZE = N_("Size in registers")
     BYTES = N_("Size in bytes")
+    BITS = N_("Size in bits")
+    SIGNED = N_("Signed")
     BIT = N_("Bit")
     SCALE = N_("Multiplier")
     DIVISOR = N_("Divisor")
@@ -45,7 +47,7 @@ class Role(Enum):
 
 ADDRESSES = (Role.ADDRESS, Role.HEX_ADDRESS, Role.NUMBER)
 # Several columns may have one of these roles.
-REPEATABLE = (Role.UNUSED, *ADDRESSES, Role.FUNCTION, Role.ALLOWED, Role.NOTE)
+REPEATABLE = (Role.UNUSED, *ADDRESSES, Role.FUNCTION, Role.ORDER, Role.ALLOWED, Role.NOTE)
 
 # How to read a cell. The roles that are missing here take any text.
 READERS: Mapping[Role, Callable[[str], object]] = {
@@ -59,16 +61,18 @@ READERS: Mapping[Role, Callable[[str], object]] = {
     Role.BIT: words.bits,
     Role.ALLOWED: words.allowed,
     Role.ACCESS: words.access,
-    **dict.fromkeys((Role.COUNT, Role.SIZE, Role.BYTES, Role.DECIMALS), words.whole_number),
+    **dict.fromkeys((Role.COUNT, Role.SIZE, Role.BYTES, Role.BITS, Role.DECIMALS), words.whole_number),
     **dict.fromkeys((Role.SCALE, Role.DIVISOR), words.factor),
     **dict.fromkeys((Role.OFFSET, Role.MINIMUM, Role.MAXIMUM, Role.DEFAULT), words.number),
-    **dict.fromkeys((Role.READ_ONLY, Role.WRITABLE, Role.SETTING), words.answer),
+    **dict.fromkeys((Role.SIGNED, Role.READ_ONLY, Role.WRITABLE, Role.SETTING), words.answer),
 }
 
 _ANY_TYPE = (Role.FORMAT, Role.TABLE, Role.ACCESS)
 # The first pattern that is found in a title gives the roles that it may mean. The cells choose among them.
 _TITLES: Mapping[str, tuple[Role, ...]] = {
     r"(slave|device|unit|station|ip) (addr|id)|адрес (устройства|прибора)|сетевой адрес|\bend\b|конечн": (),
+    r"write addr|адрес (для )?записи": (),
+    r"^(is )?sign(ed)?$|^со знаком$|^знак(овый)?$": (Role.SIGNED, Role.FORMAT),
     r"default|factory|initial|умолчани|заводск": (Role.DEFAULT,),
     r"\border\b|endian|\bswap|порядок": (Role.ORDER,),
     r"bytes|байт": (Role.BYTES,),
@@ -87,10 +91,10 @@ _TITLES: Mapping[str, tuple[Role, ...]] = {
     r"^(read|чтение)$": (Role.FUNCTION, Role.UNUSED),
     r"access|^r ?w$|read write|доступ|чтение запись|^чт? з\w*$": (Role.ACCESS,),
     r"type|format|\bтип\b|формат": _ANY_TYPE,
-    r"addr|\badr|адрес": (Role.ADDRESS,),
+    r"addr|\badr|адрес|^start$": (Role.ADDRESS,),
     r"name|^(title|tag|label)$|\bимя\b|название|наименование": (Role.NAME,),
     r"descr|comment|\bnotes?\b|remark|meaning|описание|примечани|коммент|назначение": (Role.NOTE,),
-    r"divis|divid|\bgain\b|делитель": (Role.DIVISOR,),
+    r"divis|divid|\bgain\b|делител|делени": (Role.DIVISOR,),
     r"decimals|decimal (places|point)|знак\w* после|десятичн\w+ (знак|точк)": (Role.DECIMALS,),
     r"scal(e|ing)|factor|multipl|resolution|coef|масштаб|множитель|коэф|дискретность|цена": (Role.SCALE,),
     r"offset|смещение|сдвиг": (Role.OFFSET,),

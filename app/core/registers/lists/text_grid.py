@@ -11,7 +11,7 @@ from app.core.files.csv_text import from_text
 from app.core.files.diagnostics import BrokenFile, Diagnostic
 from app.core.registers.lists.columns import HEADER_WITHIN, header_merit
 from app.core.registers.lists.grid import MOST_COLUMNS, Grid, Row, tidy_rows
-from app.core.registers.lists.roles import READERS, Role, fits, roles_titled
+from app.core.registers.lists.roles import ADDRESSES, READERS, Role, fits, roles_titled
 from app.i18n import tr
 
 _TOP = 60_000  # the header is looked for in so many characters
@@ -93,18 +93,42 @@ def _titles_in(line: str) -> list[str]:
 
 def _spaced_rows(lines: Sequence[str], titles: list[str]) -> Iterator[tuple[int, list[str]]]:
     roles = [next(iter(roles_titled(title)), Role.UNUSED) for title in titles] or _UNTITLED
-    for number, line in enumerate(lines, 1):
+    for number, line in _unwrapped(lines, roles):
         phrases = _WIDE_GAP.split(line)
-        if _RULE.fullmatch(line):
-            continue
         if titles and _titles_in(line) == titles:
             yield number, titles
+        elif titles and line.isdecimal():
+            yield number, [f"# {line}"]  # the number of a page
         elif len(phrases) > 1 and len(phrases) == len(titles or phrases):
             yield number, phrases
-        elif any(fits(Role.HEX_ADDRESS, word) for word in line.split()[:MOST_COLUMNS] if word[0].isdigit()):
+        elif _has_address(line, roles) or _has_format(line):
             yield number, _spread(line.split(), roles)
         else:
             yield number, [line]
+
+
+def _unwrapped(lines: Sequence[str], roles: Sequence[Role]) -> list[tuple[int, str]]:
+    """A long name runs on to the next line, and takes the rest of its row along."""
+    joined: list[tuple[int, str]] = []
+    for number, line in enumerate(lines, 1):
+        above = joined[-1][1] if joined else ""
+        is_cut = Role.FORMAT in roles and _has_address(above, roles) and not _has_format(above)
+        if is_cut and not _has_address(line, roles) and (_has_format(line) or line[:1].islower()):
+            joined[-1] = joined[-1][0], f"{above} {line}"
+        elif line and not _RULE.fullmatch(line):
+            joined.append((number, line))
+    return joined
+
+
+def _has_address(line: str, roles: Sequence[Role]) -> bool:
+    words = line.split()[: 1 if roles[0] in ADDRESSES else MOST_COLUMNS]
+    return any(word[0].isdigit() and fits(Role.HEX_ADDRESS, word) for word in words)
+
+
+def _has_format(line: str) -> bool:
+    return any(
+        len(word) > 2 and word.isascii() and fits(Role.FORMAT, word) for word in line.split()[:MOST_COLUMNS]
+    )
 
 
 def _spread(words: list[str], roles: Sequence[Role]) -> list[str]:

@@ -21,6 +21,8 @@ _TABLES = {
     r"|дискретны[йе]выходы?": Table.COIL,
     r"di|discretes?(inputs?)?|digitalinputs?|inputstatus|дискретны[йе](входы?)?": Table.DI,
     r"hr|h|hold(ing)?(reg(ister)?s?)?|holding(single|multi)|(регистры?)?хранения|холдинг": Table.HR,
+    r"analog(ue)?outputs?(holding)?(registers?)?": Table.HR,
+    r"analog(ue)?inputs?(registers?)?": Table.IR,
     r"ir|i|inputs?(reg(ister)?s?)?|(регистры?)?ввода|входн(ой|ые)(регистры?)?": Table.IR,
 }
 _TABLES_IN_HEADINGS = {
@@ -53,7 +55,9 @@ _KINDS = {
         Format.UNSIGNED
     ),
     rf"{_SIGNED}16|int16s|(signed)?short": Kind(Format.SIGNED),
-    rf"{_UNSIGNED}32|int32u|dword|udint|ulong|unsignedlong|acc32|bit(map|field|mask)32": Kind(Format.U32),
+    rf"{_UNSIGNED}32|int32u|d(ouble)?word|udint|ulong|unsignedlong|acc32|bit(map|field|mask)32": Kind(
+        Format.U32
+    ),
     rf"{_SIGNED}32|int32s|dint|(signed)?long": Kind(Format.I32),
     rf"{_UNSIGNED}64|int64u|[ql]word|ulint|acc64": Kind(Format.U64),
     rf"{_SIGNED}64|int64s|lint|longlong": Kind(Format.I64),
@@ -77,8 +81,10 @@ _KINDS = {
 _TEXT = re.compile(r"(?:text|string|str|ascii|char|utf8|строка|текст)([0-9]{1,3})?")
 # "Little-endian" is taken as the low word first: Modbus itself fixes the order of a register's bytes.
 _ORDERS = {
-    r"(big(endian)?|be)byteswap(ped)?|byteswap(ped)?|badc|2143|2301": Order.BADC,
-    r"dcba": Order.DCBA,
+    r"(big(endian)?|be)byteswap(ped)?|byteswap(ped)?|byte|badc|2143|2301": Order.BADC,
+    r"dcba|wordbyte": Order.DCBA,
+    r"word|yes|true|да": Order.CDAB,
+    r"none|no|false|нет": Order.ABCD,
     r"cdab|3412|1032|sw|swap(ped)?|wordswap(ped)?|swap(ped)?words?|inverse|le|little(endian)?"
     r"|(lsw|lsr|low?word|low)(first)?|lohi|lowhigh"
     r"|младш\w+(слово\w?|регистр\w*)(впер[её]д|перв\w+)": Order.CDAB,
@@ -93,7 +99,7 @@ class Access(NamedTuple):
 
 
 _ACCESS = {
-    r"rw|wr|read(and)?write|чз|чтзап?|чтзп|чтениеи?запись|записьчтение": Access(True, True),
+    r"rwc?|wr|read(and)?write|чз|чтзап?|чтзп|чтениеи?запись|записьчтение": Access(True, True),
     r"r|ro|read(only)?|ч|чт|(только)?чтение": Access(True, False),
     r"w|wo|write(only)?|з|зп|зап|(только)?запись": Access(False, True),
 }
@@ -151,7 +157,7 @@ def kind(cell: str) -> Kind:
         return Kind(Format.TEXT, letters=int(found[1]) if found[1] else None)
     for cut in range(min(len(text), 40), 0, -1):
         for name, ending in ((text[:cut], text[cut:]), (text[-cut:], text[:-cut])):
-            if (known := _looked_up(_KINDS, name)) and (not ending or _looked_up(_ORDERS, ending)):
+            if (known := _looked_up(_KINDS, name)) and (not ending or _is_order_in_type(ending)):
                 return _in_order(known, ending) if ending else known
     return _unknown(cell, ", ".join(Format))
 
@@ -176,6 +182,7 @@ def number(cell: str) -> int | float:
     if re.fullmatch(r"[1-9][0-9]{0,2},000", cell):
         raise InputError(tr("{text} may be thousands or a fraction. Write it without the comma.", text=cell))
     found = re.fullmatch(rf"({_NUMBER})(?: ?[%°]\D{{0,3}}| [^\d\s]{{1,8}})", cell, re.I)
+    found = found or re.fullmatch(r"([0-9]+[.,][0-9]+)[^\W\d]{1,8}", cell)
     return parse_number(found[1] if found else cell)
 
 
@@ -224,6 +231,11 @@ def allowed(cell: str) -> dict[str, float | str]:
     if not names or not all(names.values()):
         raise InputError(tr("“{text}” is neither a range nor named values.", text=printable(cell)))
     return {"labels": "; ".join(f"{value}={name}" for value, name in names.items())}
+
+
+def _is_order_in_type(ending: str) -> bool:
+    """Under "Swap", "word" is an order. In "double word" it is not."""
+    return ending not in ("word", "byte", "wordbyte") and _looked_up(_ORDERS, ending) is not None
 
 
 def _in_order(known: Kind, ending: str) -> Kind:
