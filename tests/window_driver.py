@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from app.core.preferences import Preferences
-from app.i18n import tr
+from app.i18n import speaking, tr
 from app.ui import garbage, tasks, theme
 from app.ui.dialogs.connect import ConnectDialog
 from app.ui.main import set_up
@@ -224,7 +224,8 @@ def collected_garbage():
 def window_loop(qapp):
     """Qt's loop runs asyncio's, so tasks move on whenever a test waits."""
     qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
-    set_up(qapp, Preferences(theme="light"))
+    with speaking("en"):  # whatever the system's language, since Qt keeps its words for the whole run
+        set_up(qapp, Preferences(theme="light"))
     return qasync.QEventLoop(qapp, already_running=True)
 
 

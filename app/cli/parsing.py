@@ -2,31 +2,37 @@
 
 import inspect
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from app.cli.commands import GROUPS, Entry
+from app.cli.usage import Command, Group, usage_error
 from app.core.plugins.options import Option
-from app.i18n import tr
+from app.i18n import N_, tr
+
+_KINDS: dict[type, str] = {int: N_("NUMBER"), float: N_("NUMBER"), Path: N_("PATH")}
 
 
 def parse_and_run(table: Sequence[Entry], arguments: Sequence[str]) -> int:
     # Building a command takes typer several milliseconds, so it gets only the one that is named.
     named = [entry for entry in table if entry.name.split() == arguments[: len(entry.name.split())]]
     chosen: list[Callable[[], int | None]] = []
+    application = _application(named or table, chosen.append)
     try:
-        _application(named or table, chosen.append)(arguments, prog_name="naladka")
-    except SystemExit as parsed:
-        if not chosen:
-            return int(parsed.code or 0)
-    return chosen[0]() or 0
+        code = application(arguments, prog_name="naladka", standalone_mode=False)
+    except typer.TyperException as error:
+        words = [named[0].name] if named else [word for word in arguments[:1] if word in GROUPS]
+        raise usage_error(error, " ".join(["naladka", *words])) from None
+    return (chosen[0]() if chosen else code) or 0
 
 
 def _application(table: Sequence[Entry], choose: Callable[[Callable[[], int | None]], None]) -> typer.Typer:
     settings = {"help_option_names": ["-h", "--help"]}
     root = typer.Typer(
         help=tr("Configure and program industrial devices."),
+        cls=Group,
         add_completion=False,
         rich_markup_mode=None,
         context_settings=settings,
@@ -35,7 +41,7 @@ def _application(table: Sequence[Entry], choose: Callable[[Callable[[], int | No
     root.callback()(lambda version=version: None)
     groups = {"": root}
     for name, title in GROUPS.items():
-        groups[name] = typer.Typer(help=tr(title), rich_markup_mode=None)
+        groups[name] = typer.Typer(cls=Group, help=tr(title), rich_markup_mode=None)
         root.add_typer(groups[name], name=name)
     for entry in table:
         group, _, name = entry.name.rpartition(" ")
@@ -45,8 +51,8 @@ def _application(table: Sequence[Entry], choose: Callable[[Callable[[], int | No
         )
         groups[group].command(
             name,
+            cls=Command,
             help=entry.title,
-            short_help=entry.title,
             context_settings={"ignore_unknown_options": takes_numbers},
         )(_function(entry, choose))
     return root
@@ -69,7 +75,7 @@ def _function(entry: Entry, choose: Callable[[Callable[[], int | None]], None]) 
 def _parameter(key: str, option: Option) -> inspect.Parameter:
     """Values come as text, since our own parsers take hex and decimal commas, and speak Russian."""
     kind: Any = bool if option.kind is bool else list[str] | None if option.many else str | None
-    metavar, title = option.name.upper(), tr(option.title)
+    metavar, title = _placeholder(option), tr(option.title)
     if option.positional:
         info = typer.Argument(metavar=metavar, help=title, show_default=False)
     else:
@@ -80,6 +86,15 @@ def _parameter(key: str, option: Option) -> inspect.Parameter:
     return inspect.Parameter(
         key, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=Annotated[kind, info]
     )
+
+
+def _placeholder(option: Option) -> str:
+    """The word that stands for a value in the help."""
+    if option.positional:
+        return tr(option.name.upper())
+    if option.choices:
+        return "|".join(word for word, _ in option.choices)
+    return tr(_KINDS.get(option.kind, N_("VALUE")))
 
 
 def _value(option: Option, text: Any) -> Any:

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QMainWindow,
     QMessageBox,
+    QTreeView,
     QWidget,
 )
 
@@ -21,6 +22,7 @@ from app.errors import NaladkaError, WayOn
 from app.folders import untitled_projects
 from app.i18n import tr
 
+_TYPE_COLUMN = 2
 _LONGEST_MESSAGE = 14
 
 
@@ -169,7 +171,13 @@ def _file_dialog(title: str, suffixes: Sequence[str], folder: Path | None) -> QF
     patterns = " ".join(f"*{suffix}" for suffix in suffixes) or "*"
     if folder and folder.is_relative_to(untitled_projects().absolute()):
         folder = None  # nobody would look for a file there
-    return QFileDialog(main_window(), title, str(folder or Path.home()), f"{patterns} ({patterns})")
+    dialog = QFileDialog(main_window(), title, str(folder or Path.home()), f"{tr('Files')} ({patterns})")
+    # Where the system has no dialog, Qt shows its own. Its Russian lacks these two, and the files' types.
+    dialog.setLabelText(QFileDialog.DialogLabel.LookIn, tr("Folder:"))
+    dialog.setLabelText(QFileDialog.DialogLabel.FileType, tr("File type:"))
+    if files := dialog.findChild(QTreeView):
+        files.hideColumn(_TYPE_COLUMN)
+    return dialog
 
 
 def _box(icon: QMessageBox.Icon, text: str) -> QMessageBox:
