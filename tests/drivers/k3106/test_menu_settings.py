@@ -1,6 +1,7 @@
 """Read, write and verify through the menu of controllers that the product takes for real hardware."""
 
 import contextlib
+import itertools
 import json
 import tomllib
 from dataclasses import replace
@@ -160,6 +161,28 @@ def test_an_entry_that_disturbs_another_value_is_not_applied():
     with connected(terminal, answer) as device, pytest.raises(NaladkaError, match="адрес» should show 06"):
         write(device, PART, Configuration(serial2={"reply_delay": 12}))
     assert terminal.stored == STORED
+
+
+def test_a_controller_that_refuses_keys():
+    terminal, is_busy = (
+        Terminal(replace(DOS, order=lambda keys: keys[1:])),
+        itertools.cycle([False] * 6 + [True]),
+    )
+
+    def answer(frame):
+        is_at_the_end = frame[8:] == DOS.keys["down"] and terminal.item == terminal.names[-1]
+        if is_at_the_end or (frame[8:] == DOS.keys["set"] and terminal.item == "apply" and terminal.applied):
+            return tcp(frame[:2], frame[6], b"\xfd\3")
+        return (
+            tcp(frame[:2], frame[6], b"\xfd\6") if frame[7] == 0x7D and next(is_busy) else terminal.tcp(frame)
+        )
+
+    learnt(DOS)
+    with connected(terminal, answer) as device:
+        write(device, PART, Configuration(serial2={"reply_delay": 12}))
+        with pytest.raises(NaladkaError, match="not allowed"):
+            write(device, PART, Configuration(serial2={"reply_delay": 13}))
+    assert (terminal.stored, terminal.menu) == (stored_with(serial2={"reply_delay": 12}), None)
 
 
 def test_an_unlearnt_form_is_left_for_the_sheet(naladka, file):

@@ -8,8 +8,7 @@ from app.core.plugins.options import Options
 from app.drivers.k3106 import CAPTURE, LEARNT_PROFILE
 from app.drivers.k3106.learning import lesson
 from app.drivers.k3106.learning.learner import NotLearnt, learn
-from app.drivers.k3106.terminal.profile import Profile, dump_profile, installed_path, parse_profile, spaced
-from app.errors import InputError, UsageError
+from app.drivers.k3106.terminal.profile import Profile, dump_profile, installed_path, save_profile, spaced
 from app.i18n import N_, tr
 
 _LONGER_FORMS = {
@@ -34,21 +33,7 @@ def run(options: Options) -> str:
 
 
 def save(profile: Profile, path: Path) -> None:
-    """A profile that is there, perhaps written by hand, stays beside the new one. No other file gives way."""
-    new = Source.of(path, dump_profile(profile))
-    if path.is_file() and path.stat().st_size:
-        old = Source.load(path)
-        try:
-            is_same = parse_profile(old) == profile
-        except InputError:
-            if path != installed_path():
-                raise UsageError(
-                    tr("{file} is no terminal profile, so it is left as it is.", file=path)
-                ) from None
-            is_same = False
-        if not is_same:
-            Source(path.with_name(f"{path.name}.bak"), old.data).save()
-    new.save()
+    save_profile(Source.of(path, dump_profile(profile)))
 
 
 def remarks(profile: Profile, progress: lesson.Progress) -> list[str]:

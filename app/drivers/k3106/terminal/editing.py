@@ -12,7 +12,7 @@ from app.drivers.k3106.terminal import forms, items, menus
 from app.drivers.k3106.terminal.items import Item, Value
 from app.drivers.k3106.terminal.keypad import Key, Keypad
 from app.drivers.k3106.terminal.menus import Submenu
-from app.drivers.k3106.terminal.navigator import ATTEMPTS, Navigator, ThrownOut
+from app.drivers.k3106.terminal.navigator import ATTEMPTS, Navigator, ThrownOut, is_refusal
 from app.errors import Cancelled, LinkError
 from app.i18n import tr
 from app.link.modbus.tables import ModbusException
@@ -53,7 +53,12 @@ def change(device: Device, menu: Submenu, held: Values, new: Values, follow: Cal
     for _ in range(ATTEMPTS):
         with _applying_nothing_on_failure(navigator, menu):
             _in_submenu(navigator, menu, enter_all)
-        is_answered = navigator.set(items.APPLY)
+        try:
+            is_answered = navigator.set(items.APPLY)
+        except ModbusException:
+            with contextlib.suppress(LinkError):
+                navigator.to_main_menu()
+            raise
         follow(is_answered)
         was_still_open = navigator.to_main_menu()
         if is_answered or not was_still_open:
@@ -95,7 +100,7 @@ def _enter(navigator: Navigator, key: str, value: Value) -> None:
         try:
             presses_left -= navigator.set(key, request)
         except ModbusException as error:
-            if error.from_gateway:
+            if not is_refusal(error):
                 raise
             raise NotTaken(f"{_not_taken(key, value, item)} {error.reason}") from None
         if request and navigator.here and navigator.here.name == key and navigator.here.value != value:

@@ -7,6 +7,7 @@ only keys that change nothing are sent until the screen is known again.
 from collections.abc import Callable
 from functools import partial
 
+from app.drivers.k3106.protocol import TransitCode
 from app.drivers.k3106.terminal import items, menus
 from app.drivers.k3106.terminal.items import Item
 from app.drivers.k3106.terminal.keypad import Key, Keypad
@@ -16,10 +17,16 @@ from app.link.modbus.tables import ModbusException
 
 ATTEMPTS = 4
 _MOST_PRESSES = 200
+_BUSY = (TransitCode.ACCEPTED, TransitCode.BUSY)
 
 
 class ThrownOut(LinkError):
     """The terminal has left a submenu by itself, as after a power cut. Its edits are gone."""
+
+
+def is_refusal(error: LinkError) -> bool:
+    """The controller has answered that it will not do this. A busy one may yet, so that counts as silence."""
+    return isinstance(error, ModbusException) and not error.from_gateway and error.code not in _BUSY
 
 
 class Navigator:
@@ -64,7 +71,14 @@ class Navigator:
 
     def move(self, key: Key) -> bool:
         """A key that changes no setting here. Returns whether its reply came."""
-        return self._send(partial(self.keypad.press, key, harmless=True))
+        before = self.here
+        try:
+            return self._send(partial(self.keypad.press, key, harmless=True))
+        except ModbusException as error:
+            if key not in (Key.UP, Key.DOWN) or not is_refusal(error):
+                raise
+        self.here = before  # it may refuse to go past the end of a menu
+        return before is not None
 
     def set(self, name: str, request: bytes | None = None) -> bool:
         """Set on this item, which must be on the screen, with a value if `request` holds one."""
@@ -102,8 +116,11 @@ class Navigator:
         return None
 
     def _look(self) -> Item:
-        while self.here is None:
-            self.move(Key.SHOW if self.keypad.can_show else Key.UP)
+        for key in [Key.SHOW] * ATTEMPTS if self.keypad.can_show else [Key.UP, Key.DOWN] * ATTEMPTS:
+            if self.here is None:
+                self.move(key)
+        if self.here is None:
+            raise self.lost(menus.CANCEL)
         return self.here
 
     def _send(self, send: Callable[[], str]) -> bool:
@@ -112,8 +129,7 @@ class Navigator:
             text = send()
         except (NoReply, DamagedReply, ModbusException) as error:
             self._losses += 1
-            is_answer = isinstance(error, ModbusException) and not error.from_gateway
-            if is_answer or self._losses >= ATTEMPTS:
+            if is_refusal(error) or self._losses >= ATTEMPTS:
                 raise
             return False
         self._losses = 0

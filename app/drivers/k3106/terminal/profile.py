@@ -16,7 +16,7 @@ from app.drivers.k3106 import LEARN, LEARN_MORE, OWN_PROFILE
 from app.drivers.k3106.provisional import TERMINAL_KEYS, TERMINAL_PROFILE
 from app.drivers.k3106.terminal import forms, items, menus
 from app.drivers.k3106.terminal.items import Item, Value
-from app.errors import InputError, Refused
+from app.errors import InputError, Refused, UsageError
 from app.folders import home
 from app.i18n import tr
 from app.link.legible import tidy
@@ -185,6 +185,23 @@ def dump_profile(profile: Profile) -> str:
         if "request" in form:
             form["request"] = spaced(form["request"])
     return toml_text.updated(None, {"format": _FORMAT, **data})
+
+
+def save_profile(new: Source) -> None:
+    """A profile that is there, perhaps written by hand, stays beside the new one. No other file gives way."""
+    path, profile = new.path, parse_profile(new)
+    if path.is_file() and path.stat().st_size:
+        old = Source.load(path)
+        try:
+            is_same = parse_profile(old) == profile
+        except InputError:
+            if path != installed_path():
+                reason = tr("{file} is no terminal profile, so it is left as it is.", file=path)
+                raise UsageError(reason) from None
+            is_same = False
+        if not is_same:
+            Source(path.with_name(f"{path.name}.bak"), old.data).save()
+    new.save()
 
 
 def spaced(request: str) -> str:

@@ -21,7 +21,13 @@ from app.drivers.k3106 import LEARN, LEARN_MORE, PATH, WALK, driver, transit
 from app.drivers.k3106.protocol import Way
 from app.drivers.k3106.terminal import walk
 from app.drivers.k3106.terminal.keypad import KEY_TITLES, Key, Keypad
-from app.drivers.k3106.terminal.profile import BUILT_IN, chosen_profile, installed_path, parse_profile
+from app.drivers.k3106.terminal.profile import (
+    BUILT_IN,
+    chosen_profile,
+    installed_path,
+    parse_profile,
+    save_profile,
+)
 from app.errors import Cancelled, InputError, NaladkaError, Refused, WayOn
 from app.i18n import tr
 from app.link.legible import legible
@@ -240,7 +246,7 @@ class TerminalPage(Page):
         if path := await file_to_open(tr("Terminal profile file"), (".toml",), self.session.project.folder):
             source = Source.load(path)
             parse_profile(source)
-            Source(installed_path(), source.data).save()
+            save_profile(Source(installed_path(), source.data))
             self.session.state_changed.emit()
 
 
