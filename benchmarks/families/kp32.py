@@ -3,6 +3,9 @@ from benchmarks.family import Family, Files, Wire
 
 _WASH = (RESOURCES / "demo" / "kp32" / "wash.kp").read_text("utf-8")
 _FOR_EVER = "FOR C1 TIMES 9999\nFOR C2 TIMES 9999\nSET 1 FOR 0.1s\nSET 2 FOR 0.1s\nNEXT C2\nNEXT C1\nEND\n"
+# Crossed loops with no state in them are the only way for this switch never to wait.
+_CROSSED = "FOR C1 TIMES 1\nFOR C2 TIMES 9999\nNEXT C1\nFOR C1 TIMES 9999\nNEXT C2\nNEXT C1\n"
+_SPINNING = f"FOR C3 TIMES 9999\nFOR C4 TIMES 9999\n{_CROSSED}NEXT C4\nNEXT C3\nEND\n"
 
 
 def _filling(share: float) -> Files:
@@ -15,6 +18,7 @@ FAMILY = Family(
     least={"program": Wire(200 * 4 + 196 * 22 + 2 * 9 + 2 * 4, 400)},
     content={"wash.kp": _WASH},
     waiting={"a.kp": _FOR_EVER},
+    busy={"a.kp": _SPINNING},
     filling=_filling,
     slowest=Family(
         model="kp32", least={"program": Wire(200 * (4 + 22), 400)}, content=_filling(1), waiting={}

@@ -49,6 +49,20 @@ def task_entries(program: Program) -> dict[int, set[int]]:
     return {task: {at for at in addresses if at in program.at} for task, addresses in sorted(entries.items())}
 
 
+def reachable(program: Program, task: int) -> list[int]:
+    """The addresses of the statements that a task can come to, however deep its calls go."""
+    found: set[int] = set()
+    waiting = list(task_entries(program).get(task, ()))
+    while waiting:
+        if (address := waiting.pop()) in program.at and address not in found:
+            found.add(address)
+            statement = program.at[address]
+            # On a buffer that was never used, even jbstat goes on.
+            goes_on = [statement.following] if statement.instruction.name == "jbstat" else []
+            waiting += [*_jumps(statement), *_onward(program, statement), *goes_on]
+    return sorted(found)
+
+
 def _named(program: Program, *names: str) -> list[Statement]:
     return [statement for statement in program.statements if statement.instruction.name in names]
 

@@ -2,7 +2,7 @@
 
 A program that waits goes round and round through the same states. Once it is seen to be back in a state that
 it was in, whole rounds are skipped up to the next thing that could change its course. The result is exactly
-that of stepping.
+that of stepping. A program that is never back in a state is compiled, and sprints.
 """
 
 import itertools
@@ -17,6 +17,7 @@ from app.drivers.k3106.language.links import Links, Network
 from app.drivers.k3106.language.operands import KINDS
 from app.drivers.k3106.language.operations import Operation, factory
 from app.drivers.k3106.language.program import Program
+from app.drivers.k3106.language.sprint import Sprint, compile_sprint
 from app.drivers.k3106.language.task import Crash, Reschedule, Task
 from app.drivers.k3106.protocol import REGISTERS
 from app.i18n import N_
@@ -29,6 +30,12 @@ _SHORTEST_WATCH, _LONGEST_WATCH = 32, 2**17
 # Comparing the memory is dear, and a program that counts would have us do it at every pass.
 _MOST_COMPARISONS = 4
 _NOWHERE = -1
+# A longer round is not looked for: the rest of the watch is sprinted.
+_LONGEST_ROUND = 2**12
+# Compiling a statement costs about as much as running it this many times.
+_STEPS_WORTH_COMPILING = 1000
+# Entering a sprint and leaving it costs about as much as these steps do.
+_SHORTEST_SPRINT = 48
 
 _WILD_ADDRESS = ("ADDRESS", N_("The address is past the data memory, 0x0000…0x0FFF."))
 _NO_INSTRUCTION = ("RUNOFF", N_("The task has run to where there is no instruction."))
@@ -89,6 +96,9 @@ class Machine:
             for statement in program.statements
         }
         self._operations = self._plain
+        # By the numbers of the tasks that run.
+        self._sprints: dict[tuple[int, ...], Sprint] = {}
+        self._steps_until_compiling = _STEPS_WORTH_COMPILING * len(program.statements)
         self.disturb()
 
     def disturb(self) -> None:
@@ -131,6 +141,7 @@ class Machine:
         if frozenset(addresses) != self._breakpoints:
             self._breakpoints = frozenset(addresses)
             self._operations = self._plain | {at: _trap(at, self._plain[at]) for at in addresses}
+            self._sprints.clear()
             self.disturb()
 
     def start_task(self, number: int, address: int) -> None:
@@ -153,8 +164,28 @@ class Machine:
                 time, time + self._watch * STEP, tasks, self.memory[:], self.board.driven, dict(self.timers)
             )
             self._watch = min(2 * self._watch, _LONGEST_WATCH)
-        left = self._mark.expires // STEP - self.now // STEP
-        return self._execute(min(count, left), self._operations, self._mark)
+        count = min(count, self._mark.expires // STEP - self.now // STEP)
+        watched_steps = _LONGEST_ROUND - (self.now - self._mark.time) // STEP
+        if self._mark.comparisons_left and watched_steps > 0:
+            return self._execute(min(count, watched_steps), self._operations, self._mark)
+        return self._sprint(count)
+
+    def _sprint(self, count: int) -> bool:
+        """Makes some of the steps. A sprint begins with the lowest task, and is made of whole turns."""
+        numbers = tuple(task.number for task in self.tasks)
+        if count < _SHORTEST_SPRINT or self._steps_until_compiling > 0:
+            count = min(count, _LONGEST_ROUND)
+            self._steps_until_compiling -= count
+            return self._execute(count, self._operations)
+        if before_lowest := numbers.index(min(numbers)):
+            return self._execute(before_lowest, self._operations)
+        if numbers not in self._sprints:
+            seen = {"io": self, "m": self.memory, "board": self.board, "links": self.links}
+            self._sprints[numbers] = compile_sprint(self.program, numbers, self._breakpoints, STEP, seen)
+        if made := self._sprints[numbers](self.tasks, (self.now // STEP + 1) * STEP, count // len(numbers)):
+            self.now = (self.now // STEP + made) * STEP
+            self.tasks = self._after(self.tasks[(made - 1) % len(numbers)])
+        return made == count or self._execute(min(count - made, _SHORTEST_SPRINT), self._operations)
 
     def _is_back_at(self, mark: _Mark, now: int) -> bool:
         """The tasks are as they were at the mark. If all else is too, a round has been found."""
@@ -189,14 +220,14 @@ class Machine:
         """Returns False if it broke off for the rest of the controller to catch up."""
         first = (self.now // STEP + 1) * STEP
         now, task = first, self.tasks[0]
-        watched = mark.tasks[-1].pc if mark and mark.comparisons_left else _NOWHERE
+        watched = mark.tasks[-1].pc if mark else _NOWHERE
         try:
             for now, task in zip(range(first, first + count * STEP, STEP), itertools.cycle(self.tasks)):
                 task.pc = pc = operations[task.pc](task, now)
-                if pc == watched and mark and task == mark.tasks[-1] and self._after(task) == mark.tasks:
-                    if self._is_back_at(mark, now):
-                        break
-                    watched = watched if mark.comparisons_left else _NOWHERE
+                if pc != watched or not mark or task != mark.tasks[-1] or self._after(task) != mark.tasks:
+                    continue
+                if self._is_back_at(mark, now) or not mark.comparisons_left:
+                    break
         except Reschedule:
             task.pc = self.program.at[task.pc].following
             self.now, self.tasks = now, self._after(task)

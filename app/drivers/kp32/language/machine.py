@@ -7,7 +7,7 @@ from app.core.files.units import MILLISECOND
 from app.drivers.kp32.language.listing import TENTH
 from app.drivers.kp32.protocol import COUNTERS, LINES, Code, For, Line, Mode, Next, State
 
-# Crossed loops can spin without a state in them. After so many lines a millisecond passes.
+# Crossed loops can spin without a state in them. After so many lines, each further one takes a millisecond.
 _MOST_INSTANT_LINES = 1000
 _MOST_DRY_LINES = 100_000
 
