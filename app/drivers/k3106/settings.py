@@ -37,6 +37,12 @@ class Mode(Enum):
             return cls.SLAVE
         return cls.MULTI_MASTER if max_master else cls.MASTER
 
+    @classmethod
+    def given_in(cls, port: Mapping[str, Any]) -> "Mode | None":
+        """Of a port's settings as typed, which may lack the two addresses."""
+        own, highest = port.get("master_address"), port.get("max_master")
+        return cls.of(own, highest) if isinstance(own, int) and isinstance(highest, int) else None
+
     @property
     def addresses(self) -> dict[str, int]:
         """Values that put a port into this mode."""
@@ -44,10 +50,15 @@ class Mode(Enum):
         return {"master_address": own, "max_master": highest}
 
 
+def id_words(text: str) -> list[str]:
+    """A range becomes one word, with a plain hyphen."""
+    return re.sub(r"\s*(?:[-–—…]|\.\.)\s*", "-", re.sub(r"[\s,;]+", " ", text)).split()
+
+
 def parse_ids(text: str) -> frozenset[int]:
     """Hex IDs and ranges, as typed or pasted: `01-05, 0A 1f`."""
     ids: set[int] = set()
-    for word in re.sub(r"\s*(?:[-–—…]|\.\.)\s*", "-", re.sub(r"[\s,;]+", " ", text)).split():
+    for word in id_words(text):
         found = re.fullmatch(f"{_HEX_ID}(?:-{_HEX_ID})?", word.lower())
         span = range(int(found[1], 16), int(found[2] or found[1], 16) + 1) if found else None
         if not span:
@@ -77,7 +88,7 @@ def _ip(default: str) -> Any:
 
 def _transit_table(title: str) -> Any:
     text = N_("Hex IDs of the devices on this serial port, for the Modbus TCP gateway: 01-05 0A 1F.")
-    return setting(title, "", help=text)
+    return setting(title, "", unit="hex", help=text)
 
 
 def _transit_port(default: int) -> Any:
@@ -214,14 +225,13 @@ class Configuration(Settings):
 
     def _check_transit(self, lan: Lan, section: str) -> Iterator[Diagnostic]:
         if both := lan.transit_ids(1) & lan.transit_ids(2):
-            message = tr("These IDs are on both ports: {ids}.", ids=spell_ids(both))
+            message = tr("These IDs are on both ports: {ids}.", ids=f"{spell_ids(both)} (hex)")
             yield Diagnostic("TRANSIT", message, key=(section, "transit2"))
         for number, port in self.serials.items():
             ids, key = lan.transit_ids(number), (section, f"transit{number}")
             if _has(lan, "modbus_id") and lan.modbus_id in ids:
-                message = tr(
-                    "{id:02X} is the controller's own ID, so it is never passed on.", id=lan.modbus_id
-                )
+                own = f"{lan.modbus_id} (0x{lan.modbus_id:02X})"
+                message = tr("{id} is the controller's own ID, so it is never passed on.", id=own)
                 yield Diagnostic("TRANSIT", message, key=key)
             if ids and port.has_mode and port.mode is Mode.SLAVE:
                 message = tr("Serial port {port} is a slave, so transit to it is blocked.", port=number)

@@ -32,7 +32,9 @@ def program(seed):
         dice.shuffle(body)
         for at, item in enumerate(body):
             ahead = [f"t{task}_{later}" for later in range(at + 1, len(body) + 1)]
-            lines.append(f"t{task}_{at}: {item.name} " + ", ".join(operand(k, ahead, dice) for k in item.kinds))
+            lines.append(
+                f"t{task}_{at}: {item.name} " + ", ".join(operand(k, ahead, dice) for k in item.kinds)
+            )
         lines += [f"t{task}_{len(body)}: incr 9", "call stir", f"jmp t{task}_0"]
     return "\n".join([*lines, "stir addlrc 0, 0, 0x3039", "xorrr 1, 0", "return"])
 

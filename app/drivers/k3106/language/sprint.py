@@ -42,7 +42,11 @@ _HAND_BACK = (
 
 
 def compile_sprint(
-    program: Program, numbers: Sequence[int], stops: Collection[int], step: int, surroundings: Mapping[str, Any]
+    program: Program,
+    numbers: Sequence[int],
+    stops: Collection[int],
+    step: int,
+    surroundings: Mapping[str, Any],
 ) -> Sprint:
     """`surroundings` are what an effect sees. Only the instruction table's text and integers are compiled."""
     indexes = range(len(numbers))
@@ -69,7 +73,9 @@ def _turn(program: Program, task: int, stops: Collection[int], now: str) -> Iter
     """An effect that fails has changed nothing yet, so the machine can run it again and name the fault."""
     leave = "made = @; break"
     statements = [program.at[address] for address in reachable(program, task)]
-    starts = (at for item in program.statements if item.instruction.name == "start_task" for at in item.targets)
+    starts = (
+        at for item in program.statements if item.instruction.name == "start_task" for at in item.targets
+    )
     onward = (at for item in statements for at in (item.following, program.beyond(item), *item.targets))
     effects = dict.fromkeys((*onward, *starts, program.size), leave)
     for statement in statements:

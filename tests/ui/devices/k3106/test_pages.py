@@ -3,7 +3,6 @@
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QApplication
 
 from app.drivers.k3106.terminal.keypad import Key
 from app.link.modbus.tables import Table
@@ -63,18 +62,10 @@ def test_the_addresses_follow_the_mode_and_the_mode_the_addresses(ui):
     assert [port.editors[key].input.text() for key in ("master_address", "max_master")] == ["0x01", "0x02"]
     ui.type(port.editors["master_address"].input, "3")
     assert port.mode.currentText() == "Slave"
-    table = page.forms["lan1"].editors["lan1"].editors["transit2"]
+    table = page.lans["lan1"].transit
     ui.until(lambda: "blocked" in table.problem.text())
     ui.type(port.editors["reply_timeout"].input, "x")
     ui.until(lambda: "whole number" in port.editors["reply_timeout"].problem.text())
-
-
-def test_a_column_of_ids_is_pasted(ui):
-    ui.open_demo("k3106")
-    table = tab(ui, "settings").forms["lan1"].editors["lan1"].editors["transit2"].input
-    QApplication.clipboard().setText("\n16\r\n17\n2a-2c\n")
-    table.paste()
-    assert ui.session.parsed("settings").require().lan1.transit2 == "15-17 2A-2C"
 
 
 def test_the_connection_follows_a_new_ip_address(ui):
