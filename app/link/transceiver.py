@@ -11,6 +11,7 @@ from app.i18n import tr
 from app.link.approach import WAKING_TIME, Approach
 from app.link.debts import Account, Debts
 from app.link.ear import Ear
+from app.link.echo import Echo
 from app.link.failures import Failure, other_kind_of_port
 from app.link.habits import Habits, Manner
 from app.link.port import MODBUS_TCP, SERIAL, Port, PortName
@@ -40,7 +41,7 @@ class Transceiver:
         self._ear = ear
         self._approach = Approach(port, name)
         self._manner = Manner(Habits())
-        self._echoes: bool | None = False if self._is_tcp else None
+        self._echo = Echo(ear, is_possible=not self._is_tcp)
         self._last_byte = 0.0
         self._hold_until = 0.0
         self.use(settings)
@@ -55,7 +56,7 @@ class Transceiver:
         self._manner = manner
         account = self._debts.account_for(request)
         question = object() if request.question is None else request.question
-        if self._echoes is None and request.echo_probe and request.find_reply:
+        if self._echo.is_present is None and request.echo_probe and request.find_reply:
             with contextlib.suppress(NoReply, DamagedReply):  # even an unanswered probe shows the echo
                 self._attempt(request.echo_probe, request.echo_probe.frame, account, cancel)
         self._ear.strays, late_before = b"", account.late
@@ -251,8 +252,8 @@ class Transceiver:
             if chunk:
                 deadline = min(max(deadline, now + byte_timeout), give_up)
             if is_over or now >= deadline:
-                before, echo, rest = self._split_echo(request, data)
-                self._note_echo(before, echo, unexplained=bool(rest))
+                before, echo, rest = self._echo.split(data, request)
+                self._echo.note(before, echo, unexplained=bool(rest))
                 self._ear.hear_last(rest)
                 raise self._failure(request, echoed=bool(echo)).error()
             _check(cancel)
@@ -262,12 +263,12 @@ class Transceiver:
         assert request.find_reply
         if self._is_tcp:
             rest, found = data, request.find_reply(data, quiet) or self._find_loosely(request, data)
-        elif self._echoes is not False and not quiet and request.frame.startswith(data):
-            return None  # so far it is all echo
+        elif not quiet and self._echo.may_be_all_of(data, request):
+            return None
         else:
-            before, echo, rest = self._split_echo(request, data)
+            before, echo, rest = self._echo.split(data, request)
             if found := request.find_reply(rest, quiet):
-                self._note_echo(before, echo, unexplained=found.start >= len(request.frame))
+                self._echo.note(before, echo, unexplained=found.start >= len(request.frame))
         if found is None:
             return None
         if found.start:
@@ -285,21 +286,6 @@ class Transceiver:
             )
             self._manner.learn("loose_header", True, text)
         return found
-
-    def _split_echo(self, request: Request, data: bytes) -> tuple[bytes, bytes, bytes]:
-        # The reply to a short Modbus write repeats the request.
-        is_the_reply = (request.echo_probe is not None or self._is_tcp) and self._echoes is False
-        if is_the_reply or request.frame not in data:
-            return b"", b"", data
-        return data.partition(request.frame)
-
-    def _note_echo(self, before: bytes, echo: bytes, *, unexplained: bool) -> None:
-        if echo:
-            self._echoes = True
-            self._ear.hear_last(before)
-            self._ear.log(Kind.ECHO, echo)
-        elif self._echoes is None and not unexplained:  # stray bytes might be a spoilt echo
-            self._echoes = False
 
     def _failure(self, request: Request, *, echoed: bool = False) -> Failure:
         is_untried = not self._approach.replies and request.dialect.has_tcp_form
