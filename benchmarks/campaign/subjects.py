@@ -127,14 +127,6 @@ SUBJECTS = (
         provisional=True,
     ),
     Subject(
-        "k3106-menu",
-        "k3106",
-        5,
-        (Part("settings", ".toml", _controller_menu, lambda plc: plc.stored.model_dump_json()),),
-        options={"profile": str(Path(__file__).with_name("k3106-terminal.toml"))},
-        provisional=True,
-    ),
-    Subject(
         "kp32",
         "kp32",
         None,
@@ -164,4 +156,12 @@ SUBJECTS = (
     _module("ddl84r", 1, lambda n: f"ramp1 = {n}\nramp3 = {20 + n}\n", options={"restart": True}),
     _module("drm88r", 1, lambda n: f"averaging = {10 + n}\nthreshold = {900 + n}\n"),
     _module("ddm845r", 34, lambda n: f"averaging = {10 + n}\nramp3 = {20 + n}\n"),
+    Subject(
+        "k3106-menu",
+        "k3106",
+        5,
+        (Part("settings", ".toml", _controller_menu, lambda plc: plc.stored.model_dump_json()),),
+        options={"profile": str(Path(__file__).with_name("k3106-terminal.toml"))},
+        provisional=True,
+    ),
 )
