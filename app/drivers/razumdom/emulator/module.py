@@ -275,8 +275,12 @@ class ModuleEmulator(ModbusEmulator):
             memory.time = stop
             if due > until:
                 return
-            may_skip = peripheral is self._clock and runs_scenes and machine.is_waiting
-            if may_skip and self._clock.pass_over(min(until, self._calm_until())):
+            may_skip = runs_scenes and machine.is_waiting and not memory.timers_are_watched
+            if (
+                may_skip
+                and peripheral is self._clock
+                and self._clock.pass_over(min(until, self._calm_until()))
+            ):
                 continue
             memory.time = due
             peripheral.act()
