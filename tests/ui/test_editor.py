@@ -63,3 +63,18 @@ def test_a_breakpoint_halts_the_emulator(ui, page):
     ui.until(lambda: page.editor.line == 15)
     with ui.session.emulator() as emulator:
         assert (emulator.machine.mode.name, emulator.machine.following) == ("PAUSED", 7)
+
+
+def test_a_quick_fix_is_one_key_and_one_step_to_undo(ui, page):
+    page.editor.go_to(7)
+    page.editor.insertPlainText("SET Heatr FOR 1s")
+    assert not page.fix_bar.isVisible()
+    ui.until(page.fix_bar.isVisible)
+    assert page.fix_bar.button.text() == "Change to Heater"
+    ui.qtbot.keyClick(page.editor, Key.Key_Return, Qt.KeyboardModifier.AltModifier)
+    assert (text(ui).splitlines()[6], page.fix_bar.isVisible()) == ("SET Heater FOR 1s", False)
+    ui.press(ui.window.menus.undo)
+    assert text(ui).splitlines()[6] == "SET Heatr FOR 1s"
+    ui.until(page.fix_bar.isVisible)
+    page.fix_bar.button.click()
+    assert text(ui).splitlines()[6] == page.editor.toPlainText().splitlines()[6] == "SET Heater FOR 1s"

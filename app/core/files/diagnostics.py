@@ -18,6 +18,16 @@ class Severity(StrEnum):
 
 
 @dataclass(frozen=True)
+class Fix:
+    """The one safe repair of a finding: `old`, which begins at this place of its file, becomes `new`."""
+
+    line: int
+    column: int
+    old: str
+    new: str
+
+
+@dataclass(frozen=True)
 class Diagnostic:
     """Lines and columns count from 1. A finding in settings has the `key` of its field."""
 
@@ -30,6 +40,7 @@ class Diagnostic:
     key: KeyPath = ()
     # What only the command line adds to the message, such as a flag.
     hint: str = ""
+    fix: Fix | None = None
 
     @property
     def is_error(self) -> bool:

@@ -19,6 +19,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QPlainTextEdit, QTextEdit, QToolTip
 
 from app.core.files.diagnostics import Diagnostic
+from app.core.language import fixes
 from app.core.language.editing import Language, Word
 from app.i18n import tr
 from app.ui import theme
@@ -35,6 +36,8 @@ _ACCEPTING_KEYS = (Qt.Key.Key_Return, Qt.Key.Key_Enter, Qt.Key.Key_Tab, Qt.Key.K
 
 class CodeEditor(QPlainTextEdit):
     edited = Signal(str)
+    repaired = Signal(str)  # the text after a quick fix, which is a step of its own to undo
+    findings_changed = Signal()
     jumped = Signal(object)  # to a `Place`
 
     def __init__(self, language: Language) -> None:
@@ -43,6 +46,8 @@ class CodeEditor(QPlainTextEdit):
         self._text = ""
         self._words: dict[str, Word] = {}
         self._findings: Sequence[Diagnostic] = ()
+        # The findings' places hold only for the text that they were made of.
+        self._checked_text = ""
         self._notes: Mapping[int, str] = {}
         self._running_line: int | None = None
         self.gutter = Gutter(self)
@@ -59,6 +64,8 @@ class CodeEditor(QPlainTextEdit):
         action(self, tr("Go to definition"), self.go_to_definition, keys="F12")
         action(self, tr("Breakpoint"), lambda: self.gutter.toggle(self.line), keys="F9")
         action(self, tr("Comment"), self._toggle_comment, keys="Ctrl+/")
+        self.quick_fix = action(self, tr("Quick fix"), self.repair)
+        self.quick_fix.setShortcuts([QKeySequence(keys) for keys in ("Alt+Return", "Alt+Enter", "Ctrl+.")])
 
     @property
     def line(self) -> int:
@@ -87,10 +94,24 @@ class CodeEditor(QPlainTextEdit):
         self.completion.set_words(word.text for word in words)
 
     def show_findings(self, findings: Sequence[Diagnostic]) -> None:
-        self._findings = findings
+        self._findings, self._checked_text = findings, self._text
         ordered = sorted(findings, key=lambda finding: finding.is_error)
         self.gutter.marks = {finding.line: _tone_of(finding) for finding in ordered}
         self._decorate()
+        self.findings_changed.emit()
+
+    def repairable(self) -> Diagnostic | None:
+        """The finding at the cursor that has a quick fix."""
+        if self.isReadOnly() or self._text != self._checked_text:
+            return None
+        return fixes.nearest(self._findings, self.line, self.textCursor().positionInBlock() + 1)
+
+    def repair(self) -> None:
+        finding = self.repairable()
+        if finding and finding.fix and (text := fixes.applied(finding.fix, self._text)) is not None:
+            self.set_text(text)
+            self.setFocus()
+            self.repaired.emit(text)
 
     def show_run(self, line: int | None, notes: Mapping[int, str]) -> None:
         """Where the program is, and live values to print after some lines."""
@@ -109,6 +130,8 @@ class CodeEditor(QPlainTextEdit):
     def help_at(self, point: QPoint) -> str:
         cursor = self.cursorForPosition(point)
         lines = [item.message for item in self._findings if item.line == cursor.blockNumber() + 1]
+        if fixes.nearest(self._findings, cursor.blockNumber() + 1, 1):
+            lines.append(f"{tr('Quick fix')}: Alt+Enter")
         word = self._word_at(cursor)
         return "\n".join(filter(None, [*lines, word.help if word else ""]))
 

@@ -21,6 +21,7 @@ from app.errors import InputError
 from app.i18n import tr
 from app.ui.editor.code_editor import CodeEditor
 from app.ui.editor.find_bar import FindBar
+from app.ui.editor.fix_bar import FixBar
 from app.ui.pages.debugger import DebugPanel
 from app.ui.pages.no_program import NoProgram
 from app.ui.pages.page import Page
@@ -48,6 +49,7 @@ class ProgramPage(Page):
         self.editor = CodeEditor(self.part.language)
         self.editor.setAccessibleName(tr(spec.title))
         self.editor.edited.connect(self._take_text)
+        self.editor.repaired.connect(self._take_repair)
         self.editor.jumped.connect(self.go_to)
         self.editor.gutter.breakpoints_changed.connect(self._pass_breakpoints)
         self.debugger = DebugPanel(session, self.part, self)
@@ -65,7 +67,8 @@ class ProgramPage(Page):
         self.text_view = QWidget()
         self.text_view.setFocusProxy(self.editor)
         self.find_bar = FindBar(self.editor, self.text_view)
-        self.text_view.setLayout(column(self.editor, self.find_bar))
+        self.fix_bar = FixBar(self.editor)
+        self.text_view.setLayout(column(self.editor, self.fix_bar, self.find_bar))
         self.views = QTabWidget(
             tabBarAutoHide=True, documentMode=True, tabPosition=QTabWidget.TabPosition.South
         )
@@ -196,6 +199,11 @@ class ProgramPage(Page):
         if self._shown:
             name = self.session.project.name_of(self._shown)
             self.session.edit_file(tr("Typing"), name, text, merge=(name, self.editor.line))
+
+    def _take_repair(self, text: str) -> None:
+        if self._shown:
+            self.session.edit_file(tr("Quick fix"), self.session.project.name_of(self._shown), text)
+            self.show_check()
 
     def _pass_breakpoints(self) -> None:
         self._breakpoints[str(self._shown)] = self.editor.gutter.breakpoints

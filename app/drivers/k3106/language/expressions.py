@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from app.core.files.diagnostics import find_lookalike, printable
 from app.core.language.findings import Findings, Position
+from app.core.language.fixes import latin_word
 from app.drivers.k3106.language.mistakes import Mistake
 from app.i18n import tr
 
@@ -123,14 +124,16 @@ def _term(token: re.Match[str], spot: Position, findings: Findings) -> Value | N
         value = int(found[1] or found[2] or found[4], 16 if found[1] else _BASES[found[3] or "d"])
     except ValueError:
         cause = tr("“{text}” is no number. Write 0x0A, d'10', h'0A' or b'1010'.", text=printable(word))
-        lookalike = find_lookalike(word)
-        raise Mistake("NUMBER", spot, f"{cause} {lookalike[1]}" if lookalike else cause) from None
+        if lookalike := find_lookalike(word):
+            fix = latin_word(spot.line, spot.column, word, lookalike[0])
+            raise Mistake("NUMBER", spot, f"{cause} {lookalike[1]}", fix) from None
+        raise Mistake("NUMBER", spot, cause) from None
     if found[2] and value > 9:
         message = tr(
             "{number} is taken as decimal, but the vendor's compiler may read it as hex. Write d'{number}'.",
             number=value,
         )
-        findings.warn("RADIX", spot, message)
+        findings.warn("RADIX", spot, message, spot.fix(word, f"d'{value}'"))
     return value
 
 

@@ -173,12 +173,12 @@ class _Reader:
                 word=word,
                 name=BY_NAME[meant].name,
             )
-            self._findings.warn("MISPRINT", spot, message)
+            self._findings.warn("MISPRINT", spot, message, spot.fix(word, BY_NAME[meant].name))
         if instruction := BY_NAME.get(meant or word.lower()):
             return instruction
         message = tr("There is no instruction “{word}”.", word=printable(word))
         known = [END, *(instruction.name for instruction in INSTRUCTIONS)]
-        raise Mistake("INSTRUCTION", spot, self._findings.with_suggestion(message, word, known))
+        raise Mistake("INSTRUCTION", spot, *self._findings.with_suggestion(message, word, spot, known))
 
     def _add_line(self, instruction: Instruction, word: re.Match[str], spot: Position) -> None:
         code, position = word.string, word.end(1)
@@ -224,8 +224,8 @@ class _Reader:
             self.text.definitions.append(Definition(Name(word[1], spot.plus(word.start(1))), value))
         else:
             message = tr("There is no directive “{word}”.", word=printable(found[1]))
-            message = self._findings.with_suggestion(message, found[1], ("#include", "#define"))
-            raise Mistake("DIRECTIVE", spot.plus(found.start(1)), message)
+            at, known = spot.plus(found.start(1)), ("#include", "#define")
+            raise Mistake("DIRECTIVE", at, *self._findings.with_suggestion(message, found[1], at, known))
 
     def _include(self, name: str, spot: Position) -> None:
         source = self._find(name, spot)

@@ -156,7 +156,8 @@ class Symbols:
         if key not in self._values:
             known = itertools.chain(self._standard, self._own)
             message = tr("“{name}” is neither a label nor a #define.", name=printable(name.text))
-            self._findings.error("NAME", name.spot, self._findings.with_suggestion(message, name.text, known))
+            message, fix = self._findings.with_suggestion(message, name.text, name.spot, known)
+            self._findings.error("NAME", name.spot, message, fix=fix)
         return self._values.get(key)
 
 

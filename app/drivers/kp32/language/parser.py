@@ -5,6 +5,8 @@ from dataclasses import replace
 
 from app.core.files.diagnostics import Diagnostic, find_lookalike, latinised, printable
 from app.core.files.source import Source
+from app.core.language.findings import Advice, Position, suggestion
+from app.core.language.fixes import latin_word
 from app.drivers.kp32.language.listing import Listing, Remarks, Row, loops_after, parse_tenths, split_hold
 from app.drivers.kp32.language.outputs import Names, checked_name, checked_number, parse_outputs
 from app.drivers.kp32.protocol import (
@@ -39,6 +41,7 @@ _HINTS = {
 _MOST_FINDINGS = 500
 
 _NUMBER = re.compile(r"(?:([0-9]{1,9})\s*:|C\s*W((?:\s*[0-9]){3}))\s*", re.IGNORECASE)
+_WORD = re.compile(r"\b[^\W0-9]\w{2,}")
 _NAMING = re.compile(r"OUTPUT ([0-9]{1,9}) ?=(.*)", re.IGNORECASE)
 _SET = re.compile(r"SET (.*) FOR (.*)", re.IGNORECASE)
 _FOR = re.compile(r"FOR C([1-4]) TIMES ([0-9]{1,9})", re.IGNORECASE)
@@ -105,8 +108,9 @@ class _Parser:
             code = "LINE"
             self._place(lines, Row(lines[0], remarks, Form.LINE.fits(squeezed(text)), hold, text_line))
         except InputError as error:
-            offset, message = self._lookalike(text) or (0, str(error))
-            self.findings.append(Diagnostic(code, message, self._base.file, text_line, column + offset))
+            at = Position(self._base.file, text_line, column)
+            offset, (message, fix) = self._advice(text, at, str(error))
+            self.findings.append(Diagnostic(code, message, *at.plus(offset), fix=fix))
             self._position += 1
 
     def listing(self) -> Listing:
@@ -152,6 +156,17 @@ class _Parser:
             self._rows[self._position] = row
             self._loops = loops_after(row.line, self._loops)
             self._position += 1
+
+    def _advice(self, text: str, at: Position, message: str) -> tuple[int, Advice]:
+        """Where in the text the mistake is, and what to say of it."""
+        if lookalike := self._lookalike(text):
+            return lookalike[0], Advice(lookalike[1], latin_word(at.line, at.column, text, lookalike[0]))
+        known = [*FORMS, "TIMES", "NONE", "ALL", *self._names.values()]
+        is_sound = {word.casefold() for name in known for word in _WORD.findall(name)}.__contains__
+        odd = next((word for word in _WORD.finditer(text) if not is_sound(word[0].casefold())), None)
+        if odd is None or text.upper().startswith("OUTPUT"):
+            return 0, Advice(message)
+        return 0, Advice(message, suggestion("", odd[0], at.plus(odd.start()), known).fix)
 
     def _lookalike(self, text: str) -> tuple[int, str] | None:
         """A Cyrillic letter is to blame if it stands in a keyword or in a wire command."""

@@ -126,7 +126,7 @@ class Lexer:
         """Reports a letter that is not Latin. Returns the word as it was probably meant."""
         meant = latinised(word)
         if meant.isascii() and (lookalike := find_lookalike(word)):
-            self._findings.error("LOOKALIKE", at._replace(column=at.column + lookalike[0]), lookalike[1])
+            self._findings.error("LOOKALIKE", at.plus(lookalike[0]), lookalike[1], fix=at.fix(word, meant))
         else:
             message = tr(
                 "“{text}”: a name has only Latin letters, digits and underscores.", text=printable(word)

@@ -107,10 +107,10 @@ class Scope:
 
     def _report_unknown(self, name: str, at: Position) -> None:
         message = tr("“{name}” is not declared.", name=name)
-        shared = self.units.loaded[0].symbols.get(name.upper())
+        shared, fix = self.units.loaded[0].symbols.get(name.upper()), None
         if shared and shared.section is Section.GLOBAL:
             message += " " + tr("To use a global variable here, list it in VAR_EXTERNAL.")
         else:
             declared = (symbol.name for symbol in self.unit.symbols.values())
-            message = self.findings.with_suggestion(message, name, declared)
-        self.findings.error("NAME_UNKNOWN", at, message)
+            message, fix = self.findings.with_suggestion(message, name, at, declared)
+        self.findings.error("NAME_UNKNOWN", at, message, fix=fix)

@@ -3,8 +3,10 @@
 import re
 from dataclasses import dataclass, field, replace
 
-from app.core.files.diagnostics import Diagnostic, Severity, find_lookalike, printable
+from app.core.files.diagnostics import Diagnostic, Fix, Severity, find_lookalike, printable
 from app.core.files.source import Source
+from app.core.language.findings import Position, suggestion
+from app.core.language.fixes import latin_word
 from app.drivers.razumdom.language import pasting
 from app.drivers.razumdom.language.listing import Listing, Name, Remarks, Row, require_free
 from app.drivers.razumdom.language.notation import Misspelt, Scope, read_scene
@@ -14,6 +16,7 @@ from app.drivers.razumdom.protocol import Register
 from app.errors import InputError
 from app.i18n import tr
 
+_MOST_FIXES = 100
 _NUMBER = re.compile(r"\s*([0-9]{1,9})\s*:")
 _LABEL = re.compile(rf"\s*({NAME_PATTERN})\s*:")
 _NAME_LINE = re.compile(r"\s*NAME\b\s*", re.IGNORECASE)
@@ -79,8 +82,8 @@ class _Parser:
             gives_scenes=bool(rows),
         )
 
-    def fail(self, code: str, message: str, line: int, column: int = 0) -> None:
-        self.findings.append(Diagnostic(code, message, self.file, line, column + 1))
+    def fail(self, code: str, message: str, line: int, column: int = 0, fix: Fix | None = None) -> None:
+        self.findings.append(Diagnostic(code, message, self.file, line, column + 1, fix=fix))
 
     def _take_head(self) -> None:
         """The file's own comment ends at the last empty line before the first statement, if there is one."""
@@ -148,12 +151,32 @@ class _Parser:
             return False
         return True
 
+    def _fix(self, statement: _Statement, index: int, scope: Scope) -> Fix | None:
+        """Another word in place of the one at `index`, if the scene can be read with it."""
+        text, row = statement.text, statement.row
+        word = next((word for word in re.finditer(r"\w+", text) if index < word.end()), None)
+        if word is None or len(self.findings) >= _MOST_FIXES:
+            return None
+        labels = (other.row.label for other in self.statements.values() if other.row.label)
+        known = [*reserved_words(), *(name.text for name in self.names.values()), *labels]
+        at = Position(self.file, row.line, row.column + word.start())
+        fix = latin_word(row.line, row.column, text, index) or suggestion("", word[0], at, known).fix
+        try:
+            return (
+                fix
+                if fix and read_scene(text[: word.start()] + fix.new + text[word.end() :], scope)
+                else None
+            )
+        except Misspelt:
+            return None
+
     def _read(self, statement: _Statement, scope: Scope) -> Row:
         row = statement.row
         try:
             found = read_scene(statement.text, scope)
         except Misspelt as error:
-            self.fail("SYNTAX", str(error), row.line, row.column - 1 + error.column)
+            fix = self._fix(statement, error.column, scope)
+            self.fail("SYNTAX", str(error), row.line, row.column - 1 + error.column, fix)
             return row
         self.findings += [
             Diagnostic(
