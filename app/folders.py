@@ -9,6 +9,8 @@ _PACKAGE = Path(__file__).resolve().parent
 
 # A wheel carries the resources inside the package; a checkout has them beside it.
 RESOURCES = _PACKAGE / "resources" if (_PACKAGE / "resources").is_dir() else _PACKAGE.parent / "resources"
+# The READMEs and `docs/`, likewise.
+MANUAL = _PACKAGE / "manual" if (_PACKAGE / "manual").is_dir() else _PACKAGE.parent
 
 
 def home() -> Path:

@@ -30,6 +30,8 @@ analysis = Analysis(
     hiddenimports=collect_submodules("app"),
     datas=[
         (str(ROOT / "resources"), "app/resources"),
+        (str(ROOT / "docs"), "app/manual/docs"),
+        (str(ROOT / "README*.md"), "app/manual"),
         *collect_data_files("app"),
         *(item for name in ("naladka", "PySide6-Essentials", "pymodbus", "pyserial", "pydantic", "qasync") for item in copy_metadata(name)),
     ],

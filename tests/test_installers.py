@@ -26,6 +26,9 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     assert Path(done.stdout.splitlines()[0]).is_relative_to(tmp_path)
     for plugin in installed().plugins.values():
         assert any(any((tmp_path / "shots").glob(f"{model.id}-*.png")) for model in plugin.models)
+    assert (tmp_path / "shots" / "help.png").exists()
+    for page in ("README.ru.md", "docs/ru/site.md", "docs/images/window-ru.png"):
+        assert (tmp_path / "site" / "app" / "manual" / page).exists()
     assert not (Path(os.environ["NALADKA_HOME"]) / "logs" / "errors.log").exists()
 
 

@@ -4,11 +4,12 @@ import asyncio
 import itertools
 from pathlib import Path
 
-from PySide6.QtWidgets import QTabWidget
+from PySide6.QtWidgets import QTabWidget, QWidget
 
 from app.core.files.source import cannot_write
 from app.core.preferences import Preferences
 from app.ui import theme
+from app.ui.help.window import HelpWindow
 from app.ui.shell.window import MainWindow
 from app.ui.site.acceptance.page import AcceptancePage
 from app.ui.state import transfers
@@ -24,7 +25,7 @@ async def take_screenshots(project: Path, folder: Path) -> None:
     window.show()
     theme.load_icons()
 
-    async def shoot(name: str) -> None:
+    async def shoot(name: str, shown: QWidget = window) -> None:
         await asyncio.sleep(_SETTLE)
         path = folder / f"{name}.png"
         try:
@@ -32,7 +33,7 @@ async def take_screenshots(project: Path, folder: Path) -> None:
             path.touch()
         except OSError as error:
             raise cannot_write(path, error) from None
-        window.grab().save(str(path))
+        shown.grab().save(str(path))
         print(path, flush=True)
 
     await shoot("welcome")
@@ -62,6 +63,11 @@ async def take_screenshots(project: Path, folder: Path) -> None:
     assert isinstance(window.site_page, AcceptancePage)
     await window.site_page.run_at_desk(window.site_page.tests)
     await shoot("tests")
+    manual = HelpWindow.of(window)
+    manual.show_topic(window.help_topic)
+    manual.search.setText("Modbus")
+    await shoot("help", manual)
+    manual.close()
     await window.present(None)
     window.finished.set()
     window.close()

@@ -71,11 +71,28 @@ class PageSpec:
     title: str
     widget: Lazy[Any]
     part: str = ""
+    # What F1 opens: a page of the manual, or the full path of the plugin's own Markdown file, with an
+    # optional `#section`. A file of the same name in `ru/` beside it is its Russian twin.
+    help: str = ""
 
 
-MONITOR_PAGE = PageSpec("monitor", N_("Monitor"), Lazy("app.ui.monitor.page:MonitorPage"))
-SETTINGS_PAGE = PageSpec("settings", N_("Settings"), Lazy("app.ui.pages.settings:SettingsPage"), "settings")
-PROGRAM_PAGE = PageSpec("program", N_("Program"), Lazy("app.ui.pages.program:ProgramPage"), "program")
+MONITOR_PAGE = PageSpec(
+    "monitor", N_("Monitor"), Lazy("app.ui.monitor.page:MonitorPage"), help="monitor.md#views"
+)
+SETTINGS_PAGE = PageSpec(
+    "settings",
+    N_("Settings"),
+    Lazy("app.ui.pages.settings:SettingsPage"),
+    "settings",
+    "files.md#a-settings-file",
+)
+PROGRAM_PAGE = PageSpec(
+    "program",
+    N_("Program"),
+    Lazy("app.ui.pages.program:ProgramPage"),
+    "program",
+    "commissioning.md#at-the-desk",
+)
 
 
 # The action that the window's Run button takes.

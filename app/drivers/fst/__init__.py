@@ -74,8 +74,8 @@ def _action(
     )
 
 
-def _page(name: str, title: str, widget: str, part: str = "") -> PageSpec:
-    return PageSpec(name, title, Lazy(f"app.ui.devices.fst.{widget}"), part)
+def _page(name: str, title: str, widget: str, part: str = "", help: str = "fst.md#pages") -> PageSpec:
+    return PageSpec(name, title, Lazy(f"app.ui.devices.fst.{widget}"), part, help)
 
 
 def _settings(code: str, reading: Capability, writing: Capability) -> PartSpec:
@@ -150,7 +150,7 @@ def _analyser(name: str, title: str) -> Model:
             _page("relay_activators", N_("Relay blocks"), "activators:ActivatorsPage", "settings"),
             _page("rs", N_("RS and passwords"), "channels:LinkPage", "settings"),
             _page("matrix", N_("Cause and effect"), "matrix:MatrixPage", "settings"),
-            _page("timing", N_("Trial run"), "timing:TimingPage", "settings"),
+            _page("timing", N_("Trial run"), "timing:TimingPage", "settings", "fst.md#simulation"),
         ),
     )
 
@@ -234,7 +234,7 @@ STORAGE_BLOCK = _model(
         ),
     ),
     pages=(
-        _page("archive", N_("Archive"), "archive:ArchivePage"),
+        _page("archive", N_("Archive"), "archive:ArchivePage", help="fst.md#the-archive"),
         _page("block", N_("State and configuration"), "storage:StoragePage", "settings"),
     ),
 )

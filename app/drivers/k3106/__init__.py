@@ -67,8 +67,8 @@ TERMINAL = Capability(N_("Press terminal keys"), Evidence.INFERRED, _BY_PROFILE)
 WALK = Capability(N_("Walk the terminal's menu"), Evidence.INFERRED, _BY_PROFILE)
 
 
-def _page(name: str, title: str, widget: str, part: str = "") -> PageSpec:
-    return PageSpec(name, title, Lazy(f"app.ui.devices.k3106.{name}:{widget}"), part)
+def _page(name: str, title: str, widget: str, part: str = "", help: str = "k3106.md#the-tabs") -> PageSpec:
+    return PageSpec(name, title, Lazy(f"app.ui.devices.k3106.{name}:{widget}"), part, help)
 
 
 _SHARED_ACTIONS = (
@@ -100,7 +100,7 @@ _SHARED_ACTIONS = (
 )
 _SHARED_PAGES = (
     _page("monitor", N_("Monitor"), "MemoryPage"),
-    _page("terminal", N_("Terminal"), "TerminalPage"),
+    _page("terminal", N_("Terminal"), "TerminalPage", help="k3106-terminal.md"),
 )
 
 K3106 = Model(
@@ -163,8 +163,8 @@ K3106 = Model(
         MENU_WRITING,
     ),
     pages=(
-        _page("program", N_("Programming"), "ProgrammingPage", "program"),
-        _page("settings", N_("Setup"), "SetupPage", "settings"),
+        _page("program", N_("Programming"), "ProgrammingPage", "program", "k3106-language.md"),
+        _page("settings", N_("Setup"), "SetupPage", "settings", "k3106.md#settings"),
         *_SHARED_PAGES,
     ),
 )

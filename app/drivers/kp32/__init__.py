@@ -69,9 +69,22 @@ KP32 = Model(
         _action("send", N_("Send a typed command"), "console", TEXT, warning=N_("It is sent unchecked.")),
     ),
     pages=(
-        PageSpec("program", N_("Program"), Lazy("app.ui.devices.kp32.program:SwitchProgramPage"), "program"),
-        PageSpec("panel", N_("Live panel"), Lazy("app.ui.devices.kp32.panel:PanelPage")),
-        PageSpec("terminal", N_("Terminal"), Lazy("app.ui.devices.kp32.terminal:TerminalPage")),
+        PageSpec(
+            "program",
+            N_("Program"),
+            Lazy("app.ui.devices.kp32.program:SwitchProgramPage"),
+            "program",
+            "kp32.md#pages",
+        ),
+        PageSpec(
+            "panel", N_("Live panel"), Lazy("app.ui.devices.kp32.panel:PanelPage"), help="kp32.md#pages"
+        ),
+        PageSpec(
+            "terminal",
+            N_("Terminal"),
+            Lazy("app.ui.devices.kp32.terminal:TerminalPage"),
+            help="kp32.md#pages",
+        ),
     ),
 )
 

@@ -132,11 +132,19 @@ _PROGRAM = PartSpec(
     write_options=(THEN_START, HELD_SWAPPED),
 )
 _PAGES = (
-    PageSpec("program", N_("Program"), Lazy("app.ui.devices.mlk.program:ControllerProgramPage"), "program"),
-    PageSpec("panel", N_("Live panel"), Lazy("app.ui.devices.mlk.panel:PanelPage")),
-    PageSpec("variables", N_("Variables"), Lazy("app.ui.devices.mlk.variables:VariablesPage")),
+    PageSpec(
+        "program",
+        N_("Program"),
+        Lazy("app.ui.devices.mlk.program:ControllerProgramPage"),
+        "program",
+        "mlk-language.md",
+    ),
+    PageSpec("panel", N_("Live panel"), Lazy("app.ui.devices.mlk.panel:PanelPage"), help="mlk.md#pages"),
+    PageSpec(
+        "variables", N_("Variables"), Lazy("app.ui.devices.mlk.variables:VariablesPage"), help="mlk.md#pages"
+    ),
     MONITOR_PAGE,
-    PageSpec("setup", N_("Setup"), Lazy("app.ui.devices.mlk.setup:SetupPage")),
+    PageSpec("setup", N_("Setup"), Lazy("app.ui.devices.mlk.setup:SetupPage"), help="mlk.md#pages"),
 )
 
 

@@ -37,7 +37,11 @@ MODBUS = Model(
     ),
     pages=(
         replace(MONITOR_PAGE, widget=Lazy("app.ui.devices.modbus.monitor:ListedMonitorPage")),
-        replace(SETTINGS_PAGE, widget=Lazy("app.ui.devices.modbus.settings:RegistersPage")),
+        replace(
+            SETTINGS_PAGE,
+            widget=Lazy("app.ui.devices.modbus.settings:RegistersPage"),
+            help="monitor.md#the-modbus-model",
+        ),
     ),
 )
 

@@ -54,8 +54,8 @@ def _action(
     )
 
 
-def _page(name: str, title: str, widget: str, part: str = "") -> PageSpec:
-    return PageSpec(name, title, Lazy(f"app.ui.devices.razumdom.{name}:{widget}"), part)
+def _page(name: str, title: str, widget: str, part: str = "", help: str = "razumdom.md#pages") -> PageSpec:
+    return PageSpec(name, title, Lazy(f"app.ui.devices.razumdom.{name}:{widget}"), part, help)
 
 
 _PARTS = (
@@ -118,12 +118,12 @@ _COUNTERS_PAGE = _page("counters", N_("Pulse counters"), "CountersPage", "settin
 _ANALOGUE_PAGE = _page("inputs", N_("Analogue inputs"), "InputsPage", "settings")
 _PAGES = (
     _page("channels", N_("Channels"), "ChannelsPage"),
-    _page("scenes", N_("Scenes"), "ScenesPage", "scenes"),
-    _page("settings", N_("Settings"), "ModuleSettingsPage", "settings"),
+    _page("scenes", N_("Scenes"), "ScenesPage", "scenes", "razumdom-scenes.md"),
+    _page("settings", N_("Settings"), "ModuleSettingsPage", "settings", "razumdom.md#settings"),
     _ANALOGUE_PAGE,
     _COUNTERS_PAGE,
     _page("dashboard", N_("Dashboard"), "DashboardPage"),
-    _page("monitor", N_("Monitor"), "ModuleMonitorPage"),
+    _page("monitor", N_("Monitor"), "ModuleMonitorPage", help="monitor.md#views"),
     _page("about", N_("About the module"), "AboutPage"),
 )
 

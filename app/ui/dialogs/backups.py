@@ -44,6 +44,8 @@ class Stock:
 
 
 class BackupsDialog(Dialog):
+    help_topic = "site.md#backups"
+
     def __init__(self, session: DeviceSession, stock: Stock) -> None:
         super().__init__(f"{tr('Backups')}: {session.entry.name}", QDialogButtonBox.StandardButton.Close)
         self._session, self._stock = session, stock

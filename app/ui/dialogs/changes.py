@@ -23,6 +23,8 @@ def change_list(changes: Sequence[Change], old: str, new: str) -> TextList:
 class ChangesDialog(Dialog):
     """A question about differences, with a button for each verb. Enter presses none of them."""
 
+    help_topic = "commissioning.md#what-the-window-tells-you"
+
     def __init__(self, title: str, text: str, changes: Sequence[Change], verbs: Sequence[str]) -> None:
         super().__init__(title, Dialog.CANCEL)
         self._chosen = ""

@@ -31,6 +31,8 @@ class Whereabouts(Connection):
 class ConnectDialog(FormDialog[Whereabouts]):
     """`model` is None while the user wants the device to be found."""
 
+    help_topic = "commissioning.md#straight-to-a-device"
+
     def __init__(self) -> None:
         self.model: Model | None = None
         self.port = PortChooser()

@@ -90,6 +90,7 @@ async def ask_connection(connection: Connection, taken: Collection[str]) -> Conn
         form,
         lambda new: name_check(new.name, taken),
     )
+    dialog.offer_help("line-trouble.md#port-settings")
     edited = await dialog.ask()
     if edited is None:
         return None

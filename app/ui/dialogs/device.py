@@ -25,6 +25,8 @@ NEW_CONNECTION = ""
 class DeviceDialog(FormDialog[DeviceEntry]):
     """It offers the models as long as the device has no content, which would fit no other."""
 
+    help_topic = "commissioning.md#at-the-desk"
+
     def __init__(self, site: Site, entry: DeviceEntry | None, connection: str = NEW_CONNECTION) -> None:
         self._taken = {device.name for device in site.devices} - {entry.name if entry else None}
         self._routes = OptionsForm([route.option for route in installed().routes])

@@ -12,6 +12,7 @@ from app.core.plugins.schema import FieldSpec, S, validate
 from app.errors import Cancelled, UsageError, WayOn
 from app.i18n import tr
 from app.ui.dialogs.messages import accepted, file_to_save, main_window, open_ways
+from app.ui.help.asking import help_action, show_help
 from app.ui.widgets.basics import button, caption, column
 from app.ui.widgets.form import Form
 
@@ -20,6 +21,8 @@ _Button = QDialogButtonBox.StandardButton
 
 class Dialog(QDialog):
     CANCEL, CLOSE = _Button.Cancel, _Button.Close
+    # With none, F1 is about the page under the dialog, and there is no Help button.
+    help_topic = ""
 
     def __init__(
         self, title: str, buttons: QDialogButtonBox.StandardButton = _Button.Ok | _Button.Cancel
@@ -30,6 +33,15 @@ class Dialog(QDialog):
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
         self.ok = self.buttons.button(_Button.Ok)
+        help_action(self)
+        if self.help_topic:
+            self.offer_help(self.help_topic)
+
+    def offer_help(self, topic: str) -> None:
+        self.help_topic = topic
+        self.buttons.addButton(
+            button(tr("Help"), lambda: show_help(self)), QDialogButtonBox.ButtonRole.HelpRole
+        )
 
     def add_button(self, verb: str, run: Callable[[], object]) -> QPushButton:
         made = button(verb, run)

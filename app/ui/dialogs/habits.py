@@ -21,6 +21,8 @@ _UNSTATED = 0  # in a list of choices
 
 
 class HabitsDialog(Dialog):
+    help_topic = "line-trouble.md#devices-habits"
+
     def __init__(self, model: Model, options: Options) -> None:
         super().__init__(tr("The device's habits"))
         self._offered = HABITS if model.speaks_modbus else (PAUSE,)

@@ -21,6 +21,8 @@ from app.workflows.writing.write_plan import WritePlan
 class PlanDialog(Dialog):
     """One plan for all the parts of a device. `plan` and `options` follow the user's choices."""
 
+    help_topic = "commissioning.md#the-safe-write"
+
     def __init__(self, session: DeviceSession, plan: WritePlan, options: Options) -> None:
         titles = ", ".join(tr(share.part.spec.title) for share in plan.shares)
         super().__init__(f"{tr('Write')}: {session.entry.name} — {titles}")

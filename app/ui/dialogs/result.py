@@ -8,6 +8,8 @@ from app.ui.widgets.basics import Label, column, holder, scrolled
 
 
 class ResultDialog(Dialog):
+    help_topic = "commissioning.md#what-the-window-tells-you"
+
     def __init__(self, result: Result, device: str) -> None:
         super().__init__(f"{result.operation}: {device}", Dialog.CLOSE)
         self.verdict = Label(result.verdict, wrap=True, bold=True)

@@ -18,6 +18,7 @@ from app.core.plugins.part import Parsed, Part
 from app.errors import InputError
 from app.i18n import tr
 from app.ui.dialogs.messages import file_to_open, file_to_save, main_window
+from app.ui.help.asking import help_action
 from app.ui.tasks import slot
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, button, column, row
@@ -32,6 +33,7 @@ class SheetDialog(QDialog):
         whole = sheets.entry_sheet(part, parsed, name=name)  # settings with errors open no dialog
         super().__init__(main_window())
         self.setWindowTitle(tr("Entry sheet"))
+        help_action(self)
         self._part, self._parsed, self._name, self._folder = part, parsed, name, folder
         self.printer = QPrinter(QPrinter.PrinterMode.HighResolution)
         self.printer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))

@@ -24,6 +24,8 @@ _LOOK_EVERY = 100
 
 
 class FrontPanel(QWidget):
+    help_topic = "commissioning.md#at-the-desk"
+
     def __init__(self) -> None:
         super().__init__()
         self._session: DeviceSession | None = None

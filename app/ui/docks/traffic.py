@@ -66,6 +66,8 @@ class _Frames(TitledColumns):
 
 
 class Traffic(QWidget):
+    help_topic = "line-trouble.md"
+
     def __init__(self, log: TrafficLog) -> None:
         super().__init__()
         self._log = self._live = log

@@ -17,6 +17,8 @@ from app.ui.widgets.one_line import OneLine
 
 
 class FormatsDialog(Dialog):
+    help_topic = "monitor.md#views"
+
     def __init__(self, watch: Watch, first_address: int) -> None:
         super().__init__(f"{tr('Find the format')}: {watch.title(first_address)}")
         self._watch = watch

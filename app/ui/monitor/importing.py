@@ -90,6 +90,8 @@ class _Cells(QAbstractTableModel):
 
 
 class ImportDialog(Dialog):
+    help_topic = "register-lists.md"
+
     def __init__(self, name: str, grids: Sequence[Grid]) -> None:
         super().__init__(f"{tr('Import a register list')}: {name}")
         self._grids = grids

@@ -44,6 +44,7 @@ async def from_sweep(session: DeviceSession) -> View | None:
         tr("A sweep only reads. But some devices clear a counter or an event when it is read."), wrap=True
     )
     question = FormDialog(tr("Find the registers"), Scope, {}, above=[caution])
+    question.offer_help(FoundDialog.help_topic)
     question.ok.setText(tr("Find"))
     if not (scope := await question.ask()):
         return None
@@ -62,6 +63,8 @@ async def from_sweep(session: DeviceSession) -> View | None:
 
 
 class FoundDialog(Dialog):
+    help_topic = "register-lists.md#a-device-with-no-list"
+
     def __init__(self, found: Sweep, trouble: str) -> None:
         super().__init__(tr("Find the registers"))
         lines = [

@@ -91,6 +91,10 @@ class DeviceView(QWidget):
         if self._specs:
             self._make(0)
 
+    @property
+    def help_topic(self) -> str:
+        return self._specs[self.tabs.currentIndex()].help if self._specs else ""
+
     def open_page(self, page_id: str) -> Page:
         self.tabs.setCurrentIndex([spec.id for spec in self._specs].index(page_id))
         return self.pages[page_id]

@@ -86,6 +86,11 @@ class Frame(QMainWindow):
     def view(self) -> DeviceView | None:
         return self.views.get(self.session) if self.session else None
 
+    @property
+    def help_topic(self) -> str:
+        """That of what is in the centre, wherever the focus is."""
+        return getattr(self._centre.currentWidget(), "help_topic", "")
+
     def say(self, text: str) -> None:
         self.statusBar().showMessage(text.partition("\n")[0], _MESSAGE_TIME)
 

@@ -7,9 +7,10 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu
 
 from app import __version__
-from app.i18n import LANGUAGES, tr
+from app.i18n import LANGUAGES, N_, tr
 from app.ui import theme
 from app.ui.dialogs.messages import show_notice
+from app.ui.help.asking import help_action, search_manual, show_topic
 from app.ui.shell import deferred
 from app.ui.shell.device_actions import DeviceActions
 from app.ui.shell.frame import Frame
@@ -17,6 +18,11 @@ from app.ui.shell.site_actions import SiteActions
 from app.ui.widgets.basics import action, caption, tip
 
 _Key = QKeySequence.StandardKey
+_TOPICS = {
+    N_("A first commissioning"): "commissioning.md",
+    N_("Line trouble"): "line-trouble.md",
+    N_("Keyboard shortcuts"): "commissioning.md#keys",
+}
 
 
 class Menus:
@@ -129,6 +135,12 @@ class Menus:
         )
         self._choices(view.addMenu("Language / Язык"), "language", {"": tr("As the system"), **LANGUAGES})
         self.help = bar.addMenu(tr("&Help"))
+        self.help_here = help_action(window)
+        search = action(window, tr("Search the manual…"), lambda: search_manual(window), keys="Ctrl+F1")
+        self.help.addActions([self.help_here, search])
+        for title, topic in _TOPICS.items():
+            self.help.addAction(action(window, tr(title), partial(show_topic, window, topic)))
+        self.help.addSeparator()
         self.help.addActions([self.whole_site.support, action(window, tr("About Naladka"), _about)])
 
     def _list_recent(self) -> None:

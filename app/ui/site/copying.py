@@ -15,6 +15,8 @@ from app.workflows.site.copying import copied
 
 
 class CopyDialog(Dialog):
+    help_topic = "site.md"
+
     def __init__(self, session: DeviceSession, others: list[str]) -> None:
         super().__init__(f"{tr('Copy settings to other devices')}: {session.entry.name}")
         self.list = QListWidget()

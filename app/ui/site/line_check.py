@@ -30,6 +30,7 @@ async def check_line(window: Frame) -> None:
             figures.addRow(Label(reading.title), Label(reading.text, bold=True))
     advice = Label("\n\n".join(report.advice), Tone.GOOD if report.is_sound else Tone.WARNING, wrap=True)
     dialog = Dialog(f"{tr('Checking the line')}: {session.entry.name}", QDialogButtonBox.StandardButton.Close)
+    dialog.offer_help("line-trouble.md#the-line-check")
     dialog.setLayout(column(figures, advice, None, dialog.buttons, margin=12))
     dialog.setMinimumWidth(520)
     await accepted(dialog)

@@ -27,6 +27,8 @@ _MOST_LISTED = 2000
 
 
 class JournalDialog(Dialog):
+    help_topic = "site.md#the-journal"
+
     def __init__(self, records: Sequence[Record]) -> None:
         super().__init__(tr("Journal of writes"), QDialogButtonBox.StandardButton.Close)
         self._records = records[::-1][:_MOST_LISTED]

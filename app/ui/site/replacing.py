@@ -16,6 +16,8 @@ from app.workflows.site.rounds import Status
 
 
 class ReplaceDialog(WriteDialog):
+    help_topic = "site.md#replacing-a-device"
+
     def __init__(self, workspace: Workspace, name: str, replacement: Replacement) -> None:
         steps = (replacement.prepare, replacement.replan, replacement.commit)
         super().__init__(

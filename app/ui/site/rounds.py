@@ -37,6 +37,8 @@ _ENDINGS = {Status.FAILED: Ending.FAILED, Status.DIFFERS: Ending.DIFFERS, Status
 class RoundsDialog(Dialog):
     """Closing it cancels the work, but only once that has stopped and said how far it got."""
 
+    help_topic = "site.md"
+
     def __init__(self, title: str, workspace: Workspace, items: Mapping[str, Sequence[Item]]) -> None:
         super().__init__(title, QDialogButtonBox.StandardButton.Close)
         self.workspace, self.items = workspace, {name: list(own) for name, own in items.items() if own}

@@ -47,6 +47,8 @@ class ScanSettings(Settings):
 
 
 class ScanDialog(Dialog):
+    help_topic = "line-trouble.md#scanning"
+
     def __init__(self, window: Frame, chosen: Connection | None = None) -> None:
         super().__init__(tr("Scan a port"))
         self._window, self._job = window, Job()

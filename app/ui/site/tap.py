@@ -36,6 +36,8 @@ class TapSettings(Settings):
 
 
 class TapDialog(Dialog):
+    help_topic = "captures.md"
+
     def __init__(self, window: Frame) -> None:
         super().__init__(tr("Record traffic"), QDialogButtonBox.StandardButton.Close)
         self._window = window

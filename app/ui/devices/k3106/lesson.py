@@ -53,6 +53,8 @@ class Wiring(Settings):
 class LessonDialog(Dialog):
     """It is accepted once a profile has been saved and the user wants the terminal opened."""
 
+    help_topic = "k3106-terminal.md#the-lesson"
+
     def __init__(self, window: Frame, session: DeviceSession, *, longer: bool) -> None:
         super().__init__(tr("Learn the terminal"), self.CLOSE)
         self._window, self._entry = window, session.entry

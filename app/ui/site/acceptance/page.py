@@ -48,6 +48,8 @@ def open_page(window: Frame, key: KeyPath = ()) -> None:
 
 
 class AcceptancePage(QWidget):
+    help_topic = "acceptance.md#in-the-window"
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace

@@ -19,6 +19,8 @@ _SPEEDS = (1, 10)
 
 
 class RecorderDialog(Dialog):
+    help_topic = "acceptance.md#in-the-window"
+
     def __init__(self, recording: Recording, name: str) -> None:
         super().__init__(tr("Record a test"))
         self.recording = recording

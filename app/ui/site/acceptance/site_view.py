@@ -21,6 +21,8 @@ from app.workflows.site.acceptance.results import Result, StepResult, tally
 class SiteView(Dialog):
     """It shows and asks. The run itself is on another thread."""
 
+    help_topic = "acceptance.md#on-site"
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(tr("Tests on site"), QDialogButtonBox.StandardButton.NoButton)
         self.workspace = workspace
