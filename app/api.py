@@ -34,7 +34,7 @@ from app.core.plugins.rig import Rig
 from app.core.plugins.schema import Settings, setting
 from app.core.plugins.settings_part import SettingsPart
 from app.core.plugins.steps import AcceptanceStep, AcceptanceTest
-from app.errors import NaladkaError, Refused
+from app.errors import NaladkaError, Refused, WayOn
 from app.link.modbus.tables import ModbusException, Table
 from app.link.settings import Line, PortSettings
 from app.workflows import operations, reading
@@ -84,6 +84,7 @@ __all__ = [
     "Source",
     "Step",
     "Table",
+    "WayOn",
     "connect",
     "read",
     "setting",

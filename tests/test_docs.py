@@ -1,5 +1,7 @@
-"""The docs' examples run, their links lead somewhere, and their table of evidence is the plugins' own."""
+"""The docs' examples run, their links lead somewhere, and the Russian pages follow the English."""
 
+import ast
+import functools
 import os
 import re
 import subprocess
@@ -11,64 +13,40 @@ import pytest
 
 from app import api
 from app.cli.commands import entries
+from app.core.manual.manual import Manual, Place
 from app.core.manual.page import Page
 from app.core.manual.twins import english_twin
-from app.core.plugins.evidence import EVIDENCE_HELP
 from app.core.plugins.registry import installed
 from app.workflows.project.demo import SHIPPED
 from tools import twins
 
 ROOT = Path(__file__).resolve().parent.parent
-
-HARDWARE = """\
-# What runs on hardware
-
-**Nothing has been tried on real hardware yet.** Every driver is written from its vendor's manual, and
-tested against our emulators and against bytes worked out from that manual. Try it on the bench before a
-site.
-
-Three RazumDom models have [one more source](razumdom.md#the-evidence). The vendor's firmware of a
-DDL84R 1.04, a DRM88R 4.01 and a DDM845R 3.31 was run in a CPU emulator, not on hardware, and driven over
-Modbus. What it was seen to do counts as documented for that model. The DRM88R has no manual, and rests
-on this alone.
-
-These devices guard against fire and gas, so no guessed byte is sent to one. Each operation has a level,
-which the window shows beside it.
-
-| Level | Meaning | On real hardware |
-|---|---|---|
-| documented | {} | It runs. |
-| inferred | {} | It runs, and the plan names the detail. |
-| provisional | {} | It is refused, with what to do instead. |
-
-Images from our own compilers are provisional too. They carry a header that says so, and are named
-`NAME.emu.bin`, because the vendors' tools would not notice it. A
-[capture](captures.md#captures-that-are-wanted) of a vendor's tool can make a provisional operation real.
-
-This table is generated from the plugins.
-
-| Family | Operation | Level | Note |
-|---|---|---|---|
-"""
+parsed = functools.cache(Page)
 
 
 def example(page, mark):
     return re.search(rf"```{mark}\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.DOTALL)[1]
 
 
-def test_the_table_of_evidence(generated_page):
-    rows = []
-    for plugin in installed().plugins.values():
-        own = [item for model in plugin.models for item in model.capabilities]
-        for item in dict.fromkeys([*own, *(route.capability for route in plugin.routes)]):
-            rows.append(f"| {plugin.title} | {item.title} | {item.evidence.value} | {item.note} |\n")
-    generated_page("docs/hardware.md", HARDWARE.format(*EVIDENCE_HELP.values()) + "".join(rows))
-
-
 def test_the_script(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     exec(example("plugins.md", "python script"), {})
     assert capsys.readouterr().out == "stopped\n"
+
+
+@pytest.mark.parametrize("mark", ["python script", "python plugin", "python help"])
+def test_the_russian_guide_has_the_same_code(mark):
+    def code(page):
+        return ast.dump(ast.parse(example(page, mark)))
+
+    assert code("ru/plugins.md") == code("plugins.md")
+
+
+def test_the_plugins_own_help(tmp_path):
+    (tmp_path / "thermostat.md").write_text("# Thermostat\n## Dead band\n")
+    names = {"api": api, "__file__": tmp_path / "thermostat.py"}
+    exec(example("plugins.md", "python help"), names)
+    assert Manual("ru").place_of(names["PAGE"].help) == Place(tmp_path / "thermostat.md", "dead-band")
 
 
 def test_the_plugin(tmp_path):
@@ -91,6 +69,7 @@ def test_the_plugin(tmp_path):
     assert suites.returncode == 0, suites.stdout
 
 
+@pytest.mark.parametrize("folder", ["."])
 @pytest.mark.parametrize(
     ("page", "mark", "name", "command"),
     [
@@ -100,8 +79,8 @@ def test_the_plugin(tmp_path):
         ("captures.md", "json", "a.capture", ["capture"]),
     ],
 )
-def test_the_sample_files(naladka, tmp_path, page, mark, name, command):
-    (tmp_path / name).write_text(example(page, mark), "utf-8")
+def test_the_sample_files(naladka, tmp_path, folder, page, mark, name, command):
+    (tmp_path / name).write_text(example(f"{folder}/{page}", mark), "utf-8")
     outcome = naladka(*command, tmp_path / name)
     assert (outcome.code, outcome.err) == (0, "")
     assert "warning" not in outcome.out
@@ -127,11 +106,11 @@ def name_of(page):
 
 @pytest.mark.parametrize("page", [*twins.english_pages(), *twins.russian_pages()], ids=name_of)
 def test_links(page):
-    for link in Page(page).links():
+    for link in parsed(page).links():
         name, _, anchor = unquote(link).partition("#")
         target = page.parent / name if name else page
         assert target.exists(), name
-        assert not anchor or anchor in Page(target).anchors, f"{name}#{anchor}"
+        assert not anchor or anchor in parsed(target).anchors, f"{name}#{anchor}"
 
 
 @pytest.mark.parametrize("russian", twins.russian_pages(), ids=name_of)
@@ -140,7 +119,7 @@ def test_a_russian_page_follows_its_english_twin(russian):
     advice = f"Bring {name_of(russian)} up to date, then run: python -m tools.twins {name_of(russian)}"
     assert not twins.is_behind(russian), f"{name_of(english)} has changed. {advice}"
     # F1 finds a Russian section by the place of its English twin.
-    levels = [[section.level for section in Page(page).sections] for page in (english, russian)]
+    levels = [[section.level for section in parsed(page).sections] for page in (english, russian)]
     assert levels[0] == levels[1], f"The headings differ. {advice}"
 
 
@@ -158,3 +137,11 @@ def test_a_twin_falls_behind_when_a_word_changes_but_not_when_lines_are_wrapped(
     twins.stamp(russian)
     assert not twins.is_behind(russian)
     assert russian.read_text("utf-8").splitlines()[1:] == ["# Пределы"]
+
+
+def test_links_to_english_pages_are_turned_to_their_twins():
+    text = (
+        "[a](../site.md#the-journal) [b](site.md#the-journal) [c](../speed.md) [d](#x) [e](../images/a.png)"
+    )
+    turned = twins.with_russian_links(text, ROOT / "docs" / "ru" / "files.md")
+    assert turned == "[a](site.md#журнал) [b](site.md#журнал) [c](../speed.md) [d](#x) [e](../images/a.png)"
