@@ -32,6 +32,7 @@ from app.i18n import language, tr
 from app.link.modbus.tables import Table
 
 _DEFAULT_RANGES = "hr:0-9"
+_MOST_NAMED = 20
 
 
 class RegistersPart(SettingsPart[Registers]):
@@ -118,6 +119,8 @@ class RegistersPart(SettingsPart[Registers]):
 
     def uncompared(self, wanted: Registers) -> Sequence[str]:
         unset = [name for name in settings_among(wanted.named) if name not in (wanted.values or ())]
+        if len(unset) > _MOST_NAMED:
+            unset[_MOST_NAMED:] = [tr("{count} more of the list", count=len(unset) - _MOST_NAMED)]
         return unset + [register.title for register in wanted.registers if not is_set(register, "value")]
 
     def changes(self, held: Registers, wanted: Registers) -> list[Change]:

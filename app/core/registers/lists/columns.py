@@ -2,7 +2,7 @@
 
 import itertools
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from app.core.registers.formats import Order
@@ -34,8 +34,7 @@ class Layout:
 
 def layout_of(rows: Sequence[Row]) -> Layout:
     header = _header(rows)
-    below = itertools.takewhile(lambda row: not is_header(row), rows[header.stop : header.stop + _SAMPLE])
-    body = list(below)
+    body = list(itertools.islice(section(rows, header.stop), _SAMPLE))
     # Headings stand alone in their rows, and say nothing about a column.
     body = [row for row in body if len(set(filter(None, row.cells))) > 1] or body
     width = max((len(row.cells) for row in (rows[header.start : header.stop] or body)), default=0)
@@ -48,11 +47,17 @@ def layout_of(rows: Sequence[Row]) -> Layout:
     return Layout(header, titles, roles)
 
 
+def section(rows: Sequence[Row], start: int) -> Iterator[Row]:
+    """The rows from `start` up to the next header."""
+    return itertools.takewhile(lambda row: not is_header(row), (rows[at] for at in range(start, len(rows))))
+
+
 def header_merit(row: Row) -> int:
     """How many different things the row names, if it can be a header at all."""
+    if _has_address(row):
+        return 0
     named = {roles[0] for cell in row.cells if (roles := roles_titled(cell))}
-    has_address = named & {*ADDRESSES, Role.OFFSET}
-    return len(named) if has_address and not _has_address(row) else 0
+    return len(named) if named & {*ADDRESSES, Role.OFFSET} else 0
 
 
 def is_header(row: Row) -> bool:

@@ -10,8 +10,8 @@ from app.core.files.diagnostics import BrokenFile, Diagnostic, Severity, printab
 from app.core.plugins.schema import validate
 from app.core.registers.lists import words
 from app.core.registers.lists.addresses import Address, Numbering
-from app.core.registers.lists.columns import Layout, is_header, layout_of
-from app.core.registers.lists.grid import Grid, Row
+from app.core.registers.lists.columns import Layout, is_header, layout_of, section
+from app.core.registers.lists.grid import Grid
 from app.core.registers.lists.roles import ADDRESSES, REPEATABLE, Role, fits
 from app.core.registers.lists.rows import RowReader
 from app.core.registers.watch import Watch
@@ -65,12 +65,13 @@ class _Reader:
         self._group = ""
         self._table = words.table_in_heading(grid.sheet)
         self._has_bits = False
+        self._header_line = 1
 
     def read(self, numbering: Numbering | None) -> Listing:
         listing, rows, header = self._listing, self._grid.rows, self._layout.header
         for row in rows[: header.start]:
             self._table = words.table_in_heading(" ".join(row.cells)) or self._table
-        if not self._begin(self._layout, rows[header.start].line if rows else 1, rows[header.stop :]):
+        if not self._begin(self._layout, rows[header.start].line if rows else 1, header.stop):
             return listing
         for at in range(header.stop, len(rows)):
             try:
@@ -91,7 +92,7 @@ class _Reader:
         listing.findings.sort(key=lambda finding: finding.line)
         return listing
 
-    def _begin(self, layout: Layout, line: int, body: Sequence[Row]) -> bool:
+    def _begin(self, layout: Layout, line: int, start: int) -> bool:
         """Take up a header. False if its rows cannot be read."""
         if not layout.columns(*ADDRESSES):
             self._say("HEADER", tr("No row names the columns. One of them must be “address”."), line)
@@ -103,18 +104,16 @@ class _Reader:
                     "HEADER", f"{tr('Two columns mean “{name}”.', name=tr(role.value))} ({titles})", line
                 )
                 return False
-        for column in layout.columns(Role.UNUSED):
-            if any(row.cell(column) for row in body):
-                self._warn(line, tr("Column “{title}” is not used.", title=printable(layout.title(column))))
+        body = list(section(self._grid.rows, start))
         addresses = [row.cell(at) for at in layout.columns(Role.ADDRESS, Role.NUMBER) for row in body]
-        self._has_bits = any(re.search(r"[0-9]\.(0?[1-9]|[1-9][0-9])$", cell) for cell in addresses)
+        self._has_bits |= any(re.search(r"[0-9]\.(0?[1-9]|[1-9][0-9])$", cell) for cell in addresses)
         if len(layout.columns(*ADDRESSES)) == 1 and any(
             re.fullmatch("0[0-9][1-9][0-9]", cell) for cell in addresses
         ):
             self._warn(
                 line, tr("The addresses are read as decimal. If they are hex, put “hex” in their title.")
             )
-        self._layout = layout
+        self._layout, self._header_line = layout, line
         return True
 
     def _take(self, at: int) -> None:
@@ -127,6 +126,9 @@ class _Reader:
             return
         if self._grid.is_delimited and any(row.cells[len(layout.roles) :]):
             raise InputError(tr("This row has more cells than the header."))
+        for column in filter(row.cell, layout.columns(Role.UNUSED)):
+            title = printable(layout.title(column))
+            self._warn(self._header_line, tr("Column “{title}” is not used.", title=title))
         reader = RowReader(layout, row, partial(self._warn, row.line))
         address, is_on_wire = reader.address(has_bits=self._has_bits)
         if address is None:
@@ -146,14 +148,14 @@ class _Reader:
         roles = {layout.roles[column] if column < len(layout.roles) else Role.UNUSED for column in filled}
         first = next(iter(filled.values()))
         if any(list(row.cells) == list(self._grid.rows[top].cells) for top in layout.header):
-            return True
+            return at in layout.header or self._begin(layout, self._header_line, at + 1)
         if first.startswith(("#", "//")) and not re.fullmatch(r"#[A-Z/0]+[!?]|#N/A|#[А-Я/]+!?", first):
             self._passed_over.append(row.line)
             return True
         if is_header(row):
             further = layout_of(self._grid.rows[at:])
             header = range(at, at + len(further.header))
-            self._begin(replace(further, header=header), row.line, self._grid.rows[header.stop :])
+            self._begin(replace(further, header=header), row.line, header.stop)
             return True
         if roles == {Role.ALLOWED} and self._entries and "labels" in self._entries[-1].fields:
             more = RowReader(layout, row, partial(self._warn, row.line)).allowed().get("labels", "")
