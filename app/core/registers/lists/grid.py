@@ -10,7 +10,8 @@ from app.i18n import tr
 MOST_ROWS = 20_000
 MOST_COLUMNS = 100
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u00ad"))
+_CONTROLS = (code for code in range(32) if chr(code) not in "\t\n")
+_INVISIBLE = dict.fromkeys([*_CONTROLS, *map(ord, "\ufeff\u200b\u00ad")])
 
 
 class Row(NamedTuple):
