@@ -25,7 +25,7 @@ from app.core.registers.watch import Watch
 from app.core.registers.writing import write_values
 from app.drivers.modbus import REGISTERS, listed
 from app.drivers.modbus.emulator import PlainSlave
-from app.drivers.modbus.named import Stored, registers_of, settings_among, shown
+from app.drivers.modbus.named import Stored, registers_of, settings_among, shown, stored_form
 from app.drivers.modbus.settings import LIST_KEYS, Register, Registers, parse_ranges
 from app.errors import InputError, UsageError
 from app.i18n import language, tr
@@ -78,8 +78,10 @@ class RegistersPart(SettingsPart[Registers]):
         """A list counts by what it makes of the values, so a word changed in it undoes no verification."""
         if not value.values or not value.described:
             return super().digest(Registers(registers=value.registers))
-        named = value.named
-        held = sorted((name, str(_content(named.get(name), stored))) for name, stored in value.values.items())
+        values = value.values
+        held = sorted(
+            str((w.place(), _registers(w, values[name]))) for name, w in value.named.items() if name in values
+        )
         text = f"{held} {self.digest(Registers(registers=value.registers))}"
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
@@ -124,12 +126,10 @@ class RegistersPart(SettingsPart[Registers]):
         return unset + [register.title for register in wanted.registers if not is_set(register, "value")]
 
     def changes(self, held: Registers, wanted: Registers) -> list[Change]:
-        named, olds = wanted.named, held.values or {}
+        named, values = wanted.named, wanted.values or {}
         changes = [
-            Change(
-                listed.titled(name, named[name]), shown(named[name], olds.get(name)), shown(named[name], new)
-            )
-            for name, new in differing_values(held, wanted).items()
+            Change(listed.titled(name, named[name]), was, shown(named[name], values[name]))
+            for name, was in differing_values(held, wanted).items()
         ]
         old = {register.cell: register.word for register in held.registers}
         return changes + [
@@ -137,7 +137,8 @@ class RegistersPart(SettingsPart[Registers]):
         ]
 
     def plan(self, device: Device, held: Registers, wanted: Registers) -> Plan:
-        values = differing_values(held, wanted)
+        differing = differing_values(held, wanted)
+        values = {name: value for name, value in (wanted.values or {}).items() if name in differing}
         given_bare = [register for register in wanted.registers if is_set(register, "value")]
         bare = [
             Step(_title(run), partial(_write, run=run, among=given_bare))
@@ -187,23 +188,29 @@ def _read_bare(device: Device, registers: Sequence[Register]) -> tuple[Register,
     )
 
 
-def _content(watch: Watch | None, stored: Stored | None) -> object:
-    """Equal for spellings that put the same bits in the same place."""
-    if watch is not None and stored is not None:
-        with contextlib.suppress(InputError):
-            return watch.place(), registers_of(watch, stored)
-    return stored
+def _registers(watch: Watch, stored: Stored) -> list[int] | None:
+    """None for a value that is being typed, and is none yet."""
+    with contextlib.suppress(InputError):
+        return registers_of(watch, stored)
+    return None
 
 
-def differing_values(held: Registers, wanted: Registers) -> dict[str, Stored]:
-    old_named, named, olds = held.named, wanted.named, held.values or {}
-    return {
-        name: value
-        for name, value in (wanted.values or {}).items()
-        if name in named
-        and not (held.is_incidental(name) and wanted.is_incidental(name))
-        and _content(old_named.get(name), olds.get(name)) != _content(named[name], value)
-    }
+def differing_values(held: Registers, wanted: Registers) -> dict[str, str]:
+    """By name, what is held in place of each wanted value, as the user reads it.
+
+    Values are matched by their places, since a backup's list may name them otherwise.
+    """
+    old_named, named, by_place = held.named, wanted.named, {}
+    for name, value in (held.values or {}).items():
+        if (watch := old_named.get(name)) and (registers := _registers(watch, value)):
+            by_place[watch.place(), watch.size] = registers
+    found = {}
+    for name, value in (wanted.values or {}).items():
+        if (watch := named.get(name)) and not (held.is_incidental(name) and wanted.is_incidental(name)):
+            old = by_place.get((watch.place(), watch.size))
+            if old is None or old != _registers(watch, value):
+                found[name] = shown(watch, stored_form(watch, old) if old else None)
+    return found
 
 
 def _differing(held: Registers, wanted: Registers) -> list[Register]:

@@ -11,7 +11,7 @@ from app.core.files.diagnostics import Diagnostic
 from app.core.files.source import safe_name
 from app.core.registers.lists.saving import dump_list
 from app.core.registers.watch import View
-from app.drivers.modbus.named import settings_among, shown
+from app.drivers.modbus.named import settings_among
 from app.drivers.modbus.settings import LIST_KEYS, Registers
 from app.drivers.modbus.settings_part import differing_values
 from app.i18n import language, tr
@@ -74,10 +74,7 @@ class RegistersPage(SettingsPage):
             self.values.describe(settings)
         findings = findings_under("values", parsed.diagnostics)
         if (held := self.session.held.get(self.spec.part)) and held.values:
-            findings += [
-                marks.mark((name,), shown(wanted.named[name], held.values.get(name)))
-                for name in differing_values(held, wanted)
-            ]
+            findings += [marks.mark((name,), was) for name, was in differing_values(held, wanted).items()]
         self.values.show_findings(findings)
         notes = sorted(findings_under("list", parsed.diagnostics), key=lambda note: not note.is_error)
         if notes:
