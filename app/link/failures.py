@@ -29,7 +29,7 @@ class Failure:
         if not self.came:
             return NoReply(_joined(self._silence(fields), self.remark))
         cause = likely_cause(self.request, self.came)
-        shown = "" if self.request.secret else tr("What came: {bytes}.", bytes=_hex(self.came))
+        shown = "" if self.request.secret else tr("What came: {bytes} (hex).", bytes=_hex(self.came))
         if self.request.looks_damaged(self.came):
             head = tr("A damaged reply (bad checksum or form) came on {where}.", **fields)
             return DamagedReply(_joined(head, cause, shown, self.remark))

@@ -142,7 +142,9 @@ class FieldSpec:
     def show(self, value: Any) -> str:
         if value is None:
             return "—"
-        return "••••" if self.secret else f"{self.spell(value)} {self.unit}".strip()
+        if self.secret:
+            return "••••"
+        return f"{text} {self.unit}".strip() if (text := self.spell(value)) else ""
 
 
 def fields_of(schema: type[Settings]) -> list[FieldSpec]:

@@ -42,7 +42,7 @@ def ping(device: Device) -> bytes:
 
 
 def text_and_hex(data: bytes) -> str:
-    return f"{legible(data)} [{data.hex(' ').upper()}]".strip()
+    return f"{legible(data)} [{data.hex(' ').upper()}] (hex)".strip()
 
 
 def exchange(device: Device, call: Call) -> bytes:

@@ -176,7 +176,7 @@ def print_source(options: Options) -> str:
 
 def _fingerprint(program: Program) -> str:
     size, checksum = provisional.seal(provisional.encode(program.statements))
-    return tr("{size} bytes, CRC {checksum:08X}", size=size, checksum=checksum) if size else "—"
+    return tr("{size} bytes, CRC 0x{checksum:08X}", size=size, checksum=checksum) if size else "—"
 
 
 def _image_file(program: Program, path: Path) -> Source:

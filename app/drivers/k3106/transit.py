@@ -44,7 +44,7 @@ def _transit(carry: Carrier, way: Way, call: Call) -> bytes:
             raise _failure(way, answer)
         time.sleep(_PAUSE)
     if answer is None or not _answers(call, answer):
-        raise DamagedReply(tr("The reply along path {path} does not answer the request.", path=way))
+        raise DamagedReply(tr("The reply along path {path} (hex) does not answer the request.", path=way))
     return answer
 
 
@@ -53,7 +53,7 @@ def _in_halves(carry: Carrier, way: Way, call: Call) -> bytes:
     try:
         whole = Access.decode(call.pdu)
     except ModbusException:
-        raise UsageError(tr("With path {path} the frame would be too long.", path=way)) from None
+        raise UsageError(tr("With path {path} (hex) the frame would be too long.", path=way)) from None
     middle = whole.count // 8 * 4  # a value of two or four registers stays in one piece
     values: list[int] = []
     for first, last in ((0, middle), (middle, whole.count)):
@@ -86,7 +86,7 @@ def _answers(call: Call, pdu: bytes) -> bool:
 
 
 def _failure(way: Way, refusal: Refusal) -> LinkError:
-    where = tr("Path {path}, controller {address:02X}", path=way, address=refusal.hop.address)
+    where = tr("Path {path}, controller {address:02X} (hex)", path=way, address=refusal.hop.address)
     if refusal.code == TransitCode.NO_ANSWER:
         return NoReply(f"{where}: {tr('nobody answered behind it (0x83). Check the next address.')}")
     if refusal.asks_to_repeat:

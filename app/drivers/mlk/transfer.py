@@ -58,7 +58,7 @@ def changes(held: bytes, wanted: bytes, setup: Setup) -> list[Change]:
 def describe(image: bytes) -> str:
     if not image.strip(ERASED):
         return tr("erased")
-    text = tr("{size} bytes, CRC-32 {checksum:08X}", size=len(image), checksum=zlib.crc32(image))
+    text = tr("{size} bytes, CRC-32 0x{checksum:08X}", size=len(image), checksum=zlib.crc32(image))
     return f"{text} ({tr('for the emulator only')})" if provisional.is_ours(image) else text
 
 

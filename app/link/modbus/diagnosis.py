@@ -4,7 +4,7 @@ import re
 
 from app.i18n import tr
 from app.link.modbus.pdu import EXCEPTION_FLAG, READ_FUNCTIONS, Access, rtu_size
-from app.link.modbus.tables import ModbusException
+from app.link.modbus.tables import ModbusException, spell_code
 
 _ASCII_FRAME = re.compile(rb":[0-9A-Fa-f]{6,}\r\n")
 
@@ -18,9 +18,9 @@ def of_sound_frame(unit: int, pdu: bytes, sender: int, body: bytes) -> str:
         )
     if body[0] & ~EXCEPTION_FLAG != pdu[0]:
         return tr(
-            "It has function {came:02X} in place of {asked:02X}: a late reply, or another master's exchange.",
-            came=body[0] & ~EXCEPTION_FLAG,
-            asked=pdu[0],
+            "It has function {came} in place of {asked}: a late reply, or another master's exchange.",
+            came=spell_code(body[0] & ~EXCEPTION_FLAG),
+            asked=spell_code(pdu[0]),
         )
     try:
         _, size = Access.decode(pdu).reply_shape()

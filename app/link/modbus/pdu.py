@@ -17,6 +17,7 @@ from app.link.modbus.tables import (
     ModbusException,
     Table,
     describe_exception,
+    spell_code,
 )
 
 EXCEPTION_FLAG = 0x80
@@ -178,7 +179,7 @@ def _describe_unpaired(pdu: bytes) -> str:
         return _list(_values_of(_REPLIES.decode(pdu)))
     if pdu[0] in _WRITE_MANY.values() and len(pdu) == 5:
         return tr("written")
-    summary = tr("function {function:02X}, data bytes: {count}", function=pdu[0], count=len(pdu) - 1)
+    summary = tr("function {function}, data bytes: {count}", function=spell_code(pdu[0]), count=len(pdu) - 1)
     return f"{summary}: {text}" if (text := text_among(pdu[1:])) else summary
 
 

@@ -47,7 +47,7 @@ def kept_in_step(carry: Carrier, debts: Debts, route: str) -> Carrier:
                 choose = account.most_telling
         if account.has_rival(request, question) or not (reply := exchange(call, account, question)):
             raise NoReply(
-                tr("A reply along path {path} may answer an earlier request. Try again.", path=route)
+                tr("A reply along path {path} (hex) may answer an earlier request. Try again.", path=route)
             )
         return reply
 

@@ -74,13 +74,20 @@ _MEANINGS: dict[int, str] = {
 }
 
 
+def spell_code(code: int) -> str:
+    """A function's or an exception's. Below 10 the base makes no difference."""
+    return f"{code:02X}" + " (hex)" * (code > 9)
+
+
 def describe_exception(code: int) -> str:
     if code == IGNORED:
         return tr("the device ignores a read of it")
     if code == NO_CODE:
         return tr("an exception with no code")
     return tr(
-        "exception {code:02X}: {meaning}", code=code, meaning=tr(_MEANINGS.get(code, N_("unknown code")))
+        "exception {code}: {meaning}",
+        code=spell_code(code),
+        meaning=tr(_MEANINGS.get(code, N_("unknown code"))),
     )
 
 

@@ -203,7 +203,7 @@ class MonitorPage(Page):
         with contextlib.suppress(ModbusException):
             access = Access.decode(pdu)
             warning = self._warning((access.table, access.start + at) for at in range(access.count))
-        what = f"{tr('Raw request')}: {pdu.hex(' ').upper()}"
+        what = f"{tr('Raw request')}: {pdu.hex(' ').upper()} (hex)"
         return await self.session.change(
             what, send, f"{tr('It is sent unchecked.')} {warning}".strip(), tr("Send")
         )

@@ -63,7 +63,7 @@ def _take_objects(reply: bytes, objects: dict[int, str]) -> int | None:
 
 def _server_id(data: bytes) -> str:
     words = _WORDS.findall(_RUNNING.sub(b"\0", data))
-    return " ".join(map(_text, words)).strip() or data.hex(" ").upper()
+    return " ".join(map(_text, words)).strip() or (f"{data.hex(' ').upper()} (hex)" if data else "")
 
 
 def _text(data: bytes) -> str:

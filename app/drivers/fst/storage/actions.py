@@ -111,7 +111,7 @@ def remarks_on(record: Record) -> list[str]:
     state = record.status
     remarks = [tr("bad checksum")] if record.is_damaged else []
     if state is None:
-        return [*remarks, f"{tr('unknown record')} {record.raw.hex(' ').upper()}"]
+        return [*remarks, f"{tr('unknown record')} {record.raw.hex(' ').upper()} (hex)"]
     if isinstance(state, RelayStatus):
         remarks.append(f"{tr('Relays on')}: {spell_numbers(state.on)}")
     return remarks + ([in_words(state.errors)] if state.errors else [])

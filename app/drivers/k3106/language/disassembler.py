@@ -53,7 +53,7 @@ def listing(program: Program) -> str:
     by_place: dict[tuple[str, int], list[Statement]] = {}
     for address, place in program.places.items():
         by_place.setdefault(place, []).append(program.at[address])
-    rows = ["; " + tr("Addresses and bytes are those of Naladka's emulator, not of the vendor's compiler.")]
+    rows = ["; " + tr("Addresses and bytes are in hex. They are those of Naladka's emulator alone.")]
     for source in program.sources:
         rows += ["", f"; {source.path.name}"]
         for number, text in enumerate(source.text.rstrip().split("\n"), 1):

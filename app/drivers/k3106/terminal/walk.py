@@ -33,7 +33,7 @@ def walk(keypad: Keypad) -> list[Branch]:
 
 def report(device: Device) -> Document:
     keypad, path = Keypad(device), PATH.of(device.options)
-    where = tr("{port}, path {path}", port=device.bus.name, path=path) if path else device.whereabouts
+    where = tr("{port}, path {path} (hex)", port=device.bus.name, path=path) if path else device.whereabouts
     blocks: list[Block] = [Paragraph(f"{driver.identify(device).description} ({where})")]
     for title, items in walk(keypad):
         shown = map(keypad.profile.item, items)

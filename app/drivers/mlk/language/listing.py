@@ -29,7 +29,7 @@ def listing(build: Build) -> str:
     texts = {
         source.name: source.text.split("\n") for unit in build.units for source in (unit.source,) if source
     }
-    rows = [_heading()]
+    rows = [_heading(), "// " + tr("Addresses are decimal, and bytes are hex.")]
     for address, line in build.lines.items():
         if place := build.line_starts.get(address):
             rows.append(f"// {_where(place)}  {texts[place.file][place.line - 1].strip()}")

@@ -55,7 +55,11 @@ def _cells(record: Record) -> list[Cell]:
     channels = status.channels if isinstance(status, AnalyserStatus) else ()
     is_amiss = status is None or status.errors or record.is_damaged
     return [
-        Cell(spell_time(record.time), Tone.ERROR if record.is_damaged else None, record.raw.hex(" ").upper()),
+        Cell(
+            spell_time(record.time),
+            Tone.ERROR if record.is_damaged else None,
+            f"{record.raw.hex(' ').upper()} (hex)",
+        ),
         Cell(str(record.address)),
         *([_cell(channel, record.is_damaged) for channel in channels] or [Cell()] * len(CHANNELS)),
         Cell(remarks, Tone.ERROR if is_amiss else None, remarks),

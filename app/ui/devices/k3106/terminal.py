@@ -78,7 +78,8 @@ class TerminalPage(Page):
         self.item.setFont(font)
         self.value = QLineEdit(placeholderText=tr("New value, for Set"))
         self.value.setAccessibleName(self.value.placeholderText())
-        pad = group(tr("Present item"), self.item, keys := row(self.value))
+        bases = Label(tr("The K-3106's menu shows and takes addresses and times in hex."), Tone.MUTED)
+        pad = group(tr("Present item"), self.item, keys := row(self.value), bases)
         self.keys = {
             key: action(pad, tr(KEY_TITLES[key]), partial(self.press, key), icon, shortcut)
             for key, (icon, shortcut) in _KEYS.items()
@@ -91,7 +92,7 @@ class TerminalPage(Page):
         self.history = QPlainTextEdit(readOnly=True, maximumBlockCount=_MOST_LINES)
         self.history.setFont(theme.fixed_font())
         self.history.setPlaceholderText(tr("Each key and its answer will be listed here."))
-        top = row(Label(tr("Device")), self.path, self.open, None, self.walk)
+        top = row(Label(tr("Address or path, hex")), self.path, self.open, None, self.walk)
         source = row(self.learn, self.choose, self.profile)
         source.setStretchFactor(self.profile, 1)
         self.setLayout(column(source, top, self.identifier, pad, self.history, margin=6))
@@ -205,12 +206,12 @@ class TerminalPage(Page):
     async def _open(self) -> None:
         """The identifier needs no profile, so it comes from real devices too."""
         path = str(self._way)
-        data = await self._run(path, path, driver.read_identifier)
+        data = await self._run(path, f"{path} (hex)", driver.read_identifier)
         if data is None:
-            self.identifier.say(tr("No identifier came from {path}.", path=path), Tone.ERROR)
+            self.identifier.say(tr("No identifier came from {path} (hex).", path=path), Tone.ERROR)
             return
         self.identifier.say(tr("Identifier: {text}", text=driver.text_and_hex(data)))
-        self._log(path, legible(data))
+        self._log(f"{path} (hex)", legible(data))
         self.value.setFocus()
         if self.session.link.emulated or not chosen_profile(None, emulated=False).guessed_keys:
             await self._permitted()
