@@ -86,7 +86,7 @@ def _answers(call: Call, pdu: bytes) -> bool:
 
 
 def _failure(way: Way, refusal: Refusal) -> LinkError:
-    where = tr("Path {path}, controller {address:02X} (hex)", path=way, address=refusal.hop.address)
+    where = tr("Hex path {path}, controller {address:02X}", path=way, address=refusal.hop.address)
     if refusal.code == TransitCode.NO_ANSWER:
         return NoReply(f"{where}: {tr('nobody answered behind it (0x83). Check the next address.')}")
     if refusal.asks_to_repeat:
