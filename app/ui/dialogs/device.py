@@ -1,5 +1,6 @@
 """Adding a device, and changing its name, connection and address."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -43,6 +44,7 @@ class DeviceDialog(FormDialog[DeviceEntry]):
         self.add_button(tr("Habits…"), self._ask_habits)
         self._routes.set_value(entry.options if entry else {})
         self._routes.edited.connect(self._take_routes)
+        self._explain_routes()
         self.port.edited.connect(lambda: self.set_data(self.form.value))
         form.edited.connect(self._show_port)
         self._show_port()
@@ -82,7 +84,19 @@ class DeviceDialog(FormDialog[DeviceEntry]):
             if options is not None:
                 self.set_data({**self.form.value, "options": options})
 
+    def _explain_routes(self) -> None:
+        """A route may be written in another base than the address above it."""
+        for route in installed().routes:
+            text, field = "", self._routes.editors[route.option.name]
+            if way := route.option.of(self._routes.value):
+                with contextlib.suppress(UsageError):  # `_check_entry` says what is wrong
+                    addresses = " → ".join(map(str, route.addresses.load()(way)))
+                    text = tr("in decimal: {addresses}", addresses=addresses)
+            if isinstance(field, Field):
+                field.hint.setText(text)
+
     def _take_routes(self) -> None:
+        self._explain_routes()
         routes = self._routes.editors.keys()
         kept = {key: value for key, value in self.form.value.get("options", {}).items() if key not in routes}
         self.set_data(

@@ -102,7 +102,8 @@ class ProgramPage(Page):
     def image_text(self, image: bytes) -> str:
         """A hook: what the editor shows for a `.bin`."""
         rows = range(0, len(image), _DUMP_WIDTH)
-        return "\n".join(f"{at:04X}  {image[at : at + _DUMP_WIDTH].hex(' ').upper()}" for at in rows)
+        dump = (f"{at:04X}  {image[at : at + _DUMP_WIDTH].hex(' ').upper()}" for at in rows)
+        return "\n".join([tr("Addresses and bytes are in hex."), *dump])
 
     def show_run(self) -> None:
         """A hook: the debugger has looked at the emulator again."""

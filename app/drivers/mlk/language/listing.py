@@ -29,7 +29,7 @@ def listing(build: Build) -> str:
     texts = {
         source.name: source.text.split("\n") for unit in build.units for source in (unit.source,) if source
     }
-    rows = [_heading(), "// " + tr("Addresses are decimal, and bytes are hex.")]
+    rows = [_heading()]
     for address, line in build.lines.items():
         if place := build.line_starts.get(address):
             rows.append(f"// {_where(place)}  {texts[place.file][place.line - 1].strip()}")
@@ -120,7 +120,8 @@ def spell_instruction(instruction: Instruction) -> str:
 
 
 def _heading() -> str:
-    return "// " + tr("Provisional code, for the emulator only. A real controller has other addresses.")
+    warning = tr("Provisional code, for the emulator only. A real controller has other addresses.")
+    return f"// {warning} {tr('Addresses are decimal, and bytes are hex.')}"
 
 
 def _operand(instruction: Instruction) -> str:

@@ -217,7 +217,7 @@ def _wiring_for(session: DeviceSession) -> dict[str, str]:
 
 
 def _directions(port: str, entry: DeviceEntry) -> str:
-    device = PATH.of(entry.options) or f"{entry.address or 0:02X}"
+    device = (PATH.of(entry.options) or f"{entry.address or 0:02X}") + " (hex)"
     if not port:
         return tr(
             "Listening. Connect the vendor's tool through its own adapter, to address {address}.",

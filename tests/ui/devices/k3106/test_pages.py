@@ -6,6 +6,7 @@ from PySide6.QtGui import QDesktopServices
 
 from app.drivers.k3106.terminal.keypad import Key
 from app.link.modbus.tables import Table
+from app.ui.dialogs.device import DeviceDialog
 from app.ui.state import transfers
 from tests.bench import FarEnd, rtu
 
@@ -168,3 +169,22 @@ def test_a_half_edited_profile_is_named_and_gets_no_keys_through(ui, tmp_path):
         page.keys[Key.SET].trigger()
         assert "refused on real hardware" in ui.answer()
         assert set(far.heard) <= {rtu("01 7A")}
+
+
+def test_the_export_takes_the_unsaved_text_and_the_transit_tables(ui, tmp_path):
+    ui.open_demo("k3106")
+    page = tab(ui, "program")
+    page.replace_text("", page.editor.toPlainText().replace("jinclr 0", "jinclr DIN3"))
+    ui.click(page.export)
+    ui.pick_file(tmp_path / "out.asm")
+    ui.until_result("Saved")
+    assert b"jinclr 3, rest\r\n" in (tmp_path / "out.asm").read_bytes()
+    assert "15 (hex)" in (tmp_path / "out.transit.html").read_text("utf-8")
+
+
+def test_a_transit_path_is_also_shown_in_decimal(ui):
+    ui.open_demo("k3106")
+    site = ui.session.project.content.site
+    dialog = DeviceDialog(site, site.device("Sprinkler pressure"))
+    ui.qtbot.addWidget(dialog)
+    assert "in decimal: 1 → 21" in ui.texts(dialog, hidden=True)
