@@ -47,13 +47,13 @@ async def take_screenshots(project: Path, folder: Path) -> None:
             continue
         models.add(session.model.id)
         window.tree.select(name)
-        docks = itertools.cycle([window.docks[dock] for dock in ("panel", "traffic", "problems")])
+        docks = itertools.cycle([window.docks[dock] for dock in ("panel", "traffic")])
         assert window.view
         for spec in session.model.pages:
             page = window.view.open_page(spec.id)
             page.show()  # Qt would show it only later, and a page catches up with the project when shown
             await page.demonstrate()
-            next(docks).raise_()
+            window.lower_dock.open(next(docks))
             await shoot(f"{session.model.id}-{spec.id}")
             for tabs in page.findChildren(QTabWidget)[:1]:
                 for index in range(1, tabs.count()):

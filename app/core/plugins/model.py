@@ -138,6 +138,8 @@ class Model:
     other_capabilities: tuple[Capability, ...] = ()
     # A subclass of `Rig`, for acceptance tests.
     rig: Lazy[Any] = Lazy("app.core.plugins.rig:Rig")  # noqa: RUF009 - it is frozen
+    # Its picture in the site tree: the name of one of the Material Design Icons.
+    icon: str = "chip"
 
     @property
     def speaks_modbus(self) -> bool:

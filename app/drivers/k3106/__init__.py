@@ -107,6 +107,7 @@ K3106 = Model(
     id="k3106",
     title=N_("K-3106"),
     summary=N_("Fire and security controller with a Modbus gateway"),
+    icon="shield-home-outline",
     line=Line(9600),
     address=0,
     addresses=range(256),

@@ -37,6 +37,7 @@ KP32 = Model(
     id="kp32",
     title=N_("KP32/8"),
     summary=N_("Programmable switch with 32 outputs"),
+    icon="electric-switch",
     line=Line(19200),
     fixed_line=True,
     dialect=Lazy(f"{__name__}.protocol:DIALECT"),

@@ -153,6 +153,7 @@ def _model(model_id: str, title: str, summary: str) -> Model:
         id=model_id,
         title=title,
         summary=summary,
+        icon="memory",
         line=Line(115200),
         address=1,
         addresses=range(1, 248),

@@ -17,6 +17,7 @@ MODBUS = Model(
     id="modbus",
     title=N_("Modbus device"),
     summary=N_("Any device that speaks Modbus RTU or TCP"),
+    icon="table-network",
     line=Line(9600),
     address=1,
     addresses=range(256),

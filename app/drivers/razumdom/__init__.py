@@ -144,6 +144,7 @@ def _model(
         id=name,
         title=name.upper(),
         summary=summary,
+        icon="home-automation",
         line=Line(9600, stop_bits=2),
         address=address,
         addresses=range(1, 256),

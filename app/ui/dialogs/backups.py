@@ -53,7 +53,14 @@ class BackupsDialog(Dialog):
         self.chosen: tuple[Part[Any], Any] | None = None
         self.others = QCheckBox(tr("Other devices of this model too"))
         self.others.toggled.connect(self._list)
-        self.list = TextList(tr("Time"), tr("Device"), tr("What"), tr("Taken"), tr("Port"))
+        self.list = TextList(
+            tr("Time"),
+            tr("Device"),
+            tr("What"),
+            tr("Taken"),
+            tr("Port"),
+            placeholder=tr("No backups yet. One is made before each write."),
+        )
         self.list.currentItemChanged.connect(self._compare)
         self.summary = Label(wrap=True)
         self.changes = TextList(tr("What"), tr("In the backup"), tr("In the project"))

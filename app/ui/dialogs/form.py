@@ -69,6 +69,7 @@ class Validated(Generic[S]):
         self.form = form
         self.settings: S | None = None
         self._schema, self._button, self._check = schema, button, check
+        form.explain_below()
         form.edited.connect(lambda: self._validate())
 
     def set_data(self, data: Mapping[str, Any]) -> None:

@@ -42,3 +42,11 @@ class Problems(TextList):
             look = ("alert-circle", Tone.ERROR) if finding.is_error else ("alert", Tone.WARNING)
             item.setIcon(0, theme.icon(*look))
         self.fit(260)
+
+    def summary(self) -> tuple[str, Tone]:
+        """The first row, as one line."""
+        first = self.topLevelItem(0)
+        if first is None:
+            return self.placeholder, Tone.MUTED
+        texts = filter(None, map(first.text, range(self.columnCount())))
+        return " · ".join(texts), Tone.ERROR if self.findings[0][2].is_error else Tone.WARNING

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QLineEdit, QTableView, QWidget
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QLineEdit, QWidget
 
 from app.core.files.source import write_atomically
 from app.i18n import tr
@@ -15,7 +15,7 @@ from app.ui import theme
 from app.ui.dialogs.messages import file_to_open, file_to_save
 from app.ui.tasks import in_thread
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, action, column, compact, row, tip, tool
+from app.ui.widgets.basics import Label, Table, action, column, compact, row, tip, tool
 from app.ui.widgets.items import ROOT, Index, Look, LookDelegate, Role, TitledColumns
 from app.workflows.captures import capture
 
@@ -74,7 +74,7 @@ class Traffic(QWidget):
         self._first = self._last = 0
         self._others: Set[str] = frozenset()
         self.frames = _Frames()
-        self.table = QTableView()
+        self.table = Table(tr("Requests and replies appear here once a device is connected."))
         self.table.setModel(self.frames)
         self.table.setItemDelegate(LookDelegate(self.frames.look, self))
         self.table.setAccessibleName(tr("Traffic"))

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from app.core.plugins.part import Part
     from app.ui.state.session import DeviceSession
 
+_BUTTON_PADDING = 22
+
 Transfer = Callable[["DeviceSession", Sequence["Part[Any]"]], Awaitable[None]]
 # What a transfer of one part relies on, which may change with the device's state.
 How = Callable[["DeviceSession", "Part[Any]"], "Capability"]
@@ -99,6 +101,10 @@ class DeviceActions(QObject):
         for item in self._transfers:
             if isinstance(made := toolbar.widgetForAction(item), QToolButton):
                 self._buttons[item] = made
+        # The button is as wide as the longer of its two texts, so its neighbours stay where they are.
+        switch, metrics = toolbar.widgetForAction(self.connect_device), toolbar.fontMetrics()
+        widest = max(metrics.horizontalAdvance(text) for text in (tr("Connect"), tr("Disconnect")))
+        switch.setFixedWidth(widest + toolbar.iconSize().width() + _BUTTON_PADDING)
 
     def fill_menu(self, menu: QMenu) -> None:
         from app.core.plugins.evidence import evidence_title
@@ -174,15 +180,14 @@ class DeviceActions(QObject):
         """The button takes the whole device, and its arrow one part."""
         from app.core.plugins.evidence import evidence_title
 
-        menu = button.menu() or QMenu(button)
+        menu = button.findChild(QMenu) or QMenu(button)
         menu.clear()
         for spec, capability in specs.items():
             title = evidence_title(capability, tr(spec.title))
             menu.addAction(action(menu, title, partial(self._on_parts, transfer, spec.id)))
-        button.setMenu(menu)
+        button.setMenu(menu if specs else None)  # type: ignore[arg-type]  # None takes it away
         modes = QToolButton.ToolButtonPopupMode
         button.setPopupMode(modes.MenuButtonPopup if specs else modes.DelayedPopup)
-        button.setStyleSheet("" if specs else "QToolButton::menu-indicator { image: none }")
 
     async def _perform(self, own: Action) -> None:
         await self._on_session(lambda session: deferred.transfers.perform(session, own))

@@ -1,7 +1,7 @@
 """One device: a banner that says what is on the other end, the last result, and its pages."""
 
 from PySide6.QtCore import QEvent
-from PySide6.QtGui import QColor, QPalette
+from PySide6.QtGui import QColor, QPalette, QResizeEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from app.core.files.diagnostics import Diagnostic
@@ -76,7 +76,7 @@ class DeviceView(QWidget):
         super().__init__()
         self.session = session
         self.banner, self.result = Banner(session), ResultStrip(session)
-        self.notices = NoticeStrip(session)
+        self.notices = NoticeStrip(session, self)
         self.pages: dict[str, Page] = {}
         self.origins: dict[str, Origin] = {}
         self._specs = [s for s in session.model.pages if not s.part or s.part in session.parts]
@@ -85,7 +85,7 @@ class DeviceView(QWidget):
         for spec, slot in zip(self._specs, self._slots, strict=True):
             self.tabs.addTab(holder(slot), caption(tr(spec.title)))
         self.tabs.currentChanged.connect(self._make)
-        layout = column(self.banner, self.result, self.notices, self.tabs)
+        layout = column(self.banner, self.result, self.tabs)
         layout.setSpacing(0)
         self.setLayout(layout)
         if self._specs:
@@ -94,6 +94,9 @@ class DeviceView(QWidget):
     @property
     def help_topic(self) -> str:
         return self._specs[self.tabs.currentIndex()].help if self._specs else ""
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.notices.place()
 
     def open_page(self, page_id: str) -> Page:
         self.tabs.setCurrentIndex([spec.id for spec in self._specs].index(page_id))

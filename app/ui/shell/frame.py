@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Awaitable, Callable
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtGui import QUndoGroup
@@ -15,13 +15,13 @@ from PySide6.QtWidgets import (
     QDockWidget,
     QMainWindow,
     QStackedWidget,
-    QTabWidget,
     QWidget,
 )
 
 from app.core.preferences import Preferences
 from app.i18n import tr
 from app.link.traffic import TrafficLog
+from app.ui.docks.lower import LowerDock
 from app.ui.docks.problems import Problems
 from app.ui.shell.project_commands import ProjectCommands
 from app.ui.shell.site_tree import SiteTree
@@ -38,6 +38,7 @@ if TYPE_CHECKING:
     from app.workflows.project.project import Project
 
 _Area = Qt.DockWidgetArea
+_W = TypeVar("_W", bound=QWidget)
 _MESSAGE_TIME = 20_000
 
 
@@ -61,6 +62,7 @@ class Frame(QMainWindow):
         self._centre.addWidget(self.welcome)
         self.setCentralWidget(self._centre)
         self._site_bar = row()
+        self.lower_dock = LowerDock(self)
         self.docks = self._make_docks()
 
     @cached_property
@@ -68,15 +70,13 @@ class Frame(QMainWindow):
         """The start page has no docks, so the two costly ones are filled when they are first needed."""
         from app.ui.docks.traffic import Traffic
 
-        self.docks["traffic"].setWidget(made := Traffic(self.log))
-        return made
+        return _put(Traffic(self.log), self.docks["traffic"])
 
     @cached_property
     def front_panel(self) -> FrontPanel:
         from app.ui.docks.front_panel import FrontPanel
 
-        self.docks["panel"].setWidget(made := FrontPanel())
-        return made
+        return _put(FrontPanel(), self.docks["panel"])
 
     @property
     def session(self) -> DeviceSession | None:
@@ -94,12 +94,14 @@ class Frame(QMainWindow):
     def say(self, text: str) -> None:
         self.statusBar().showMessage(text.partition("\n")[0], _MESSAGE_TIME)
 
-    def show_dock(self, dock: QDockWidget) -> None:
+    def show_dock(self, dock: QWidget) -> None:
         self._fill_docks()
-        dock.show()
-        dock.raise_()
-        if content := dock.widget():
-            content.setFocus()
+        if isinstance(dock, QDockWidget):
+            dock.show()
+        else:
+            self.lower_dock.show()
+            self.lower_dock.open(dock)
+        dock.setFocus()
 
     def show_site_page(self, page: QWidget) -> None:
         """No device is chosen meanwhile, so that the toolbar acts on none that is out of sight."""
@@ -110,13 +112,6 @@ class Frame(QMainWindow):
             self._centre.addWidget(page)
         self.tree.setCurrentIndex(QModelIndex())
         self._centre.setCurrentWidget(page)
-
-    def toggle_bottom(self) -> None:
-        self._fill_docks()
-        shown = self.docks["problems"].isHidden()
-        for dock in self.docks.values():
-            if self.dockWidgetArea(dock) == _Area.BottomDockWidgetArea:
-                dock.setVisible(shown)
 
     async def save(self) -> None:
         folder = self.workspace.project.folder if self.workspace else None
@@ -131,29 +126,29 @@ class Frame(QMainWindow):
     def _fill_docks(self) -> tuple[QWidget, QWidget]:
         return self.traffic, self.front_panel
 
-    def _make_docks(self) -> dict[str, QDockWidget]:
-        contents: dict[str, tuple[str, QWidget]] = {
-            "site": (tr("Site"), holder(column(self._site_bar, self.tree))),
-            "problems": (tr("Problems"), self.problems),
-            "traffic": (tr("Traffic"), QWidget()),
-            "panel": (tr("Emulator panel"), QWidget()),
-        }
-        contents["site"][1].setFocusProxy(self.tree)
-        docks = {}
-        for name, (title, content) in contents.items():
-            dock = docks[name] = QDockWidget(title, self)
-            dock.setWidget(content)
-            dock.setTitleBarWidget(QWidget())  # its tab names it, and a laptop has no height to spare
-            self.addDockWidget(
-                _Area.LeftDockWidgetArea if name == "site" else _Area.BottomDockWidgetArea, dock
-            )
+    def _make_docks(self) -> dict[str, QWidget]:
+        site = QDockWidget(tr("Site"), self)
+        site.setWidget(holder(column(self._site_bar, self.tree)))
+        site.setTitleBarWidget(QWidget())  # a laptop has no height to spare
+        site.setFocusProxy(self.tree)
+        self.addDockWidget(_Area.LeftDockWidgetArea, site)
+        self.addDockWidget(_Area.BottomDockWidgetArea, self.lower_dock)
         self.setCorner(Qt.Corner.BottomLeftCorner, _Area.LeftDockWidgetArea)
-        self.setTabPosition(_Area.BottomDockWidgetArea, QTabWidget.TabPosition.North)
-        self.tabifyDockWidget(docks["problems"], docks["traffic"])
-        self.tabifyDockWidget(docks["traffic"], docks["panel"])
-        return docks
+        panels = {"problems": self.problems, "traffic": holder(column()), "panel": holder(column())}
+        titles = (tr("Problems"), tr("Traffic"), tr("Emulator panel"))
+        for panel, title in zip(panels.values(), titles, strict=True):
+            panel.setWindowTitle(title)
+            self.lower_dock.add(panel)
+        return {"site": site, **panels}
 
     def _show_title(self) -> None:
         project = self.workspace.project if self.workspace else None
         self.setWindowTitle(f"{project.name.replace('[*]', '')}[*] — Naladka" if project else "Naladka[*]")
         self.setWindowModified(bool(project and project.modified))
+
+
+def _put(content: _W, place: QWidget) -> _W:
+    if layout := place.layout():
+        layout.addWidget(content)
+    place.setFocusProxy(content)
+    return content

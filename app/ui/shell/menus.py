@@ -124,9 +124,7 @@ class Menus:
             view.addAction(
                 action(window, dock.windowTitle(), partial(window.show_dock, dock), keys=f"Alt+{number}")
             )
-        view.addAction(
-            action(window, tr("Hide or show the lower panels"), window.toggle_bottom, keys="Ctrl+J")
-        )
+        view.addAction(window.lower_dock.toggle)
         for title, by, keys in ((tr("Next tab"), 1, "Ctrl+PgDown"), (tr("Previous tab"), -1, "Ctrl+PgUp")):
             view.addAction(action(window, title, partial(self._turn_page, by), keys=keys))
         view.addSeparator()

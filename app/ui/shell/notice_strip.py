@@ -3,7 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QFrame, QWidget
 
 from app.core.plugins.habits import fixing
 from app.i18n import tr
@@ -12,11 +12,12 @@ from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, button, row
 
 
-class NoticeStrip(QWidget):
-    """It is hidden while there is nothing to tell."""
+class NoticeStrip(QFrame):
+    """It floats over the foot of `view`, so that it moves nothing when it appears."""
 
-    def __init__(self, session: DeviceSession) -> None:
-        super().__init__()
+    def __init__(self, session: DeviceSession, view: QWidget) -> None:
+        super().__init__(view, frameShape=QFrame.Shape.Box, autoFillBackground=True)
+        self._view = view
         self._session = session
         self.text = Label(wrap=True)
         self.keep = button(tr("Keep in the project"), self._keep)
@@ -26,9 +27,15 @@ class NoticeStrip(QWidget):
         layout.addWidget(button(tr("Hide"), self._hide))
         self.setLayout(layout)
         session.noticed.connect(self._show)
-        self.hide()  # showing it before it has a parent would open a window
+        self.hide()
         if session.notices:
             QTimer.singleShot(0, self, self._show)
+
+    def place(self) -> None:
+        width = self._view.width()
+        height = self.heightForWidth(width)
+        self.setGeometry(0, self._view.height() - height, width, height)
+        self.raise_()
 
     @property
     def _habits(self) -> dict[str, Any]:
@@ -38,6 +45,7 @@ class NoticeStrip(QWidget):
         self.text.say("\n".join(notice.text for notice in self._session.notices), Tone.WARNING)
         self.keep.setVisible(bool(self._habits))
         self.setVisible(bool(self._session.notices))
+        self.place()
 
     def _keep(self) -> None:
         self._session.edit(tr("The device's habits"), options={**self._session.entry.options, **self._habits})

@@ -1,5 +1,6 @@
 """The last result, at the top of a device's pages."""
 
+from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QLabel, QPushButton, QWidget
 
 from app.i18n import tr
@@ -63,6 +64,10 @@ class ResultStrip(QWidget):
         self.ways = [button(title, follow) for title, follow in offered]
         for made in self.ways:
             self._way_row.addWidget(made)
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self.show_result()
 
     async def _show_details(self) -> None:
         if result := self._session.results.last:

@@ -4,17 +4,30 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QIcon, QPainter, QPixmap
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from PySide6.QtCore import QSize, Qt, Signal
+from PySide6.QtGui import QPainter, QResizeEvent
+from PySide6.QtWidgets import (
+    QHeaderView,
+    QStyle,
+    QStyledItemDelegate,
+    QStyleOptionViewItem,
+    QTreeWidget,
+    QTreeWidgetItem,
+)
 
 from app.i18n import tr
+from app.ui import theme
 from app.ui.state.link_state import State
 from app.ui.theme import Tone
 from app.ui.widgets.basics import tip
+from app.ui.widgets.items import Index
 
 if TYPE_CHECKING:
     from app.ui.state.workspace import Workspace
+
+PORT = Qt.ItemDataRole.UserRole
+_MARGIN = 3
+_WRAPPED = Qt.TextFlag.TextWrapAnywhere
 
 STATE_TONES = {
     State.OFFLINE: Tone.MUTED,
@@ -32,15 +45,16 @@ class SiteTree(QTreeWidget):
         self.workspace: Workspace | None = None
         self._outline: object = None
         self._devices: dict[str, QTreeWidgetItem] = {}
-        self._dots: dict[str, QIcon] = {}
         self.setColumnCount(2)
         self.setHeaderHidden(True)
         self.setIndentation(10)
-        self.setUniformRowHeights(True)
+        self.setItemDelegate(_Rows(self))
         self.setAccessibleName(tr("Site"))
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.header().setSectionResizeMode(1, QHeaderView.ResizeMode.ResizeToContents)
+        # It is as wide as the longest state, so the names stay as they are when a state changes.
+        states = [tr("differs"), *(tr(state.value) for state in State)]
+        self.setColumnWidth(1, max(map(self.fontMetrics().horizontalAdvance, states)) + 3 * _MARGIN)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.currentItemChanged.connect(lambda: self.selected.emit())
 
@@ -98,29 +112,49 @@ class SiteTree(QTreeWidget):
         session = self.workspace.sessions.get(device)
         state = session.state if session else State.OFFLINE
         differs = session and session.differs and state is not State.FAILING
-        item.setIcon(0, self._dot(STATE_TONES[state]))
+        item.setIcon(0, theme.icon(session.model.icon if session else "help-box-outline", STATE_TONES[state]))
         item.setText(1, tr("differs") if differs else tr(state.value))
         item.setForeground(1, (Tone.WARNING if differs else STATE_TONES[state]).color)
         item.setToolTip(0, tip(f"{device}\n{tr(session.model.title)}" if session else device))
         item.setToolTip(1, tip(tr("The device differs from the project.") if differs else ""))
 
     def _connection_item(self, name: str, port: str) -> QTreeWidgetItem:
-        item = QTreeWidgetItem(self, [name, port.removeprefix("/dev/")[:12]])
-        font = self.font()
-        font.setBold(True)
-        item.setFont(0, font)
-        item.setForeground(1, Tone.MUTED.color)
+        item = QTreeWidgetItem(self, [name])
+        item.setData(0, PORT, port)
+        item.setFirstColumnSpanned(True)
         item.setToolTip(0, tip(f"{name}\n{port}"))
         return item
 
-    def _dot(self, tone: Tone) -> QIcon:
-        if tone.color.name() not in self._dots:
-            picture = QPixmap(64, 64)
-            picture.fill(Qt.GlobalColor.transparent)
-            with QPainter(picture) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                painter.setPen(Qt.PenStyle.NoPen)
-                painter.setBrush(tone.color)
-                painter.drawEllipse(14, 14, 36, 36)
-            self._dots[tone.color.name()] = QIcon(picture)
-        return self._dots[tone.color.name()]
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self.scheduleDelayedItemsLayout()  # a long port may need another number of lines
+
+
+class _Rows(QStyledItemDelegate):
+    """A connection's port is under its name, on as many lines as it needs."""
+
+    def __init__(self, tree: QTreeWidget) -> None:
+        super().__init__(tree)
+        self._tree = tree
+
+    def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
+        super().initStyleOption(option, index)
+        if index.data(PORT):
+            option.font.setBold(True)
+            option.displayAlignment = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        metrics = self._tree.fontMetrics()
+        height = metrics.height()
+        if port := index.data(PORT):
+            width = self._tree.viewport().width() - self._tree.indentation() - 2 * _MARGIN
+            height += metrics.boundingRect(0, 0, width, 0, _WRAPPED, port).height()
+        return QSize(super().sizeHint(option, index).width(), height + 2 * _MARGIN)
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        super().paint(painter, option, index)
+        if port := index.data(PORT):
+            is_chosen = option.state & QStyle.StateFlag.State_Selected
+            painter.setPen(option.palette.highlightedText().color() if is_chosen else Tone.MUTED.color)
+            place = option.rect.adjusted(_MARGIN, self._tree.fontMetrics().height() + 1, -_MARGIN, 0)
+            painter.drawText(place, _WRAPPED, port)

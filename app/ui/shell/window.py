@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent
+from PySide6.QtWidgets import QDockWidget
 
 from app.core.preferences import Preferences
 from app.errors import InputError
@@ -33,12 +34,13 @@ if TYPE_CHECKING:
 
 _RECENT_OFFERED = 3
 _FIRST_SIZE, _FRAME = QSize(1440, 860), QSize(16, 40)
-_TREE_WIDTH, _DOCK_HEIGHT = 280, 165
+_TREE_WIDTH = 280
 
 
 class MainWindow(Frame):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__(preferences, self.present)
+        self._is_newly_opened = False
         self.device_actions = DeviceActions(self)
         self.menus = Menus(self, self.device_actions)
         self.ways = Ways(self, self.menus, self.device_actions)
@@ -48,6 +50,7 @@ class MainWindow(Frame):
         self.problems.picked.connect(self._reveal)
         self.jobs.changed.connect(self.device_actions.show_state)
         self.device_actions.found_errors.connect(self._show_errors)
+        self.device_actions.run.triggered.connect(self._show_emulator)
         self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() - _FRAME))
         self.restoreGeometry(QByteArray.fromBase64(preferences.window.encode()))
         self._show_docks(False)
@@ -99,11 +102,11 @@ class MainWindow(Frame):
         self.job_bar.hide()
 
     def _show_docks(self, shown: bool) -> None:
-        for dock in self.docks.values():
+        site = self.docks["site"]
+        assert isinstance(site, QDockWidget)
+        for dock in (site, self.lower_dock):
             dock.setVisible(shown)
-        self.docks["problems"].raise_()
-        self.resizeDocks([self.docks["site"]], [_TREE_WIDTH], Qt.Orientation.Horizontal)
-        self.resizeDocks([self.docks["problems"]], [_DOCK_HEIGHT], Qt.Orientation.Vertical)
+        self.resizeDocks([site], [_TREE_WIDTH], Qt.Orientation.Horizontal)
 
     async def present(self, project: Project | None) -> None:
         from app.ui.state.workspace import Workspace
@@ -122,6 +125,9 @@ class MainWindow(Frame):
             workspace.undone.connect(self._show_spot)
             if workspace.project.content.site.devices:
                 self.say(tr("Nothing is connected yet. Choose a device, then Connect (F4) or Run (F5)."))
+        self._is_newly_opened = True
+        self.lower_dock.fold(True)
+        self.lower_dock.tabs.setCurrentIndex(0)
         self._show_content()
         self._show_findings()
         if bool(old) != bool(project):
@@ -141,9 +147,22 @@ class MainWindow(Frame):
         self.projects.keep_soon()
 
     def _show_findings(self) -> None:
-        findings = self.workspace.findings() if self.workspace else []
-        self.problems.show_findings(findings, self.workspace.place_of if self.workspace else None)
-        self.docks["problems"].setWindowTitle(tr("Problems") + (f" ({len(findings)})" if findings else ""))
+        """A finding that comes while the user types opens nothing, since that would move the page."""
+        workspace, problems, had_any = self.workspace, self.problems, bool(self.problems.findings)
+        findings = workspace.findings() if workspace else []
+        problems.show_findings(findings, workspace.place_of if workspace else None)
+        problems.setWindowTitle(tr("Problems") + (f" ({len(findings)})" if findings else ""))
+        self.lower_dock.summary.say(*problems.summary())
+        if had_any and not findings and self.lower_dock.current is problems:
+            self.lower_dock.fold(True)
+        if self._is_newly_opened and workspace and workspace.is_checked:
+            self._is_newly_opened = False
+            if findings:
+                self.lower_dock.open(problems)
+
+    def _show_emulator(self) -> None:
+        if self.session and self.session.link.emulated:
+            self.lower_dock.open(self.docks["panel"])
 
     def _show_state(self, device: str) -> None:
         self.tree.show_state(device)
@@ -210,6 +229,6 @@ class MainWindow(Frame):
 
     def _show_errors(self, first: Diagnostic) -> None:
         self._show_findings()
-        self.docks["problems"].raise_()
+        self.lower_dock.open(self.problems)
         if found := next((item for item in self.problems.findings if item[2] == first), None):
             self._reveal(*found)

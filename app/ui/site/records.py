@@ -32,7 +32,14 @@ class JournalDialog(Dialog):
     def __init__(self, records: Sequence[Record]) -> None:
         super().__init__(tr("Journal of writes"), QDialogButtonBox.StandardButton.Close)
         self._records = records[::-1][:_MOST_LISTED]
-        self.list = TextList(tr("Time"), tr("Device"), tr("Port"), tr("What"), tr("Result"))
+        self.list = TextList(
+            tr("Time"),
+            tr("Device"),
+            tr("Port"),
+            tr("What"),
+            tr("Result"),
+            placeholder=tr("Nothing has been written to a device yet."),
+        )
         rows = (
             (
                 f"{r.time:%Y-%m-%d %H:%M:%S}",

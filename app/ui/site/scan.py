@@ -70,7 +70,13 @@ class ScanDialog(Dialog):
         if isinstance(line := form.editors["line"], Field):
             line.hint.say(tr(_ANY_LINE), Tone.MUTED)
         self.progress, self.status = QProgressBar(), Label(wrap=True)
-        self.results = TextList(tr("Address"), tr("Line"), tr("Model"), tr("Result"))
+        self.results = TextList(
+            tr("Address"),
+            tr("Line"),
+            tr("Model"),
+            tr("Result"),
+            placeholder=tr("The devices that answer appear here."),
+        )
         self.results.itemChanged.connect(lambda: self.ok.setEnabled(bool(self.chosen())))
         self.reading = QCheckBox(tr("Read what they hold into the project"))
         self.reading.setChecked(True)

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QTableView,
+    QTableWidget,
     QToolButton,
     QTreeWidget,
     QTreeWidgetItem,
@@ -36,7 +37,7 @@ class Label(QLabel):
         self, text: str = "", tone: Tone | None = None, *, wrap: bool = False, bold: bool = False
     ) -> None:
         super().__init__()
-        self._tone: Tone | None = None
+        self.tone: Tone | None = None
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setWordWrap(wrap)
         if bold:
@@ -47,8 +48,8 @@ class Label(QLabel):
 
     def say(self, text: str, tone: Tone | None = None) -> None:
         self.setText(text)
-        if tone is not self._tone:
-            self._tone = tone
+        if tone is not self.tone:
+            self.tone = tone
             self._paint()
 
     def event(self, event: QEvent) -> bool:
@@ -58,9 +59,9 @@ class Label(QLabel):
 
     def _paint(self) -> None:
         palette = QPalette()
-        if self._tone:
-            palette.setColor(QPalette.ColorRole.WindowText, self._tone.color)
-        if (self._tone or Tone.TEXT).color != self.palette().windowText().color():
+        if self.tone:
+            palette.setColor(QPalette.ColorRole.WindowText, self.tone.color)
+        if (self.tone or Tone.TEXT).color != self.palette().windowText().color():
             self.setPalette(palette)
 
 
@@ -154,6 +155,30 @@ def compact(table: QTableView) -> None:
     table.setWordWrap(False)
 
 
+class Table(QTableView):
+    """While it has no rows, it says `placeholder`."""
+
+    def __init__(self, placeholder: str = "") -> None:
+        super().__init__()
+        self.placeholder = placeholder
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        _paint_placeholder(self, self.placeholder)
+
+
+class ItemTable(QTableWidget):
+    """A `Table` that keeps its own items."""
+
+    def __init__(self, columns: int, placeholder: str) -> None:
+        super().__init__(0, columns)
+        self.placeholder = placeholder
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        _paint_placeholder(self, self.placeholder)
+
+
 class TextList(QTreeWidget):
     """Rows of text to look at. While there are none, it says `placeholder`."""
 
@@ -181,10 +206,7 @@ class TextList(QTreeWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
-        if self.placeholder and not self.topLevelItemCount():
-            with QPainter(self.viewport()) as painter:
-                painter.setPen(Tone.MUTED.color)
-                painter.drawText(self.viewport().rect(), Qt.AlignmentFlag.AlignCenter, self.placeholder)
+        _paint_placeholder(self, self.placeholder)
 
     def fit(self, widest: int = 360) -> None:
         for position in range(self.columnCount() - 1):
@@ -194,6 +216,14 @@ class TextList(QTreeWidget):
     def current_row(self) -> int | None:
         index = self.currentIndex().row()
         return None if index < 0 else index
+
+
+def _paint_placeholder(view: QAbstractItemView, text: str) -> None:
+    if text and not view.model().rowCount():
+        with QPainter(view.viewport()) as painter:
+            painter.setPen(Tone.MUTED.color)
+            flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+            painter.drawText(view.viewport().rect().adjusted(8, 0, -8, 0), flags, text)
 
 
 def _fill(layout: QBoxLayout, items: Sequence[Item], margin: int) -> QBoxLayout:

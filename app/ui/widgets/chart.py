@@ -164,9 +164,11 @@ class TrendChart(_Plot):
         is_flat_zero = not any(any(trace.values) for trace in self.traces)
         self._plot.setLimits(yMin=-0.02 if is_flat_zero else None)
         self._plot.getAxis("bottom").setStyle(showValues=bool(self.traces))
-        self._legend.setLabelTextColor(Tone.TEXT.color)
-        if self._titles != (titles := [trace.title for trace in self.traces]):
+        titles = [trace.title for trace in self.traces]
+        # A title keeps the colour that it was added in.
+        if self._titles != titles or self._legend.labelTextColor() != Tone.TEXT.color:
             self._titles = titles
+            self._legend.setLabelTextColor(Tone.TEXT.color)
             self._legend.clear()
             for title, curve in zip(titles, self._curves, strict=True):
                 self._legend.addItem(curve, escape(title))

@@ -5,14 +5,15 @@ from typing import Any
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QLineEdit, QToolButton, QWidget
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.schema import FieldSpec
 from app.errors import InputError
 from app.i18n import tr
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, action, button, column, row, tip, tool
+from app.ui.widgets.basics import Label, action, button, row, tip, tool
+from app.ui.widgets.remark import Remark
 
 _NUMBER_WIDTH, _TEXT_WIDTH = 120, 260
 
@@ -104,11 +105,17 @@ class Field(Editor):
         self.input = self._make_input()
         self.input.setAccessibleName(spec.title)
         self.input.setToolTip(tip(spec.help))
-        self.problem = Label(wrap=True)
-        self.problem.hide()
+        self.problem = Remark(self.input)
         self.setFocusProxy(self.input)
         self.hint = Label(hint_of(spec), Tone.MUTED)
-        self.setLayout(column(row(*filter(None, (self.input, self.unset)), self.hint, None), self.problem))
+        _keep_room(self.hint)
+        # A finding takes the hint's place, and what is left of the row.
+        beside = QGridLayout()
+        beside.addWidget(self.hint, 0, 0, Qt.AlignmentFlag.AlignLeft)
+        beside.addWidget(self.problem, 0, 0)
+        layout = row(*filter(None, (self.input, self.unset)))
+        layout.addLayout(beside, 1)
+        self.setLayout(layout)
 
     def set_value(self, value: Any) -> None:
         if isinstance(self.input, QCheckBox):
@@ -123,9 +130,8 @@ class Field(Editor):
             self._show_unset(value is None)
 
     def show_findings(self, findings: Sequence[Diagnostic]) -> None:
-        tone = Tone.ERROR if any(finding.is_error for finding in findings) else Tone.WARNING
-        self.problem.say("\n".join(finding.message for finding in findings), tone)
-        self.problem.setVisible(bool(findings))
+        self.problem.show_findings(findings)
+        self.hint.setVisible(not findings)
 
     def _show_unset(self, is_unset: bool) -> None:
         text = tr("not set") if is_unset else ""
@@ -139,9 +145,7 @@ class Field(Editor):
 
     def _make_unset_button(self) -> QToolButton:
         made = tool(action(self, tr("Leave as in the device"), self._unset, "close"))
-        policy = made.sizePolicy()
-        policy.setRetainSizeWhenHidden(True)
-        made.setSizePolicy(policy)
+        _keep_room(made)
         return made
 
     def _unset(self) -> None:
@@ -168,3 +172,9 @@ class Field(Editor):
         value_of = typed_or_unset if self.unset else typed_value
         line.textEdited.connect(lambda text: self.edited.emit(value_of(spec, text), ()))
         return line
+
+
+def _keep_room(widget: QWidget) -> None:
+    policy = widget.sizePolicy()
+    policy.setRetainSizeWhenHidden(True)
+    widget.setSizePolicy(policy)

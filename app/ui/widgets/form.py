@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QFormLayout, QListWidget
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.schema import FieldSpec, Settings, fields_of
-from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, group, row, tip
 from app.ui.widgets.fields import Editor, Field, ListState, with_key
+from app.ui.widgets.remark import Remark, tone_of
 from app.ui.widgets.rows import ListButtons, RowsEditor
 
 
@@ -42,12 +42,15 @@ class Form(Editor):
         self._specs = [specs[key] for key in keys]
         self.value: dict[str, Any] = {}
         self.editors: dict[str, Editor] = {}
-        self._problem = Label(wrap=True)
-        self._problem.hide()
+        self._problem = Remark()
+        self._explanation: Label | None = None
         self.rows = QFormLayout()
         self.rows.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.rows.setLabelAlignment(Qt.AlignmentFlag.AlignLeft)
-        self.setLayout(column(self._problem, self.rows))
+        self._layout = column(self.rows, self._problem)
+        self.setLayout(self._layout)
+        if only is not None:  # a finding about the whole is not for a form of some fields to show
+            self._problem.hide()
         for spec in self._specs:
             editor = self.editors[spec.key] = (custom or {}).get(spec.key) or _editor_for(spec, unsettable)
             editor.edited.connect(partial(self._take, spec.key))
@@ -63,6 +66,16 @@ class Form(Editor):
                 self.rows.addRow(label, editor)
         self.set_value({})
 
+    def explain_below(self) -> None:
+        """For a dialog, which has no list of problems: keep two lines for the first finding, whole."""
+        self._explanation = Label(wrap=True)
+        self._explanation.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._explanation.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
+        self._layout.addWidget(self._explanation, 1)
+        self._problem.hide()
+        for remark in self.findChildren(Remark):
+            remark.inputs = ()
+
     def set_value(self, value: Any) -> None:
         self.value = dict(value) if isinstance(value, Mapping) else {}
         for spec in self._specs:
@@ -72,16 +85,20 @@ class Form(Editor):
             state.set_value(self.value.get(key))
 
     def show_findings(self, findings: Sequence[Diagnostic]) -> None:
-        own = [finding for finding in findings if not finding.key]
-        tone = Tone.ERROR if any(finding.is_error for finding in own) else Tone.WARNING
-        self._problem.say("\n".join(finding.message for finding in own), tone)
-        self._problem.setVisible(bool(own))
+        self._problem.show_findings([finding for finding in findings if not finding.key])
+        if self._explanation:
+            first = sorted(findings, key=lambda finding: not finding.is_error)[:1]
+            self._explanation.say("".join(map(self._with_title, first)), tone_of(first))
         for key, editor in self.editors.items():
             editor.show_findings(findings_under(key, findings))
 
     def reveal(self, key: Sequence[str | int]) -> None:
         if key and (editor := self.editors.get(str(key[0]))):
             editor.reveal(key[1:])
+
+    def _with_title(self, finding: Diagnostic) -> str:
+        titles = [spec.title for spec in self._specs if finding.key[:1] == (spec.key,)]
+        return ": ".join([*titles, finding.message])
 
     def _take(self, key: str, value: Any, path: tuple[str | int, ...]) -> None:
         self.value = with_key(self.value, key, None if self._unsettable and value == {} else value)
@@ -123,8 +140,7 @@ class ItemsEditor(Editor):
         self._findings = findings
         for index in range(self.list.count()):
             own = findings_under(index, findings)
-            tone = Tone.ERROR if any(item.is_error for item in own) else Tone.WARNING if own else Tone.TEXT
-            self.list.item(index).setForeground(tone.color)
+            self.list.item(index).setForeground(tone_of(own).color)
         self.detail.show_findings(findings_under(self.list.currentRow(), findings))
 
     def reveal(self, key: Sequence[str | int]) -> None:

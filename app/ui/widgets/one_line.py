@@ -11,6 +11,9 @@ from app.ui.widgets.basics import Label, tip
 class OneLine(Label):
     """What does not fit ends in an ellipsis, and the tooltip has it all."""
 
+    # It is painted before the text.
+    sign = ""
+
     def __init__(self, *, bold: bool = False) -> None:
         super().__init__(bold=bold)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -21,7 +24,7 @@ class OneLine(Label):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         text = self.fontMetrics().elidedText(
-            self.text(), Qt.TextElideMode.ElideRight, self.contentsRect().width()
+            self.sign + self.text(), Qt.TextElideMode.ElideRight, self.contentsRect().width()
         )
         with QPainter(self) as painter:
             painter.drawText(self.contentsRect(), Qt.AlignmentFlag.AlignVCenter, text)

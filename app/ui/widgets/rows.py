@@ -16,7 +16,6 @@ from PySide6.QtWidgets import (
     QComboBox,
     QStyledItemDelegate,
     QStyleOptionViewItem,
-    QTableView,
     QWidget,
 )
 
@@ -24,9 +23,10 @@ from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.schema import FieldSpec, Settings, fields_of
 from app.i18n import tr
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, action, column, compact, row, tip, tool
+from app.ui.widgets.basics import Table, action, column, compact, row, tip, tool
 from app.ui.widgets.fields import Editor, hint_of, typed_or_unset, typed_value, with_key
 from app.ui.widgets.items import ROOT, Index, Role
+from app.ui.widgets.remark import Remark, tone_of
 
 _MOST_ROWS_SHOWN = 16
 
@@ -163,7 +163,7 @@ class RowsEditor(Editor):
         self._most = spec.count[1] if spec.count else 0x10000
         self._rows = _Rows(spec.nested)
         self._rows.edited.connect(lambda path: self.edited.emit(self._rows.items, path))
-        self.table = QTableView()
+        self.table = Table(tr("No rows yet. Press Add, or paste rows from a spreadsheet."))
         self.table.setModel(self._rows)
         self.table.setAccessibleName(spec.title)
         compact(self.table)
@@ -180,8 +180,7 @@ class RowsEditor(Editor):
         self.buttons = ListButtons(spec, self.table, lambda: self._rows.items, self._replace)
         self.table.selectionModel().currentChanged.connect(self.buttons.show_state)
         action(self.table, tr("Paste"), self._paste, keys=QKeySequence.StandardKey.Paste)
-        self._problem = Label(wrap=True)
-        self._problem.hide()
+        self._problem = Remark()
         self.setFocusProxy(self.table)
         self.setLayout(column(self.table, self.buttons, self._problem))
 
@@ -205,8 +204,7 @@ class RowsEditor(Editor):
             else item.message
             for item in findings[:4]
         ]
-        self._problem.say("\n".join(lines), Tone.ERROR if any(f.is_error for f in findings) else Tone.WARNING)
-        self._problem.setVisible(bool(findings))
+        self._problem.say("\n".join(lines), tone_of(findings))
         self.table.viewport().update()
 
     def reveal(self, key: Sequence[str | int]) -> None:

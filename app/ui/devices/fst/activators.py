@@ -20,10 +20,10 @@ from app.i18n import tr
 from app.ui import theme
 from app.ui.devices.fst.fields import (
     ChannelsField,
+    Problems,
     TimeField,
     items_of,
     spec_of,
-    tone_of,
     understood,
     without_blank_tail,
 )
@@ -32,6 +32,7 @@ from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, holder, row, scrolled, tool
 from app.ui.widgets.fields import Editor, ListState, with_key
 from app.ui.widgets.form import Form, findings_under
+from app.ui.widgets.remark import tone_of
 
 _TABLES: dict[str, tuple[type[Activator], int]] = {
     "activators": (Activator, ACTIVATOR_COUNT),
@@ -88,6 +89,7 @@ class ActivatorsEditor(Editor):
         self.bytes = Label(tone=Tone.MUTED)
         self.bytes.setFont(theme.fixed_font())
         self.bytes.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.problems = Problems()
         lower = row()
         lower.addWidget(self.when, 1)
         lower.addWidget(self.bytes)
@@ -95,7 +97,7 @@ class ActivatorsEditor(Editor):
         splitter.addWidget(
             holder(column(self.list, row(*map(tool, (self.copy, self.paste, self.clear)), None)))
         )
-        splitter.addWidget(scrolled(holder(column(self.what, lower, None, margin=6))))
+        splitter.addWidget(scrolled(holder(column(self.what, lower, self.problems, None, margin=6))))
         splitter.setSizes([480, 560])
         self.state = ListState(tr("The whole list is written, with the activators that are not used."))
         self.state.edited.connect(
@@ -135,12 +137,10 @@ class ActivatorsEditor(Editor):
     def _show_item(self) -> None:
         index = self.list.currentRow()
         item, findings = self._items()[index], findings_under(index, self._findings)
-        for form, own in (
-            (self.what, findings),
-            (self.when, [finding for finding in findings if finding.key]),
-        ):
+        for form in (self.what, self.when):
             form.set_value(item)
-            form.show_findings(own)
+            form.show_findings(findings)
+        self.problems.show_findings([finding for finding in findings if not finding.key])
         for key in ("on_time", "off_time"):
             self.when.editors[key].setEnabled(
                 item.get("pulsing") is True or bool(findings_under(key, findings))

@@ -12,13 +12,14 @@ from app.drivers.fst.settings import ACTIVATOR_COUNT, ACTUATORS, PRIORITY_COUNT,
 from app.i18n import tr
 from app.ui import theme
 from app.ui.devices.fst.activators import described
-from app.ui.devices.fst.fields import Problems, items_of, spec_of, tone_of, understood
+from app.ui.devices.fst.fields import items_of, spec_of, understood
 from app.ui.devices.fst.priorities import Entry, PriorityTable
 from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, caption, column, row, tool
 from app.ui.widgets.fields import Editor, Field, ListState, with_key
 from app.ui.widgets.form import findings_under
+from app.ui.widgets.remark import Remark, tone_of
 
 _LONGEST_MENU_LINE = 110
 
@@ -51,7 +52,7 @@ class ActuatorsEditor(Editor):
         self.priorities.moved.connect(self._move)
         self.priorities.ticked.connect(self._tick)
         self.priorities.currentCellChanged.connect(lambda: self._show_buttons())
-        self.problems = Problems()
+        self.problems = Remark()
 
         self.menu = QMenu(self)
         self.menu.aboutToShow.connect(self._fill_menu)

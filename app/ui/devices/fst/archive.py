@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QLineEdit, QTableView, QTabWidget
+from PySide6.QtWidgets import QLineEdit, QTabWidget
 
 from app.core.files.source import safe_name
 from app.core.files.units import parse_time
@@ -34,7 +34,7 @@ from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
 from app.ui.tasks import in_thread, slot, spawn
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, button, column, compact, holder, row, tip
+from app.ui.widgets.basics import Label, Table, button, column, compact, holder, row, tip
 from app.ui.widgets.chart import TrendChart
 from app.ui.widgets.fields import Choices
 from app.ui.widgets.flow import Flow
@@ -83,7 +83,10 @@ class ArchivePage(Page):
         self._order: str | None = None
         self._verdict = Verdict()
         self.summary = Label(wrap=True)
-        self.records, self.table, self.chart = RecordsModel(), QTableView(), TrendChart()
+        self.records, self.chart = RecordsModel(), TrendChart()
+        self.table = Table(
+            tr("No records to show. Download the archive, open a saved one, or widen the filter.")
+        )
         self.table.setModel(self.records)
         self.table.setAccessibleName(tr("Archive"))
         compact(self.table)

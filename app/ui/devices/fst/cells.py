@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, Qt
-from PySide6.QtWidgets import QHeaderView, QTableView
+from PySide6.QtWidgets import QHeaderView
 
 from app.drivers.fst.status import ChannelStatus, State
 from app.ui.theme import Tone
-from app.ui.widgets.basics import compact, tip
+from app.ui.widgets.basics import Table, compact, tip
 from app.ui.widgets.items import ROOT, Index, Role
 
 _WASH = 60
@@ -70,7 +70,7 @@ class _Cells(QAbstractTableModel):
         return self.rows[index.row()][index.column()].data(role)
 
 
-class CellTable(QTableView):
+class CellTable(Table):
     """The first column names the row. Only the cells that change are drawn again."""
 
     def __init__(self, name: str) -> None:

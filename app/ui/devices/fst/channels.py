@@ -13,7 +13,7 @@ from app.drivers.fst.sensors import BY_KEY, CHANNELS, OFF, Sensor
 from app.drivers.fst.settings import THRESHOLDS, Channel
 from app.drivers.fst.template import example_channel, example_logic
 from app.i18n import N_, tr
-from app.ui.devices.fst.fields import Problems, items_of, tone_of, without_blank_tail
+from app.ui.devices.fst.fields import Problems, items_of, without_blank_tail
 from app.ui.devices.fst.watch import watch_of
 from app.ui.dialogs.messages import agree
 from app.ui.pages.settings import SettingsPage
@@ -21,6 +21,7 @@ from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, button, column, holder, row, scrolled, tip
 from app.ui.widgets.fields import Choices, Editor, ListState, typed_or_unset, typed_value, with_key
 from app.ui.widgets.form import findings_under
+from app.ui.widgets.remark import tone_of
 
 _LEVEL_WIDTH = 84
 _ONLY_TYPES = N_("An instrument tells only its sensor types. Its thresholds may differ from the project's.")

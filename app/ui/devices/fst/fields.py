@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QLineEdit
 
 from app.core.files.diagnostics import BrokenFile, Diagnostic
@@ -15,10 +16,11 @@ from app.drivers.fst.sensors import CHANNELS
 from app.drivers.fst.settings import Setup
 from app.errors import InputError
 from app.i18n import tr
-from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, column, row, tip
+from app.ui.widgets.basics import Label, row, tip
 from app.ui.widgets.fields import Editor
+from app.ui.widgets.remark import Remark, tone_of
 
+_MOST_LINES = 6
 _TIME_WIDTH = 100
 
 
@@ -51,17 +53,13 @@ def why_no_channels(settings: Setup | None) -> str:
     return tr("No channel is on.") if is_set(settings, "channels") else tr("The channels are not set.")
 
 
-def tone_of(findings: Sequence[Diagnostic]) -> Tone:
-    if any(finding.is_error for finding in findings):
-        return Tone.ERROR
-    return Tone.WARNING if findings else Tone.TEXT
-
-
 class Problems(Label):
-    """Findings as lines of text. It takes no room while there are none."""
+    """Findings as lines of text. It goes last on its page, where it pushes nothing aside."""
 
     def __init__(self) -> None:
         super().__init__(wrap=True)
+        self.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self.setMaximumHeight(_MOST_LINES * self.fontMetrics().lineSpacing())  # Problems has them all
         self.hide()
 
     def show_findings(self, findings: Sequence[Diagnostic], prefixes: Sequence[str] = ()) -> None:
@@ -78,13 +76,16 @@ class TimeField(Editor):
 
     def __init__(self, spec: FieldSpec) -> None:
         super().__init__()
-        self.input, self.problem = QLineEdit(), Problems()
+        self.input = QLineEdit()
+        self.problem = Remark(self.input)
         self.input.setFixedWidth(_TIME_WIDTH)
         self.input.setAccessibleName(spec.title)
         self.input.setToolTip(tip(f"{spec.help} {tr('Type it like 500 ms, 5 s or 2 min.')}".strip()))
         self.input.textEdited.connect(lambda text: self.edited.emit(_stored(text), ()))
         self.setFocusProxy(self.input)
-        self.setLayout(column(row(self.input, None), self.problem))
+        layout = row(self.input)
+        layout.addWidget(self.problem, 1)
+        self.setLayout(layout)
 
     def set_value(self, value: Any) -> None:
         if not self.input.hasFocus() or _stored(self.input.text()) != value:
@@ -101,11 +102,13 @@ class ChannelsField(Editor):
     def __init__(self) -> None:
         super().__init__()
         self.boxes = {number: QCheckBox(str(number)) for number in CHANNELS}
-        self.problem = Problems()
+        self.problem = Remark(*self.boxes.values())
         for box in self.boxes.values():
             box.clicked.connect(self._take)
         self.setFocusProxy(self.boxes[1])
-        self.setLayout(column(row(*self.boxes.values(), None), self.problem))
+        layout = row(*self.boxes.values())
+        layout.addWidget(self.problem, 1)
+        self.setLayout(layout)
 
     def set_value(self, value: Any) -> None:
         for number, box in self.boxes.items():

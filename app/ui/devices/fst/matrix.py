@@ -22,6 +22,7 @@ class MatrixPage(SettingsPage):
     def build(self) -> QWidget:
         self.table, self.legend = CellTable(tr("Cause and effect")), Label(wrap=True)
         self.table.setSelectionMode(CellTable.SelectionMode.NoSelection)
+        self.table.placeholder = tr("The matrix is drawn from the channels, activators and actuators.")
         bar = row()
         bar.addWidget(self.legend, 1)
         bar.addWidget(self.sheet_button())

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem
 
 from app.i18n import tr
 from app.ui.theme import Tone
-from app.ui.widgets.basics import compact, tip
+from app.ui.widgets.basics import ItemTable, compact, tip
 
 RANK, KEEP, ACTIVATOR = range(3)
 
@@ -20,7 +20,7 @@ class Entry(NamedTuple):
     tone: Tone
 
 
-class PriorityTable(QTableWidget):
+class PriorityTable(ItemTable):
     """It only reports what the user asks for. Its owner changes the settings, and shows them again."""
 
     # From a row to a row, and a row with its new tick.
@@ -28,7 +28,7 @@ class PriorityTable(QTableWidget):
     ticked = Signal(int, bool)
 
     def __init__(self) -> None:
-        super().__init__(0, 3)
+        super().__init__(3, tr("No activator is listed for this actuator."))
         self.setAccessibleName(tr("Priorities"))
         self.setHorizontalHeaderLabels([tr("Priority"), tr("Keep over power loss"), tr("Activator")])
         compact(self)

@@ -18,6 +18,7 @@ from app.ui.tasks import slot
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, holder, row, scrolled
 from app.ui.widgets.lamp import Lamp
+from app.ui.widgets.one_line import OneLine
 
 
 class RelaysPage(Page):
@@ -28,7 +29,7 @@ class RelaysPage(Page):
         self.lamps = {number: Lamp(tr("Relay {number}", number=number), clickable=True) for number in RELAYS}
         self.switchers = {number: Label() for number in RELAYS}
         self.purposes = {number: Label(wrap=True) for number in RELAYS}
-        self.state = Label(wrap=True)
+        self.state = OneLine()
         grid = QGridLayout()
         grid.setHorizontalSpacing(16)
         grid.setVerticalSpacing(4)

@@ -15,7 +15,7 @@ from app.drivers.fst.language.scenario import KEYS
 from app.drivers.fst.sensors import CHANNELS, Sensor
 from app.i18n import N_, language, tr
 from app.ui import theme
-from app.ui.widgets.basics import Label, button, column, compact, row
+from app.ui.widgets.basics import ItemTable, Label, button, column, compact, row
 from app.ui.widgets.fields import Choices
 
 TIME, EVENT, VALUE, REMOVE = range(4)
@@ -57,7 +57,7 @@ class StepsEditor(QWidget):
         super().__init__()
         self.steps: list[Assignment] = []
         self._sensors: Mapping[int, Sensor] = {}
-        self.table = QTableWidget(0, 4)
+        self.table = ItemTable(4, tr("Choose a typical check above, or add a step."))
         self.table.setAccessibleName(tr("Scenario"))
         self.table.setHorizontalHeaderLabels([tr("Time"), tr("Event"), tr("Value"), ""])
         compact(self.table)

@@ -15,6 +15,7 @@ from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, group, holder, row, scrolled, tip
 from app.ui.widgets.flow import Flow
 from app.ui.widgets.lamp import Lamp
+from app.ui.widgets.one_line import OneLine
 
 _ACROSS = 4
 _TONES = {Mode.RUNNING: Tone.GOOD, Mode.HALTED: Tone.WARNING, Mode.STOPPED: Tone.WARNING}
@@ -30,7 +31,7 @@ class PanelPage(Page):
         self.relays = [Lamp("") for _ in range(terminals.relays)]
         self.bits = {bit: Lamp(f"{bit.bit_length() - 1} {tr(title)}") for bit, title in BIT_TITLES.items()}
         self.buttons = {action.id: self.action_button(action.id) for action in session.model.actions}
-        self.mode, self.registers = Label(wrap=True, bold=True), Label(wrap=True)
+        self.mode, self.registers = OneLine(bold=True), OneLine()
         self.analog, self.analog_name = Label(bold=True), Label()
         content = column(
             Flow(*self.buttons.values()),

@@ -17,7 +17,8 @@ from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
 from app.ui.tasks import spawn
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, TextList, button, column, row
+from app.ui.widgets.basics import TextList, button, column, row
+from app.ui.widgets.one_line import OneLine
 
 _VALUE = 1
 
@@ -38,7 +39,7 @@ class VariablesPage(Page):
         )
         self.table.itemActivated.connect(lambda: spawn(self._edit()))
         self.change = button(tr("Change the value…"), self._edit, "pencil-outline")
-        self.note = Label(wrap=True)
+        self.note = OneLine()
         bar = row(self.filter, self.change)
         bar.addWidget(self.note, 1)
         self.setLayout(column(bar, self.table, margin=6))

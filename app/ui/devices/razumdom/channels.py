@@ -20,6 +20,7 @@ from app.ui.widgets.basics import Label, column, group, holder, row, scrolled, t
 from app.ui.widgets.fields import Choices
 from app.ui.widgets.flow import Flow
 from app.ui.widgets.lamp import Lamp
+from app.ui.widgets.remark import Remark
 
 _RUN_MODES = (N_("steady"), N_("rising"), N_("falling"), N_("rising and falling"))
 _ACROSS = 4
@@ -44,7 +45,7 @@ class ChannelsPage(SettingsPage):
 
     def build(self) -> QWidget:
         module, groups = self.module, []
-        self.status = Label(wrap=True)
+        self.status = Remark()
         if module.dimmer:
             groups.append(group(tr("Module outputs"), self._dimmer(module.dimmer)))
         elif module.outputs:
@@ -60,7 +61,7 @@ class ChannelsPage(SettingsPage):
         if flags:
             groups.append(group(tr("Flag coils") if module.is_mapped else tr("Coils"), Flow(*flags)))
         content = row()
-        content.addLayout(column(self.status, *groups, None), 1)
+        content.addLayout(column(*groups, self.status, None), 1)
         if keys := [key for key in DIMMER_KEYS if key in module.settings]:
             hint = Label(
                 tr("These are kept in the project. Write sends them to the module."), Tone.MUTED, wrap=True
@@ -87,7 +88,6 @@ class ChannelsPage(SettingsPage):
 
     def _say(self, text: str, tone: Tone) -> None:
         self.status.say(text, tone)
-        self.status.setVisible(bool(text))
 
     def _show(self, values: Values) -> None:
         for register, lamp in self.lamps.items():

@@ -11,6 +11,7 @@ from app.ui.devices.razumdom.rows import Column, RowGrid
 from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, group, holder, row, scrolled
+from app.ui.widgets.remark import Remark
 
 
 class CountersPage(SettingsPage):
@@ -30,7 +31,7 @@ class CountersPage(SettingsPage):
             ("/ N", "n"),
             (f"= {tr('Pulse rate')}", self.rates),
         ]
-        self.grid, self.status = RowGrid(module_of(self.session.model), "counters", columns), Label(wrap=True)
+        self.grid, self.status = RowGrid(module_of(self.session.model), "counters", columns), Remark()
         self.bind(self.grid)
         self.clear = self.action_button("clear-counters")
         table = group(tr("Pulse counters"), self.grid, row(self.clear, None))

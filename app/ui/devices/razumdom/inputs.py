@@ -21,6 +21,7 @@ from app.ui.state.session import DeviceSession
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, button, column, group, holder, row, scrolled
 from app.ui.widgets.fields import Choices
+from app.ui.widgets.remark import Remark
 
 
 class Calibrator(QWidget):
@@ -51,7 +52,7 @@ class Calibrator(QWidget):
         hint = tr("Bring the sensor to two known values, far apart. For tenths, enter 21.5 °C as 215.")
         chooser = row(Label(tr("Analogue input")), self.input, None)
         self.setLayout(
-            column(Label(hint, Tone.MUTED, wrap=True), chooser, grid, self.result, row(self.apply, None))
+            column(Label(hint, Tone.MUTED, wrap=True), chooser, grid, row(self.apply, None), self.result)
         )
         self.apply.setEnabled(False)
 
@@ -93,7 +94,7 @@ class InputsPage(SettingsPage):
         self.raw, self.scaled = [Label() for _ in self._raw], [Label(bold=True) for _ in self._raw]
         formula = (("× K", "k"), ("/ N", "n"), ("+ B", "b"))
         columns: list[Column] = [(tr("ADC counts"), self.raw), *formula, (f"= {tr('Value')}", self.scaled)]
-        self.grid, self.status = RowGrid(self.module, "inputs", columns), Label(wrap=True)
+        self.grid, self.status = RowGrid(self.module, "inputs", columns), Remark()
         self.bind(self.grid)
         self.calibrator = Calibrator(self.module.analogue, self._measure)
         self.calibrator.found.connect(

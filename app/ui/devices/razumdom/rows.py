@@ -14,6 +14,7 @@ from app.i18n import tr
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, tip
 from app.ui.widgets.fields import Editor, typed_value, with_key
+from app.ui.widgets.remark import Remark, tone_of
 
 # Its title, and the key of its field or its labels.
 Column = tuple[str, str | Sequence[Label]]
@@ -32,7 +33,7 @@ class RowGrid(Editor):
         self._specs = {spec.key: spec for spec in fields_of(row)}
         self.captions = [Label(str(index + 1)) for index in range(row_count(module, table))]
         self.boxes = {(index, key): QLineEdit() for index in range(len(self.captions)) for key in self._specs}
-        self.problem = Label(wrap=True)
+        self.problem = Remark()
         grid = QGridLayout()
         grid.setHorizontalSpacing(10)
         for position, (heading, content) in enumerate([(tr(title), self.captions), *columns]):
@@ -62,7 +63,7 @@ class RowGrid(Editor):
     def show_findings(self, findings: Sequence[Diagnostic]) -> None:
         own = [finding for finding in findings if finding.key[:1] == (self._table,)]
         lines = [f"{int(item.key[1]) + 1}: {item.message}" if item.key[1:] else item.message for item in own]
-        self.problem.say("\n".join(lines), Tone.ERROR if any(item.is_error for item in own) else Tone.WARNING)
+        self.problem.say("\n".join(lines), tone_of(own))
 
     def reveal(self, key: Sequence[str | int]) -> None:
         if len(key) == 3 and key[0] == self._table and (box := self.boxes.get((int(key[1]), str(key[2])))):

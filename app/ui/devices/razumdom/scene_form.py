@@ -33,6 +33,7 @@ from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, holder, row, scrolled
 from app.ui.widgets.fields import Choices
 from app.ui.widgets.flow import Flow
+from app.ui.widgets.remark import tone_of
 
 _KIND_TITLES = {
     Kind.CONST: N_("constant"),
@@ -220,7 +221,7 @@ class SceneForm(QWidget):
         self._area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         head = row(self.title)
         head.addWidget(self.types, 1)
-        self.setLayout(column(head, self.help, self.problems, self._area))
+        self.setLayout(column(head, self.help, self._area, self.problems))
 
     def show_scene(self, listing: Listing, number: int, findings: Sequence[Diagnostic]) -> None:
         module, scene = listing.module, listing.scenes[number]
@@ -228,8 +229,7 @@ class SceneForm(QWidget):
         self.title.setText(tr("Scene {number}", number=number))
         _fill(self.types, {t.code: f"{t.name} — {tr(t.title)}" for t in dialect_of(module).types}, scene[0])
         self.help.setText(tr(kind.help))
-        tone = Tone.ERROR if any(finding.is_error for finding in findings) else Tone.WARNING
-        self.problems.say("\n".join(finding.message for finding in findings), tone)
+        self.problems.say("\n".join(finding.message for finding in findings), tone_of(findings))
         self.problems.setVisible(bool(findings))
         fields = editing.fields_of(scene, module)
         is_weekly = kind is RTC and scene[kind.fields["repeat"].at] == Repeat.WEEKLY

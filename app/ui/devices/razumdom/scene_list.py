@@ -20,9 +20,10 @@ from app.i18n import tr
 from app.ui.devices.razumdom.scene_form import SceneForm
 from app.ui.tasks import slot
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, action, column, compact, holder, row, tip, tool
+from app.ui.widgets.basics import action, column, compact, holder, row, tip, tool
 from app.ui.widgets.checked_cell import CheckedCell, CheckedTable
 from app.ui.widgets.items import ROOT, Index, Role
+from app.ui.widgets.remark import Remark
 
 LABEL, SCENE, LIVE, COMMENT = range(4)
 
@@ -111,8 +112,7 @@ class SceneList(QWidget):
         table.setAccessibleName(tr("Scenes"))
         compact(table)
         # What is wrong in the open cell, or what the last rearrangement could not keep right.
-        self.message = Label(wrap=True)
-        self.message.hide()
+        self.message = Remark()
         for position, check in (
             (SCENE, self.model.with_text),
             (LABEL, lambda at, text: self.model.listing.with_label(at, text)),
@@ -192,7 +192,6 @@ class SceneList(QWidget):
 
     def _say(self, text: str, tone: Tone | None) -> None:
         self.message.say(text, tone)
-        self.message.setVisible(bool(text))
 
     def _show_slip(self, problem: str) -> None:
         """Nothing else may change the scenes under a cell that is still open."""

@@ -17,12 +17,13 @@ from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, group, holder, row, scrolled
 from app.ui.widgets.fields import Editor
+from app.ui.widgets.remark import Remark
 
 _ADDRESS_WIDTH = 120
 
 
 class _Addresses(Editor):
-    """Boxes for IP addresses, with a line under them for what is wrong."""
+    """Boxes for IP addresses, with a place for what is wrong."""
 
     def __init__(self, titles: Sequence[str]) -> None:
         super().__init__()
@@ -30,14 +31,11 @@ class _Addresses(Editor):
         for box, title in zip(self.boxes, titles, strict=True):
             box.setAccessibleName(title)
             box.setFixedWidth(_ADDRESS_WIDTH)
-        self.problem = Label(wrap=True)
-        self.problem.hide()
+        self.problem = Remark(*self.boxes)
         self.setFocusProxy(self.boxes[0])
 
     def show_findings(self, findings: Sequence[Diagnostic]) -> None:
-        tone = Tone.ERROR if any(finding.is_error for finding in findings) else Tone.WARNING
-        self.problem.say("\n".join(finding.message for finding in findings), tone)
-        self.problem.setVisible(bool(findings))
+        self.problem.show_findings(findings)
 
 
 class OwnAddress(_Addresses):
@@ -46,7 +44,9 @@ class OwnAddress(_Addresses):
         self.dhcp = QCheckBox("DHCP")
         self.dhcp.clicked.connect(self._take)
         self.boxes[0].textEdited.connect(self._take)
-        self.setLayout(column(row(self.boxes[0], self.dhcp, None), self.problem))
+        layout = row(self.boxes[0], self.dhcp)
+        layout.addWidget(self.problem, 1)
+        self.setLayout(layout)
 
     def set_value(self, value: Any) -> None:
         self.dhcp.setChecked(value == DHCP)
@@ -65,7 +65,7 @@ class AllowedAddresses(_Addresses):
     def __init__(self, own: Callable[[], list[str]]) -> None:
         super().__init__([f"{tr('Allowed addresses')} {number + 1}" for number in range(ALLOWED_COUNT)])
         self._own = own
-        self.lockout = Label(wrap=True)
+        self.lockout = Remark(*self.boxes)
         grid = QGridLayout()
         grid.setSpacing(3)
         for index, box in enumerate(self.boxes):
@@ -86,7 +86,6 @@ class AllowedAddresses(_Addresses):
             address=", ".join(own),
         )
         self.lockout.say(warning if is_locked_out else "", Tone.WARNING)
-        self.lockout.setVisible(is_locked_out)
 
     def _typed(self) -> list[str] | None:
         texts = [box.text().strip() for box in self.boxes]

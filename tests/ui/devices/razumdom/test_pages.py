@@ -126,9 +126,9 @@ def test_the_network_settings(ui):
     page = opened(ui, "settings")
     ui.click(page.ip.dhcp)
     ui.type(page.allowed.boxes[0], "203.0.113.9")
-    assert page.allowed.lockout.isVisible()
+    assert page.allowed.lockout.text()
     ui.type(page.allowed.boxes[2], own_addresses()[0])
-    assert not page.allowed.lockout.isVisible()
+    assert not page.allowed.lockout.text()
     settings = ui.session.entry.settings
     assert (settings["ip"], settings["allowed"]) == ("dhcp", ["203.0.113.9", "0.0.0.0", own_addresses()[0]])
     ui.type(page.allowed.boxes[1], "10.1")

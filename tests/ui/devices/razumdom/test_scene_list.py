@@ -34,7 +34,7 @@ def test_a_slip_keeps_the_cell_open(ui, page):
     ui.qtbot.keyClicks(editor, "y; simple")
     ui.qtbot.keyClick(editor, Qt.Key.Key_Return)
     ui.until(lambda: "02: MATH Fan = Gassy  // simple" in page.editor.toPlainText())
-    assert (scenes.message.isVisible(), scenes.delete.isEnabled()) == (False, True)
+    assert (scenes.message.text(), scenes.delete.isEnabled()) == ("", True)
     editor = typed(ui, page, 2, LABEL, "tick")
     assert "is taken" in scenes.message.text()
     ui.qtbot.keyClick(editor, Qt.Key.Key_Escape)
