@@ -180,9 +180,16 @@ class ControllerEmulator(ModbusEmulator):
         fault = self._machine.fault if self._machine else None
         if fault is None:
             return None
-        if self.source and fault.address in self.source.lines:
-            return Diagnostic(fault.code, tr(fault.message), *self.source.lines[fault.address].at)
-        return Diagnostic(fault.code, tr(fault.message), f"@{fault.address}")
+        message, source = tr(fault.message, function=fault.function), self.source
+        if fault.function and fault.function not in message:
+            message = f"{fault.function}: {message}"
+        if not source or fault.address not in source.lines:
+            return Diagnostic(fault.code, message, f"@{fault.address}")
+        at = source.lines[fault.address].at
+        for unit in source.units[1:]:
+            if unit.source and unit.source.name == at.file:
+                message += " " + tr("It happened in {kind} {name}.", kind=unit.kind, name=unit.name)
+        return Diagnostic(fault.code, message, *at)
 
     def _obey(self) -> None:
         sclp = self._register(SCLP)

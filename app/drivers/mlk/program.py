@@ -62,7 +62,7 @@ class ProgramPart(Part[Program]):
         if source.is_image:
             return _parse_image(source)
         try:
-            parsed = compile_program(source, context)
+            parsed = compile_program(source, context, self.model)
         except UsageError as error:
             return Parsed(None, [Diagnostic("OPTION", str(error), source.name)])
         return Parsed(Program(parsed.value.image, parsed.value) if parsed.value else None, parsed.diagnostics)

@@ -11,7 +11,7 @@ from app.core.plugins.registry import installed
 PARTS = {
     ".kp": ("kp32", "program", "OUTPUT 1 = Heater\n{}\nEND\n"),
     ".scn": ("drm88er", "scenes", "NAME Heater = COIL1\nagain: NOP\n{}\n"),
-    ".asm": ("k3106", "program", "#include k3106.inc\nagain: nop\n{}\n jmp again\nend\n"),
+    ".asm": ("k3106", "program", "#include k3106.inc\nagain: incr 0\n{}\n jmp again\nend\n"),
     ".cst": ("mlk10", "program", "Heater := Relay1 & Valve_A & Valve_B;\n{}\n"),
 }
 

@@ -86,7 +86,8 @@ def test_repeat_follows_the_manual_unless_told_otherwise(tmp_path, naladka):
     body = "REPEAT n++; UNTIL n < 3 END_REPEAT; WHILE 1 DO END_WHILE;"
     run = ("sim", save(tmp_path, Main=("PROGRAM P VAR n : INT; END_VAR", body)), "--for", "1s", "--show", "n")
     manual, standard = naladka(*run), naladka(*run, "--repeat", "iec")
-    assert (manual.out, standard.out, standard.err) == ("n=3\n", "n=1\n", "")
+    assert (manual.out, standard.out) == ("n=3\n", "n=1\n")
+    assert "warning REPEAT_WHILE" in standard.err
     assert "warning REPEAT_WHILE" in manual.err
     assert naladka(*run, "--repeat", "pascal").code == 2
 

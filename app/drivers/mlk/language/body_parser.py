@@ -6,6 +6,7 @@ from collections import Counter
 from app.core.files.source import Source
 from app.core.language.findings import Findings
 from app.drivers.mlk.language import datatypes as t
+from app.drivers.mlk.language import lacking
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.lexer import (
     ADDRESS,
@@ -33,13 +34,16 @@ _CLOSERS = {
     **{f"END_{word}": (word,) for word in ("IF", "CASE", "FOR", "WHILE", "REPEAT")},
 }
 _LANDMARKS = frozenset({";", *STATEMENT_WORDS})
+_OPENS_DECLARATIONS = frozenset({*s.Kind, *s.Section})
 
 
-def parse_body(source: Source, findings: Findings) -> list[Statement]:
+def parse_body(source: Source, findings: Findings) -> tuple[list[Statement], set[str]]:
+    """The statements, and the names that are excused as in `Header`."""
     try:
-        return _BodyParser(source, findings).statements()
+        parser = _BodyParser(source, findings)
+        return parser.statements(), parser.excused
     except GivenUp:
-        return []
+        return [], set()
 
 
 class _BodyParser(Parser):
@@ -61,7 +65,9 @@ class _BodyParser(Parser):
             if self.accept(";") or (first.kind in UNIT_ENDS and self.ahead() == END and self.take()):
                 continue
             try:
-                if first.kind in self._compound:
+                if first.kind in _OPENS_DECLARATIONS or (self.word, self.ahead()) == ("TYPE", NAME):
+                    self._skip_declarations()
+                elif first.kind in self._compound:
                     with self:
                         self._open[first.kind] += 1
                         found.append(self._compound[first.kind](self.take()))
@@ -75,6 +81,19 @@ class _BodyParser(Parser):
                     self.take()
                 self.skip_to(_LANDMARKS - {"THEN", "DO", "OF", "TO", "BY"})
         return found
+
+    def _skip_declarations(self) -> None:
+        if self.word == "TYPE":
+            self.skip_own_type()
+            return
+        self.findings.error("SYNTAX", self.token.at, tr("Declarations belong in the unit's .h file."))
+        while self.token.kind in _OPENS_DECLARATIONS:
+            if self.token.kind in list(s.Section) and self.has_ahead("END_VAR"):
+                self.skip_past("END_VAR")
+                continue
+            line = self.take().at.line
+            while self.token.at.line == line and self.token.kind not in (END, ";", *s.Section):
+                self.take()
 
     def _at_closer(self) -> bool:
         kind = self.token.kind
@@ -97,16 +116,45 @@ class _BodyParser(Parser):
             return s.Exit(first.at) if self.take().kind == "EXIT" else s.Return(first.at)
         if first.kind not in (NAME, ADDRESS):
             raise self.lost(tr("a statement"))
+        if self.word in ("CONTINUE", "JMP", "GOTO") and self.ahead() not in (":=", "(", ".", "++", "--"):
+            self.lacks(lacking.way_round(self.word))
+            raise Lost
+        if first.kind == NAME and self.ahead() == ":" and not self._open["CASE"]:
+            self.lacks(lacking.way_round("JMP"))
+            raise Lost
         target = self.operand()
         if isinstance(target, s.Call):
             return s.Evaluate(first.at, target)
         if self.token.kind not in ("++", "--"):
-            self.expect(":=")
+            self._assignment_sign(first)
             return s.Assign(first.at, target, self.expression())
         amount = 0
         while self.token.kind in ("++", "--"):
             amount += 1 if self.take().kind == "++" else -1
         return s.Increment(first.at, target, amount)
+
+    def _assignment_sign(self, first: Token) -> None:
+        sign, name = self.token, self.text_since(first)
+        if sign.kind == "=":
+            self.findings.error(
+                "SYNTAX", sign.at, tr("An assignment is written with :=."), fix=sign.at.fix("=", ":=")
+            )
+            self.take()
+        elif self.ahead() == "=" and sign.kind in ("+", "-", "*", "/", "&", "|"):
+            self.lacks(lacking.instead(f"{sign.kind}=", f"{name} := {name} {sign.kind} (…)"))
+            raise Lost
+        elif self.ahead() == "=" and self.word in ("S", "R"):
+            other = f"IF … THEN {name} := {'TRUE' if self.word == 'S' else 'FALSE'}; END_IF"
+            self.lacks(lacking.instead(f"{self.word}=", other))
+            raise Lost
+        elif sign.kind == "^" or self.word == "REF":
+            self.lacks(lacking.way_round("POINTER"))
+            raise Lost
+        elif sign.kind == "(":
+            self.lacks(lacking.way_round("METHOD"))
+            raise Lost
+        else:
+            self.expect(":=")
 
     def _clause(self, *endings: str) -> Expression:
         """An expression up to a keyword. An error in it does not cost the statement's body."""

@@ -1,8 +1,10 @@
 """The types stage: each unit's statements, and then what concerns the project as a whole."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 
 from app.core.language.findings import Position
+from app.drivers.mlk.language import bits
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.body_parser import parse_body
@@ -18,7 +20,7 @@ from app.i18n import tr
 Checked = s.Statement[Value]
 
 
-def check(program: Unit, units: Units, input_bytes: Container[int], *, repeat_as_iec: bool) -> Usage:
+def check(program: Unit, units: Units, *, repeat_as_iec: bool) -> Usage:
     """Fills in the body of the program, and of every unit that it comes to use."""
     usage = Usage()
     for unit in units.loaded:  # a function joins the list when a call of it is checked
@@ -26,8 +28,9 @@ def check(program: Unit, units: Units, input_bytes: Container[int], *, repeat_as
             if symbol.type is not t.BROKEN and (target := units.bind(symbol, program, [symbol.name])):
                 usage.used.add(target)
         assert unit.source
-        checker = _Statements(Scope(unit, units, usage, input_bytes), repeat_as_iec)
-        unit.body = checker.each(parse_body(unit.source, units.findings))
+        statements, excused = parse_body(unit.source, units.findings)
+        unit.excused |= excused
+        unit.body = _Statements(Scope(unit, units, usage), repeat_as_iec).each(statements)
     _refuse_recursion(program, units, [], {})
     _warn_of_overlaps(units)
     if not units.findings.errors:  # code that could not be read may well use them
@@ -40,6 +43,7 @@ class _Statements:
         self._scope, self._findings, self._repeat_as_iec = scope, scope.findings, repeat_as_iec
         self._expressions = Expressions(scope)
         self._convert = self._expressions.convert
+        self._whole = self._convert.repairs.of_whole
         self._loops = 0
 
     def each(self, statements: Sequence[s.Statement[Expression]], *, in_loop: bool = False) -> list[Checked]:
@@ -52,13 +56,12 @@ class _Statements:
 
     def _statement(self, node: s.Statement[Expression]) -> Checked:
         match node:
-            case s.Assign(at, target, value):
-                variable = self._scope.written(target)
-                return s.Assign(at, variable, self._as(variable.type, value))
+            case s.Assign():
+                return self._assign(node)
             case s.Increment():
                 return self._increment(node)
             case s.Evaluate(at, s.Call() as call):
-                return s.Evaluate(at, self._expressions.call(call))
+                return s.Evaluate(at, self._whole(call.span, lambda: self._expressions.call(call)))
             case s.If(at, branches, otherwise):
                 checked = []
                 for branch in branches:
@@ -80,15 +83,33 @@ class _Statements:
                 return s.Exit(at)
         return s.Return(node.at)
 
+    def _assign(self, node: s.Assign[Expression]) -> Checked:
+        target, value = node.target, node.value
+        if isinstance(target, s.Name) and target.bit is not None:
+            span = s.Span(target.span.start, value.span.end) if target.span and value.span else None
+            self._whole(span, lambda: self._assign_bit(target, value))
+            return s.Evaluate(node.at, broken(node.at))
+        variable = self._scope.written(target)
+        return s.Assign(node.at, variable, self._as(variable.type, value))
+
+    def _assign_bit(self, target: s.Name, value: Expression) -> None:
+        word = self._scope.written(replace(target, bit=None))
+        bits.assign(target, word, self._converted(t.BOOL, value), self._scope, self._convert)
+
     def _as(self, kind: t.DataType, node: Expression) -> Value:
-        value = self._expressions.value(node)
+        return self._whole(node.span, lambda: self._converted(kind, node))
+
+    def _converted(self, kind: t.DataType, node: Expression) -> Value:
+        value = self._expressions.value(node, kind)
         is_logical = isinstance(node, s.Operator) and node.sign in ("!", "&&", "||", "^^")
         if is_logical and kind.family in t.INTEGERS:  # the manual gives these the numbers 0 and 1
             return Operation(kind, node.at, Op.CVT, [value])
         return self._convert.to(kind, value)
 
-    def _condition(self, node: Expression, user: str) -> Value:
-        return self._convert.among(t.BITS, self._expressions.value(node), user)
+    def _condition(self, node: Expression, user: str, families: t.Families = t.BITS) -> Value:
+        return self._whole(
+            node.span, lambda: self._convert.among(families, self._expressions.value(node), user)
+        )
 
     def _increment(self, node: s.Increment[Expression]) -> Checked:
         variable = self._scope.written(node.target)
@@ -103,7 +124,7 @@ class _Statements:
         )
 
     def _case(self, node: s.Case[Expression]) -> Checked:
-        selector = self._convert.among(t.INTEGERS, self._expressions.value(node.selector), "CASE")
+        selector = self._condition(node.selector, "CASE", t.INTEGERS)
         choices, spans = [], list[tuple[int, int, Position]]()
         for choice in node.choices:
             labels = [
@@ -164,12 +185,16 @@ class _Statements:
         body, condition = self.each(node.body, in_loop=True), self._condition(node.condition, "UNTIL")
         if self._repeat_as_iec:
             condition = Operation(t.BOOL, condition.at, Op.LNOT, [condition])
+            message = tr(
+                "Here this repeats UNTIL the condition is true, but a real controller repeats WHILE it is. "
+                "A WHILE loop with EXIT runs the same on both."
+            )
         else:
             message = tr(
                 "As the manual has it, this repeats WHILE the condition is true. "
                 "For the opposite, as in IEC 61131-3, choose “iec” for REPEAT in the setup."
             )
-            self._findings.warn("REPEAT_WHILE", node.until, message)
+        self._findings.warn("REPEAT_WHILE", node.until, message)
         return s.Repeat(node.at, body, node.until, condition)
 
 

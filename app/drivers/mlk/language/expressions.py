@@ -1,15 +1,19 @@
 """The types of expressions: operators, standard functions, and calls of units."""
 
+import itertools
 from collections.abc import Mapping, Sequence
 from functools import reduce
 
 from app.core.language.findings import Position
+from app.drivers.mlk.language import arguments, bits, lacking, lacking_functions
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
+from app.drivers.mlk.language.constants import exact, folded
 from app.drivers.mlk.language.conversions import Converter
 from app.drivers.mlk.language.datatypes import DataType, Families, Family
-from app.drivers.mlk.language.functions import FUNCTIONS, MOST_ARGUMENTS, Function, time_arithmetic
+from app.drivers.mlk.language.functions import FUNCTIONS, Function, time_arithmetic
 from app.drivers.mlk.language.recursion import Recursive, result_of
+from app.drivers.mlk.language.repairs import Edit
 from app.drivers.mlk.language.scope import Scope
 from app.drivers.mlk.language.syntax import Kind, Section
 from app.drivers.mlk.language.typed import (
@@ -43,16 +47,20 @@ _UNARY: Mapping[str, tuple[Op, Families]] = {
 }
 _LOGICAL = {"&&": Op.AND, "||": Op.OR, "^^": Op.XOR}
 _COMPARISONS = {"=": Op.EQ, "<>": Op.NE, "<": Op.LT, ">": Op.GT, "<=": Op.LE, ">=": Op.GE}
+_GIVE_TRUTHS = frozenset({"!", *_LOGICAL, *_COMPARISONS})
 
 
 class Expressions:
-    def __init__(self, scope: Scope) -> None:
-        self._scope, self._findings = scope, scope.findings
-        self.convert = Converter(scope.findings)
+    """`wanted` is the type that a value's use needs, where that is known. It only guides the advice."""
 
-    def value(self, node: s.Expression) -> Value:
+    def __init__(self, scope: Scope) -> None:
+        assert scope.unit.source
+        self._scope, self._findings = scope, scope.findings
+        self.convert = Converter(scope.findings, scope.unit.source.text)
+
+    def value(self, node: s.Expression, wanted: DataType | None = None) -> Value:
         return (
-            self._scope.read(node) if isinstance(node, s.Name | s.Written) else result_of(self._check(node))
+            self._leaf(node) if isinstance(node, s.Name | s.Written) else result_of(self._check(node, wanted))
         )
 
     def call(self, node: s.Call) -> Value:
@@ -65,89 +73,145 @@ class Expressions:
             return result_of(self._invocation(node, symbol.type, symbol.operand))
         return self.convert.closed([self.value(node)])[0]
 
-    def _check(self, node: s.Expression) -> Recursive[Value]:
-        if isinstance(node, s.Name | s.Written):
-            return self._scope.read(node)
-        if isinstance(node, s.Call):
-            return (yield from self._function_call(node))
-        operands = []
-        for operand in node.operands:
-            is_leaf = isinstance(operand, s.Name | s.Written)
-            operands.append(self.value(operand) if is_leaf else (yield self._check(operand)))
-        return self._operator(node.sign, operands, node.at)
+    def _leaf(self, node: s.Name | s.Written) -> Value:
+        value = self._scope.read(node)
+        if isinstance(node, s.Name) and node.bit is not None:
+            return bits.read(node, value, self._scope, self.convert)
+        value.span = node.span
+        return value
 
-    def _operator(self, sign: str, operands: Sequence[Value], at: Position) -> Value:
+    def _check(self, node: s.Expression, wanted: DataType | None = None) -> Recursive[Value]:
+        if isinstance(node, s.Name | s.Written):
+            return self._leaf(node)
+        if isinstance(node, s.Call):
+            value = yield from self._function_call(node, wanted)
+        else:
+            operands, wanted = [], None if node.sign in _GIVE_TRUTHS else wanted
+            for operand in node.operands:
+                is_leaf = isinstance(operand, s.Name | s.Written)
+                operands.append(self.value(operand) if is_leaf else (yield self._check(operand, wanted)))
+            if node.foreign:
+                self._note_spelling(node, node.foreign, operands[0])
+            value = self._operator(node.sign, operands, node.at, wanted)
+        value.span = value.span or node.span
+        return value
+
+    def _note_spelling(self, node: s.Operator, place: s.Span, first: Value) -> None:
+        repairs = self.convert.repairs
+        word = repairs.text_of(place).split()[0].upper()
+        sign = "!" if node.sign == "~" and first.type is t.BOOL else node.sign
+        message = (
+            tr("Here {word} is a function, and the operator is {sign}.", word=word, sign=sign)
+            if word in FUNCTIONS
+            else lacking.instead(word, sign)
+        )
+        is_lazy = word in lacking.LAZY_OPERATORS
+        caveat = tr("Both sides are then worked out. To skip one, use a second IF.") if is_lazy else ""
+        repairs.note("SYNTAX", node.at, message, Edit(place, instead=sign), caveat=caveat)
+
+    def _operator(self, sign: str, operands: Sequence[Value], at: Position, wanted: DataType | None) -> Value:
         if sign == "!" or sign in _LOGICAL:
             truths = [self._truth(operand, sign) for operand in operands]
             return Operation(t.BOOL, at, _LOGICAL.get(sign, Op.NOT), truths)
         if sign == "**":
-            return self._standard(FUNCTIONS["EXPT"], operands, at)
+            return self._standard(FUNCTIONS["EXPT"], operands, at, wanted)
         if len(operands) == 2 and (function := time_arithmetic(sign, operands[0].type, operands[1].type)):
-            return self._standard(function, operands, at)
-        operands = self.convert.alike(operands)
-        if any(operand.type is t.BROKEN for operand in operands):
-            return broken(at)
+            return self._standard(function, operands, at, None)
         if sign in _COMPARISONS:
-            return Operation(t.BOOL, at, _COMPARISONS[sign], self.convert.closed(operands))
+            operands = self.convert.alike(operands)
+            is_broken = any(operand.type is t.BROKEN for operand in operands)
+            return (
+                broken(at)
+                if is_broken
+                else Operation(t.BOOL, at, _COMPARISONS[sign], self.convert.closed(operands))
+            )
         op, families = (_ARITHMETIC if len(operands) == 2 else _UNARY)[sign]
-        kind = operands[0].type
-        return (
-            Operation(kind, at, op, operands, families)
-            if self.convert.allows(families, kind, sign, at)
-            else broken(at)
-        )
+        if not self._suits(sign, families, operands, at):
+            return broken(at)
+        operands = self.convert.alike(operands, wanted, computes=Family.BIT not in families)
+        if sign in "+-" and [operand.type for operand in operands] == [t.TIME, t.TIME]:  # after a repair
+            return self._operator(sign, operands, at, wanted)
+        kind = t.BROKEN if any(operand.type is t.BROKEN for operand in operands) else operands[0].type
+        if not self.convert.allows(families, kind, sign, at):
+            return broken(at)
+        return self._operation(kind, at, op, operands, families)
+
+    def _suits(self, sign: str, families: Families, operands: Sequence[Value], at: Position) -> bool:
+        """Finds what no conversion would put right."""
+        first, last = operands[0].type, operands[-1].type
+        if sign == "*" and last is t.TIME and first.family in t.NUMBERS:
+            self._findings.error("TYPE_UNSUITED", at, tr("In a product the time comes first: T#1s * n."))
+            return False
+        barred = (Family.REAL,) if sign in "+-" else (Family.REAL, Family.DURATION)
+        kinds = (operand.type for operand in operands if operand.type.family in barred)
+        if not all(self.convert.allows(families, kind, sign, at) for kind in kinds):
+            return False
+        if sign in "/%" and exact(operands[-1]) == 0:
+            self._findings.warn("DIVISION_BY_ZERO", at, tr("This divides by zero."))
+        return True
+
+    def _operation(
+        self,
+        kind: DataType,
+        at: Position,
+        action: Op | Function,
+        operands: Sequence[Value],
+        families: Families,
+    ) -> Operation:
+        operation = Operation(kind, at, action, operands, families, folded(action, operands))
+        self.convert.warn_of_overflow(operation)
+        return operation
 
     def _truth(self, value: Value, sign: str) -> Value:
         value = self.convert.among(t.BITS, value, sign)
         return value if value.type is t.BOOL else Operation(t.BOOL, value.at, Op.CVT, [value])
 
-    def _function_call(self, node: s.Call) -> Recursive[Value]:
+    def _function_call(self, node: s.Call, wanted: DataType | None) -> Recursive[Value]:
         scope, key = self._scope, node.name.upper()
-        if function := FUNCTIONS.get(key):
-            values = []
-            for argument in self._in_order(function, node):
-                values.append((yield self._check(argument.value)))
-            return self._standard(function, values, node.at) if values else broken(node.at)
+        if (function := FUNCTIONS.get(key)) and not scope.units.has_own(node.name, Kind.FUNCTION, node.at):
+            values, passed_on = [], None if function.result or function.sign in _GIVE_TRUTHS else wanted
+            needs = itertools.chain(function.parameters.values(), itertools.repeat(None))
+            for argument, need in zip(
+                arguments.of_function(function, node, self._findings), needs, strict=False
+            ):
+                goal = passed_on if need is None else need if isinstance(need, DataType) else None
+                values.append((yield self._check(argument.value, goal)))
+            return self._standard(function, values, node.at, passed_on) if values else broken(node.at)
         if (symbol := scope.unit.symbols.get(key)) and symbol.at != scope.unit.at:
             message = tr(
                 "“{name}” is not a function. A block is called in a statement of its own.", name=node.name
             )
             self._findings.error("NOT_A_FUNCTION", node.at, message)
+        elif (way := lacking_functions.way_round(node.name)) and not scope.units.has_own(
+            node.name, Kind.FUNCTION
+        ):
+            if len(node.arguments) == 1:
+                value = yield self._check(node.arguments[0].value)
+                if found := lacking_functions.rewritten(node, value, self.convert):
+                    return found
+            self._findings.error("UNSUPPORTED", node.at, way)
         elif unit := scope.units.named(node.name, Kind.FUNCTION, scope.unit, node.at):
             return (yield from self._invocation(node, unit, Operand(Mode.DATA, unit.frame)))
         return broken(node.at)
 
-    def _in_order(self, function: Function, node: s.Call) -> list[s.Argument]:
-        """Empty if the arguments do not match the parameters."""
-        names, given = list(function.parameters), list(node.arguments)
-        if function.extensible:
-            last = int(names[-1].removeprefix("IN"))
-            names += [
-                f"IN{last + more}" for more in range(1, min(len(given), MOST_ARGUMENTS) - len(names) + 1)
-            ]
-        by_name = {item.name.upper() or name: item for item, name in zip(given, names, strict=False)}
-        if (
-            len(given) == len(names)
-            and set(by_name) == set(names)
-            and not any(item.is_output for item in given)
-        ):
-            return [by_name[name] for name in names]
-        self._findings.error(
-            "ARGUMENTS", node.at, tr("The call must look like {form}.", form=function.signature)
-        )
-        return []
-
-    def _standard(self, function: Function, values: Sequence[Value], at: Position) -> Value:
+    def _standard(
+        self, function: Function, values: Sequence[Value], at: Position, wanted: DataType | None
+    ) -> Value:
         if function.sign and len(values) == 1:
-            return self._operator(function.sign, values, at)
+            return self._operator(function.sign, values, at, wanted)
         if function.sign:
-            return reduce(lambda left, right: self._operator(function.sign, [left, right], at), values)
+            return reduce(
+                lambda left, right: self._operator(function.sign, [left, right], at, wanted), values
+            )
+        is_real_power = function.name == "EXPT" and values[1].type.family is Family.REAL
+        if function.families == t.REALS or is_real_power:
+            values = [self.convert.real(values[0], wanted, function.name), *values[1:]]
         needs = list(function.parameters.values())
         needs += needs[-1:] * (len(values) - len(needs))
         shared: Sequence[Value] = [value for value, need in zip(values, needs, strict=True) if need is None]
         kind = function.result
         if shared:
-            shared = self.convert.alike(shared)
+            shared = self.convert.alike(shared, wanted)
             shared = self.convert.closed(shared) if kind else shared
             fits = self.convert.allows(function.families, shared[0].type, function.name, at)
             kind = (kind or shared[0].type) if fits else t.BROKEN
@@ -158,12 +222,8 @@ class Expressions:
         ]
         if kind is None or t.BROKEN in (kind, *(operand.type for operand in operands)):
             return broken(at)
-        if function.name == "EXPT" and kind.family is not Family.REAL:
-            self.convert.allows(
-                t.INTEGERS, operands[1].type, f"{function.name}({kind.name}, …)", operands[1].at
-            )
         is_conversion = "_TO_" in function.name and kind in t.NUMERIC_TYPES
-        return Operation(kind, at, Op.CVT if is_conversion else function, operands, function.families)
+        return self._operation(kind, at, Op.CVT if is_conversion else function, operands, function.families)
 
     def _argument(self, function: Function, need: DataType | Families, value: Value) -> Value:
         if isinstance(need, DataType):
@@ -177,13 +237,15 @@ class Expressions:
             name, operand = f"{node.name}.{symbol.name}", within(instance, symbol.operand)
             return Access(kind, node.at, name, operand, symbol.is_clocked)
 
-        bound = self._bind(node, unit)
+        bound = arguments.of_unit(unit, node, self._findings)
         inputs: list[tuple[Access, Value]] = []
         outputs: list[tuple[Access, Value]] = []
         for symbol, argument in bound.items():
             slot = member(symbol)
             if symbol.section is Section.INPUT:
-                inputs.append((slot, self.convert.to(slot.type, (yield self._check(argument.value)))))
+                inputs.append(
+                    (slot, self.convert.to(slot.type, (yield self._check(argument.value, slot.type))))
+                )
             elif symbol.section is Section.IN_OUT:
                 inputs.append((slot, self._reference(symbol, argument)))
             else:
@@ -199,27 +261,6 @@ class Expressions:
         return Invocation(
             result.type if result else t.BOOL, node.at, unit, place, inputs, outputs, result, has_call=True
         )
-
-    def _bind(self, node: s.Call, unit: Unit) -> dict[Symbol, s.Argument]:
-        """Arguments without names go to the inputs in their order, and then every input needs one."""
-        takers, bound = unit.section(Section.INPUT, Section.IN_OUT), dict[Symbol, s.Argument]()
-        is_positional = any(not argument.name for argument in node.arguments)
-        is_sound = not is_positional or sum(not item.is_output for item in node.arguments) == len(takers)
-        for index, argument in enumerate(node.arguments):
-            symbol = (
-                unit.symbols.get(argument.name.upper()) if argument.name else next(iter(takers[index:]), None)
-            )
-            sections = (Section.OUTPUT,) if argument.is_output else (Section.INPUT, Section.IN_OUT)
-            if symbol and symbol.section in sections and symbol not in bound:
-                bound[symbol] = argument
-            else:
-                is_sound = False
-        if not is_sound or not set(unit.section(Section.IN_OUT)) <= set(bound):
-            names = [f"{symbol.name} := …" for symbol in takers]
-            names += [f"{symbol.name} => …" for symbol in unit.section(Section.OUTPUT)]
-            message = tr("The call must look like {form}.", form=f"{node.name}({', '.join(names)})")
-            self._findings.error("ARGUMENTS", node.at, message)
-        return bound
 
     def _reference(self, symbol: Symbol, argument: s.Argument) -> Value:
         target = self._scope.written(argument.value)

@@ -1,12 +1,14 @@
 """The `.h` file: what a unit is, and its variables."""
 
+from app.core.files.diagnostics import printable
 from app.core.files.source import Source
 from app.core.language.findings import Findings
-from app.drivers.mlk.language.lexer import ADDRESS, END, NAME, QUALIFIERS, UNIT_ENDS
+from app.drivers.mlk.language import lacking
+from app.drivers.mlk.language.lexer import ADDRESS, END, INDEX, NAME, QUALIFIERS, UNIT_ENDS
 from app.drivers.mlk.language.mistakes import GivenUp
 from app.drivers.mlk.language.parser import Lost, Parser
-from app.drivers.mlk.language.syntax import Declaration, Header, Kind, Section, Written
-from app.i18n import N_
+from app.drivers.mlk.language.syntax import Declaration, Header, Kind, Name, Section, Written
+from app.i18n import N_, tr
 
 _SECTIONS = frozenset(Section)
 _SECTION_ENDS = _SECTIONS | {"END_VAR", END, *UNIT_ENDS}
@@ -21,55 +23,95 @@ def parse_header(source: Source, findings: Findings) -> Header | None:
 
 class _HeaderParser(Parser):
     def header(self) -> Header:
+        while self.word == "TYPE":
+            self.skip_own_type()
+            if self.token.kind == END:
+                raise Lost
         if self.token.kind not in list(Kind):
             raise self.lost(", ".join(Kind))
         kind, name, result = Kind(self.take().kind), self.expect(NAME, N_("a name")), None
         if kind is Kind.FUNCTION:
             self.expect(":", N_("“:” and the type of the result"))
-            result = self.name()
+            result = self._type()
         declarations: list[Declaration] = []
         while self.token.kind != END:
-            if self.token.kind in _SECTIONS:
+            if self._at_section():
                 self._section(declarations)
+            elif self.word == "TYPE":
+                self.skip_own_type()
             elif not (self.accept(";") or self.accept(f"END_{kind}")):
-                self.lost("“VAR”")
-                self.skip_to(_SECTIONS)
-        return Header(name.at, kind, name.text, result, declarations)
+                self._skip_stray()
+        return Header(name.at, kind, name.text, result, declarations, self.excused)
+
+    def _at_section(self) -> bool:
+        return self.token.kind in _SECTIONS or (self.word in lacking.SECTIONS and self.ahead() != ":")
+
+    def _skip_stray(self) -> None:
+        if self.token.kind in ("IF", "CASE", "FOR", "WHILE", "REPEAT") or self.ahead() in (":=", "("):
+            self.findings.error("SYNTAX", self.token.at, tr("Statements belong in the unit's .cst file."))
+        else:
+            self.lost("“VAR”")
+        closer = (
+            f"END_{self.word}" if lacking.way_round(self.word) and self.has_ahead(f"END_{self.word}") else ""
+        )
+        while self.token.kind != END and (closer or not self._at_section()):
+            self.excused.add(word := self.take().text.upper())
+            closer = "" if word == closer else closer
 
     def _section(self, declarations: list[Declaration]) -> None:
-        section, qualifiers = Section(self.take().kind), set[str]()
-        while self.token.kind in QUALIFIERS:
+        if self.token.kind == NAME:
+            self.lacks(lacking.way_round(self.word))
+        opener, qualifiers = self.take().kind, set[str]()
+        section = Section.LOCAL if opener == NAME else Section(opener)
+        while self.token.kind in QUALIFIERS or (self.word == "PERSISTENT" and not self._at_declaration()):
+            if self.token.kind == NAME:
+                self.lacks(lacking.way_round(self.word))
             qualifiers.add(self.take().kind)
-        while self.token.kind not in _SECTION_ENDS:
+        while self.token.kind not in _SECTION_ENDS and not self._at_section():
             line: list[Declaration] = []
             try:
                 if not self.accept(";"):
                     self._line(line, section, frozenset(qualifiers))
             except Lost:
-                self.skip_to(_SECTION_ENDS | {";"})
+                while self.token.kind not in (*_SECTION_ENDS, ";") and not self._at_declaration():
+                    self.excused.add(self.take().text.upper())
             declarations += line
         if not self.accept("END_VAR"):
             self.lost("“END_VAR”")
+
+    def _at_declaration(self) -> bool:
+        begins_line = self.token.at.line > self.previous.at.line
+        return self.token.kind == NAME and (
+            self.ahead() in (":", "AT") or (self.ahead() == "," and begins_line)
+        )
 
     def _line(self, line: list[Declaration], section: Section, qualifiers: frozenset[str]) -> None:
         """The names go into `line` first, so that they are known even if the rest is wrong."""
         while not line or self.accept(","):
             name = self.expect(NAME, N_("a name"))
             line.append(Declaration(name.at, name.text, section, qualifiers, None))
+        is_alone = self.token.at.line > name.at.line and self.token.kind not in (":", "AT")
+        if is_alone and name.text.isascii():
+            message = tr("“{text}” stands alone. A declaration is: Name : TYPE;", text=printable(name.text))
+            self.findings.error("SYNTAX", name.at, message)
+            raise Lost
         if len(line) == 1 and self.accept("AT"):
             address = self.expect(ADDRESS, N_("an address"))
             line[0].address = Written(address.at, address.value)
         self.expect(":")
-        kind, alias_of = self.name(), None
+        kind, alias_of = self._type(), None
         if section is Section.ACCESS and self.accept(":"):
-            kind, alias_of = self.name(), kind
-            if self.token.text.upper() != "READ_WRITE":
+            kind, alias_of = self._type(), kind
+            if self.word != "READ_WRITE":
                 qualifiers |= {"CONSTANT"}
-            if self.token.text.upper() in ("READ_ONLY", "READ_WRITE"):
+            if self.word in ("READ_ONLY", "READ_WRITE"):
                 self.take()
-        if self.token.text.startswith("["):  # the lexer has reported it, and this is no type to look for
-            raise Lost
-        initial = self.expression() if self.accept(":=") else None
+        initial = None
+        if self.accept(":="):
+            if (self.token.kind, self.ahead(2)) == ("(", ":="):
+                self.lacks(tr(lacking.BLOCK_PRESETS))
+                raise Lost
+            initial = self.expression()
         for declaration in line:
             declaration.type, declaration.alias_of, declaration.initial = kind, alias_of, initial
             declaration.qualifiers, declaration.comment = (
@@ -77,3 +119,20 @@ class _HeaderParser(Parser):
                 self.comments.get(self.token.at.line, ""),
             )
         self.end_line()
+
+    def _type(self) -> Name:
+        word = self.word
+        if self.token.kind == "(":
+            self.lacks(tr(lacking.ENUMERATIONS))
+        elif word in ("STRUCT", "UNION") and self.has_ahead(f"END_{word}"):
+            self.lacks(tr(lacking.STRUCTURES))
+            self.skip_past(f"END_{word}")
+        elif self.ahead() in (INDEX, "(") and word != "ARRAY":
+            self.lacks(tr(lacking.LENGTHS if word.endswith("STRING") else lacking.SUBRANGES))
+        elif word in ("ARRAY", "POINTER", "REFERENCE", "REF_TO") and self.ahead() != ";":
+            self.lacks(lacking.way_round(word))
+        elif (name := self.name()).bit is None and not name.has_index:
+            return name
+        else:
+            self.findings.error("SYNTAX", name.at, tr("A type is named by one word."))
+        raise Lost

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from app.core.files.diagnostics import find_lookalike, latinised, printable
-from app.core.language.findings import Findings, Position
-from app.drivers.mlk.language import addresses, numerals, times
+from app.core.language.findings import Advice, Findings, Position
+from app.drivers.mlk.language import addresses, lacking, numerals, times
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.mistakes import GivenUp, Malformed
 from app.drivers.mlk.language.numerals import Literal
@@ -14,7 +14,7 @@ from app.drivers.mlk.language.syntax import Kind, Section
 from app.i18n import N_, tr
 
 # The kinds of token. A keyword's or a sign's kind is its own text.
-NAME, LITERAL, RANGE, ADDRESS, END = "name", "literal", "range", "address", "end"
+NAME, LITERAL, RANGE, ADDRESS, INDEX, END = "name", "literal", "range", "address", "index", "end"
 
 STATEMENT_WORDS = (
     *("IF", "THEN", "ELSIF", "ELIF", "ELSE", "END_IF", "CASE", "OF", "END_CASE", "FOR", "TO", "BY", "DO"),
@@ -35,18 +35,29 @@ _TOKEN = re.compile(
       (?P<name>[^\W0-9]\w*+(?!\#))
     | (?P<newline>\n)
     | (?P<comment>//[^\n]*|\(\*(?s:.*?)(?:\*\)|\Z))
-    | (?P<sign>:=|=>|<=|>=|<>|\*\*|\|\||&&|\^\^|(?:\+\+|--)(?![ \t]*(?:\w|\((?!\*)))|[-+*/%&|^~!=<>(),;:.])
+    | (?P<foreign_comment>/\*(?s:.*?)\*/|\{{[^{{}}\n]*\}})
+    | (?P<index>\[[^\]\[\n;]*+\])
+    | (?P<sign>:=|==|!=|=>|<=|>=|<>|\*\*|\|\||&&|\^\^
+        |(?:\+\+|--)(?![ \t]*(?:\w|\((?!\*)))|[-+*/%&|^~!=<>(),;:.])
     | (?P<string>(?:W?STRING\#)?(?:'(?:\$.|[^'\n])*+'?|"(?:\$.|[^"\n])*+"?))
     | (?P<moment>(?:{"|".join(times.MOMENT_PREFIXES)})\#[\w.:—]*+(?:-(?![A-Z(\s])[\w.:—]*+)*+)
     | (?P<duration>T(?:IME)?\#[+-]?[\w.]*)
     | (?P<range>{_NUMBER}[ \t]*\.\.[ \t]*[+-]?[\w\#]*)
     | (?P<number>{_NUMBER})
     | (?P<end>\Z)
-    | (?P<stray>\[[^\]\[\n;]*+\]|[^\w\s;()]+|.)
+    | (?P<stray>[^\w\s;()]+|.)
     )""",
     re.VERBOSE | re.IGNORECASE,
 )
-_ADDRESS = re.compile(r"%[\w.]*")
+_ADDRESS = re.compile(r"%(?:[IQM]\w?\*|[\w.]*)", re.IGNORECASE)
+_OPERATOR_WORDS = {"NOT", *lacking.OPERATORS, *lacking.LAZY_OPERATORS}
+_SIZED_ADDRESS = re.compile(r"%[IQM][XBWDL][0-9]", re.IGNORECASE)
+# Hexadecimal as in C, a real with no point or nothing after it, and a bit's address with no size.
+_OTHER_SPELLINGS = (
+    (r"0[xX](\w+)$", r"16#\1"),
+    (r"([0-9]+)\.?(?=[eE][+-]?[0-9]+$)|([0-9]+)\.$", r"\1\2.0"),
+    (r"(%[IQMiqm])(?=[0-9]+\.[0-7]$)", r"\1X"),
+)
 _READERS: dict[str, tuple[str, Callable[[str], Any]]] = {
     "number": (LITERAL, numerals.number),
     "string": (LITERAL, numerals.string),
@@ -64,6 +75,11 @@ class Token(NamedTuple):
     text: str
     at: Position
     value: Any = None
+    offset: int = 0
+
+    @property
+    def end(self) -> int:
+        return self.offset + len(self.text)
 
 
 class Lexer:
@@ -72,6 +88,7 @@ class Lexer:
         # By line. The one after a declaration describes it.
         self.comments: dict[int, str] = {}
         self._findings, self._operands = findings, 0
+        self._offset = 0
         self._scan(text, file)
 
     def _scan(self, text: str, file: str) -> None:
@@ -84,20 +101,33 @@ class Lexer:
                 line, line_start = line + 1, offset
                 continue
             word, at = found[group], Position(file, line, start - line_start + 1)
-            if word == "%" and not (tokens and tokens[-1].kind in (NAME, LITERAL, ADDRESS, ")")):
+            self._offset = start
+            if word == "%" and self._begins_address(text, start):
                 found = _ADDRESS.match(text, start)
                 assert found
                 group, word, offset = "address", found[0], found.end()
-            if group == "sign":
-                tokens.append(Token(word, word, at))
+            if group in ("sign", INDEX):
+                tokens.append(Token(INDEX if group == INDEX else word, word, at, None, start))
             elif group == "name":
                 tokens.append(self._word(word, at))
-            elif group == "comment":
+            elif group in ("comment", "foreign_comment"):
                 self._comment(word, at)
                 if "\n" in word:
                     line, line_start = line + word.count("\n"), start + word.rindex("\n") + 1
             else:
-                tokens.append(Token(END, "", at) if group == END else self._value(group, word, at))
+                tokens.append(
+                    Token(END, "", at, None, start) if group == END else self._value(group, word, at)
+                )
+
+    def _begins_address(self, text: str, start: int) -> bool:
+        """After a value, % is the remainder."""
+        last = self.tokens[-1] if self.tokens else None
+        if last is None or last.kind not in (NAME, LITERAL, ADDRESS, ")"):
+            return True
+        return last.text.upper() in _OPERATOR_WORDS and bool(_SIZED_ADDRESS.match(text, start))
+
+    def _token(self, kind: str, word: str, at: Position, value: Any = None) -> Token:
+        return Token(kind, word, at, value, self._offset)
 
     def _count_operand(self, at: Position) -> None:
         self._operands += 1
@@ -109,18 +139,18 @@ class Lexer:
     def _word(self, word: str, at: Position) -> Token:
         upper = word.upper()
         if upper in _KEYWORD_KINDS:
-            return Token(_KEYWORD_KINDS[upper], word, at)
+            return self._token(_KEYWORD_KINDS[upper], word, at)
         self._count_operand(at)
         if upper in _TRUTHS:
-            return Token(LITERAL, word, at, _TRUTHS[upper])
+            return self._token(LITERAL, word, at, _TRUTHS[upper])
         if not word.isascii():
             meant = self._foreign(word, at)
-            return self._word(meant, at) if meant.isascii() else Token(NAME, word, at)
+            return self._word(meant, at) if meant.isascii() else self._token(NAME, word, at)
         try:
             _check_name(word)
         except Malformed as error:
             self._findings.error(error.code, at, str(error))
-        return Token(NAME, word, at)
+        return self._token(NAME, word, at)
 
     def _foreign(self, word: str, at: Position) -> str:
         """Reports a letter that is not Latin. Returns the word as it was probably meant."""
@@ -135,7 +165,13 @@ class Lexer:
         return meant
 
     def _comment(self, text: str, at: Position) -> None:
-        if text.startswith("(*") and not text[2:].endswith("*)"):
+        if text.startswith(("/*", "{")):
+            inner = text[2:-2] if text.startswith("/*") else f" {text} "
+            message = tr("This language has no pragmas, and its comments are (* … *) and //.")
+            self._findings.error(
+                "SYNTAX", at, message, fix=None if "*)" in inner else at.fix(text, f"(*{inner}*)")
+            )
+        elif text.startswith("(*") and not text[2:].endswith("*)"):
             self._findings.error("COMMENT_NOT_CLOSED", at, tr("This comment has no closing *)."))
         self.comments[at.line] = " ".join(text[2:].removesuffix("*)").split())
 
@@ -143,19 +179,38 @@ class Lexer:
         self._count_operand(at)
         if group == "stray":
             message = tr("“{text}” has no meaning in this language.", text=printable(word))
-            hint = tr("It has no arrays and no string lengths.") if word.startswith("[") else ""
-            self._findings.error("SYNTAX", at, f"{message} {hint}".strip())
-            return Token(LITERAL, word, at)
+            self._findings.error("SYNTAX", at, message)
+            return self._token(LITERAL, word, at)
         kind, read = _READERS[group]
         try:
             value = read(word)
         except Malformed as error:
-            lookalike = None if group == "string" else find_lookalike(word)
-            self._findings.error(error.code, at, f"{error} {lookalike[1]}" if lookalike else str(error))
-            return Token(kind, word, at)
+            message, fix = Advice(str(error)) if group == "string" else _advice(str(error), word, at, read)
+            self._findings.error(error.code, at, message, fix=fix)
+            return self._token(kind, word, at)
         if group == "moment" and value.type is not t.TOD and not re.search("#20[0-9][0-9]-", word):
             self._findings.warn("CENTURY_LOST", at, tr("The controller keeps a date without its century."))
-        return Token(kind, word, at, value)
+        return self._token(kind, word, at, value)
+
+
+def _advice(message: str, word: str, at: Position, read: Callable[[str], Any]) -> Advice:
+    """For a literal or an address that cannot be read. Another spelling is offered only if that can be."""
+    prefix, mark, rest = word.upper().partition("#")
+    if word.endswith("*"):
+        return Advice(tr(lacking.FREE_ADDRESSES))
+    if lookalike := find_lookalike(word):
+        message, meant = f"{message} {lookalike[1]}", latinised(word)
+    elif mark and prefix not in lacking.STAND_INS and (way := lacking.way_round(prefix)) and prefix != "TIME":
+        return Advice(way)
+    elif mark and prefix in lacking.STAND_INS:
+        message, meant = lacking.way_round(prefix), f"{lacking.STAND_INS[prefix]}#{rest}"
+    else:
+        meant = next((re.sub(old, new, word) for old, new in _OTHER_SPELLINGS if re.match(old, word)), word)
+    try:
+        read(meant)
+    except Malformed:
+        return Advice(message)
+    return Advice(f"{message} {tr('Write it as {text}.', text=meant)}", at.fix(word, meant))
 
 
 def _check_name(word: str) -> None:

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language.blocks import NEVER, Clock
+from app.drivers.mlk.language.functions import NUMBERED
 from app.drivers.mlk.language.translator import STEP, Run, Translator
-from app.drivers.mlk.provisional import ENTRY, VARIABLES_AT, Cell, Image
+from app.drivers.mlk.provisional import ENTRY, VARIABLES_AT, Cell, Image, Instruction, Op
 from app.i18n import N_
 
 # How many instructions to watch for a repeat, at first and at most.
@@ -20,6 +21,8 @@ class Fault(NamedTuple):
     code: str
     message: str
     address: int
+    # The standard function or the conversion that failed.
+    function: str = ""
 
 
 class Memory:
@@ -153,7 +156,7 @@ class Machine:
                     break
         except (ArithmeticError, ValueError, LookupError, TypeError, AttributeError, struct.error) as error:
             pc, steps = last, steps + sum(pc <= address < last for address in self.image.code)
-            self.fault = Fault(*_cause_of(error), last)
+            self.fault = Fault(*_cause_of(error), last, _function_of(self.image.code.get(last)))
             return False
         finally:
             self.pc, self.frame, self.steps, self._accumulators = pc, frame, steps, (a, b)
@@ -167,9 +170,19 @@ class Machine:
         return cache[address]
 
 
+def _function_of(instruction: Instruction | None) -> str:
+    if (
+        instruction
+        and instruction.op is Op.FUN
+        and (number := instruction.operand.value >> 8) < len(NUMBERED)
+    ):
+        return NUMBERED[int(number)].name
+    return f"…_TO_{instruction.type.name}" if instruction and instruction.op is Op.CVT else ""
+
+
 def _cause_of(error: Exception) -> tuple[str, str]:
     if isinstance(error, ZeroDivisionError):
         return "DIVISION_BY_ZERO", N_("The program divided by zero.")
     if isinstance(error, ValueError | OverflowError):
-        return "BAD_ARGUMENT", N_("A function got an argument for which it has no result.")
+        return "BAD_ARGUMENT", N_("{function} got an argument for which it has no result.")
     return "BAD_INSTRUCTION", N_("The program came to an instruction that makes no sense.")

@@ -6,10 +6,11 @@ from app.core.files.diagnostics import printable
 from app.core.files.source import Source
 from app.core.language.findings import Findings
 from app.drivers.mlk.language import datatypes as t
-from app.drivers.mlk.language.lexer import ADDRESS, END, LITERAL, NAME, RANGE, Lexer, Token
+from app.drivers.mlk.language import lacking
+from app.drivers.mlk.language.lexer import ADDRESS, END, INDEX, LITERAL, NAME, RANGE, Lexer, Token
 from app.drivers.mlk.language.mistakes import GivenUp
 from app.drivers.mlk.language.numerals import Literal
-from app.drivers.mlk.language.syntax import Argument, Call, Expression, Name, Operator, Written
+from app.drivers.mlk.language.syntax import Argument, Call, Expression, Name, Operator, Span, Written
 from app.i18n import N_, tr
 
 DEEPEST_NESTING = 200
@@ -19,7 +20,8 @@ PRECEDENCE = ("||", "^^", "&&", "|", "^", "&", "= <>", "< > <= >=", "+ -", "* / 
 UNARY = ("-", "+", "!", "~")
 
 _LEVELS = {sign: level for level, signs in enumerate(PRECEDENCE) for sign in signs.split()}
-_WORDS_OF_THE_STANDARD = {"AND": "&", "OR": "|", "XOR": "^", "MOD": "%", "NOT": "!"}
+# The standard's operators bind as their signs here do, so they are read as those, and reported later.
+_FOREIGN = lacking.OPERATORS | lacking.LAZY_OPERATORS
 
 
 class Lost(Exception):
@@ -29,10 +31,17 @@ class Lost(Exception):
 class Parser:
     def __init__(self, source: Source, findings: Findings) -> None:
         lexer = Lexer(source.text, source.name, findings)
-        self.findings, self.comments = findings, lexer.comments
+        self.findings, self.comments, self._text = findings, lexer.comments, source.text
         self._tokens, self._index, self._depth = lexer.tokens, 0, 0
+        self._respell_keywords()
+        # As in `Header`.
+        self.excused: set[str] = set()
         self.token = self.previous = lexer.tokens[0]
         self._complained_at: Token | None = None
+
+    @property
+    def word(self) -> str:
+        return self.token.text.upper()
 
     def take(self) -> Token:
         self.previous = self.token
@@ -43,6 +52,9 @@ class Parser:
 
     def ahead(self, count: int = 1) -> str:
         return self._tokens[min(self._index + count, len(self._tokens) - 1)].kind
+
+    def has_ahead(self, word: str) -> bool:
+        return any(token.text.upper() == word for token in self._tokens[self._index :])
 
     def accept(self, kind: str) -> bool:
         return self.token.kind == kind and bool(self.take())
@@ -61,7 +73,7 @@ class Parser:
             raise self.lost("“;”")
         at = last.at._replace(column=last.at.column + len(last.text))
         if not _is_malformed(last):
-            self.findings.error("SYNTAX", at, tr("A semicolon is missing here."))
+            self.findings.error("SYNTAX", at, tr("A semicolon is missing here."), fix=at.fix("", ";"))
 
     def lost(self, expected: str) -> Lost:
         token, last = self.token, self.previous
@@ -71,6 +83,23 @@ class Parser:
             self.findings.error("SYNTAX", token.at, f"{message} {self._hint()}".strip())
         self._complained_at = token
         return Lost()
+
+    def lacks(self, way_round: str) -> None:
+        self.findings.error("UNSUPPORTED", self.token.at, way_round)
+        self._complained_at = self.token
+
+    def skip_past(self, word: str) -> None:
+        while self.token.kind != END:
+            self.excused.add(taken := self.take().text.upper())
+            if taken == word:
+                return
+
+    def skip_own_type(self) -> None:
+        """TYPE Name : … END_TYPE"""
+        definition = self._tokens[min(self._index + 3, len(self._tokens) - 1)].text.upper()
+        known = lacking.way_round(definition) if definition in ("STRUCT", "UNION", "ARRAY") else ""
+        self.lacks(known or tr(lacking.ENUMERATIONS if definition == "(" else lacking.OWN_TYPES))
+        self.skip_past("END_TYPE")
 
     def skip_to(self, kinds: Container[str]) -> None:
         while self.token.kind != END and self.token.kind not in kinds:
@@ -88,39 +117,55 @@ class Parser:
         self._depth -= 1
 
     def expression(self) -> Expression:
-        operands, signs = [self.operand()], list[Token]()
+        operands, signs = [self.operand()], list[tuple[str, Token]]()
         while True:
-            level = _LEVELS.get(self.token.kind, -1)
-            while signs and _LEVELS[signs[-1].kind] >= level:
-                sign = signs.pop()
-                operands[-2:] = [Operator(sign.at, sign.kind, operands[-2:])]
+            sign = _FOREIGN.get(self.word, self.token.kind)
+            level = _LEVELS.get(sign, -1)
+            while signs and _LEVELS[signs[-1][0]] >= level:
+                operands[-2:] = [_binary(*signs.pop(), operands[-2:])]
             if level < 0:
                 return operands[0]
-            signs.append(self.take())
+            signs.append((sign, self.take()))
             operands.append(self.operand())
 
     def operand(self) -> Expression:
         token = self.token
-        if token.kind == NAME:
+        is_not = self.word == "NOT" and self.ahead() in (NAME, LITERAL, ADDRESS)
+        if token.kind == NAME and not is_not:
             return self._call() if self.ahead() == "(" else self.name()
         if token.kind in (LITERAL, ADDRESS) or (token.kind == RANGE and token.value is None):
-            return Written(token.at, self.take().value)
-        if token.kind not in ("(", *UNARY):
+            return Written(token.at, self.take().value, span=self._since(token))
+        if token.kind not in ("(", *UNARY) and not is_not:
             raise self.lost(tr("a value"))
         with self:
             self.take()
-            if token.kind != "(":
-                return self._unary(token, self.operand())
-            inner = self.expression()
-        self.expect(")")
+            if is_not:
+                word = Span(token.offset, self.token.offset)
+                return Operator(token.at, "~", [self.operand()], word, span=self._since(token))
+            inner = self.expression() if token.kind == "(" else self._unary(token, self.operand())
+        if token.kind == "(":
+            self.expect(")")
+        inner.span = Span(token.offset, self.previous.end, is_bracketed=token.kind == "(")
         return inner
 
     def name(self) -> Name:
         first = self.expect(NAME, N_("a name"))
-        path = [first.text]
-        while self.accept("."):
-            path.append(self.expect(NAME, N_("a name")).text)
-        return Name(first.at, path)
+        name = Name(first.at, path := [first.text])
+        while name.bit is None and self.token.kind in (".", INDEX):
+            if self.take().kind == INDEX:
+                name.has_index = True
+            elif self.token.kind == LITERAL and self.token.value and self.token.text.isdigit():
+                name.bit = self.take().value.value
+            else:
+                path.append(self.expect(NAME, N_("a name")).text)
+        name.span = self._since(first)
+        return name
+
+    def text_since(self, first: Token) -> str:
+        return self._text[first.offset : self.previous.end]
+
+    def _since(self, first: Token) -> Span:
+        return Span(first.offset, self.previous.end)
 
     def _unary(self, sign: Token, operand: Expression) -> Expression:
         """The minus of a bare number is part of it, or -32768 would not fit an INT."""
@@ -141,18 +186,47 @@ class Parser:
                 at, formal, sign = self.token.at, "", ":="
                 if self.token.kind == NAME and self.ahead() in (":=", "=>"):
                     formal, sign = self.take().text, self.take().kind
+                    if self.token.kind in (",", ")"):  # CODESYS fills a call in so
+                        self.lacks(tr("“{name}” has no value. Leave it out of the call.", name=formal))
+                        raise Lost
                 arguments.append(Argument(at, formal, self.expression(), sign == "=>"))
         self.expect(")")
-        return Call(name.at, name.text, arguments)
+        return Call(name.at, name.text, arguments, span=self._since(name))
 
     def _hint(self) -> str:
-        for word in (self.token.text.upper(), self.previous.text.upper()):
-            if sign := _WORDS_OF_THE_STANDARD.get(word):
-                return tr("Here {word} is a function, and the operator is {sign}.", word=word, sign=sign)
+        if self.token.kind == INDEX:
+            return tr(lacking.ARRAYS)
         if (self.previous.kind, self.token.kind, self.ahead()) == (LITERAL, ",", LITERAL):
             return tr("A fraction is written with a point.")
-        return ""
+        if self.token.kind == ":=" and self.previous.kind == NAME:
+            return tr("An assignment is a statement of its own, and a comparison is written with =.")
+        return lacking.way_round(self.word) if self.token.kind == NAME and self.word != "TIME" else ""
+
+    def _respell_keywords(self) -> None:
+        """ENDIF and its like, where they cannot be a variable."""
+        tokens = self._tokens
+        for index, token in enumerate(tokens):
+            meant = lacking.KEYWORDS.get(token.text.upper()) if token.kind == NAME else None
+            if meant and index and tokens[index - 1].kind in (";", "THEN", "DO", "ELSE"):
+                following = tokens[index + 1].kind
+                if following in (":=", ".", "++", "--", ":", ",", "AT") or (
+                    following == "(" and meant != "ELSIF"
+                ):
+                    continue
+                message = lacking.instead(token.text, meant)
+                self.findings.error("SYNTAX", token.at, message, fix=token.at.fix(token.text, meant))
+                tokens[index] = token._replace(kind=meant)
+
+
+def _binary(sign: str, token: Token, operands: list[Expression]) -> Operator:
+    left, right = (operand.span for operand in operands)
+    span = Span(left.start, right.end, is_loose=True) if left and right else None
+    foreign = None if token.kind == sign else Span(token.offset, token.end)
+    return Operator(token.at, sign, operands, foreign, span=span)
 
 
 def _is_malformed(token: Token) -> bool:
+    """The lexer has reported it."""
+    if token.kind == NAME:
+        return not token.text.isascii()
     return token.value is None and token.kind in (LITERAL, RANGE, ADDRESS)

@@ -1,10 +1,9 @@
 """What the names in one unit's code stand for."""
 
-from collections.abc import Container
-
 from app.core.language.editing import Place
 from app.core.language.findings import Position
 from app.drivers.mlk.language import datatypes as t
+from app.drivers.mlk.language import lacking
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.addresses import Address
 from app.drivers.mlk.language.syntax import Section
@@ -23,16 +22,18 @@ class Usage:
 
 
 class Scope:
-    def __init__(self, unit: Unit, units: Units, usage: Usage, input_bytes: Container[int]) -> None:
+    def __init__(self, unit: Unit, units: Units, usage: Usage) -> None:
         self.unit, self.units, self.findings = unit, units, units.findings
         # The counters of the FOR loops around the statement that is being checked.
         self.counters: list[Operand] = []
-        self._usage, self._input_bytes = usage, input_bytes
+        self._usage, self._input_bytes = usage, units.wiring.setup.input_bytes
 
     def read(self, node: s.Name | s.Written) -> Value:
         if isinstance(node, s.Written) and not isinstance(node.value, Address):
             return Constant(node.value.type, node.at, node.value.value) if node.value else broken(node.at)
         symbol, access = self._variable(node)
+        if isinstance(node, s.Written) and isinstance(node.value, Address):
+            self.units.wiring.check(node.value, node.at, self.findings)
         if symbol and symbol.is_constant and symbol.initial is not None and not symbol.address:
             return Constant(access.type, node.at, symbol.initial, is_literal=False)
         return access
@@ -41,7 +42,8 @@ class Scope:
         if isinstance(node, s.Written) and node.value is None:
             return broken(node.at)
         if not (
-            isinstance(node, s.Name) or (isinstance(node, s.Written) and isinstance(node.value, Address))
+            (isinstance(node, s.Name) and node.bit is None)
+            or (isinstance(node, s.Written) and isinstance(node.value, Address))
         ):
             self.findings.error("NOT_A_VARIABLE", node.at, tr("A variable is needed here."))
             return broken(node.at)
@@ -61,6 +63,8 @@ class Scope:
         if isinstance(address, Address) and (address.area == "I" or address.byte in self._input_bytes):
             message = tr("“{name}” is an input, so the controller will overwrite it.", name=access.name)
             self.findings.warn("INPUT_WRITTEN", node.at, message)
+        elif isinstance(node, s.Written) and isinstance(address, Address):
+            self.units.wiring.check(address, node.at, self.findings)
         return access
 
     def use(self, symbol: Symbol) -> None:
@@ -78,6 +82,9 @@ class Scope:
             symbol, operand = self._look_up(node)
             if symbol is None or symbol.type is t.BROKEN:
                 return None, broken(node.at)
+            if node.has_index:
+                self.findings.error("UNSUPPORTED", node.at, tr(lacking.ARRAYS))
+                return None, broken(node.at)
             if isinstance(symbol.type, Unit):
                 message = tr("“{name}” is a block. Name one of its inputs or outputs.", name=symbol.name)
                 self.findings.error("NOT_A_VARIABLE", node.at, message)
@@ -93,19 +100,24 @@ class Scope:
             return None, Operand()
         self.use(symbol)
         operand = symbol.operand
-        for name in node.path[1:]:
+        for depth, name in enumerate(node.path[1:], 1):
             owner = symbol.type
             if owner is t.BROKEN:
                 break
             member = owner.symbols.get(name.upper()) if isinstance(owner, Unit) else None
             if member is None or member.section not in (Section.INPUT, Section.OUTPUT):
                 message = tr("{type} has no input or output “{name}”.", type=owner.name, name=name)
-                self.findings.error("MEMBER_UNKNOWN", node.at, message)
+                at = node.at.plus(len(".".join(node.path[:depth])) + 1)
+                members = owner.section(Section.INPUT, Section.OUTPUT) if isinstance(owner, Unit) else ()
+                message, fix = self.findings.with_suggestion(message, name, at, (one.name for one in members))
+                self.findings.error("MEMBER_UNKNOWN", node.at, message, fix=fix)
                 return None, operand
             symbol, operand = member, within(operand, member.operand)
         return symbol, operand
 
     def _report_unknown(self, name: str, at: Position) -> None:
+        if name.upper() in self.unit.excused or name.upper() in self.units.loaded[0].excused:
+            return
         message = tr("“{name}” is not declared.", name=name)
         shared, fix = self.units.loaded[0].symbols.get(name.upper()), None
         if shared and shared.section is Section.GLOBAL:

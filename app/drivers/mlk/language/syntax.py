@@ -1,9 +1,9 @@
 """The syntax tree. Statements are generic in their expressions, since the typed tree has the same ones."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence, Set
+from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from app.core.language.findings import Position
 from app.drivers.mlk.language.addresses import Address
@@ -28,9 +28,20 @@ class Section(StrEnum):
     ACCESS = "VAR_ACCESS"
 
 
+class Span(NamedTuple):
+    """An expression's piece of the text, by offsets. It takes in the brackets around the expression."""
+
+    start: int
+    end: int
+    is_bracketed: bool = False
+    # It has an operator outside any brackets.
+    is_loose: bool = False
+
+
 @dataclass(slots=True, eq=False)
 class Node:
     at: Position
+    span: Span | None = field(default=None, kw_only=True)
 
 
 @dataclass(slots=True, eq=False)
@@ -45,12 +56,17 @@ class Name(Node):
     """`variable`, or `instance.member`."""
 
     path: Sequence[str]
+    # These are only read in order to say that the dialect lacks them: `word.3` and `table[i]`.
+    bit: int | None = None
+    has_index: bool = False
 
 
 @dataclass(slots=True, eq=False)
 class Operator(Node):
     sign: str
     operands: Sequence["Expression"]
+    # Where the sign is spelt as in the standard, such as AND.
+    foreign: Span | None = None
 
 
 @dataclass(slots=True, eq=False)
@@ -172,3 +188,5 @@ class Header(Node):
     name: str
     result: Name | None
     declarations: Sequence[Declaration]
+    # In capitals: the names in what had to be skipped. That has been reported, so their uses are not.
+    excused: Set[str] = frozenset()

@@ -11,7 +11,7 @@ from app.drivers.mlk.language.addresses import Address
 from app.drivers.mlk.language.blocks import Block
 from app.drivers.mlk.language.datatypes import DataType, Families
 from app.drivers.mlk.language.functions import Function
-from app.drivers.mlk.language.syntax import Kind, Section, Statement
+from app.drivers.mlk.language.syntax import Kind, Section, Span, Statement
 from app.drivers.mlk.provisional import Mode, Op, Operand
 
 
@@ -51,6 +51,8 @@ class Unit:
     body: Sequence[Statement["Value"]] = ()
     # The units that it instantiates or calls, and where it first does.
     uses: dict["Unit", Position] = field(default_factory=dict)
+    # As in `Header`.
+    excused: set[str] = field(default_factory=set)
 
     def section(self, *sections: Section) -> list[Symbol]:
         return [symbol for symbol in self.symbols.values() if symbol.section in sections]
@@ -62,6 +64,7 @@ class Value:
     at: Position
     # Whether working it out calls a user's function, which may change variables.
     has_call: bool = field(default=False, kw_only=True)
+    span: Span | None = field(default=None, kw_only=True)
 
 
 @dataclass(slots=True, eq=False)
@@ -84,6 +87,8 @@ class Operation(Value):
     action: Op | Function
     operands: Sequence[Value]
     families: Families = t.ANYTHING
+    # What it comes to if its operands are constants, with nothing cut off.
+    exact: Any = None
 
     def __post_init__(self) -> None:
         self.has_call = any(operand.has_call for operand in self.operands)
@@ -102,6 +107,20 @@ class Invocation(Value):
 
 def broken(at: Position) -> Access:
     return Access(t.BROKEN, at, "", Operand())
+
+
+def repaired(kind: DataType, at: Position, span: Span, *, is_loose: bool = False) -> Value:
+    """Stands for a wrong piece of text as it would be once repaired. No code is ever made of it."""
+    return Operation(kind, at, Op.CVT, [], span=Span(span.start, span.end, is_loose=is_loose))
+
+
+def open_parts(value: Value) -> list[Value]:
+    """The value and all within it that will take one type together, outermost first."""
+    parts = [value] if value.type.is_open else []
+    for part in parts:
+        if isinstance(part, Operation):
+            parts += [operand for operand in part.operands if operand.type.is_open]
+    return parts
 
 
 def within(instance: Operand, member: Operand) -> Operand:

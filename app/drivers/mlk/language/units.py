@@ -1,5 +1,6 @@
 """Finding a project's units, declaring their variables, and giving each its place in memory."""
 
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -7,16 +8,18 @@ from app.core.files.diagnostics import BrokenFile
 from app.core.files.source import Source
 from app.core.language.findings import Findings, Position
 from app.core.plugins.part import Context
-from app.drivers.mlk.language import addresses
+from app.drivers.mlk.language import addresses, lacking
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.addresses import Address
 from app.drivers.mlk.language.blocks import BLOCKS, Block
 from app.drivers.mlk.language.conversions import Converter
 from app.drivers.mlk.language.datatypes import DataType
+from app.drivers.mlk.language.functions import FUNCTIONS
 from app.drivers.mlk.language.header_parser import parse_header
 from app.drivers.mlk.language.numerals import Literal
 from app.drivers.mlk.language.syntax import Kind, Section
+from app.drivers.mlk.language.terminals import Wiring
 from app.drivers.mlk.language.typed import Constant, Symbol, Unit, within
 from app.drivers.mlk.provisional import VARIABLES_SIZE, Mode, Operand
 from app.errors import InputError
@@ -26,8 +29,7 @@ DEEPEST_UNITS = 32
 HEADER_SUFFIX, BODY_SUFFIXES = ".h", (".cst", ".c")
 REFERENCE = t.DWORD
 
-# Types of the standard that the controller lacks.
-_STAND_INS = {"USINT": "BYTE", "UINT": "WORD", "UDINT": "DWORD", "ULINT": "LWORD"}
+_DEFINES_A_TYPE = re.compile(r"\bEND_TYPE\b", re.IGNORECASE)
 _HOLDS_INSTANCES = (Section.LOCAL, Section.GLOBAL, Section.EXTERNAL, Section.ACCESS)
 _SECTIONS_BARRED = {
     Kind.PROGRAM: (Section.EXTERNAL,),
@@ -39,13 +41,14 @@ _SECTIONS_BARRED = {
 class Units:
     """Each unit is loaded when it is first named, from the files of that name in the program's folder."""
 
-    def __init__(self, folder: Path, context: Context, findings: Findings) -> None:
-        self.findings = findings
+    def __init__(self, folder: Path, context: Context, findings: Findings, wiring: Wiring) -> None:
+        self.findings, self.wiring = findings, wiring
         self.loaded: list[Unit] = []
         self.variables_size = 0
         self._folder, self._context = folder, context
         self._by_name: dict[str, Unit | None] = {}
         self._declaring: list[str] = []
+        self._is_own: dict[tuple[str, Kind], bool] = {}
 
     def program(self, source: Source) -> Unit | None:
         unit = self._load(source.path.stem, Position(source.name), source)
@@ -59,6 +62,28 @@ class Units:
             self.reserve(unit.size, unit.at)
         return unit
 
+    def has_own(self, name: str, kind: Kind, standard_at: Position | None = None) -> bool:
+        """Whether the folder has such a unit. `standard_at` is where its name is used as a standard one."""
+        if (key := (name.upper(), kind)) not in self._is_own:
+            self._is_own[key] = self._has_files_of(name, kind)
+            if self._is_own[key] and standard_at:
+                message = tr(
+                    "{name}.h is used in place of the standard {name}. The vendor's compiler may take "
+                    "its own, so give yours another name.",
+                    name=name,
+                )
+                self.findings.warn("STANDARD_NAME", standard_at, message)
+        return self._is_own[key]
+
+    def _has_files_of(self, name: str, kind: Kind) -> bool:
+        """Files that cannot be read count, so that loading them says why."""
+        try:
+            header = self._file(name, (HEADER_SUFFIX,), None)
+        except InputError:
+            return True
+        parsed = parse_header(header, Findings()) if header else None
+        return header is not None and (parsed is None or parsed.kind is kind)
+
     def named(self, name: str, kind: Kind, user: Unit, at: Position) -> Unit | None:
         key = name.upper()
         if key in self._declaring:
@@ -68,8 +93,9 @@ class Units:
             self.report_depth(at)
             return None
         if key not in self._by_name:
+            is_standard = key in BLOCKS and not self.has_own(name, kind, at)
             self._by_name[key] = (
-                _standard(BLOCKS[key]) if key in BLOCKS else self._load(name, at, wanted=kind)
+                _standard(BLOCKS[key]) if is_standard else self._load(name, at, wanted=kind, user=user)
             )
         unit = self._by_name[key]
         if unit and unit.kind is not kind:
@@ -95,7 +121,12 @@ class Units:
         self.findings.error("UNITS_TOO_DEEP", at, message)
 
     def _load(
-        self, stem: str, at: Position, given: Source | None = None, wanted: Kind | None = None
+        self,
+        stem: str,
+        at: Position,
+        given: Source | None = None,
+        wanted: Kind | None = None,
+        user: Unit | None = None,
     ) -> Unit | None:
         try:
             header, body = (
@@ -107,8 +138,9 @@ class Units:
             )
             return None
         if wanted and not (header or body):
-            message = tr("“{name}” is not standard, and there is no {name}.h to declare it.", name=stem)
-            self.findings.error("UNIT_NOT_FOUND", at, message, (stem, wanted))
+            self._report_unknown(stem, wanted, user, at)
+        elif header and not body and _DEFINES_A_TYPE.search(header.text):
+            parse_header(header, self.findings)
         elif not (header and body):
             missing = stem + (BODY_SUFFIXES[0] if header else HEADER_SUFFIX)
             message = tr("{file} is missing. A unit is a pair of files, .h and .cst.", file=missing)
@@ -122,6 +154,19 @@ class Units:
             )
         return None
 
+    def _report_unknown(self, name: str, kind: Kind, user: Unit | None, at: Position) -> None:
+        if user and name.upper() in user.excused:
+            return
+        known = [unit.name for unit in self.loaded if unit.kind is kind and unit is not user]
+        if kind is Kind.BLOCK:
+            known += [*t.BY_NAME, *BLOCKS]
+        else:
+            symbols = user.symbols.values() if user else ()
+            known += [*(symbol.name for symbol in symbols if isinstance(symbol.type, Unit)), *FUNCTIONS]
+        message = tr("“{name}” is not standard, and there is no {name}.h to declare it.", name=name)
+        message, fix = self.findings.with_suggestion(message, name, at, known)
+        self.findings.error("UNIT_NOT_FOUND", at, message, (name, kind), fix)
+
     def _file(self, stem: str, suffixes: tuple[str, ...], given: Source | None) -> Source | None:
         if given and given.path.suffix.lower() in suffixes:
             return given
@@ -132,11 +177,16 @@ class Units:
 
     def _declare(self, unit: Unit, header: s.Header, stem: str) -> Unit:
         self.loaded.append(unit)
+        unit.excused |= header.excused
         self._declaring.append(stem.upper())
         result = s.Declaration(unit.at, unit.name, Section.LOCAL, frozenset(), header.result)
         declarations = [result] * (unit.kind is Kind.FUNCTION) + list(header.declarations)
-        for declaration in sorted(declarations, key=lambda item: item.alias_of is not None):
+        for declaration in sorted(
+            declarations, key=lambda item: (item.type is None, item.alias_of is not None)
+        ):
             key = declaration.name.upper()
+            if key in unit.symbols and declaration.type is None:  # a stray word, which has been reported
+                continue
             if key in unit.symbols:
                 message = tr("“{name}” is declared twice.", name=declaration.name)
                 self.findings.error("NAME_TAKEN", declaration.at, message)
@@ -205,17 +255,21 @@ class Units:
         if declared.type is None:
             return t.BROKEN
         name = ".".join(declared.type.path)
-        if name.upper() in _STAND_INS:
-            message = tr(
-                "This language has no {name}. Use {other}.", name=name, other=_STAND_INS[name.upper()]
-            )
-            self.findings.error("TYPE_UNKNOWN", declared.type.at, message)
+        at = declared.type.at
+        if kind := t.BY_NAME.get(name.upper()):
+            return kind
+        if (way_round := lacking.way_round(name)) and not self.has_own(name, Kind.BLOCK):
+            other = lacking.STAND_INS.get(name.upper())
+            self.findings.error("TYPE_UNKNOWN", at, way_round, fix=at.fix(name, other) if other else None)
             return t.BROKEN
-        return t.BY_NAME.get(name.upper()) or self.named(name, Kind.BLOCK, unit, declared.type.at) or t.BROKEN
+        return self.named(name, Kind.BLOCK, unit, at) or t.BROKEN
 
     def _initial(self, unit: Unit, kind: DataType, written: s.Expression) -> object:
         named = unit.symbols.get(".".join(written.path).upper()) if isinstance(written, s.Name) else None
-        if isinstance(written, s.Written) and written.value is None:
+        if isinstance(written, s.Name) and (written.has_index or written.bit is not None):
+            named = None
+        is_excused = isinstance(written, s.Name) and written.path[0].upper() in unit.excused
+        if is_excused or (isinstance(written, s.Written) and written.value is None):
             return None
         if isinstance(written, s.Written) and isinstance(written.value, Literal):
             value = Constant(written.value.type, written.at, written.value.value)
@@ -224,8 +278,14 @@ class Units:
         else:
             self.findings.error("NOT_CONSTANT", written.at, tr("A literal or a constant is needed here."))
             return None
-        converted = Converter(self.findings).to(kind, value)
-        return None if t.BROKEN in (kind, converted.type) else kind.wrap(value.value)
+        assert unit.header
+        convert = Converter(self.findings, unit.header.text)
+        # An initial value takes no function, so only a number can be advised another spelling.
+        is_number = value.is_literal and {kind.family, value.type.family} <= t.NUMBERS
+        value.span = written.span if is_number else None
+        errors = self.findings.errors
+        convert.repairs.of_whole(written.span, lambda: convert.to(kind, value))
+        return None if kind is t.BROKEN or self.findings.errors > errors else kind.wrap(value.value)
 
     def _place_at(self, symbol: Symbol, written: s.Written) -> None:
         address, kind = written.value, symbol.type
@@ -238,6 +298,8 @@ class Units:
             self.findings.error("ADR_SIZE_WRONG", written.at, message)
         elif address.byte + kind.size > addresses.SPACE:
             self.findings.error("ADR_BIG", written.at, str(addresses.too_far()))
+        else:
+            self.wiring.check(address, written.at, self.findings)
         symbol.address, symbol.operand = address, Operand(Mode.DIRECT, address.byte, address.bit)
 
 
