@@ -39,7 +39,7 @@ class LowerDock(QDockWidget):
         self.fold(True)
 
     @property
-    def current(self) -> QWidget:
+    def current(self) -> QWidget | None:
         return self._panels.currentWidget()
 
     def add(self, panel: QWidget) -> None:

@@ -16,7 +16,8 @@ class NoticeStrip(QFrame):
     """It floats over the foot of `view`, so that it moves nothing when it appears."""
 
     def __init__(self, session: DeviceSession, view: QWidget) -> None:
-        super().__init__(view, frameShape=QFrame.Shape.Box, autoFillBackground=True)
+        super().__init__(view, frameShape=QFrame.Shape.Box)
+        self.setAutoFillBackground(True)
         self._view = view
         self._session = session
         self.text = Label(wrap=True)

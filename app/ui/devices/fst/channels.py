@@ -126,7 +126,7 @@ class ChannelsEditor(Editor):
         self.sensors.append(sensor)
         for spec in self._levels:
             field = self.levels[index, spec.key] = QLineEdit()
-            field.setFixedWidth(_LEVEL_WIDTH)
+            field.setFixedSize(_LEVEL_WIDTH, field.sizeHint().height())  # a marked one would be lower
             field.setAccessibleName(f"{channel}: {spec.title}")
             field.textEdited.connect(
                 lambda text, spec=spec: self._type(index, spec.key, typed_or_unset(spec, text))
