@@ -13,6 +13,8 @@ from typing import Any
 
 from benchmarks.family import Files
 
+RUNS = 5
+
 
 @dataclass(frozen=True)
 class Row:

@@ -26,6 +26,7 @@ from app.workflows.project.demo import open_demo
 from app.workflows.project.project import Project
 from app.workflows.project.site import Connection, Site
 from app.workflows.project.snapshot import Snapshot
+from benchmarks.rows import RUNS
 
 _REGISTERS = 4096
 _IDLE_SECONDS = 15
@@ -53,12 +54,14 @@ async def monitor(window: MainWindow, folder: Path, length: str) -> dict[str, An
 
     link.line.observers.append(change_all)
     await asyncio.sleep(3)
-    stall, last, requests, memory = 0.0, time.perf_counter(), link.line.requests, []
+    stalls, requests, memory = [0.0] * RUNS, link.line.requests, []
+    began = last = time.perf_counter()
 
     def beat() -> None:
-        nonlocal stall, last
+        nonlocal last
         now = time.perf_counter()
-        stall, last = max(stall, now - last), now
+        run = min(int((now - began) / int(length) * RUNS), RUNS - 1)
+        stalls[run], last = max(stalls[run], now - last), now
 
     heart = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
     heart.timeout.connect(beat)
@@ -67,7 +70,7 @@ async def monitor(window: MainWindow, folder: Path, length: str) -> dict[str, An
         await asyncio.sleep(int(length) / 2)
         memory.append(_megabytes())
     polls = (link.line.requests - requests) / -(-_REGISTERS // Table.HR.read_limit) / int(length)
-    return {"stall": stall, "polls": polls, "memory": memory}
+    return {"stalls": stalls, "polls": polls, "memory": memory}
 
 
 async def open_(window: MainWindow, folder: Path, count: str) -> tuple[float, float]:

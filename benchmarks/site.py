@@ -17,9 +17,8 @@ from app.workflows.project.project import Project
 from app.workflows.project.site import Connection, Site
 from app.workflows.site.acceptance.rigs import Rigs
 from benchmarks.family import families
-from benchmarks.rows import Row, saved, seconds, timed
+from benchmarks.rows import RUNS, Row, saved, seconds, timed
 
-_RUNS = 5
 _HOUR_LIMIT = 5
 _ANALYSERS_ON_A_LINE = 8
 
@@ -97,7 +96,7 @@ def _naladka(*arguments: str) -> None:
 
 
 def _times(work: Callable[[], None]) -> tuple[float, float]:
-    times = [timed(work) for _ in range(_RUNS)]
+    times = [timed(work) for _ in range(RUNS)]
     return statistics.median(times), max(times)
 
 

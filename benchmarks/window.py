@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any
 
 from benchmarks.family import families
-from benchmarks.rows import Row, at_most, in_own_process, timed
+from benchmarks.rows import RUNS, Row, at_most, in_own_process, timed
 
 _SCENES = "benchmarks.scenes"
 _MONITOR_SECONDS = 240
@@ -43,14 +43,14 @@ def monitor() -> Iterator[Row]:
         scene = pool.submit(in_own_process, _SCENES, "monitor", _MONITOR_SECONDS)
         hiccup = _longest_hiccup(scene)
     seen = scene.result()
-    work, stall = "Monitor of 4096 changing registers, beside the running demo", 1000 * seen["stall"]
+    median, worst = 1000 * statistics.median(seen["stalls"]), 1000 * max(seen["stalls"])
     yield Row(
-        work,
+        "Longest stall of the window: a monitor of 4096 changing registers, beside the running demo",
         f"{seen['polls']:.1f} polls/s",
         f"the machine's own: {1000 * hiccup:.0f} ms",
-        f"longest stall {stall:.0f} ms",
+        f"{median:.0f} ms, worst {worst:.0f} ms",
         "≤ 16 ms",
-        stall <= 16,
+        worst <= 16,
     )
     middle, end = seen["memory"]
     work = f"Its memory after {_MONITOR_SECONDS} s, and after {_MONITOR_SECONDS // 2} s"
@@ -73,7 +73,9 @@ def _longest_hiccup(work: Future[Any]) -> float:
 
 
 def opening() -> Iterator[Row]:
-    large, small = (min(in_own_process(_SCENES, "open", count) for _ in range(3)) for count in (500, 50))
+    large, small = (
+        sorted(in_own_process(_SCENES, "open", count) for _ in range(RUNS))[RUNS // 2] for count in (500, 50)
+    )
     yield at_most("Opening and checking 500 devices, and 50", large[0], small[0], 12)
     ratio = large[1] / small[1]
     yield Row(

@@ -23,10 +23,9 @@ from app.core.plugins.registry import installed
 from app.link.modbus.tables import Table
 from app.workflows.line.scan import scan
 from benchmarks.family import Family, families
-from benchmarks.rows import Row, saved, seconds, timed
+from benchmarks.rows import RUNS, Row, saved, seconds, timed
 
 _SHORTEST_GAP = 0.00175  # Modbus fixes it above 19200 bit/s
-_RUNS = 5
 _READS, _TURNS, _COUNT = 1000, 7, 125
 _SCAN_TIMEOUT = 0.1
 _HOST = "127.0.0.1"
@@ -41,10 +40,10 @@ def reading() -> Iterator[Row]:
             wire.bytes * model.line.byte_time + wire.frames / 2 * gap for wire in family.least.values()
         )
         work = f"Reading a whole device: {model.id} at {model.line}"
-        yield _over_baseline(work, [_read_time(family) for _ in range(_RUNS)], least, 1.05)
+        yield _over_baseline(work, [_read_time(family) for _ in range(RUNS)], least, 1.05)
         if unknown := family.slowest:
             least = sum(wire.bytes for wire in unknown.least.values()) * model.line.byte_time
-            runs = [_read_time(unknown) for _ in range(_RUNS)]
+            runs = [_read_time(unknown) for _ in range(RUNS)]
             yield _over_baseline("The same, full of a program that is not known beforehand", runs, least)
 
 
@@ -90,7 +89,7 @@ def scanning() -> Iterator[Row]:
             return timed(lambda: list(scan(device.bus, [model], Job(), addresses=addresses)))
 
     work, least = f"Scanning {len(addresses)} addresses, of which one answers", len(addresses) * _SCAN_TIMEOUT
-    yield _over_baseline(work, [scan_time() for _ in range(_RUNS)], least, 1.15)
+    yield _over_baseline(work, [scan_time() for _ in range(RUNS)], least, 1.15)
 
 
 def tcp_loop() -> Iterator[Row]:
@@ -102,7 +101,7 @@ def tcp_loop() -> Iterator[Row]:
     clients: dict[str, Callable[[int], float]] = {"ours": _ours, "blocking": _blocking, "asyncio": _asyncio}
     if library := ctypes.util.find_library("modbus"):
         clients["libmodbus"] = partial(_libmodbus, ctypes.CDLL(library))
-    runs = [_rates(clients, port) for _ in range(_RUNS)]
+    runs = [_rates(clients, port) for _ in range(RUNS)]
     server.terminate()
     best = max("blocking", "asyncio", key=lambda name: statistics.median(run[name] for run in runs))
     yield _beside("Reading 125 registers over TCP, traffic log on", runs, best, f"pymodbus, {best}", 1)
