@@ -8,13 +8,15 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import QPoint, Qt, QUrl
 from PySide6.QtGui import QTextDocument
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QMessageBox
 
 import app.ui
 from app.core.manual.manual import Manual, Place
 from app.core.plugins.registry import installed
+from app.errors import NoReply
 from app.ui import theme
 from app.ui.dialogs.form import Dialog, FormDialog
+from app.ui.dialogs.messages import show_error
 from app.ui.help.window import HelpWindow
 
 Key = Qt.Key
@@ -98,6 +100,23 @@ def test_a_dialog_has_its_own_help_in_russian_and_stays_open(ui, monkeypatch):
     ui.push("Справка")
     assert manual.isVisible()
     assert dialog.isVisible()
+
+
+def test_f1_on_a_message_about_the_line_explains_the_errors(ui):
+    show_error("No reply.", NoReply.ways)
+    assert where(press_f1(ui, ui.dialog(QMessageBox))) == "line-trouble.md#what-the-errors-mean"
+    ui.answer()
+
+
+def test_f1_in_the_editor_looks_up_the_word_at_the_cursor(ui):
+    ui.open_demo("mlk")
+    editor = ui.page("program").editor
+    editor.setPlainText("TON")
+    ui.settle()
+    editor.setFocus()
+    manual = press_f1(ui)
+    assert (where(manual), manual.search.text()) == ("mlk-language.md#", "TON")
+    assert "Blocks" in "".join(manual.hits.item(row).text() for row in range(manual.hits.count()))
 
 
 def test_links_back_and_forward(ui):

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from app.errors import NaladkaError, WayOn
+from app.errors import PORT_SETTINGS, NaladkaError, WayOn
 from app.folders import untitled_projects
 from app.i18n import tr
 
@@ -32,6 +32,8 @@ class Guide(Protocol):
     def is_open(self, way: WayOn, device: str) -> bool: ...
 
     def follow(self, way: WayOn, device: str) -> None: ...
+
+    def offer_help(self, dialog: QDialog, topic: str) -> None: ...
 
 
 def main_window() -> QWidget | None:
@@ -57,7 +59,8 @@ async def accepted(dialog: QDialog, closing: Callable[[], Awaitable[object]] | N
 
 
 def show_error(text: str, ways: Sequence[WayOn] = (), device: str = "") -> None:
-    box = _box(QMessageBox.Icon.Critical, text)
+    topic = "line-trouble.md#what-the-errors-mean" if PORT_SETTINGS in ways else ""
+    box = _box(QMessageBox.Icon.Critical, text, topic)
     # Another dialog is in the middle of its own work, which a way on must not cut across.
     offered = [] if QApplication.activeModalWidget() else open_ways(ways, device)
     for title, follow in offered:
@@ -68,12 +71,21 @@ def show_error(text: str, ways: Sequence[WayOn] = (), device: str = "") -> None:
 
 def open_ways(ways: Sequence[WayOn], device: str = "") -> list[tuple[str, Callable[[], None]]]:
     """The title of a button and what it does, for each way that can be taken now."""
-    guide: Guide | None = getattr(main_window(), "ways", None)
+    guide = _guide()
     if guide is None:
         return []
     titled = {tr(way.verb): way for way in ways if way.verb and guide.is_open(way, device)}
     # The button's own dialog must close before the way opens another.
     return [(title, partial(_soon, partial(guide.follow, way, device))) for title, way in titled.items()]
+
+
+def _guide() -> Guide | None:
+    return getattr(main_window(), "ways", None)
+
+
+def _offer_help(dialog: QDialog, topic: str = "") -> None:
+    if guide := _guide():
+        guide.offer_help(dialog, topic)
 
 
 def _soon(work: Callable[[], None], *_: object) -> None:
@@ -102,6 +114,7 @@ class _TextDialog(QInputDialog):
         super().__init__(main_window())
         self._label, self._check = label, check
         self.setLabelText(label)
+        _offer_help(self)
         for shown in self.findChildren(QLabel):
             shown.setTextFormat(Qt.TextFormat.PlainText)
 
@@ -180,9 +193,10 @@ def _file_dialog(title: str, suffixes: Sequence[str], folder: Path | None) -> QF
     return dialog
 
 
-def _box(icon: QMessageBox.Icon, text: str) -> QMessageBox:
+def _box(icon: QMessageBox.Icon, text: str, help_topic: str = "") -> QMessageBox:
     lines = text.splitlines()
     box = QMessageBox(icon, "Naladka", "", parent=QApplication.activeModalWidget() or main_window())
+    _offer_help(box, help_topic)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setText("\n".join(lines[:_LONGEST_MESSAGE]))
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)

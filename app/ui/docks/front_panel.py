@@ -120,5 +120,8 @@ class FrontPanel(QWidget):
         from app.ui.dialogs.form import FormDialog
 
         line, title = self._session.link.line if self._session else None, tr("The emulator's habits")
-        if line and (habits := await FormDialog(title, EmulatedHabits, plain(line.habits)).ask()):
-            line.set_habits(habits)
+        if line:
+            dialog = FormDialog(title, EmulatedHabits, plain(line.habits))
+            dialog.offer_help("line-trouble.md#trying-your-own-software-against-them")
+            if habits := await dialog.ask():
+                line.set_habits(habits)

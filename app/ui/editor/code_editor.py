@@ -71,6 +71,12 @@ class CodeEditor(QPlainTextEdit):
     def line(self) -> int:
         return self.textCursor().blockNumber() + 1
 
+    @property
+    def help_words(self) -> str:
+        """The language's own word at the cursor, for F1. The manual knows nothing of the user's names."""
+        word = self._word_at(self.textCursor())
+        return word.text if word and not word.place else ""
+
     def set_text(self, text: str) -> None:
         """Changes only what differs, so that breakpoints and the scroll position stay."""
         old, self._text = self._text, text

@@ -60,11 +60,11 @@ class HelpWindow(QWidget):
             owner.destroyed.connect(cls._only.deleteLater)
         return cls._only
 
-    def show_topic(self, topic: str) -> None:
-        self.search.clear()
+    def show_topic(self, topic: str, words: str = "") -> None:
+        self.search.setText(words)
         self._find()
         self._come_up()
-        self.reader.visit(self.manual.place_of(topic))
+        self.reader.visit(self.manual.place_of(topic), self._query)
         self.reader.setFocus()
 
     def begin_search(self) -> None:

@@ -10,7 +10,7 @@ from app import __version__
 from app.i18n import LANGUAGES, N_, tr
 from app.ui import theme
 from app.ui.dialogs.messages import show_notice
-from app.ui.help.asking import help_action, search_manual, show_topic
+from app.ui.help.asking import help_action, search_manual, show_help
 from app.ui.shell import deferred
 from app.ui.shell.device_actions import DeviceActions
 from app.ui.shell.frame import Frame
@@ -137,7 +137,7 @@ class Menus:
         search = action(window, tr("Search the manual…"), lambda: search_manual(window), keys="Ctrl+F1")
         self.help.addActions([self.help_here, search])
         for title, topic in _TOPICS.items():
-            self.help.addAction(action(window, tr(title), partial(show_topic, window, topic)))
+            self.help.addAction(action(window, tr(title), partial(show_help, window, topic)))
         self.help.addSeparator()
         self.help.addActions([self.whole_site.support, action(window, tr("About Naladka"), _about)])
 

@@ -2,9 +2,11 @@
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QAction, QDesktopServices
+from PySide6.QtWidgets import QDialog
 
 from app.errors import Command, WayOn
 from app.folders import home
+from app.ui.help.asking import help_action
 from app.ui.shell import deferred
 from app.ui.shell.device_actions import DeviceActions
 from app.ui.shell.frame import Frame
@@ -47,6 +49,9 @@ class Ways:
         if way.command is Command.USE_EMULATOR:
             return not session.link.emulated
         return way.command is not None
+
+    def offer_help(self, dialog: QDialog, topic: str) -> None:
+        help_action(dialog, topic)
 
     def follow(self, way: WayOn, device: str = "") -> None:
         window = self._window
