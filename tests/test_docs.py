@@ -69,7 +69,7 @@ def test_the_plugin(tmp_path):
     assert suites.returncode == 0, suites.stdout
 
 
-@pytest.mark.parametrize("folder", ["."])
+@pytest.mark.parametrize("folder", [".", "ru"])
 @pytest.mark.parametrize(
     ("page", "mark", "name", "command"),
     [
