@@ -1,7 +1,6 @@
 """The monitor: several views of a Modbus device's tables, with a trend and a log."""
 
 import contextlib
-import math
 import time
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from datetime import datetime
@@ -12,8 +11,6 @@ from PySide6.QtWidgets import QMenu, QSizePolicy, QSplitter, QToolButton
 
 from app.core.files.diagnostics import BrokenFile
 from app.core.files.source import safe_name
-from app.core.files.units import SECOND
-from app.core.language.simulation import Trace
 from app.core.plugins.device import Device
 from app.core.plugins.model import PageSpec
 from app.core.plugins.schema import plain, validate
@@ -31,16 +28,13 @@ from app.ui.monitor import importing
 from app.ui.monitor.pane import RANGE, Pane
 from app.ui.monitor.raw_request import RawRequest
 from app.ui.monitor.sweeping import from_sweep
+from app.ui.monitor.trend import Trend
 from app.ui.pages.page import Page
 from app.ui.state.session import DeviceSession
 from app.ui.tasks import report, spawn
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, action, column, row, tool
-from app.ui.widgets.chart import TrendChart
 from app.ui.widgets.form import Form
-
-_TREND_POINTS = 2000
-_MOST_TRENDS = 12
 
 
 class MonitorPage(Page):
@@ -55,7 +49,6 @@ class MonitorPage(Page):
         self.sample = Sample()
         self._poller = Poller(())
         self._changed_at: dict[Cell, float] = {}
-        self._traces: dict[Watch, Trace] = {}
         self._log: CsvLog | None = None
         self._is_broken = False
         self._views_menu = QMenu(self)
@@ -84,7 +77,7 @@ class MonitorPage(Page):
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.bar = row(add, tool(options, text=True), tool(self.logging, text=True))
         self.bar.addWidget(self.status, 1)
-        self._side_by_side, self.trend, self.raw = QSplitter(), TrendChart(), RawRequest(self._send_raw)
+        self._side_by_side, self.trend, self.raw = QSplitter(), Trend(), RawRequest(self._send_raw)
         body = QSplitter(Qt.Orientation.Vertical)
         body.addWidget(self._side_by_side)
         body.addWidget(self.trend)
@@ -226,28 +219,14 @@ class MonitorPage(Page):
             pane.show_view(view)
         rows = self._rows()
         self._poller = Poller(span_of(watch) for watch in rows)
-        charted = [watch for watch in rows if watch.trend][:_MOST_TRENDS]
-        names = self.names()
-        titles = {
-            w: w.name or names.get((w.table, w.address)) or w.title(monitor.first_address) for w in charted
-        }
-        self._traces = {w: self._traces.get(w) or Trace(title) for w, title in titles.items()}
-        self.trend.setVisible(bool(charted))
+        self.trend.follow(rows, self.names(), monitor.first_address)
 
     def _rows(self) -> list[Watch]:
         return [watch for pane in self.panes for watch in pane.watches.rows]
 
     def _record(self, sample: Sample) -> None:
         now = datetime.now()
-        stamp = round(now.timestamp() * SECOND)
-        for watch, trace in self._traces.items():
-            registers = sample.registers(span_of(watch))
-            value = watch.value(registers) if registers else math.nan
-            if registers or trace.values:
-                trace.add(stamp, math.nan if isinstance(value, str) else value)
-                trace.keep_last(_TREND_POINTS)
-        if self._traces:
-            self.trend.show_traces(list(self._traces.values()), stamp)
+        self.trend.record(now, sample)
         try:
             if self._log:
                 self._log.add(now, sample)
