@@ -100,12 +100,12 @@ class FarEnd:
     None closes the connection.
     """
 
-    def __init__(self, answer):
+    def __init__(self, answer, host="127.0.0.1", number=0):
         self.heard = []
         self._answer = answer
-        self._listener = socket.create_server(("127.0.0.1", 0))
+        self._listener = socket.create_server((host, number))
         self.number = self._listener.getsockname()[1]
-        self.port = f"socket://127.0.0.1:{self.number}"
+        self.port = f"socket://{host}:{self.number}"
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._serve, daemon=True)
 

@@ -138,14 +138,13 @@ def run_action(name: str, given: Options) -> None:
 @contextlib.contextmanager
 def _following(target: Target, device: Device) -> Iterator[None]:
     """If the project's own device is moved, even by work that then fails, the project must know."""
-    before = (device.address, device.bus.settings.line)
+    before = device.endpoint
     try:
         yield
     finally:
-        after = (device.address, device.bus.settings.line)
         is_its_own = o.PORT.name not in target.given and device.bus.name.scheme != EMULATOR
-        if target.project and target.entry and is_its_own and after != before:
-            target.project.follow(target.entry, *after)
+        if target.project and target.entry and is_its_own and device.endpoint != before:
+            target.project.follow(target.entry, device.endpoint)
             save_moves(target.project)
 
 

@@ -7,7 +7,7 @@ from functools import partial
 from app.core.emulation.emulator import Emulator
 from app.core.emulation.line import EmulatedLine
 from app.core.emulation.port import EmulatedPort
-from app.core.plugins.device import Device
+from app.core.plugins.device import Device, Endpoint
 from app.core.plugins.habits import habits_in
 from app.core.plugins.model import Model
 from app.core.plugins.options import Options
@@ -75,6 +75,17 @@ def open_device(
             bus = open_bus(name, settings, model, usb=usb)
         stack.callback(bus.close)
         yield Device(model, bus, address, emulated=emulated or name.scheme == EMULATOR, options=options or {})
+
+
+def go_to(device: Device, endpoint: Endpoint) -> None:
+    """Follow the device to another address, line or IP address."""
+    device.address = endpoint.address
+    device.change_line(endpoint.line)
+    if endpoint.host != device.bus.name.host:
+        name = device.bus.name.at_host(endpoint.host)
+        if device.emulated:
+            require_local(name, "")
+        device.bus.change_port(name, opener(name))
 
 
 def require_local(name: PortName, usb: str) -> None:

@@ -137,6 +137,15 @@ class Bus:
         if line != self.settings.line:
             self._on_worker(change)
 
+    def change_port(self, name: PortName, open_port: Callable[[PortSettings], Port]) -> None:
+        """Lead to the same devices by another name, such as their new IP address."""
+
+        def change() -> None:
+            self._drop_port()
+            self.name, self._open_port = name, open_port
+
+        self._on_worker(change)
+
     def reopen(self) -> None:
         """Release the port. The next request opens it anew."""
         self._on_worker(self._drop_port)

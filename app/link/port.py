@@ -4,7 +4,7 @@ import ipaddress
 import os
 import re
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 from urllib.parse import unquote, urlsplit
 
@@ -19,6 +19,11 @@ MODBUS_TCP_PORT = 502
 def without_passwords(text: str) -> str:
     """`scheme://user:password@host` becomes `scheme://user@host`, wherever it stands."""
     return re.sub(r"(://[^/:@\s]*):[^/\n]*@", r"\1@", text)
+
+
+def with_host(text: str, host: str) -> str:
+    """The same network port, login and path on another host."""
+    return re.sub(r"(://(?:[^/]*@)?)[^/:]*", lambda found: found[1] + host, text, count=1)
 
 
 class Port(Protocol):
@@ -72,6 +77,9 @@ class PortName:
             number = MODBUS_TCP_PORT
         login = unquote(url.username or ""), None if url.password is None else unquote(url.password)
         return cls(text, url.scheme, url.hostname or "127.0.0.1", number, *login, unquote(url.path))
+
+    def at_host(self, host: str) -> "PortName":
+        return replace(self, text=with_host(self.text, host), host=host)
 
     @property
     def is_pseudo_terminal(self) -> bool:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from app.core.plugins.evidence import Capability
 from app.core.plugins.habits import habits_in
@@ -18,6 +19,14 @@ from app.link.modbus.client import ModbusClient
 from app.link.modbus.relayed import kept_in_step
 from app.link.request import Request
 from app.link.settings import Line
+
+
+class Endpoint(NamedTuple):
+    """All that a write may change of where a device answers. A serial port has no host."""
+
+    address: int | None
+    line: Line
+    host: str = ""
 
 
 @dataclass
@@ -37,8 +46,6 @@ class Device:
     project: str = ""
     # The serial number that it gave when it was last asked, if it has one.
     serial: str = ""
-    # The host that a restart has moved the device to. The bus still leads to the old one.
-    new_host: str = ""
     # The manner, and the options and address that it was looked up for.
     _manner: tuple[Manner, Options, int | None] | None = field(
         default=None, repr=False, compare=False, init=False
@@ -59,6 +66,10 @@ class Device:
         port = self.bus.name.text
         where = tr("emulator ({port})", port=port) if self.emulated else port
         return where if self.address is None else f"{where}, {tr('address {address}', address=self.address)}"
+
+    @property
+    def endpoint(self) -> Endpoint:
+        return Endpoint(self.address, self.bus.settings.line, self.bus.name.host)
 
     @property
     def whereabouts(self) -> str:

@@ -121,6 +121,10 @@ class Part(ABC, Generic[T]):
         """What the device holds once `wanted` is written: what the user left unset stays as it is held."""
         return wanted
 
+    def steady(self, held: T, wanted: T) -> T:
+        """`held`, less what the device's own program may change at any time and `wanted` does not set."""
+        return held
+
     def is_blank(self, value: T) -> bool:
         """The value sets nothing at all, so there is nothing to write or to compare."""
         return False

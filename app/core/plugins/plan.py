@@ -56,6 +56,8 @@ class Plan:
     left: Sequence[Change] = ()
     # What the result says beside its verdict, even if nothing was sent: that the program will not run, say.
     caveats: Sequence[str] = ()
+    # By id, the device's other parts that the steps change too. They are backed up before the first step.
+    also_changes: Sequence[str] = ()
 
 
 class Mismatch(NaladkaError):

@@ -109,7 +109,8 @@ def set_clock(device: Device) -> str:
 
 
 def restart(device: Device) -> str:
-    restarting.restart(device)
+    if not restarting.restart(device):
+        return tr("The module has acknowledged the order, but nothing else shows that it restarted.")
     return tr("The module has restarted, and answers at address {address}.", address=device.address)
 
 

@@ -108,7 +108,7 @@ class ScenesPart(Part[Listing]):
 
     def plan_beside(self, device: Device, held: Listing, wanted: Listing, others: Mapping[str, Any]) -> Plan:
         settings = to_registers(others["settings"]) if "settings" in others else {}
-        return finished(scene_plan.plan(device, held, wanted, settings), device, self, wanted)
+        return finished(scene_plan.plan(device, held, wanted, settings), device, self, wanted, settings)
 
     def summary(self, value: Listing) -> str:
         used = sum(scene != BLANK for scene in value.scenes)

@@ -112,7 +112,8 @@ def _while_switched_off(device: Device, steps: list[Step], logic: int, *, is_set
     effect = tr(
         "After the read-back the scenes are switched on, and may switch outputs ({change}).", change=change
     )
-    return Plan([*steps, Step(tr(SCENES_ON.title), _switch_on, Phase.VERIFIED)], [effect])
+    switch = Step(tr(SCENES_ON.title), _switch_on, Phase.VERIFIED)
+    return Plan([*steps, switch], [effect], also_changes=["settings"])
 
 
 def _switch_on(device: Device) -> None:

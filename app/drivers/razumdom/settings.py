@@ -29,6 +29,8 @@ DIMMER_KEYS = (
     *("load", "polarity", "period", "frequency", "full_scale"),
     *("run_ramp", "ramp1", "ramp2", "ramp3", "ramp4"),
 )
+# Programs keep their state in the variables, and choose a ramp for each fade.
+SCENES_KEYS = (*(f"hr{address}" for address in VARIABLES), "run_ramp", "ramp1", "ramp2", "ramp3", "ramp4")
 INPUT_KEYS = ("averaging", "discrete", "threshold")
 PASSWORD_KEYS = ("password1", "password2")
 LOGIN_KEYS = ("login1", "login2", *PASSWORD_KEYS)

@@ -25,6 +25,7 @@ from app.drivers.razumdom.settings import (
     LINK_KEYS,
     LOGIN_KEYS,
     PASSWORD_KEYS,
+    SCENES_KEYS,
     ModuleSettings,
     Slot,
     from_registers,
@@ -93,6 +94,11 @@ class ModuleSettingsPart(SettingsPart[ModuleSettings]):
         """By registers, since a setting may be given as its field or as a raw register."""
         return from_registers(self.module, to_registers(held) | to_registers(wanted))
 
+    def steady(self, held: ModuleSettings, wanted: ModuleSettings) -> ModuleSettings:
+        given = to_registers(wanted)
+        loose = {at for key, at in self.module.settings.items() if key in SCENES_KEYS and at not in given}
+        return from_registers(self.module, {at: v for at, v in to_registers(held).items() if at not in loose})
+
     def is_blank(self, value: ModuleSettings) -> bool:
         return not to_registers(value)
 
@@ -119,8 +125,7 @@ class ModuleSettingsPart(SettingsPart[ModuleSettings]):
             return replace(plan, blocker=blocker, ways=[WayOn(N_("Open the settings"), page="settings")])
         if SCENES_ON.of(device.options) and "logic" not in keys:  # the scenes' plan may change it
             wanted = wanted.model_copy(update={"logic": None})
-        moves = "ip" in keys and name.scheme in (MODBUS_TCP, HTTP) and vars(held)["ip"] == name.host
-        return finished(plan, device, self, wanted, vars(wanted)["ip"] if moves else "")
+        return finished(plan, device, self, wanted, to_registers(wanted))
 
     def _why_not_taken(self, device: Device, slots: Sequence[Slot], wanted: ModuleSettings) -> str:
         """Another version of the firmware may take what its manual allows. The read-back will tell."""

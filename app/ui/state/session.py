@@ -13,7 +13,7 @@ from PySide6.QtCore import QObject, Signal, SignalInstance
 from app.core.emulation.emulator import Emulator
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins import identifying
-from app.core.plugins.device import Device
+from app.core.plugins.device import Device, Endpoint
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.evidence import Evidence
 from app.core.plugins.identity import Identity
@@ -26,7 +26,6 @@ from app.errors import Cancelled, DamagedReply, NaladkaError, NoReply, PortError
 from app.i18n import tr
 from app.link.bus import Bus
 from app.link.habits import Notice
-from app.link.settings import Line
 from app.ui.dialogs.messages import agree
 from app.ui.state.check import Check
 from app.ui.state.jobs import Jobs
@@ -62,7 +61,7 @@ class Owner(Protocol):
 
     def use_emulator(self, link: Link, on: bool) -> None: ...
 
-    def follow(self, session: "DeviceSession", address: int | None, line: Line) -> None: ...
+    def follow(self, session: "DeviceSession", endpoint: Endpoint) -> None: ...
 
 
 class DeviceSession(QObject):
@@ -322,7 +321,7 @@ class DeviceSession(QObject):
         if bus is None or not self.connected:
             raise Cancelled(tr("Cancelled."))
         device = self._device(bus, job, options)
-        address, line = device.address, bus.settings.line
+        before = device.endpoint
         try:
             result = await asyncio.wrap_future(bus.submit(partial(work, device)))
         except NaladkaError as error:
@@ -336,11 +335,11 @@ class DeviceSession(QObject):
             if notices := bus.take_notices(self.entry.name):
                 self.notices += notices
                 self.noticed.emit()
-            if (device.address, bus.settings.line) != (address, line):
+            if device.endpoint != before:
                 if device.emulated and self.link.has_hardware:
                     self.link.moved[self.entry.name] = device.address
                 else:
-                    self.workspace.follow(self, device.address, bus.settings.line)
+                    self.workspace.follow(self, device.endpoint)
         self.set_failure("")
         return result
 

@@ -9,13 +9,13 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoStack
 
 from app.core.files.diagnostics import Diagnostic
+from app.core.plugins.device import Endpoint
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.registry import installed
 from app.core.plugins.settings_part import SettingsPart
 from app.core.plugins.unset import titles_along
 from app.i18n import tr
 from app.link.bus import Bus
-from app.link.settings import Line
 from app.link.traffic import TrafficLog
 from app.ui.state.check import Check
 from app.ui.state.edits import Edit, Spot
@@ -153,16 +153,18 @@ class Workspace(QObject):
             if link.bus:
                 link.bus.exchanges_allowed = allowed
 
-    def follow(self, session: DeviceSession, address: int | None, line: Line) -> None:
+    def follow(self, session: DeviceSession, endpoint: Endpoint) -> None:
         """A write has moved the device, so the project must know where it is now."""
-        content = self.project.reached_at(session.entry, address, line)
+        content = self.project.reached_at(session.entry, endpoint)
         link = session.link
         link.connection = content.site.connection(link.connection.name)  # the bus is there already
         session.entry = content.site.device(session.entry.name)
         self.edit(tr("New address or line"), content, device=session.entry.name)
-        if link.connection.line != line:
+        if link.connection.line != endpoint.line:
             self._disconnect(link)
-            self.said.emit(tr("The device is at {line} now, unlike the others on its line.", line=line))
+            self.said.emit(
+                tr("The device is at {line} now, unlike the others on its line.", line=endpoint.line)
+            )
 
     async def close(self) -> None:
         self._watching.cancel()

@@ -11,6 +11,7 @@ from app.core.files import toml_text
 from app.core.files.diagnostics import BrokenFile, Diagnostic
 from app.core.files.source import PROJECT_SUFFIX, Source, WouldOverwrite, in_any_case
 from app.core.files.versions import require_format
+from app.core.plugins.device import Endpoint
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.part import Context, Parsed, Part
 from app.core.plugins.registry import installed
@@ -18,7 +19,6 @@ from app.core.plugins.schema import EXPECTED, validate
 from app.core.plugins.settings_part import SettingsPart
 from app.errors import InputError
 from app.i18n import tr
-from app.link.settings import Line
 from app.workflows.project import identity
 from app.workflows.project.site import Site
 from app.workflows.project.snapshot import Snapshot
@@ -197,18 +197,21 @@ class Project:
         content = part.dump(value, previous, self.context(device))
         return self.content.with_program(device.name, part.spec.id, suffix, content, self.folder)
 
-    def reached_at(self, device: DeviceEntry, address: int | None, line: Line) -> Snapshot:
-        """The content, following a device that a write has moved. A line that others share stays as it is."""
-        options = installed().moved_to(address, device.options)
-        content = self.content.with_device_fields(device.name, address=address, options=options)
-        connection = content.site.connection(device.connection)
-        if len(content.site.devices_on(connection.name)) > 1:
-            return content
-        return content.with_site(content.site.with_connection(connection.with_line(line), connection.name))
+    def reached_at(self, device: DeviceEntry, endpoint: Endpoint) -> Snapshot:
+        """The content, following a device that a write has moved.
 
-    def follow(self, device: DeviceEntry, address: int | None, line: Line) -> None:
+        A line that others share stays as it is. A host moves for all, since they are reached through it.
+        """
+        options = installed().moved_to(endpoint.address, device.options)
+        content = self.content.with_device_fields(device.name, address=endpoint.address, options=options)
+        connection = content.site.connection(device.connection).at_host(endpoint.host)
+        if len(content.site.devices_on(connection.name)) == 1:
+            connection = connection.with_line(endpoint.line)
+        return content.with_site(content.site.with_connection(connection, connection.name))
+
+    def follow(self, device: DeviceEntry, endpoint: Endpoint) -> None:
         with _following:  # ports run side by side
-            self.content = self.reached_at(device, address, line)
+            self.content = self.reached_at(device, endpoint)
 
     def _load(self, name: str) -> str | bytes | None:
         """One bad program must not keep the whole project shut."""

@@ -15,7 +15,7 @@ from app.core.plugins.schema import Settings, setting
 from app.core.plugins.steps import AcceptanceTest
 from app.errors import UsageError
 from app.i18n import N_, tr
-from app.link.port import EMULATOR_PORT, PortName, without_passwords
+from app.link.port import EMULATOR_PORT, PortName, with_host, without_passwords
 from app.link.settings import MAX_SPEED, MIN_SPEED, Line, PortSettings, Rts
 
 _PARITIES = {"N": N_("none"), "E": N_("even"), "O": N_("odd"), "M": N_("mark"), "S": N_("space")}
@@ -103,6 +103,11 @@ class Connection(Named):
 
     def with_line(self, line: Line) -> Self:
         return self.model_copy(update=vars(line))
+
+    def at_host(self, host: str) -> Self:
+        """The empty host of a serial port changes nothing."""
+        is_same = host in ("", PortName.parse(self.port).host)
+        return self if is_same else self.model_copy(update={"port": with_host(self.port, host)})
 
     @property
     def port_settings(self) -> PortSettings:

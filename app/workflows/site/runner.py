@@ -108,14 +108,14 @@ class Runner:
         connection = self.project.content.site.connection(entry.connection)
         with contextlib.closing(self.open(connection, installed().model(entry.model))) as bus:
             device = self.device(entry, bus)
-            address = device.address
+            before = device.endpoint
             try:
                 done = bus.submit(partial(round_, device, items)).result()
             finally:
                 self.notices.update(dict.fromkeys(bus.take_notices()))
         # An emulator is gone with the program, so the project must not follow it.
-        if bus.name.scheme != EMULATOR and (device.address, bus.settings.line) != (address, connection.line):
-            self.project.follow(entry, device.address, bus.settings.line)
+        if bus.name.scheme != EMULATOR and device.endpoint != before:
+            self.project.follow(entry, device.endpoint)
         return done
 
 

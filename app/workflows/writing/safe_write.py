@@ -40,6 +40,7 @@ T = TypeVar("T")
 
 # A value that the device itself keeps changing would outdate every plan.
 _MOST_PLANS = 3
+_LISTED_DRIFT = 8
 
 
 class Outdated(Refused):
@@ -93,24 +94,26 @@ def commit(device: Device, plan: WritePlan) -> Outcome:
         return held_already(device, plan)
     with _noting_failure(device, {share.part: share.wanted for share in plan.shares}, plan.shares):
         _refuse_unless_allowed(device, plan)
+        beside = _backups_beside(device, plan)
         plan = _still_true(device, plan)
     with contextlib.ExitStack() as records:
-        undo = [_last_whole(device, share) for share in plan.active]
+        undo = [*(_last_whole(device, share) for share in plan.active), *beside]
         for share in plan.active:
             records.enter_context(_journaled(device, share))
         held = _carry_out(device, plan, undo)
     for share in plan.shares:
         if share.plan.steps:
             with contextlib.suppress(InputError):  # the write has succeeded all the same
-                _back_up(device, share.part, held[share.part.spec.id], Occasion.AFTER)
+                backups.save(device, share.part, held[share.part.spec.id], Occasion.AFTER)
         if share.plan.left or not share.plan.steps:
             proving.note_verdict(
                 device, share.part, share.wanted, plan.identity, differs=bool(share.plan.left)
             )
+    outcome = _outcome(Verdict.WRITTEN, device, plan, held)
+    outcome = replace(outcome, backups=[*outcome.backups, *beside])
     if left := {share.part.spec.id: share.plan.left for share in plan.shares if share.plan.left}:
-        outcome = replace(_outcome(Verdict.DIFFERS, device, plan, held), differences=left)
-        raise PartlyWritten(outcome).offering(*plan.ways)
-    return _outcome(Verdict.WRITTEN, device, plan, held)
+        raise PartlyWritten(replace(outcome, verdict=Verdict.DIFFERS, differences=left)).offering(*plan.ways)
+    return outcome
 
 
 def held_already(device: Device, plan: WritePlan) -> Outcome:
@@ -141,7 +144,7 @@ def _carry_out(device: Device, plan: WritePlan, undo: list[Path]) -> dict[str, A
 
 def _read_back(device: Device, share: PreparedWrite[T]) -> T:
     device.job.begin(tr("Reading back"))
-    part, whole = share.part, share.part.completed(share.held, share.wanted)
+    part, whole = share.part, _whole(share.part, share.held, share.wanted)
 
     def unplanned(now: T) -> list[Change]:
         return [change for change in part.changes(now, whole) if change not in share.plan.left]
@@ -156,10 +159,15 @@ def _read_back(device: Device, share: PreparedWrite[T]) -> T:
     return held
 
 
+def _whole(part: Part[T], held: T, wanted: T) -> T:
+    """All that the device must hold after the write."""
+    return part.completed(part.steady(held, wanted), wanted)
+
+
 def _share(
     device: Device, part: Part[T], held: T, wanted: T, identity: Identity, order: Order
 ) -> PreparedWrite[T]:
-    whole = part.completed(held, wanted)
+    whole = _whole(part, held, wanted)
     is_lone = installed().needs_lone_device(device.model, device.address, device.options)
     others = {other.spec.id: value for other, value in order.wanted.items() if other is not part}
     plan = _with_findings(
@@ -211,12 +219,12 @@ def _still_true(device: Device, shown: WritePlan) -> WritePlan:
     if all(_is_same(old, new) for old, new in pairs):
         return fresh
     if shown.dropped + 1 >= _MOST_PLANS:
-        raise Refused(
-            tr(
-                "The device's values keep changing, so no backup would hold what is overwritten. "
-                "Stop whatever changes them. Nothing was written."
-            )
-        ).offering(WRITE_AGAIN)
+        reason = tr(
+            "The device's values keep changing, so no backup would hold what is overwritten. "
+            "Stop whatever changes them. Nothing was written."
+        )
+        drift = [f"  {change}" for old, new in pairs for change in _drift(old, new)]
+        raise Refused("\n".join([reason, *drift[:_LISTED_DRIFT]])).offering(WRITE_AGAIN)
     raise Outdated(_backed_up(device, replace(fresh, dropped=shown.dropped + 1)))
 
 
@@ -230,28 +238,37 @@ def _is_same(old: PreparedWrite[T], new: PreparedWrite[T]) -> bool:
     def as_shown(share: PreparedWrite[T]) -> object:
         return [step.title for step in share.plan.steps], list(share.plan.effects), share.plan.blocker
 
-    has_changed = old.part.changes(old.held, new.held) or old.part.changes(new.held, old.held)
-    return not has_changed and as_shown(old) == as_shown(new)
+    return not (_drift(old, new) or _drift(new, old)) and as_shown(old) == as_shown(new)
 
 
-def _read(device: Device, part: Part[T], like: T, stage: str) -> T:
+def _drift(old: PreparedWrite[T], new: PreparedWrite[T]) -> list[Change]:
+    return old.part.changes(old.held, old.part.steady(new.held, old.wanted))
+
+
+def _read(device: Device, part: Part[T], like: T | None, stage: str) -> T:
     with saying_how_far(device.job):
         device.job.begin(stage)
         return part.read(device, like)
 
 
 def _backed_up(device: Device, plan: WritePlan) -> WritePlan:
+    return replace(plan, shares=[replace(s, backup=_back_up(device, s.part, s.held)) for s in plan.shares])
+
+
+def _backups_beside(device: Device, plan: WritePlan) -> list[Path]:
+    """Of the parts that the write changes though the order does not name them."""
+    ordered = {share.part.spec.id for share in plan.shares}
+    touched = dict.fromkeys(key for share in plan.active for key in share.plan.also_changes)
+    parts = [device.model.part(key) for key in touched if key not in ordered]
+    return [_back_up(device, part, _read(device, part, None, tr("Backing up"))) for part in parts]
+
+
+def _back_up(device: Device, part: Part[T], held: T) -> Path:
     try:
-        shares = [replace(s, backup=_back_up(device, s.part, s.held, Occasion.BEFORE)) for s in plan.shares]
+        return backups.save(device, part, held, Occasion.BEFORE).path
     except InputError as error:
-        raise Refused(f"{error} {tr('Nothing is written without a backup.')}").offering(
-            OPEN_DATA_FOLDER
-        ) from error
-    return replace(plan, shares=shares)
-
-
-def _back_up(device: Device, part: Part[T], held: T, occasion: Occasion) -> Path:
-    return backups.save(device, part, held, occasion).path
+        reason = f"{error} {tr('Nothing is written without a backup.')}"
+        raise Refused(reason).offering(OPEN_DATA_FOLDER) from error
 
 
 def _last_whole(device: Device, share: PreparedWrite[Any]) -> Path:

@@ -3,6 +3,7 @@
 import contextlib
 import itertools
 import json
+import sys
 import tomllib
 from dataclasses import replace
 from random import Random
@@ -248,6 +249,36 @@ def test_our_port_goes_last_and_the_project_follows_it(naladka, tmp_path, port):
         assert naladka("read", "--project", path, "--device", "K").code == 0
     read = tomllib.loads(path.read_text("utf-8"))["devices"][0]["settings"]
     assert read["lan2"] == terminal.stored["lan2"]  # and no transit table
+
+
+@pytest.mark.skipif(sys.platform == "darwin", reason="it has only one loopback address")
+@pytest.mark.parametrize("moves_at_once", [True, False])
+def test_the_project_follows_our_port_to_a_free_ip_address_of_its_subnet(naladka, tmp_path, moves_at_once):
+    terminal, path = Terminal(port="lan2"), tmp_path / "site.naladka"
+    terminal.stored["lan2"]["ip"] = "127.0.0.1"
+    learnt(PLAIN, LONG)
+
+    def answer(frame):
+        if moves_at_once and terminal.applied:
+            return None
+        reply = terminal.tcp(frame)
+        if moves_at_once and terminal.applied:
+            stack.enter_context(FarEnd(terminal.tcp, "127.0.0.9", far.number))
+        return reply
+
+    def written(ip):
+        path.write_text(
+            f'format = 1\n[[connections]]\nname = "LAN"\nport = "{far.port}"\n[[devices]]\nname = "K"\n'
+            f'model = "k3106"\nconnection = "LAN"\naddress = 0x12\nsettings.lan2.ip = "{ip}"\n'
+        )
+        return naladka("write", "--project", path, "--device", "K", "--yes").code
+
+    with contextlib.ExitStack() as stack, over_tcp(terminal, answer) as far:
+        with FarEnd(Terminal().tcp, "127.0.0.8", far.number):
+            assert (written("127.0.0.8"), written("127.0.1.9"), terminal.entered) == (4, 4, [])
+        assert (written("127.0.0.9"), terminal.stored["lan2"]["ip"]) == (0, "127.0.0.9")
+    port = tomllib.loads(path.read_text("utf-8"))["connections"][0]["port"]
+    assert port == (far.port.replace("127.0.0.1", "127.0.0.9") if moves_at_once else far.port)
 
 
 @pytest.mark.parametrize("port", ["serial1", "serial2"])

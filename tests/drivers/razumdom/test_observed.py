@@ -10,9 +10,9 @@ from app.core.connect import open_device
 from app.core.files.source import Source
 from app.core.plugins.registry import installed
 from app.link.settings import PortSettings
-from app.workflows.writing import safe_write
+from app.workflows.writing import backups, safe_write
 from app.workflows.writing.order import Order
-from tests.bench import FarEnd
+from tests.bench import FarEnd, rtu
 from tests.drivers.razumdom.observed import DDL84R, DDM845R, DRM88R, MISSING, Module, Refusal
 
 MODULES = {"ddl84r": DDL84R, "drm88r": DRM88R, "ddm845r": DDM845R, "ddl04er": Module}
@@ -125,6 +125,51 @@ def test_a_restart_is_proven_with_no_reply(wired, model):
     assert not any(module.ram[at] for at in range(3000, 4000))
 
 
+class KeepsVariables(DRM88R):
+    def start(self):
+        variables = {at: value for at, value in vars(self).get("ram", {}).items() if at >= 3000}
+        super().start()
+        self.ram |= variables
+
+
+def test_a_restart_that_keeps_the_variables_is_proven_by_a_lost_change(wired):
+    module, call = wired("drm88r", KeepsVariables())
+    before = dict(module.ram)
+    assert call("restart").code == 0
+    assert module.ram == before
+
+
+def test_an_acknowledged_restart_that_never_came_is_no_success(wired):
+    class Idle(Module):
+        def __call__(self, frame):
+            return rtu(frame[:6].hex()) if frame[2:4] == (5678).to_bytes(2) else super().__call__(frame)
+
+    assert "nothing else shows" in wired("ddl04er", Idle())[1]("restart").out
+    assert wired("ddm845r", Idle(identity=DDM845R.identity))[1]("restart").code == 3
+
+
+def test_a_gateway_that_reports_the_silence_of_a_restart_is_no_failure(wired):
+    class Behind(DDM845R):
+        def __call__(self, frame):
+            return super().__call__(frame) or rtu(bytes([frame[0], frame[1] | 0x80, 0x0B]).hex())
+
+    module, call = wired("ddm845r", Behind())
+    assert (call("restart").code, module.restarts) == (0, 1)
+
+
+def test_variables_that_the_scenes_keep_changing_do_not_hinder_other_settings(wired):
+    class Counting(DDM845R):
+        def holding(self, at):
+            self.ram[84] += at == 84
+            return super().holding(at)
+
+    module, call = wired("ddm845r", Counting())
+    assert call("write", "#\nhr83 = 7\naveraging = 9\n", "--yes", "--restart").code == 0
+    assert (module.ram[83], module.ram[75]) == (7, 9)
+    refusal = call("write", "#\nhr84 = 500\n", "--yes")
+    assert (refusal.code, "HR84: " in refusal.err) == (4, True)
+
+
 def test_the_witness_of_a_restart_keeps_off_the_programs_variables(wired):
     module, call = wired("drm88r")
     module.ram[3997] = 1
@@ -196,6 +241,8 @@ def test_the_plan_tells_of_scenes_that_are_switched_off_and_offers_the_switch(wi
     assert "switched off → scenes" in call("write", "MATH IR40++\n", "--yes", "--scenes-on").out
     assert module.stored[2691] == 1
     assert "at once" in call("write", "MATH IR41++\n", "--yes").out
+    (backup,) = (one.path for one in backups.listed() if one.part == "settings")
+    assert (call("write", backup, "--yes").code, module.stored[2691]) == (0, 0)
 
 
 def test_a_value_that_this_firmware_would_drop_is_not_sent(wired):
@@ -247,6 +294,8 @@ def test_the_switch_beside_settings_that_leave_the_logic_alone(restart):
     module.ram[2691] = 2
     with planned("drm88r", module, "averaging = 9", "MATH IR40++", **options) as (device, plan):
         safe_write.commit(device, plan)
+    titles = [step.title for step in plan.steps]
+    assert len(set(titles)) == len(titles)
     assert [module.stored[at] for at in (75, 100, 2691)] == [9, 1, 1]
     with planned("drm88r", module, 'logic = "off"', "MATH IR40++", **options) as (device, plan):
         assert "cannot be switched on" in plan.blocker

@@ -227,6 +227,7 @@ def test_a_module_is_followed_to_its_new_ip_address(bench):
     device.options = {"restart": True}
     write(device, *value(rig, ".toml", 'ip = "127.0.0.2"'))
     assert "127.0.0.2" in device.bus.traffic.since()[-1].port
+    assert device.endpoint.host == "127.0.0.2"
 
 
 def test_the_plan_warns_of_a_lockout(bench):

@@ -1,24 +1,21 @@
 """The port that we talk through. The controller does not say which it is, so its settings must tell."""
 
 import contextlib
-from typing import NamedTuple
+import ipaddress
 
-from app.core.plugins.device import Device
+from app.core.connect import go_to
+from app.core.plugins.device import Device, Endpoint
 from app.drivers.k3106 import PATH, driver, transit
 from app.drivers.k3106.settings import Configuration, Lan, Mode, Serial
-from app.errors import DamagedReply, NoReply
+from app.errors import DamagedReply, NoReply, PortError
 from app.i18n import tr
 from app.link.modbus.framing import DIRECT_UNITS
 from app.link.modbus.tables import ModbusException
 from app.link.port import MODBUS_TCP
-from app.link.settings import Line
+from app.link.socket_port import SocketPort
 
 _ROUNDS = 2
-
-
-class Place(NamedTuple):
-    address: int | None
-    line: Line
+_WIDEST_SUBNET = 8
 
 
 def candidates(device: Device, held: Configuration) -> list[str]:
@@ -52,50 +49,73 @@ def is_on_our_line(device: Device) -> bool:
     return device.bus.name.scheme != MODBUS_TCP and not is_relayed(device)
 
 
-def place_under(device: Device, old: Lan | Serial, new: Lan | Serial) -> Place:
+def is_dialled(device: Device, port: Lan | Serial) -> bool:
+    """We connect to this very port's IP address."""
+    return isinstance(port, Lan) and port.ip == device.bus.name.host and not is_relayed(device)
+
+
+def can_follow_to(device: Device, old: Lan, ip: str) -> bool:
+    """Only in its own subnet is the controller sure to be within our reach, and only at a free address."""
+    subnet = ipaddress.IPv4Network((old.ip, max(_prefix_length(old.mask), _WIDEST_SUBNET)), strict=False)
+    if not subnet.network_address < ipaddress.IPv4Address(ip) < subnet.broadcast_address:
+        return False
+    try:
+        SocketPort.open(device.bus.name.at_host(ip)).close()
+    except PortError:
+        return True
+    return False
+
+
+def endpoint_under(device: Device, old: Lan | Serial, new: Lan | Serial) -> Endpoint:
     """Where the controller will answer, if this is the port that we talk through."""
-    address, line = device.address, device.bus.settings.line
+    address, line, host = device.endpoint
     if isinstance(old, Lan) and isinstance(new, Lan):
-        return Place(new.modbus_id if address == old.modbus_id else address, line)
+        host = new.ip if is_dialled(device, old) else host
+        return Endpoint(new.modbus_id if address == old.modbus_id else address, line, host)
     assert isinstance(old, Serial) and isinstance(new, Serial)
     if is_on_our_line(device) and new.speed != old.speed:
         line = line.overridden(str(new.speed))
-    return Place(new.slave_address if address == old.slave_address else address, line)
+    return Endpoint(new.slave_address if address == old.slave_address else address, line, host)
 
 
 def follow(device: Device, old: Lan | Serial, new: Lan | Serial, is_answered: bool, *, is_sure: bool) -> None:
     """Look for the controller at its new place and at its old one. It may move only at its next start."""
-    here, there = Place(device.address, device.bus.settings.line), place_under(device, old, new)
+    here, there = device.endpoint, endpoint_under(device, old, new)
     if here == there:
         return
-    likeliest_first = (there, here) if is_sure and is_answered else (here, there)
+    # It may take its new address at once, and its new speed or IP address only at a start.
+    halfway = here._replace(address=there.address)
+    endpoints = [there, halfway, here] if is_sure and is_answered else [here, there, halfway]
+    found = endpoints[0]
     try:
-        for place in likeliest_first * _ROUNDS:
-            _go(device, place)
+        for endpoint in list(dict.fromkeys(endpoints)) * _ROUNDS:
+            go_to(device, endpoint)
             if _answers(device):
-                likeliest_first = (place, place)
+                found = endpoint
                 return
     finally:
-        _go(device, likeliest_first[0])
+        go_to(device, found)
     raise NoReply(
         tr(
-            "The controller answers neither at address {old} ({old_line}) nor at address {new} ({new_line}).",
-            old=here.address,
-            old_line=here.line,
-            new=there.address,
-            new_line=there.line,
+            "The controller answers neither at address {old} nor at address {new}.",
+            old=spelt(here, there),
+            new=spelt(there, here),
         )
     )
 
 
-def _go(device: Device, place: Place) -> None:
-    device.address = place.address
-    if place.line != device.bus.settings.line:
-        device.change_line(place.line)
+def spelt(endpoint: Endpoint, other: Endpoint) -> str:
+    """The address, and whatever else sets it off from the other endpoint."""
+    rest = [str(own) for own, others in zip(endpoint[1:], other[1:], strict=True) if own != others]
+    return f"{endpoint.address} ({', '.join(rest)})" if rest else str(endpoint.address)
+
+
+def _prefix_length(mask: str) -> int:
+    return 32 - (~int(ipaddress.IPv4Address(mask)) & 0xFFFFFFFF).bit_length()
 
 
 def _answers(device: Device) -> bool:
-    with contextlib.suppress(NoReply, DamagedReply):
+    with contextlib.suppress(NoReply, DamagedReply, PortError):
         try:
             driver.read_identifier(device)
         except ModbusException as error:

@@ -7,14 +7,12 @@ from functools import partial
 from app.core.plugins.device import Device
 from app.core.plugins.plan import Change, Phase, Plan, Step
 from app.core.plugins.schema import fields_of
-from app.core.plugins.unset import given
+from app.core.plugins.unset import given, is_set
 from app.drivers.k3106 import ENTRY_SHEET, LEARN_MORE
 from app.drivers.k3106.settings import Configuration, Lan, MenuReading, Mode, Serial
 from app.drivers.k3106.terminal import editing, menus, own_port
 from app.drivers.k3106.terminal.keypad import Keypad
 from app.i18n import tr
-
-_NETWORK_KEYS = ("ip", "mask", "mac")
 
 Changes = Callable[[Configuration, Configuration], Sequence[Change]]
 
@@ -26,7 +24,9 @@ def plan(device: Device, held: MenuReading, wanted: Configuration, changes: Chan
         (section, key) for section in old for key in old[section] if new[section][key] != old[section][key]
     ]
     unlearnt = [(section, key) for section, key in differing if not profile.form_for(key)]
-    cutting = [one for one in differing if one not in unlearnt and _cuts_us_off(device, held, ours, *one)]
+    cutting = [
+        one for one in differing if one not in unlearnt and _cuts_us_off(device, held, wanted, ours, *one)
+    ]
     entered = [one for one in differing if one not in (*unlearnt, *cutting)]
     result = held.with_values({(section, key): new[section][key] for section, key in entered})
     left = changes(result, wanted)
@@ -78,11 +78,18 @@ def _step(section: str, held: Configuration, result: Configuration, may_be_ours:
     return Step(title, run, Phase.LINK if may_be_ours else Phase.CONTENT)
 
 
-def _cuts_us_off(device: Device, held: Configuration, ours: Sequence[str], section: str, key: str) -> bool:
+def _cuts_us_off(
+    device: Device, held: Configuration, wanted: Configuration, ours: Sequence[str], section: str, key: str
+) -> bool:
     """We could not follow such a change, so nothing would prove the write."""
-    port = getattr(held, section)
-    if isinstance(port, Lan):
-        return key in _NETWORK_KEYS and port.ip == device.bus.name.host
+    old, new = getattr(held, section), getattr(wanted, section)
+    if isinstance(old, Lan):
+        if key == "modbus_id" or not own_port.is_dialled(device, old):
+            return False
+        is_alone = (old.mask, old.mac) == (new.mask, new.mac) and is_set(old, "mask")
+        return not (
+            key == "ip" and is_alone and section in ours and own_port.can_follow_to(device, old, new.ip)
+        )
     return key == "speed" and list(ours) == [section] and not own_port.is_on_our_line(device)
 
 
@@ -106,15 +113,14 @@ def _link_effects(
         yield tr(
             "If we talk through {port}, the link will drop: a master does not answer.", port=_title(section)
         )
-    here = own_port.Place(device.address, device.bus.settings.line)
+    here = device.endpoint
     for section in ours:
-        there = own_port.place_under(device, getattr(held, section), getattr(result, section))
+        there = own_port.endpoint_under(device, getattr(held, section), getattr(result, section))
         if there != here:
-            where = f"{there.address}" if there.line == here.line else f"{there.address} ({there.line})"
             yield tr(
                 "On {port} the controller will answer at address {address}.",
                 port=_title(section),
-                address=where,
+                address=own_port.spelt(there, here),
             )
 
 

@@ -14,7 +14,7 @@ from app.drivers.k3106.sheet import TIMES, link_warnings, milliseconds
 from app.drivers.k3106.transit_table import likely_port, reached_by
 from app.i18n import tr
 from app.link.modbus.framing import DIRECT_UNITS
-from app.link.port import MODBUS_TCP, MODBUS_TCP_PORT, PortName
+from app.link.port import MODBUS_TCP, PortName
 from app.ui.devices.k3106.transit_table import KEYS, TransitTable
 from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone
@@ -143,7 +143,5 @@ class SetupPage(SettingsPage):
     def _follow(self) -> None:
         """Only the project changes. The user connects when the controller is ready."""
         connection, content = self.session.link.connection, self.session.project.content
-        number = PortName.parse(connection.port).number
-        port = f"{MODBUS_TCP}://{self._moved_to()}" + ("" if number == MODBUS_TCP_PORT else f":{number}")
-        site = content.site.with_connection(connection.model_copy(update={"port": port}), connection.name)
+        site = content.site.with_connection(connection.at_host(self._moved_to()), connection.name)
         self.session.workspace.edit(self.follow.text(), content.with_site(site))
