@@ -68,7 +68,7 @@ class Reader(QTextBrowser):
     def loadResource(self, kind: int, name: QUrl | str) -> QImage:
         """A wide picture is shrunk here, since Qt would do it coarsely."""
         picture, ratio = QImage(str(self.place.path.parent / QUrl(name).path())), self.devicePixelRatio()
-        room = self.viewport().width() - 2 * _MARGIN
+        room = self.viewport().width() - 3 * _MARGIN
         if picture.width() > room:
             picture = picture.scaledToWidth(int(room * ratio), Qt.TransformationMode.SmoothTransformation)
             picture.setDevicePixelRatio(ratio)
@@ -121,6 +121,7 @@ class Reader(QTextBrowser):
             return f"<h2>{tr('This page of the manual cannot be opened.')}</h2><p>{escape(error.reason)}</p>"
         if not self._manual.is_translated(self.place.path):
             html = f"<p class='aside'>{tr('This page is in English only.')}</p>{html}"
+        html = html.replace("<p><img", "<p class='picture'><img")
         return html.replace("\n</code></pre>", "</code></pre>")  # Qt would draw an empty last line
 
     def _mark(self, query: Query) -> None:
@@ -163,6 +164,7 @@ def _style() -> str:
         table {{ border-collapse: collapse; margin: 8px 0; }}
         th, td {{ border: 1px solid {rule}; padding: 4px 8px; }}
         th {{ background: {shade}; text-align: left; }}
+        p.picture {{ line-height: 100%; }}
         img {{ max-width: 100%; }}
         .aside {{ color: {Tone.MUTED.color.name()}; }}
     """

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QLineEdit, QSplitter, QStackedWidget, QWidget
 from shiboken6 import isValid
 
 from app.core.manual.manual import Manual, Place
-from app.core.manual.search import Query
+from app.core.manual.search import Hit, Query
 from app.core.plugins.registry import installed
 from app.i18n import language, tr
 from app.ui.help.finder import Contents, Hits
@@ -106,7 +106,7 @@ class HelpWindow(QWidget):
         if self._query:
             hits = self._query.hits(self.manual.pages())
             self.hits.show_hits(hits[:_MOST_HITS], self._query)
-            self.tally.say(_tally(len(hits)), Tone.MUTED)
+            self.tally.say(_tally(hits), Tone.MUTED)
 
     def _next_hit(self) -> None:
         if self._typing.isActive():
@@ -124,7 +124,11 @@ class HelpWindow(QWidget):
             self.close()
 
 
-def _tally(count: int) -> str:
-    if count > _MOST_HITS:
-        return tr("Sections found: {count}. The best {shown} are shown.", count=count, shown=_MOST_HITS)
-    return tr("Sections found: {count}.", count=count) if count else tr("Nothing found. Try fewer words.")
+def _tally(hits: list[Hit]) -> str:
+    if not hits:
+        return tr("Nothing found.")
+    if not hits[0].has_every_word:
+        return tr("No section has every word. These have some.")
+    if len(hits) > _MOST_HITS:
+        return tr("Sections found: {count}. The best {shown} are shown.", count=len(hits), shown=_MOST_HITS)
+    return tr("Sections found: {count}.", count=len(hits))

@@ -84,6 +84,8 @@ def test_a_word_is_found_in_any_form(typed, text, found):
         ("en", "late reply", "line-trouble.md#late-replies"),
         ("en", "replace device", "site.md#replacing-a-device"),
         ("ru", "запоздавший ответ", "line-trouble.md#late-replies"),
+        ("ru", "как заменить устройство?", "site.md#replacing-a-device"),
+        ("ru", "не отвечает", "line-trouble.md#what-the-errors-mean"),
         ("ru", "фст архив", "fst.md#the-archive"),
     ],
 )
@@ -92,6 +94,16 @@ def test_the_section_that_is_about_the_words_comes_first(code, typed, topic):
     assert Query(typed).hits(manual.pages())[0].place == manual.place_of(topic)
 
 
-@pytest.mark.parametrize("typed", ["", "?!", "journal abracadabra"])
-def test_every_word_must_be_there(typed):
+@pytest.mark.parametrize("typed", ["", "?!", "abracadabra"])
+def test_nothing_is_found(typed):
     assert not Query(typed).hits(MANUALS["en"].pages())
+
+
+def test_sections_with_some_of_the_words_are_offered_only_if_none_has_all(tmp_path):
+    pages = [page(tmp_path, "# Pump\n## One\nspeed\n## Two\nspeed, parity\n")]
+
+    def found(typed):
+        return [(hit.section, hit.has_every_word) for hit in Query(typed).hits(pages)]
+
+    assert found("pump speed parity") == [("Two", True)]
+    assert found("speed echo") == [("One", False), ("Two", False)]
