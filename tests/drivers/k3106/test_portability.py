@@ -41,6 +41,11 @@ def test_remarks(body, remarks):
     assert findings(body) == remarks
 
 
+def test_definitions_that_unfold_without_end_are_not_followed():
+    doubling = "".join(f"#define a{n + 1} a{n}-a{n}\n" for n in range(60))
+    assert findings(f"#define a0 1+1\n{doubling}l movlr 0, a60\n jmp l") == []
+
+
 def test_a_remark_shows_what_the_text_would_be():
     (remark,) = check("#define n 1+2\nl movlr 0, n*4\n jmp l").diagnostics
     assert "n*4 is 12 here" in remark.message

@@ -50,13 +50,15 @@ def task_entries(program: Program) -> dict[int, set[int]]:
 
 
 def reachable(program: Program, task: int) -> list[int]:
-    """The addresses of the statements that a task can come to, however deep its calls go."""
+    """The addresses that a task can come to, with or without a statement, however deep its calls go."""
     found: set[int] = set()
-    waiting = list(task_entries(program).get(task, ()))
+    starts = (item for item in _named(program, "start_task") if item.number("task") == task)
+    waiting = [0] if task == SYSTEM_TASK else [item.number("label") for item in starts]
     while waiting:
-        if (address := waiting.pop()) in program.at and address not in found:
-            found.add(address)
-            statement = program.at[address]
+        if (address := waiting.pop()) in found:
+            continue
+        found.add(address)
+        if statement := program.at.get(address):
             # On a buffer that was never used, even jbstat goes on.
             goes_on = [statement.following] if statement.instruction.name == "jbstat" else []
             waiting += [*_jumps(statement), *_onward(program, statement), *goes_on]

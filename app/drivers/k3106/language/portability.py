@@ -1,6 +1,5 @@
 """What works here, but may not in the vendor's compiler, and how to write it so that it does."""
 
-import re
 from collections.abc import Iterator
 
 from app.core.language.findings import Findings
@@ -13,7 +12,7 @@ from app.drivers.k3106.language.symbols import Symbols
 from app.drivers.k3106.language.vendor_names import ONLY_OURS
 from app.i18n import tr
 
-# Definitions that each use the previous one twice would otherwise unfold without end.
+# In words and signs. Definitions that each use the previous one twice would otherwise unfold without end.
 _MOST_UNFOLDED = 200
 
 
@@ -51,11 +50,8 @@ def _unsafe_as_text(operand: Expression, symbols: Symbols, findings: Findings) -
     definitions = [symbols.definition_of(name) for name in operand.names]
     if not any(item and (item.names or len(item.terms) > 1) for item in definitions):
         return
-    pasted, bracketed = _unfolded(operand, symbols, "{}"), _unfolded(operand, symbols, "({})")
-    if pasted is None or bracketed is None:
-        return
-    value = symbols.evaluate(operand)
-    if _value(pasted, operand, symbols) == value:
+    pasted, value = _unfolded(operand, symbols, "{}"), symbols.evaluate(operand)
+    if pasted is None or _value(pasted, operand, symbols) == value:
         return
     message = tr(
         "{operand} is {value} here. If the vendor's compiler substitutes #define as text, it gets {text}, "
@@ -66,29 +62,31 @@ def _unsafe_as_text(operand: Expression, symbols: Symbols, findings: Findings) -
     )
     findings.warn("DEFINE", operand.spot, message)
     # Our labels have other addresses than the vendor's, so they have to stay names.
-    has_labels = expressions.parse(bracketed, operand.spot, Findings()).names
-    yield Rewrite(operand.spot, len(operand.text), bracketed if has_labels else _spell(value))
+    has_labels = any(token.lastgroup == "name" for token in expressions.TOKEN.finditer(pasted))
+    bracketed = _unfolded(operand, symbols, "({})", 3 * _MOST_UNFOLDED) if has_labels else None
+    yield Rewrite(operand.spot, len(operand.text), bracketed or _spell(value))
 
 
-def _unfolded(operand: Expression, symbols: Symbols, form: str) -> str | None:
-    """With each `#define` replaced by its text, put into `form`. None if that takes too many."""
-    count = 0
-
-    def unfold(token: re.Match[str]) -> str:
-        nonlocal count
+def _unfolded(operand: Expression, symbols: Symbols, form: str, most: int = _MOST_UNFOLDED) -> str | None:
+    """With each `#define` replaced by its text, put into `form`. None if that is too long."""
+    words: list[str] = []
+    waiting = [expressions.TOKEN.finditer(operand.text)]
+    for _ in range(most):
+        if not waiting:
+            return "".join(words)
+        if (token := next(waiting[-1], None)) is None:
+            waiting.pop()
+            continue
         name = Name(token[0], operand.spot)
-        if token.lastgroup != "name" or (definition := symbols.definition_of(name)) is None:
-            return _spell(symbols.value_of(name)) if token[0].lower() == "all" else token[0]
-        count += 1
-        if len(definition.terms) > 1:
-            return form.format(definition.text)
-        return definition.text if definition.names else _spell(symbols.value_of(name))
-
-    text = operand.text
-    while count <= _MOST_UNFOLDED:
-        text, earlier = expressions.TOKEN.sub(unfold, text), text
-        if text == earlier:
-            return text
+        definition = symbols.definition_of(name) if token.lastgroup == "name" else None
+        if definition is None:
+            words.append(token[0])
+        elif len(definition.terms) > 1:
+            waiting.append(expressions.TOKEN.finditer(form.format(definition.text)))
+        elif definition.names:
+            waiting.append(expressions.TOKEN.finditer(definition.text))
+        else:
+            words.append(_spell(symbols.value_of(name)))
     return None
 
 

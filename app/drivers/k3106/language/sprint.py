@@ -72,17 +72,14 @@ def compile_sprint(
 def _turn(program: Program, task: int, stops: Collection[int], now: str) -> Iterator[str]:
     """An effect that fails has changed nothing yet, so the machine can run it again and name the fault."""
     leave = "made = @; break"
-    statements = [program.at[address] for address in reachable(program, task)]
-    starts = (
-        at for item in program.statements if item.instruction.name == "start_task" for at in item.targets
-    )
-    onward = (at for item in statements for at in (item.following, program.beyond(item), *item.targets))
-    effects = dict.fromkeys((*onward, *starts, program.size), leave)
-    for statement in statements:
-        is_plain = statement.address not in stops and _is_plain(statement)
-        effects[statement.address] = _effect(program, statement, now) if is_plain else leave
+    effects = []
+    for address in reachable(program, task):
+        statement = None if address in stops else program.at.get(address)
+        effects.append(
+            (address, _effect(program, statement, now) if statement and _is_plain(statement) else leave)
+        )
     yield "  try:"
-    yield from _tree(sorted(effects.items()), "   ")
+    yield from _tree(effects, "   ")
     yield f"  except (Crash, IndexError, ZeroDivisionError): {leave}"
 
 
