@@ -220,7 +220,7 @@ STORAGE_BLOCK = _model(
         _action("archive-peek", PEEKING, "storage.actions", "eye-outline", LAST, TIME_ORDER, only_reads=True),
         _action(
             "archive-memory",
-            _documented(N_("Read raw memory")),
+            _documented(N_("Read raw memory, in hex")),
             "storage.actions",
             "memory",
             START,

@@ -33,7 +33,7 @@ _HEX_COLUMN = 3
 
 class _Frames(TitledColumns):
     def __init__(self) -> None:
-        super().__init__(tr("Time"), tr("Port"), tr("Direction"), tr("Bytes"), tr("Meaning"))
+        super().__init__(tr("Time"), tr("Port"), tr("Direction"), tr("Bytes, hex"), tr("Meaning"))
         self.entries: list[Entry] = []
 
     def rowCount(self, parent: Index = ROOT) -> int:

@@ -125,6 +125,7 @@ class Field(Editor):
             self.input.setCurrentIndex(values.index(value) if value in values else -1)
         elif not self.input.text() or typed_value(self._spec, self.input.text()) != value:
             self.input.setText(self._spec.spell(value))  # what is being typed keeps its spelling
+        self._show_bases(value)
         if self.unset:
             self.unset.setVisible(value is not None)
             self._show_unset(value is None)
@@ -132,6 +133,12 @@ class Field(Editor):
     def show_findings(self, findings: Sequence[Diagnostic]) -> None:
         self.problem.show_findings(findings)
         self.hint.setVisible(not findings)
+
+    def _show_bases(self, value: Any) -> None:
+        """Among hex numbers a bare `10` is still ten, and the hint says so."""
+        if self._spec.hexadecimal:
+            both = f"{self._spec.spell(value)} = {value}; " if type(value) is int and value >= 0 else ""
+            self.hint.setText(f"{both}{hint_of(self._spec)}".removesuffix("; "))
 
     def _show_unset(self, is_unset: bool) -> None:
         text = tr("not set") if is_unset else ""
@@ -171,6 +178,7 @@ class Field(Editor):
             line.setEchoMode(QLineEdit.EchoMode.PasswordEchoOnEdit)
         value_of = typed_or_unset if self.unset else typed_value
         line.textEdited.connect(lambda text: self.edited.emit(value_of(spec, text), ()))
+        line.textEdited.connect(lambda text: self._show_bases(value_of(spec, text)))
         return line
 
 

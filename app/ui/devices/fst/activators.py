@@ -147,9 +147,8 @@ class ActivatorsEditor(Editor):
             )
         activator = understood(self._schema, item)
         lines = menu.activator_items(index + 1, activator) if activator else []
-        self.bytes.setText(
-            "\n".join("{:<8}{:>3}  {}  {}".format(line.menu, *line.spellings) for line in lines)
-        )
+        rows = [("", "dec", " hex", "bin")] * bool(lines) + [(line.menu, *line.spellings) for line in lines]
+        self.bytes.setText("\n".join("{:<8}{:>3}  {}  {}".format(*cells) for cells in rows))
 
     def _copy(self) -> None:
         self._copied = self._items()[self.list.currentRow()]

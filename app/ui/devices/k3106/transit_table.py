@@ -17,11 +17,12 @@ from app.ui.widgets.basics import Label, action, button, column, compact, row, t
 from app.ui.widgets.checked_cell import CheckedCell, CheckedTable
 from app.ui.widgets.fields import Editor
 from app.ui.widgets.items import ROOT, Index, Role, TitledColumns
+from app.ui.widgets.remark import Remark
 
 DECIMAL, HEX, PORT, DEVICE = range(4)
 KEYS = tuple(key_of(port) for port in PORTS)
 
-_ROWS_IN_SIGHT = 5
+_ROWS_IN_SIGHT = 4
 
 
 class _Rows(TitledColumns):
@@ -112,7 +113,9 @@ class TransitTable(Editor):
         self.model = _Rows()
         self.model.edited.connect(self._take)
         self.table = self._make_table()
-        self.note, self.state, self.problem = Label(wrap=True), Label(wrap=True), Label(wrap=True)
+        self.problem, self.note = Remark(self.table), Label(wrap=True)
+        self.note.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
+        self.note.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.fill = button(tr("Fill from the project"), self._fill, "playlist-plus")
         self.remove = action(self.table, tr("Remove"), self._remove, "table-row-remove", "Del")
         self.paste = action(self.table, tr("Paste"), self._paste, "content-paste", "Ctrl+V")
@@ -121,18 +124,18 @@ class TransitTable(Editor):
             command.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         title = Label(tr("Transit table"), bold=True)
         bar = row(title, None, self.fill, tool(self.remove), tool(self.unset))
-        self.setLayout(column(bar, self.table, self.note, self.problem, self.state))
+        self.setLayout(column(bar, self.table, self.note, self.problem))
         self.setFocusProxy(self.table)
         self._say("")
-        self.show_findings(())
 
     def set_value(self, value: Any) -> None:
-        self._lan = dict(value) if isinstance(value, Mapping) else {}
+        earlier, self._lan = self._lan, dict(value) if isinstance(value, Mapping) else {}
         self.model.own_id = self._lan.get("modbus_id")
         self.model.show(rows_of(self._lan))
         self.unset.setEnabled(any(key in self._lan for key in KEYS))
         self.remove.setEnabled(bool(self.model.rows))
-        self.state.say(" ".join(map(self._state_of, PORTS)), Tone.MUTED)
+        if self._lan != earlier:
+            self._say("")
 
     def show_project(self, reached: Sequence[Reached], likely_port: int) -> None:
         self.model.reached, self.model.likely_port = reached, likely_port
@@ -142,7 +145,6 @@ class TransitTable(Editor):
         own = [(port, item) for port in PORTS for item in findings if item.key[:1] == (key_of(port),)]
         text = "\n".join(f"{tr('Port {port}', port=port)}: {item.message}" for port, item in own)
         self.problem.say(text, Tone.ERROR if any(item.is_error for _, item in own) else Tone.WARNING)
-        self.problem.setVisible(bool(own))
 
     def _make_table(self) -> CheckedTable:
         table = CheckedTable()
@@ -166,14 +168,13 @@ class TransitTable(Editor):
         return tr("Port {port}: not set, the device keeps its own.", port=port)
 
     def _say(self, text: str, tone: Tone = Tone.ERROR) -> None:
-        self.note.say(text, tone)
-        self.note.setVisible(bool(text))
+        """With nothing else to say, the note tells what a write would do to each port."""
+        self.note.say(text or "\n".join(map(self._state_of, PORTS)), tone if text else Tone.MUTED)
 
     def _take(self, rows: list[Row]) -> None:
         self._change(with_rows(self._lan, map(Row._make, rows)))
 
     def _change(self, lan: dict[str, Any]) -> None:
-        self._say("")
         if changed := [key for key in KEYS if lan.get(key) != self._lan.get(key)]:
             self.set_value(lan)
             self.edited.emit(lan, (changed[-1], object()))  # a path of its own, so that undo takes it alone

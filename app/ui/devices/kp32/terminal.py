@@ -29,6 +29,8 @@ class TerminalPage(Page):
                 "000–199 program lines\n200 one-shot command\n201 status\n203–206 outputs\n"
                 "209 parameter\n210 special command\n211 current line\n212 last event\n213–216 loop counters"
             )
+            + "\n\n"
+            + tr("Outputs, the status and the reserved byte of a state are in hex. All else is decimal.")
         )
         self.command = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         self.command.setAccessibleName(tr("Command"))

@@ -66,7 +66,13 @@ def test_filling_pasting_removing_and_unsetting(ui, transit):
     transit.remove.trigger()
     assert stored(ui) == {"transit2": ""}
     transit.unset.trigger()
-    assert (stored(ui), "Port 2: not set" in transit.state.text()) == ({}, True)
+    assert (stored(ui), "Port 2: not set" in transit.note.text()) == ({}, True)
+
+
+def test_the_field_above_shows_what_was_typed_in_both_bases(ui, transit):
+    field = transit.parent().editors["modbus_id"]
+    ui.type(field.input, "10")
+    assert field.hint.text().startswith("0x0A = 10")
 
 
 def test_which_devices_are_behind_the_controller():
