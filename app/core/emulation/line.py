@@ -136,9 +136,13 @@ class EmulatedLine:
 
     def _speakers(self) -> tuple[list[int], list[Emulator]]:
         """The time until each word that is due, and the masters, whose words come when they will."""
-        powered = [one for one in self.emulators if one.has_supply]
-        waits = [due - one.now for one in powered if (due := one.speaks_at()) is not None]
-        return waits, [one for one in powered if one.leads]
+        waits, leaders = [], []
+        for one in self.emulators:
+            if one.has_supply and (due := one.speaks_at()) is not None:
+                waits.append(due - one.now)
+            if one.has_supply and one.leads:
+                leaders.append(one)
+        return waits, leaders
 
     def _step(self, step: int, leaders: list[Emulator]) -> None:
         self._began = {one: one.now for one in (*leaders, *self.emulators) if one.has_supply}

@@ -35,12 +35,16 @@ class PlainSlave(ModbusEmulator):
         self.likeness: Likeness | None = None
         self.advance(0)
 
+    def clear(self, size: int = SIZE) -> None:
+        """Become plain memory, all zeros and with no waves."""
+        self.tables, self._has_waves = {table: [0] * size for table in Table}, False
+
     def resemble(self, watches: Sequence[Watch], bare: Iterable[Cell] = ()) -> None:
         """With another list it is another device, and starts afresh."""
         named = by_name(tuple(watches))
         is_new = self.likeness is None or self.likeness.named != named
         if is_new:
-            self.tables, self._has_waves = {table: [0] * ADDRESS_SPACE for table in Table}, False
+            self.clear(ADDRESS_SPACE)
         self.likeness = Likeness(named, bare, self.tables)
         if is_new:
             self.likeness.put_defaults()

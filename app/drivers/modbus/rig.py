@@ -20,6 +20,7 @@ class SlaveRig(Rig):
 
     def loaded(self) -> PlainSlave:
         emulator, settings = PlainSlave(self.model, self.address), self._settings
+        emulator.clear()
         self.model.part("settings").equip(emulator, settings)
         for register in settings.registers:
             if is_set(register, "value") and register.address < len(

@@ -1,5 +1,6 @@
 """The slave's side of Modbus RTU, for emulators."""
 
+import functools
 from collections.abc import Callable, Container, Sequence
 
 from app.link.modbus.framing import RTU
@@ -7,6 +8,11 @@ from app.link.modbus.pdu import EXCEPTION_FLAG, Access, exception_pdu, rtu_size
 from app.link.modbus.tables import ModbusException, Table
 
 _LONGEST_FRAME = 256
+
+# A master that polls says the same few things all day, and every slave hears each of them.
+_is_whole_frame = functools.lru_cache(maxsize=256)(RTU.is_sound)
+_decoded = functools.lru_cache(maxsize=256)(Access.decode)
+_reply = functools.lru_cache(maxsize=256)(Access.encode_reply)
 
 
 class RequestReader:
@@ -17,6 +23,8 @@ class RequestReader:
 
     def feed(self, data: bytes, units: Container[int | None]) -> list[tuple[int, bytes]]:
         """The unit and PDU of each request that `data` completes."""
+        if not self._data and _is_whole_frame(data) and data[0] not in units:
+            return []  # if it were kept, another's frame would be searched again with each later one
         self._data += data
         requests = []
         while found := self._find(units):
@@ -44,10 +52,10 @@ def answer(
 ) -> bytes:
     """Serve one request from a register map, whose functions may raise `ModbusException`."""
     try:
-        access = Access.decode(pdu)
+        access = _decoded(pdu)
         if access.is_read:
-            return access.encode_reply(read(access.table, access.start, access.count))
+            return _reply(access, tuple(read(access.table, access.start, access.count)))
         write(access.table, access.start, access.values)
-        return access.encode_reply()
+        return _reply(access, ())
     except ModbusException as error:
         return exception_pdu(pdu[0], error.code)

@@ -15,6 +15,7 @@ PROGRAMS = {
     "timers that only TIM uses": COUNTING,
     "a timer that is read": "IF (TIMER0 == 4) THEN COIL1 = 1\nTIM 0 = 9 TO GOTO 0\nGOTO 0\n",
     "one that is read through its window": "IF (HR2980 == 4) THEN COIL1 = 1\nTIM 0 = 9 TO GOTO 0\nGOTO 0\n",
+    "a clock that is read": "IF (IR9010 == 4) THEN COIL1 = 1\nGOTO 0\n",
     "a schedule": "RTC MINUTELY, D=0, H=0:0:3 TO COIL1 = 1\nGOTO 0\n",
 }
 
@@ -35,3 +36,16 @@ def test_long_leaps_end_where_leaps_shorter_than_a_tick_do(text, leap):
         ]
         assert states[0] == states[1]
     assert leaping.get("COIL1") or leaping.get("IR21")
+
+
+def test_a_wait_is_found_by_leaps_that_are_each_shorter_than_a_pass():
+    part = installed().model("drm88r").part("scenes")
+    emulator = part.simulate(part.check(Source.of(Path("a.scn"), "MATH COIL1 = DI1")).require(), Context())
+    looks = 0
+    while emulator.now < 10_000_000:
+        emulator.advance(emulator.next_event())
+        looks += 1
+    assert looks < 40
+    emulator.set("DI1", 0)
+    emulator.advance(emulator.now + 100_000)
+    assert emulator.get("COIL1") == 0

@@ -210,6 +210,7 @@ _SCENES = [kind.example for kind in TYPES if kind.name not in ("CALL", "FOR")] +
     "KDB DI1 = 1dsec -> COIL1 -> COIL4",
     "TRG IR24 = 0 or 1, In COIL1 th 1; t=3",
     "MB OUT: t:0.1s; SlaveID:5; Function:HR; Register:30; Value:IR23; Reply:IR60",
+    "MATH IR26 = IR9010",
 ]
 _MOVES = st.tuples(
     st.integers(0, 130_000), st.sampled_from(["DI1", "DI2", "IR3", "HR2908"]), st.integers(0, 1)

@@ -24,8 +24,10 @@ class Wires:
 
     @property
     def due(self) -> int | None:
-        times = [*(port.due for port in self.ports.values()), *(pending.ends for pending in self._pending)]
-        return min((time for time in times if time is not None), default=None)
+        times = [due for port in self.ports.values() if (due := port.due) is not None]
+        if self._pending:
+            times += [pending.ends for pending in self._pending]
+        return min(times) if times else None
 
     def configure(self, settings: Configuration, now: int) -> None:
         for number, port in self.ports.items():

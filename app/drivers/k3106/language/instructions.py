@@ -44,6 +44,11 @@ class Instruction:
     def skips(self) -> bool:
         return "beyond" in self.effect
 
+    @property
+    def only_jumps(self) -> bool:
+        """It changes nothing but the task's place."""
+        return self.effect.endswith(("return label", "return t.pc")) or "links.branch" in self.effect
+
 
 _ZN, _ALL = "Z N", "Z N C OV"
 _TCP = "lan socket ip tcp_port status unit"

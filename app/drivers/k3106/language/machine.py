@@ -5,7 +5,9 @@ it was in, whole rounds are skipped up to the next thing that could change its c
 that of stepping. A program that is never back in a state is compiled, and sprints.
 """
 
+import bisect
 import itertools
+import operator
 from collections.abc import Collection
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -25,11 +27,14 @@ from app.i18n import N_
 STEP = 10
 NEVER = 2**62
 
+# After a disturbance the tasks get so many turns, so many times, to come to a stand before a mark is set.
+_SETTLING_TURNS, _SETTLING_TRIES = 6, 3
 # How many steps one mark is watched for. It doubles until a round fits into it.
 _SHORTEST_WATCH, _LONGEST_WATCH = 32, 2**17
 # Comparing the memory is dear, and a program that counts would have us do it at every pass.
 _MOST_COMPARISONS = 4
 _NOWHERE = -1
+_NUMBER = operator.attrgetter("number")
 # A longer round is not looked for: the rest of the watch is sprinted.
 _LONGEST_ROUND = 2**12
 # Compiling a statement costs about as much as running it this many times.
@@ -70,6 +75,8 @@ class _Round(NamedTuple):
     length: int
     ends: int
     timers: list[int]
+    # Every task stays where it is.
+    stands: bool = False
 
 
 class Machine:
@@ -96,6 +103,7 @@ class Machine:
             for statement in program.statements
         }
         self._operations = self._plain
+        self._jumps = {one.address for one in program.statements if one.instruction.only_jumps}
         # By the numbers of the tasks that run.
         self._sprints: dict[tuple[int, ...], Sprint] = {}
         self._steps_until_compiling = _STEPS_WORTH_COMPILING * len(program.statements)
@@ -105,6 +113,7 @@ class Machine:
         self._round: _Round | None = None
         self._mark: _Mark | None = None
         self._watch = _SHORTEST_WATCH
+        self._tries_left = _SETTLING_TRIES
 
     @property
     def calm_for(self) -> int | None:
@@ -157,6 +166,12 @@ class Machine:
         self.timers[timer] = now, now + milliseconds * MILLISECOND
 
     def _look_for_round(self, count: int) -> bool:
+        if self._all_stand(now := (self.now // STEP + 1) * STEP):
+            self._round = _Round(len(self.tasks) * STEP, self._next_due(now, ()), [], stands=True)
+            return True
+        if self._tries_left:
+            self._tries_left -= 1
+            return self._execute(min(count, _SETTLING_TURNS * len(self.tasks)), self._operations)
         if self._mark is None or self.now >= self._mark.expires:
             time = self.now // STEP * STEP
             tasks = [task.copy() for task in self.tasks]
@@ -169,6 +184,18 @@ class Machine:
         if self._mark.comparisons_left and watched_steps > 0:
             return self._execute(min(count, watched_steps), self._operations, self._mark)
         return self._sprint(count)
+
+    def _all_stand(self, now: int) -> bool:
+        """Each task jumps to where it is. That is the usual way to wait, and it is seen without a mark."""
+        for task in self.tasks:
+            pc = task.pc
+            if pc not in self._jumps or pc in self._breakpoints or self._plain[pc](task, now) != pc:
+                return False
+        return True
+
+    def _next_due(self, after: int, restarted: Collection[int]) -> int:
+        dues = [due for number, (_, due) in self.timers.items() if due > after and number not in restarted]
+        return min([NEVER, *dues, *[due for due in self.board.cut_until if due > after]])
 
     def _sprint(self, count: int) -> bool:
         """Makes some of the steps. A sprint begins with the lowest task, and is made of whole turns."""
@@ -198,9 +225,7 @@ class Machine:
             or self.memory != mark.memory
         ):
             return False
-        running = [due for number, (_, due) in self.timers.items() if number not in restarted]
-        ends = min((due for due in (*running, *self.board.cut_until) if due > mark.time), default=NEVER)
-        self._round = _Round(length, ends, restarted)
+        self._round = _Round(length, self._next_due(mark.time, restarted), restarted)
         return True
 
     def _repeat(self, known: _Round, count: int) -> bool:
@@ -214,6 +239,10 @@ class Machine:
         for number in known.timers:
             started, due = self.timers[number]
             self.timers[number] = started + skipped, due + skipped
+        if known.stands:
+            self.now += rest * STEP
+            self.tasks = self._after(self.tasks[rest - 1]) if rest else self.tasks
+            return True
         return not rest or self._execute(rest, self._operations)
 
     def _execute(self, count: int, operations: dict[int, Operation], mark: _Mark | None = None) -> bool:
@@ -241,8 +270,9 @@ class Machine:
         return True
 
     def _after(self, last: Task, *, including: bool = False) -> list[Task]:
-        first = last.number + (not including)
-        return sorted(self.tasks, key=lambda task: (task.number < first, task.number))
+        first, tasks = last.number + (not including), sorted(self.tasks, key=_NUMBER)
+        cut = bisect.bisect_left(tasks, first, key=_NUMBER)
+        return tasks[cut:] + tasks[:cut]
 
     def _stop(self, cause: Exception, task: Task) -> None:
         if isinstance(cause, _Breakpoint):

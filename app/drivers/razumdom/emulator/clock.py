@@ -55,22 +55,31 @@ class Clock(Peripheral):
         if self._memory.timers_are_watched:
             return self._due
         to_second = (self._started - self._due) % SECOND // TICK
-        to_zeros = ((value & 0xFFFF) - 1 for value in self._memory.timers if value)
+        to_zeros = [(value & 0xFFFF) - 1 for value in self._memory.timers if value]
         return self._due + TICK * min([to_second, *to_zeros])
 
-    def pass_over(self, until: int) -> bool:
-        """Count at once the ticks before `until` that nothing can notice. False if there are none."""
-        count = (min(until, self.next_noticed()) - self._due) // TICK
+    def is_noticed(self) -> bool:
+        memory = self._memory
+        ends_second = (self._due - self._started) % SECOND == 0
+        # The flash may be saved as a minute ends.
+        is_seen = memory.clock_is_watched or memory.information[SECONDS] >= 59
+        return (
+            1 in memory.timers
+            or (memory.timers_are_watched and any(memory.timers))
+            or (ends_second and is_seen)
+        )
+
+    def pass_over(self, until: int) -> int:
+        """Count at once the ticks before `until`, which nothing can notice. Returns the next one's time."""
+        count = (until - self._due) // TICK
         if count > 0:
-            timers = self._memory.timers
-            timers[:] = [value and p.signed(value - count) for value in timers]
+            self._count_down(count)
             self._due += count * TICK
-        return count > 0
+        return self._due
 
     def act(self) -> None:
-        timers, information = self._memory.timers, self._memory.information
-        if any(timers):
-            timers[:] = [value and p.signed(value - 1) for value in timers]
+        information = self._memory.information
+        self._count_down(1)
         elapsed = self._due - self._started
         if elapsed % SECOND == 0:
             self._count_second()
@@ -79,6 +88,10 @@ class Clock(Peripheral):
         if elapsed % HOUR == 0:
             information[p.HOURS] = p.signed(information[p.HOURS] + 1)
         self._due += TICK
+
+    def _count_down(self, ticks: int) -> None:
+        if any(timers := self._memory.timers):
+            timers[:] = [value and p.signed(value - ticks) for value in timers]
 
     def _set(self, address: int, field: int, value: int) -> None:
         now, firmware = self._memory.information, self._firmware

@@ -56,7 +56,7 @@ class Channels(Peripheral):
             channel.due = NEVER
 
     def next_event(self) -> int:
-        return min(channel.due for channel in self._channels)
+        return min([channel.due for channel in self._channels])
 
     def act(self) -> None:
         for index, channel in enumerate(self._channels):

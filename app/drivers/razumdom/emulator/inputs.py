@@ -24,6 +24,7 @@ class Inputs:
         memory.inputs[:] = [self.at_rest] * p.DISCRETE_INPUTS
         # It is told the input, counted from 0, and whether its contact has closed or opened.
         self.on_contact: Callable[[int, bool], None] = lambda index, is_closed: None
+        self.on_change: Callable[[], None] = lambda: None
         if module.recalibrate is not None:
             memory.hooks[Register(Kind.HR, module.recalibrate)] = self._calibrate
         for index in range(module.analogue):
@@ -64,6 +65,7 @@ class Inputs:
             memory.variables[module.input_mask] = p.mask_of(memory.inputs[1:9])
         for index in range(module.analogue):
             self._measure(index)
+        self.on_change()
 
     def _setting(self, key: str) -> int:
         address = self._memory.module.settings.get(key)

@@ -1,5 +1,6 @@
 """The module as a Modbus master, driven through HR2900…2907."""
 
+import functools
 from collections.abc import Callable
 from enum import IntEnum
 
@@ -10,6 +11,7 @@ from app.drivers.razumdom.protocol import Kind, Register
 from app.link.modbus.framing import RTU
 from app.link.modbus.pdu import EXCEPTION_FLAG, Access
 from app.link.modbus.tables import ADDRESS_SPACE, ExceptionCode
+from app.link.request import Request
 
 NO_REPLY = 5
 WRITE_COIL, WRITE_REGISTER = 5, 6
@@ -61,14 +63,13 @@ class Master(Peripheral):
         order = self._memory.holding[p.MASTER_UNIT : p.MASTER_RESULT + 1]
         unit, function, start, value, result = (word & 0xFFFF for word in order)
         if function in (WRITE_COIL, WRITE_REGISTER):
-            access = Access(function, start, 1, (value,))
+            access, request = _request(unit, function, start, 1, (value,))
         elif not 1 <= function < WRITE_COIL:
             return ExceptionCode.ILLEGAL_FUNCTION.value
         elif 1 <= value <= min(_MOST_REGISTERS, ADDRESS_SPACE - start):
-            access = Access(function, start, value)
+            access, request = _request(unit, function, start, value, ())
         else:
             return ExceptionCode.ILLEGAL_VALUE.value
-        request = RTU.request(unit & 0xFF, access.encode(), *access.reply_shape())
         heard = self._ask(request.frame)
         if not (request.find_reply and (found := request.find_reply(heard, True))):
             return None
@@ -79,6 +80,14 @@ class Master(Peripheral):
         for number, word in enumerate(values, result + p.RESULT_OFFSET):
             self._memory.writer(Kind.IR, number)(p.signed(word))
         return 0
+
+
+@functools.lru_cache(maxsize=256)  # a master polls with the same few requests
+def _request(
+    unit: int, function: int, start: int, count: int, values: tuple[int, ...]
+) -> tuple[Access, Request]:
+    access = Access(function, start, count, values)
+    return access, RTU.request(unit & 0xFF, access.encode(), *access.reply_shape())
 
 
 def is_ready(memory: Memory) -> bool:

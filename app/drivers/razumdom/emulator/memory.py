@@ -49,6 +49,8 @@ class Memory:
         self._seed = 1
         # Something other than a TIM scene uses a timer, so every tick of it can be noticed.
         self.timers_are_watched = False
+        # Something may read the calendar clock, so every second of it can be noticed.
+        self.clock_is_watched = False
         self._readers: dict[tuple[int, int], Reader] = {}
         self._writers: dict[tuple[int, int], Writer] = {}
 
@@ -123,6 +125,7 @@ class Memory:
             return _constant(p.signed(number) if kind == Kind.CONST else 0)
         register = self._resolved(kind, number)
         self.timers_are_watched |= register.kind is Kind.TIMER
+        self.clock_is_watched |= register in self.views or number in self.information
         if view := self.views.get(register):
             return view
         if register.kind is Kind.IR and number in self.information:
@@ -186,6 +189,10 @@ class Peripheral(ABC):
     @abstractmethod
     def next_event(self) -> int:
         """When it acts next. `NEVER` if it is idle."""
+
+    def is_noticed(self) -> bool:
+        """Whether the scenes may see a difference after its next event."""
+        return True
 
     @abstractmethod
     def act(self) -> None:

@@ -19,7 +19,7 @@ from app.drivers.razumdom.emulator.dimmer import Channels
 from app.drivers.razumdom.emulator.flash import Flash
 from app.drivers.razumdom.emulator.inputs import Inputs
 from app.drivers.razumdom.emulator.master import Master
-from app.drivers.razumdom.emulator.memory import Memory, Peripheral
+from app.drivers.razumdom.emulator.memory import NEVER, Memory, Peripheral
 from app.drivers.razumdom.emulator.slave import Slave
 from app.drivers.razumdom.language.machine import Machine
 from app.drivers.razumdom.modules import module_of
@@ -36,6 +36,7 @@ _LOGINS = {"login1": "admin", "password1": "admin", "login2": "user", "password2
 _FACTORY = {"ip": "192.168.1.200", "mask": "255.255.255.0", "allowed": ["192.168.1.255"], **_LOGINS}
 # Long enough for the scenes to answer a change, and for the machine to see that they wait again.
 _SETTLING = 10 * MILLISECOND
+_FIRST_SCENE = slice(p.scene_registers(0).start, p.scene_registers(0).stop)
 # The version that the ER manual's web page shows.
 _MANUALS_VERSION = (2, 4)
 # The board's button under a name that is 1 while it is down, whatever DI0 then reads.
@@ -71,6 +72,7 @@ class ModuleEmulator(ModbusEmulator):
             memory.hooks[Register(Kind.HR, p.RESET_LOGINS)] = lambda value: self._store_settings(_LOGINS)
         memory.hooks[Register(Kind.HR, p.RESTART)] = self._order_restart
         self.machine = Machine(memory)
+        self.inputs.on_change = self.machine.disturb
         self._heard: bytes | None = None
         self._must_restart = False
         # How far `now` is ahead of the module's own time, which the debugger can hold.
@@ -178,9 +180,11 @@ class ModuleEmulator(ModbusEmulator):
         return self._slave.read(table, range(start, start + count))
 
     def write(self, table: Table, start: int, values: Sequence[int]) -> None:
-        first_scene = self.memory.scene(0)
+        before = self.memory.holding[_FIRST_SCENE]
+        self.machine.disturb()
         self._slave.write(table, start, values)
-        if first_scene != self.memory.scene(0) and (first_scene[0] or self.memory.scene(0)[0]):
+        after = self.memory.holding[_FIRST_SCENE]
+        if before != after and (before[0] or after[0]):
             # Otherwise a new program would go on from wherever the old one happened to be.
             self.machine.pc = 0
             self.machine.state.stack.clear()
@@ -240,6 +244,7 @@ class ModuleEmulator(ModbusEmulator):
             name, value = "DI0", bool(word_of(name, value)) ^ self.inputs.at_rest
         register = self.register(name)
         word = word_of(name, value)
+        self.machine.disturb()
         if register in self.inputs:
             self.inputs.apply(register, word)
         elif register.kind is Kind.IR and register.number in p.INFORMATION:
@@ -264,33 +269,31 @@ class ModuleEmulator(ModbusEmulator):
         while not machine.halted:
             if self._must_restart:
                 self._restart()
-            peripheral = min(self._peripherals, key=lambda item: item.next_event())
-            due = peripheral.next_event()
+            dues = [one.next_event() for one in self._peripherals]
+            due = min(dues)
+            peripheral = self._peripherals[dues.index(due)]
+            runs_scenes = not is_switched or memory.holding[p.LOGIC] == p.Logic.SCENES
+            may_skip = peripheral is self._clock and due <= until and not memory.timers_are_watched
+            if may_skip and (machine.is_waiting or not runs_scenes):
+                due = self._clock.pass_over(min(until, self._calm_until()))
             # A peripheral acts just before the scene of the same microsecond.
             stop = min(due - 1, until)
             memory.time = max(memory.time, min(stop, self._booted_at))
-            runs_scenes = not is_switched or memory.holding[p.LOGIC] == p.Logic.SCENES
             if runs_scenes and not machine.run(stop):
                 continue
             memory.time = stop
             if due > until:
                 return
-            may_skip = runs_scenes and machine.is_waiting and not memory.timers_are_watched
-            if (
-                may_skip
-                and peripheral is self._clock
-                and self._clock.pass_over(min(until, self._calm_until()))
-            ):
-                continue
+            if not machine.is_waiting or peripheral.is_noticed():
+                machine.disturb()
             memory.time = due
             peripheral.act()
             memory.time = due - 1
 
     def _calm_until(self) -> int:
         """By the module's own time, when scenes that wait may next have something to do."""
-        deadlines = (time for time in self.machine.state.deadlines.values() if time > self.memory.time)
-        others = (one.next_event() for one in self._peripherals if one is not self._clock)
-        return min([self._clock.next_noticed(), *deadlines, *others])
+        others = [one.next_event() for one in self._peripherals if one is not self._clock]
+        return min(self._clock.next_noticed(), self.machine.waits_until or NEVER, *others)
 
     def _ask(self, frame: bytes) -> bytes:
         self._heard, self.now = b"", self.memory.time + self._held_for

@@ -123,6 +123,7 @@ def _timer(code: Code) -> Lines:
 
 def _schedule(code: Code) -> Lines:
     frame = code.frame
+    frame.memory.clock_is_watched = True
     now, repeat = code.name(frame.memory.information), frame["repeat"]
     second, minute, hour, day = (
         f"{now}[{field}] == {frame[key]}"

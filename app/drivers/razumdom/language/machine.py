@@ -2,7 +2,9 @@
 
 from collections import deque
 from collections.abc import Collection
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 from app.drivers.razumdom.emulator.memory import NEVER, Memory
 from app.drivers.razumdom.language.behaviour import code_of
@@ -25,15 +27,29 @@ def _interrupt() -> int:
     raise _Interrupt
 
 
+@dataclass
+class _Mark:
+    """A state that the scenes may come back to, and the steps made since."""
+
+    time: int
+    pc: int
+    changes: int
+    cells: list[object]
+    steps: int = 0
+
+
 class Machine:
+    """Call `disturb` after changing anything that the scenes see."""
+
     def __init__(self, memory: Memory) -> None:
         self.memory = memory
         self.pc = 0
         self.halted = False
         # With this off, every scene is run, one at a time. The results are the same.
         self.skips = True
-        # The last run ended among passes that change nothing.
-        self.is_waiting = False
+        # Until this time the passes change nothing. None if that is not known.
+        self.waits_until: int | None = None
+        self._mark: _Mark | None = None
         self.step_time = dialect_of(memory.module).step_time
         self._count = memory.scene_count
         self.state = State([0] * self._count, {}, {}, deque(maxlen=self._count))
@@ -53,6 +69,17 @@ class Machine:
         memory.on_reschedule = self.interrupt
         memory.on_scene_change = self.forget
 
+    @property
+    def is_waiting(self) -> bool:
+        return self.waits_until is not None
+
+    def disturb(self) -> None:
+        if self.waits_until is not None:
+            # Whatever ended the wait is answered first, or the look for a period would be in vain.
+            self._unprobed = self._period
+        self.waits_until = self._mark = None
+        self._probe = max(self._period, _SHORTEST_PROBE)
+
     def reset(self) -> None:
         self.pc = 0
         self.state.stack.clear()
@@ -69,19 +96,23 @@ class Machine:
         self._stretches.clear()
         self._calm = 0
         self._disturbances[:] = [None]
+        self.disturb()
 
     def interrupt(self) -> None:
         """Make `run` return after the scene in hand."""
         self._is_interrupted = True
         self._disturbances[:] = [None]
         self._code[:] = [_interrupt] * self._count
+        self.disturb()
 
     def set_breakpoints(self, numbers: Collection[int]) -> None:
         self._breakpoints = numbers
+        self.disturb()
         self._restore_code()
 
     def resume(self) -> None:
         self._passes_breakpoint, self.halted = self.halted, False
+        self.disturb()
 
     def run(self, until: int) -> bool:
         """Run the scenes that are due up to this time. Returns False if it stopped short."""
@@ -99,37 +130,43 @@ class Machine:
         return not (self._is_interrupted or self.halted)
 
     def _run(self, until: int) -> None:
-        probe, was_waiting, self.is_waiting = self._probe, self.is_waiting, False
-        if self.skips and was_waiting and self._steps_left(until) > 2 * probe:
-            # Whatever ended the wait is answered first, or the look for a period would be in vain.
-            self._step(self._period)
-        while self.skips and (left := self._steps_left(until)) > 0:
-            since = self.memory.time
-            if self._unprobed:
+        if not self.skips:
+            self._step(self._steps_left(until))
+        while left := self._steps_left(until):
+            if self.waits_until is not None:
+                self._wait(until, self.waits_until)
+            elif self._unprobed:
                 steps = min(left, self._unprobed)
                 self._unprobed -= steps
                 self._hurry(steps)
-            elif left <= probe:
-                break
-            elif period := self._find_period(probe):
-                self._busy, self._period = _LONG_PROBE, period
-                probe = self._probe = max(period, _SHORTEST_PROBE)
-                deadline = min(
-                    (time for time in self.state.deadlines.values() if time > since), default=NEVER
-                )
-                periods = self._steps_left(min(until, deadline - 1)) // period
-                self.memory.time += periods * period * self.step_time
-                if deadline > until:
-                    self.is_waiting = True
-                    break
-                self._step(min(self._steps_left(until), period))
-            elif probe >= max(_LONG_PROBE, 2 * self._probe):
+            else:
+                self._look_for_period(left)
+
+    def _wait(self, until: int, deadline: int) -> None:
+        periods, rest = divmod(self._steps_left(min(until, deadline - 1)), self._period)
+        self.memory.time += periods * self._period * self.step_time
+        if rest:
+            self._step(rest)
+        if deadline <= until:
+            self.disturb()
+
+    def _look_for_period(self, most: int) -> None:
+        memory = self.memory
+        if self._mark is None:
+            self._mark = _Mark(memory.time, self.pc, memory.changes, [one.copy() for one in self._cells()])
+        mark = self._mark
+        is_back = self._comes_back(mark, min(most, self._probe - mark.steps))
+        if self._mark is None:  # a scene has rewritten another
+            return
+        if is_back:
+            self._busy, self._period = _LONG_PROBE, mark.steps
+            deadlines = [time for time in self.state.deadlines.values() if time > mark.time]
+            self.waits_until = min(deadlines, default=NEVER)
+        elif mark.steps == self._probe:
+            if self._probe >= max(_LONG_PROBE, 2 * self._period):
                 # The longer it has been busy, the longer it is likely to stay so.
                 self._unprobed = self._busy = min(4 * self._busy, _MOST_UNPROBED)
-                probe *= 2
-            else:
-                probe *= 2
-        self._hurry(self._steps_left(until))
+            self._mark, self._probe = None, min(2 * self._probe, _MOST_UNPROBED)
 
     def _hurry(self, steps: int) -> None:
         memory, step_time = self.memory, self.step_time
@@ -165,7 +202,8 @@ class Machine:
         return stretch
 
     def _steps_left(self, until: int) -> int:
-        return max(until // self.step_time - self.memory.time // self.step_time, 0)
+        steps = until // self.step_time - self.memory.time // self.step_time
+        return steps if steps > 0 else 0
 
     def _times(self, steps: int) -> range:
         first = self.memory.time - self.memory.time % self.step_time + self.step_time
@@ -179,10 +217,9 @@ class Machine:
         finally:
             self.pc = pc
 
-    def _find_period(self, most: int) -> int:
-        """Run until everything is as it was, and return the number of steps. 0 if `most` are not enough."""
-        code, memory, state, pc = self._code, self.memory, self.state, self.pc
-        live = (
+    def _cells(self) -> list[Any]:
+        memory, state = self.memory, self.state
+        return [
             memory.timers,
             memory.coils,
             state.flags,
@@ -190,16 +227,20 @@ class Machine:
             state.kept,
             state.stack,
             memory.variables,
-        )
-        start, changes, before = pc, memory.changes, tuple(cells.copy() for cells in live)
+        ]
+
+    def _comes_back(self, mark: _Mark, most: int) -> bool:
+        """Run until everything is as it was at the mark. False if `most` steps are not enough."""
+        code, memory, pc, cells, start = self._code, self.memory, self.pc, self._cells(), mark.pc
+        first = mark.steps + 1
         try:
-            for steps, memory.time in enumerate(self._times(most), 1):
+            for mark.steps, memory.time in enumerate(self._times(most), first):
                 pc = code[pc]()
-                if pc == start and memory.changes == changes and live == before:
-                    return steps
+                if pc == start and memory.changes == mark.changes and cells == mark.cells:
+                    return True
         finally:
             self.pc = pc
-        return 0
+        return False
 
     def _compile(self, number: int) -> int:
         step = step_of(code_of(Frame(self.memory, self.state, number)))

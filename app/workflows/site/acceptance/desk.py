@@ -37,8 +37,9 @@ class _Wire:
             matters = rig.emulator.has_supply and (rig in watched or rig.speaks)
             if matters and (calm := rig.calm_until()) is not None:
                 leaps.append(max(calm - rig.emulator.now, 1))
-        self.line.advance(min(leaps))
-        self.now += min(leaps)
+        leap = min(leaps)
+        self.line.advance(leap)
+        self.now += leap
 
 
 class Desk:
