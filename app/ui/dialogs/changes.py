@@ -11,12 +11,14 @@ from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, TextList, column
 
 _MOST_LISTED = 5000
+_WIDEST_SUBJECT = 400
 
 
 def change_list(changes: Sequence[Change], old: str, new: str) -> TextList:
     listed = TextList(tr("What"), old, new)
     listed.show_rows((change.subject, change.old, change.new) for change in changes[:_MOST_LISTED])
-    listed.fit(280)
+    listed.fit(220)
+    listed.setColumnWidth(0, min(listed.sizeHintForColumn(0) + 12, _WIDEST_SUBJECT))
     return listed
 
 

@@ -137,6 +137,7 @@ async def ask_options(title: str, options: Sequence[Option], folder: Path) -> Op
     chosen: dict[str, Any] = {}
     if fields := [option for option in options if option.kind is not Path]:
         dialog, form = Dialog(title), OptionsForm(fields)
+        form.explain_below()
         dialog.ok.setText(caption(title))
         dialog.setLayout(column(form, dialog.buttons, margin=12))
         form.edited.connect(lambda: dialog.ok.setEnabled(form.chosen() is not None))

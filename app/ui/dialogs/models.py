@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QTreeWidgetItem
 
 from app.core.plugins.registry import installed
 from app.i18n import tr
+from app.ui import theme
 from app.ui.widgets.basics import TextList
 
 _ID = Qt.ItemDataRole.UserRole
@@ -24,6 +25,7 @@ class ModelList(TextList):
         self.rows = {model_id: QTreeWidgetItem(self, list(texts)) for model_id, texts in rows.items()}
         for model_id, item in self.rows.items():
             item.setData(0, _ID, model_id)
+            item.setIcon(0, theme.icon(installed().model(model_id).icon if model_id else "magnify"))
         self.fit()
         self.setMinimumSize(740, 260)
         self.currentItemChanged.connect(lambda item: self.picked.emit(item.data(0, _ID)))

@@ -18,6 +18,7 @@ class LowerDock(QDockWidget):
         super().__init__(window)
         self._window, self._height = window, _FIRST_HEIGHT
         self.tabs, self.summary, self._panels = QTabBar(), OneLine(), QStackedWidget()
+        self.summary.setContentsMargins(10, 0, 0, 0)
         self.tabs.setExpanding(False)
         self.tabs.setDrawBase(False)
         self.tabs.setUsesScrollButtons(False)

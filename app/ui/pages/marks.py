@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QComboBox, QLineEdit
 from app.core.files.diagnostics import Diagnostic, KeyPath, Severity
 from app.core.plugins.schema import Settings, fields_of
 from app.i18n import tr
+from app.ui.widgets.basics import TextList
 
 
 def differences(held: Settings, wanted: Settings, key: KeyPath = ()) -> Iterator[Diagnostic]:
@@ -31,7 +32,7 @@ def differences(held: Settings, wanted: Settings, key: KeyPath = ()) -> Iterator
 def slant_inputs(page: QWidget, is_unread: bool) -> None:
     for kind in (QLineEdit, QComboBox, QCheckBox, QAbstractItemView):
         for widget in page.findChildren(kind):
-            if (font := widget.font()).italic() != is_unread:
+            if not isinstance(widget, TextList) and (font := widget.font()).italic() != is_unread:
                 font.setItalic(is_unread)
                 widget.setFont(font)
 

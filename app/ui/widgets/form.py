@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFormLayout, QListWidget
+from PySide6.QtWidgets import QFormLayout, QListWidget, QSizePolicy
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.schema import FieldSpec, Settings, fields_of
@@ -71,7 +71,8 @@ class Form(Editor):
         self._explanation = Label(wrap=True)
         self._explanation.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._explanation.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
-        self._layout.addWidget(self._explanation, 1)
+        self._layout.addWidget(self._explanation)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self._problem.hide()
         for remark in self.findChildren(Remark):
             remark.inputs = ()

@@ -41,7 +41,7 @@ class Lamp(QAbstractButton):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setPen(self._outline())
-            painter.setBrush(self._tone.color if self.on else Tone.MUTED.wash(0 if self.on is None else 45))
+            painter.setBrush(self._fill())
             painter.drawRoundedRect(body, height / 2, height / 2)
             if self._is_switch and self.on is not None:
                 left = body.right() - height if self.on else body.left()
@@ -53,10 +53,17 @@ class Lamp(QAbstractButton):
             painter.setPen((Tone.MUTED if self.on is None else Tone.TEXT).color)
             painter.drawText(place, Qt.AlignmentFlag.AlignVCenter, text)
 
+    def _fill(self) -> QColor:
+        if self.on:
+            return self._tone.color
+        return Tone.MUTED.wash(0 if self.on is None else 45 if self._is_switch else 90)
+
     def _outline(self) -> QPen:
         if self.hasFocus():
             pen = QPen(Tone.TEXT.color, 2)
+        elif self.on is None:
+            pen = QPen(Tone.MUTED.color, 1)
         else:
-            pen = QPen((self._tone if self.on else Tone.MUTED).color, 1)
+            return QPen(Qt.PenStyle.NoPen)  # an outlined lamp would pass for a radio button
         pen.setStyle(Qt.PenStyle.DotLine if self.on is None else Qt.PenStyle.SolidLine)
         return pen
