@@ -45,7 +45,7 @@ def blocks():
     yield either(
         "This page is generated from the code's tables. The text form, and how the models differ, are in "
         "[RazumDom scenes](razumdom-scenes.md).",
-        "Эта страница создаётся из таблиц программы. Формат текста и различия моделей описаны на странице "
+        "Эта страница создаётся из таблиц программы. Формат текста и отличия моделей описаны на странице "
         "[Сценарии RazumDom](razumdom-scenes.md).",
     )
     yield either(
