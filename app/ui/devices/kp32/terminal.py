@@ -30,7 +30,7 @@ class TerminalPage(Page):
                 "209 parameter\n210 special command\n211 current line\n212 last event\n213–216 loop counters"
             )
             + "\n\n"
-            + tr("Outputs, the status and the reserved byte of a state are in hex. All else is decimal.")
+            + tr("Variables 201–207 and the five bytes of a state are in hex. All else is decimal.")
         )
         self.command = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
         self.command.setAccessibleName(tr("Command"))
