@@ -57,7 +57,7 @@ def test_lists_as_people_save_them(data):
         ("Name,Register type,Address\nFlow,Input,7", "IR 7 Flow"),
         (
             "Имя;Функция;Адрес\nА;4;7\nБ;03/06/10;8\nВ;0x01, 0x0F;9\nГ;03,04;1",
-            "IR 7 А | HR 8 Б | COIL 9 В | HR 1 Г",
+            "IR 7 А True | HR 8 Б | COIL 9 В | HR 1 Г True",
         ),
         ("Address;Function\n7;Flow rate", "HR 7 Flow rate"),
         ("Адрес;Тип;Формат;Описание\n7;Input;int16;Расход", "IR 7 Расход i16"),
@@ -117,7 +117,7 @@ def test_lists_as_people_save_them(data):
         ),
         (
             "Адрес;Диапазон;По умолчанию\n1;-5…+40 °C;20\n2;0 - Выкл, 1 - Авто;Выкл",
-            "HR 1 -5.0 40.0 20.0 | HR 2 0=Выкл; 1=Авто 0.0",
+            "HR 1 i16 -5.0 40.0 20.0 | HR 2 0=Выкл; 1=Авто 0.0",
         ),
         ("Имя;Адрес;Коэффициент деления\nа;7;10", "HR 7 а 0.1"),
         ("Address,Resolution\n7,0.01Hz", "HR 7 0.01 Hz"),
@@ -133,6 +133,27 @@ def test_lists_as_people_save_them(data):
         (
             "Адрес Название Тип\n8 Температура\nвоздуха int16\n12\n10 Напор float",
             "HR 8 Температура воздуха i16 | HR 10 Напор f32",
+        ),
+        ("Address,Function\n7,Read Input Registers\n3,Read Coils", "IR 7 | COIL 3"),
+        ("Address,Object\n7,AI\n8,AO\n2,DI", "IR 7 | HR 8 | DI 2"),
+        ("Address,Table\n7,Input\n8,\n7,Holding\n8,", "IR 7 | IR 8 | HR 7 | HR 8"),
+        ("address,table\n7,ir\n8,", "IR 7 | HR 8"),
+        ("Register (1-based),Name\n8,a", "HR 7 a"),
+        ("Address (base 0),Address (base 1)\n7,8", "HR 7"),
+        ("Address,Parameter number,Description\n7,1,a\n8,2,b", "HR 7 a | HR 8 b"),
+        ("Address,Bit mask\n7,8\n7,0x00F0", "HR 7.3 | HR 7.4-7"),
+        (
+            "Address,Range,Value offset\n7,-50…50,\n8,-40…50,-40",
+            "HR 7 i16 -50.0 50.0 | HR 8 -40.0 -40.0 50.0",
+        ),
+        (
+            "Address;Unit\n1;°C/10\n2;1/100 s\n3;10 Wh\n4;V (x0,1)\n5;l/100km",
+            "HR 1 0.1 °C | HR 2 0.01 s | HR 3 10.0 Wh | HR 4 0.1 V | HR 5 l/100km",
+        ),
+        ("Address,Values\n1,0=Off|1=On\n2,0=A/B / 1=C", "HR 1 0=Off; 1=On | HR 2 0=A/B; 1=C"),
+        (
+            "Register Name Unit Scale Type\n7 Supply air °C 0.1 int16\nPage 2 of 9",
+            "HR 7 Supply air i16 0.1 °C",
         ),
         ("address;values\n1;0=Off, 1=On\n;2=Auto", "HR 1 0=Off; 1=On; 2=Auto"),
     ],
@@ -168,6 +189,32 @@ def test_which_registers_are_settings():
     rows = load("address;access;table\n1;R/W;hr\n2;RO;hr\n3;W;hr\n4;;hr\n5;R/W;ir")
     assert [watch.address for watch in rows if watch.is_setting] == [1, 4]
     assert [watch.is_setting for watch in load("Адрес;Настройка\n1;да\n2;\n3;нет")] == [True, False, False]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Адрес;Функция чтения;Функция записи\n1;3;6\n2;3;-",
+        "Address,FC\n1,03/10h\n2,03",
+        "Read address,Write address\n1,1\n2,102\n3,",
+        "Адрес;Имя\n1;Уставка\n2;Резерв",
+    ],
+)
+def test_what_the_list_does_not_let_us_write_is_no_setting(text):
+    assert [watch.address for watch in load(text) if watch.is_setting] == [1]
+
+
+@pytest.mark.parametrize(
+    ("text", "doubt"),
+    [
+        ("Address,Unit\n7,°C x10", "a multiplier or a divisor"),
+        ("Address,Scale factor\n7,-2", "power of ten"),
+        ("Address,Table\n7,Input\n8,", "row above"),
+    ],
+)
+def test_a_doubtful_reading_is_named(text, doubt):
+    (finding,) = listing(text).findings
+    assert doubt in finding.message
 
 
 def test_a_list_saved_by_the_first_release():

@@ -116,6 +116,8 @@ def _role(title: str, cells: Sequence[str]) -> Role:
         return Role.BITS
     if set(map(str.upper, cells)) <= set(Order):
         return Role.ORDER
+    if Role.SETTING in titled and all(map(str.isdecimal, cells)) and not set(cells) <= {"0", "1"}:
+        return Role.UNUSED  # "Parameter number"
     for role in titled:
         # A bare 4 under "Register type" may be function 4 or table 4x, which are different tables.
         is_doubtful = role is Role.FUNCTION and Role.TABLE in titled and set(cells) <= {"0", "1", "3", "4"}

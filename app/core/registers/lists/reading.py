@@ -12,7 +12,7 @@ from app.core.registers.lists import words
 from app.core.registers.lists.addresses import Address, Numbering
 from app.core.registers.lists.columns import Layout, is_header, layout_of, section
 from app.core.registers.lists.grid import Grid
-from app.core.registers.lists.roles import ADDRESSES, REPEATABLE, Role, fits
+from app.core.registers.lists.roles import ADDRESSES, REPEATABLE, Role, counts_from_one, fits
 from app.core.registers.lists.rows import RowReader
 from app.core.registers.watch import Watch
 from app.errors import InputError
@@ -65,6 +65,10 @@ class _Reader:
         self._group = ""
         self._table = words.table_in_heading(grid.sheet)
         self._has_bits = False
+        # Some rows name a function that writes, so the others can only be read.
+        self._tells_writes = False
+        # Merged cells leave blanks under their first in CSV.
+        self._table_above: Table | None = None
         self._header_line = 1
 
     def read(self, numbering: Numbering | None) -> Listing:
@@ -113,7 +117,9 @@ class _Reader:
             self._warn(
                 line, tr("The addresses are read as decimal. If they are hex, put “hex” in their title.")
             )
-        self._layout, self._header_line = layout, line
+        functions = {row.cell(at) for at in layout.columns(Role.FUNCTION) for row in body}
+        self._tells_writes = any(map(words.names_a_write, functions))
+        self._layout, self._header_line, self._table_above = layout, line, None
         return True
 
     def _take(self, at: int) -> None:
@@ -137,9 +143,21 @@ class _Reader:
             # The bits of a register are often listed under it.
             address, is_on_wire = replace(self._entries[-1].address, span=1), self._entries[-1].is_on_wire
         is_ours = any(_OWN_TABLE.match(cell) for cell in (*address_cells, reader.text(Role.TABLE)))
-        address = replace(address, table=reader.table(address.table) or self._table)
+        address = replace(address, table=self._table_of(reader, address))
         fields = {"group": self._group} | reader.fields(address)
+        if self._tells_writes and not words.names_a_write(reader.text(Role.FUNCTION)):
+            fields["read_only"] = True
         self._entries.append(_Entry(at, address, is_on_wire, is_ours, fields))
+
+    def _table_of(self, reader: RowReader, address: Address) -> Table | None:
+        if table := reader.table(address.table):
+            cell = reader.text(Role.TABLE) or reader.text(Role.FUNCTION)
+            # In our own spelling a blank is a holding register.
+            self._table_above = None if not cell or cell in tuple(Table) else table
+            return table
+        if self._table_above not in (None, self._table or Table.HR):
+            reader.warn(tr("A row that names no table takes that of the row above."))
+        return self._table_above or self._table
 
     def _is_no_register(self, at: int, address_cells: Sequence[str]) -> bool:
         """Deal with a further header, a comment, a heading, or named values that run on from above."""
@@ -172,7 +190,8 @@ class _Reader:
         self._passed_over.append(row.line)
         if is_alone and re.search(r"\w", first):
             self._group = " ".join(first.split())
-            self._table = words.table_in_heading(first) or self._table
+            if table := words.table_in_heading(first):
+                self._table, self._table_above = table, None
         return True
 
     def _evident_numbering(self) -> Numbering | None:
@@ -181,7 +200,8 @@ class _Reader:
             return Numbering.WIRE
         doubtful = list(self._maybe_modicon())
         if not doubtful:
-            return Numbering.WIRE
+            titles = [self._layout.title(at) for at in self._layout.columns(*ADDRESSES)]
+            return Numbering.FROM_ONE if all(map(counts_from_one, titles)) else Numbering.WIRE
         if all(len(entry.address.digits) == 6 for entry in doubtful) and any(
             entry.address.number >= ADDRESS_SPACE for entry in doubtful
         ):

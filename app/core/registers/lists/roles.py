@@ -17,6 +17,7 @@ class Role(Enum):
     ADDRESS = N_("Address")
     HEX_ADDRESS = N_("Address in hex")
     NUMBER = N_("Register number")
+    WRITE_ADDRESS = N_("Address for writing")
     NAME = N_("Name")
     TABLE = N_("Table")
     FUNCTION = N_("Function code")
@@ -28,6 +29,7 @@ class Role(Enum):
     BITS = N_("Size in bits")
     SIGNED = N_("Signed")
     BIT = N_("Bit")
+    MASK = N_("Bit mask")
     SCALE = N_("Multiplier")
     DIVISOR = N_("Divisor")
     DECIMALS = N_("Decimal places")
@@ -54,11 +56,13 @@ READERS: Mapping[Role, Callable[[str], object]] = {
     Role.ADDRESS: parse_addresses,
     Role.NUMBER: parse_addresses,
     Role.HEX_ADDRESS: functools.partial(parse_addresses, is_hex=True),
+    Role.WRITE_ADDRESS: parse_addresses,
     Role.TABLE: words.table,
     Role.FUNCTION: words.tables_of_functions,
     Role.FORMAT: words.kind,
     Role.ORDER: words.order,
     Role.BIT: words.bits,
+    Role.MASK: words.masked_bits,
     Role.ALLOWED: words.allowed,
     Role.ACCESS: words.access,
     **dict.fromkeys((Role.COUNT, Role.SIZE, Role.BYTES, Role.BITS, Role.DECIMALS), words.whole_number),
@@ -67,11 +71,14 @@ READERS: Mapping[Role, Callable[[str], object]] = {
     **dict.fromkeys((Role.SIGNED, Role.READ_ONLY, Role.WRITABLE, Role.SETTING), words.answer),
 }
 
+_FROM_ONE = r"(addr|reg|адрес|регистр).*\b(1 based|base 1|one based|from 1|с 1|от 1)$"
 _ANY_TYPE = (Role.FORMAT, Role.TABLE, Role.ACCESS)
 # The first pattern that is found in a title gives the roles that it may mean. The cells choose among them.
 _TITLES: Mapping[str, tuple[Role, ...]] = {
     r"(slave|device|unit|station|ip) (addr|id)|адрес (устройства|прибора)|сетевой адрес|\bend\b|конечн": (),
-    r"write addr|адрес (для )?записи": (),
+    r"write addr|адрес (для )?записи": (Role.WRITE_ADDRESS,),
+    r"mask\b|маска": (Role.MASK,),
+    _FROM_ONE: (Role.NUMBER,),
     r"^(is )?sign(ed)?$|^со знаком$|^знак(овый)?$": (Role.SIGNED, Role.FORMAT),
     r"default|factory|initial|умолчани|заводск": (Role.DEFAULT,),
     r"\border\b|endian|\bswap|порядок": (Role.ORDER,),
@@ -96,9 +103,9 @@ _TITLES: Mapping[str, tuple[Role, ...]] = {
     r"descr|comment|\bnotes?\b|remark|meaning|описание|примечани|коммент|назначение": (Role.NOTE,),
     r"divis|divid|\bgain\b|делител|делени": (Role.DIVISOR,),
     r"decimals|decimal (places|point)|знак\w* после|десятичн\w+ (знак|точк)": (Role.DECIMALS,),
-    r"scal(e|ing)|factor|multipl|resolution|coef|масштаб|множитель|коэф|дискретность|цена": (Role.SCALE,),
+    r"scal(e|ing)|fa[ck]tor|multipl|resolution|coef|масштаб|множитель|коэф|дискретность|цена": (Role.SCALE,),
     r"offset|смещение|сдвиг": (Role.OFFSET,),
-    r"\bunits?\b|^uom$|единиц|^ед\b|размерность": (Role.UNIT,),
+    r"\bunits?\b|^uom$|einheit|единиц|^ед\b|размерность": (Role.UNIT,),
     r"range|\bmin max\b|^limits$|values|enum|options|labels|states|диапазон|значения$|пределы": (
         Role.ALLOWED,
     ),
@@ -121,15 +128,20 @@ def roles_titled(title: str) -> tuple[Role, ...]:
     if len(title) > _LONGEST_TITLE:
         return ()
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)
-    spellings = [
-        " ".join(re.sub(r"[\W_]+", " ", text).lower().split()) for text in (spaced, latinised(spaced))
-    ]
-    for name in spellings:
+    for name in (_plain(spaced), _plain(latinised(spaced))):
         for pattern, roles in _TITLES.items():
             if re.search(pattern, name):
                 is_hex = roles and roles[0] in (*ADDRESSES, Role.OFFSET) and _HEX.search(name)
                 return (Role.HEX_ADDRESS,) if is_hex else roles
     return ()
+
+
+def counts_from_one(title: str) -> bool:
+    return bool(re.search(_FROM_ONE, _plain(title)))
+
+
+def _plain(title: str) -> str:
+    return " ".join(re.sub(r"[\W_]+", " ", title).lower().split())
 
 
 def fits(role: Role, cell: str) -> bool:

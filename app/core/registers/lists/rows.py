@@ -5,17 +5,19 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from app.core.registers.formats import Format
 from app.core.registers.lists import words
 from app.core.registers.lists.addresses import Address, parse_addresses
 from app.core.registers.lists.cells import Cells
 from app.core.registers.lists.roles import ADDRESSES, Role, fits
+from app.core.registers.lists.scaling import scaling, step_among_values
 from app.core.registers.lists.shapes import shape, table_as_type
 from app.core.registers.watch import named_values
 from app.errors import InputError
 from app.i18n import tr
 from app.link.modbus.tables import Table
 
-_STEP_AND_UNIT = re.compile(r"[x×]? ?(0[.,]0*[1-9]+),? ?([^\d\s,].*)?")
+_RESERVED = re.compile(r"reserved?|not used|unused|резерв|зарезервирован\w*|не используется", re.I)
 
 
 class RowReader(Cells):
@@ -61,15 +63,15 @@ class RowReader(Cells):
 
     def fields(self, address: Address) -> dict[str, Any]:
         """All but the table and the address."""
-        fields = {
-            role.name.lower(): self.text(role) for role in (Role.NAME, Role.UNIT, Role.GROUP, Role.NOTE)
-        }
-        fields |= shape(self, address) | self._scaling(fields["unit"]) | self.allowed() | self._access()
+        fields = {role.name.lower(): self.text(role) for role in (Role.NAME, Role.GROUP, Role.NOTE)}
+        fields |= shape(self, address) | scaling(self) | self.allowed() | self._access()
+        if self._is_signed_by_limits(fields):
+            fields["format"] = Format.SIGNED
         return {key: value for key, value in fields.items() if value not in (None, "")}
 
     def allowed(self) -> dict[str, Any]:
         fields: dict[str, Any] = {}
-        for at in () if self._step_among_values() else self.filled(Role.ALLOWED):
+        for at in () if step_among_values(self) else self.filled(Role.ALLOWED):
             fields |= self.if_understood(at, words.allowed) or {}
         numbers = {name.casefold(): value for value, name in named_values(fields.get("labels", "")).items()}
 
@@ -82,27 +84,26 @@ class RowReader(Cells):
                 fields[role.name.lower()] = self.if_understood(at, number)
         return fields
 
-    def _scaling(self, unit: str) -> dict[str, Any]:
-        factor, divisor = self.read(Role.SCALE, words.factor), self.read(Role.DIVISOR, words.factor)
-        places = self.read(Role.DECIMALS, words.whole_number)
-        fields: dict[str, Any] = {"offset": self.read(Role.OFFSET, words.number)}
-        if factor and factor > 1 and re.match("[xх×*]", self.text(Role.SCALE).lower()):
-            self.warn(tr("The register is multiplied by this. If the reverse is meant, it is a divisor."))
-        if divisor and "/" in self.text(Role.DIVISOR):
-            divisor = 1 / divisor  # "/10" says the same in either column
-        if factor is None and divisor is None:  # beside either, decimal places only tell how to round
-            if places is not None:
-                factor = words.factor(f"10^{-places}")
-            elif step := _STEP_AND_UNIT.fullmatch(unit) or self._step_among_values():
-                factor, fields["unit"] = words.factor(step[1]), step[2]
-        elif not unit and (step := _STEP_AND_UNIT.fullmatch(self.text(Role.SCALE))):
-            fields["unit"] = step[2]
-        return fields | {"scale": float(f"{(factor or 1) / (divisor or 1):.15g}")}
+    def _is_signed_by_limits(self, fields: dict[str, Any]) -> bool:
+        """Where no format is given, a minimum that needs a negative register tells it."""
+        if (
+            fields["format"] is not Format.UNSIGNED
+            or "bit" in fields
+            or self.filled(Role.FORMAT, Role.SIGNED)
+        ):
+            return False
+        lowest: float | None = fields.get("minimum")
+        return lowest is not None and fields["scale"] > 0 and lowest < (fields["offset"] or 0)
 
-    def _step_among_values(self) -> re.Match[str] | None:
-        """Such as "x0.1, °C"."""
-        text = self.text(Role.ALLOWED)
-        return _STEP_AND_UNIT.fullmatch(text) if text.startswith(("x", "×")) else None
+    def _is_written_elsewhere(self) -> bool:
+        """We write where we read, so such a value is only shown."""
+        if not self.layout.columns(Role.WRITE_ADDRESS):
+            return False
+        written = self.text(Role.WRITE_ADDRESS)
+        is_elsewhere = written not in [self.row.cell(at) for at in self.filled(*ADDRESSES)]
+        if is_elsewhere and written:
+            self.warn(tr("A value that is written at another address is only read."))
+        return is_elsewhere
 
     def _access(self) -> dict[str, Any]:
         access = words.Access(reads=True, writes=True)
@@ -110,5 +111,7 @@ class RowReader(Cells):
             access = self.if_understood(at, words.access) or words.Access(reads=True, writes=False)
         may_write = access.writes and not self.read(Role.READ_ONLY, words.answer)
         may_write &= not self.layout.columns(Role.WRITABLE) or bool(self.read(Role.WRITABLE, words.answer))
+        may_write &= not self._is_written_elsewhere()
         is_kept = not self.layout.columns(Role.SETTING) or bool(self.read(Role.SETTING, words.answer))
+        is_kept &= not _RESERVED.fullmatch(self.text(Role.NAME))
         return {"read_only": not may_write, "kept": is_kept and access.reads}

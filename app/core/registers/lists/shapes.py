@@ -45,7 +45,8 @@ def shape(cells: Cells, address: Address) -> dict[str, Any]:
         fields["count"] = size // form.registers
     if given is None and fields["count"] == 2 and not address.span > 1:
         cells.warn(tr("With no format, two registers are read as two values. They may be one of 32 bits."))
-    bits = cells.read(Role.BIT, words.bits) or address.bits or range(kind.bits or 0)
+    bits = cells.read(Role.BIT, words.bits) or cells.read(Role.MASK, words.masked_bits)
+    bits = bits or address.bits or range(kind.bits or 0)
     is_part = 0 < len(bits) != 16 * form.registers
     return fields | ({"bit": bits.start, "width": len(bits)} if is_part else {})
 

@@ -20,9 +20,10 @@ _RULE = re.compile(r"[-=:+| ]*[-=]{3}[-=:+| ]*|sep=.")
 _WIDE_GAP = re.compile(r" {2,}")
 # Words that go on with the title before them, as in "Data type" and «Ед. изм.».
 _TITLE_ENDINGS = re.compile(
-    r"\(.*\)|изм\.?|измерения|данных|регистра|параметра|value|code|по|умолчанию", re.I
+    r"\(.*\)|изм\.?|измерения|данных|регистра|параметра|value|code|factor|по|умолчанию", re.I
 )
-_TITLE_BEGINNINGS = re.compile(r"data|scale|word|byte|modbus|start|код", re.I)
+_TITLE_BEGINNINGS = re.compile(r"data|word|byte|modbus|start|код", re.I)
+_PAGE_NUMBER = re.compile(r"(page|стр\w*\.?)? ?[0-9]+( (of|из) [0-9]+)?", re.I)
 _UNTITLED = (Role.ADDRESS, Role.NAME, Role.FORMAT, Role.ACCESS, Role.NOTE)
 
 
@@ -97,8 +98,8 @@ def _spaced_rows(lines: Sequence[str], titles: list[str]) -> Iterator[tuple[int,
         phrases = _WIDE_GAP.split(line)
         if titles and _titles_in(line) == titles:
             yield number, titles
-        elif titles and line.isdecimal():
-            yield number, [f"# {line}"]  # the number of a page
+        elif titles and _PAGE_NUMBER.fullmatch(line):
+            yield number, [f"# {line}"]
         elif len(phrases) > 1 and len(phrases) == len(titles or phrases):
             yield number, phrases
         elif _has_address(line, roles) or _has_format(line):

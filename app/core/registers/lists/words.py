@@ -21,9 +21,9 @@ _TABLES = {
     r"|дискретны[йе]выходы?": Table.COIL,
     r"di|discretes?(inputs?)?|digitalinputs?|inputstatus|дискретны[йе](входы?)?": Table.DI,
     r"hr|h|hold(ing)?(reg(ister)?s?)?|holding(single|multi)|(регистры?)?хранения|холдинг": Table.HR,
-    r"analog(ue)?outputs?(holding)?(registers?)?": Table.HR,
-    r"analog(ue)?inputs?(registers?)?": Table.IR,
-    r"ir|i|inputs?(reg(ister)?s?)?|(регистры?)?ввода|входн(ой|ые)(регистры?)?": Table.IR,
+    r"ao|analog(ue)?outputs?(holding)?(registers?)?": Table.HR,
+    r"ai|analog(ue)?inputs?(registers?)?": Table.IR,
+    r"ir|i|inputs?(reg(ister)?s?)?|(регистры?)?ввода|регистры?вход(а|ов)|входн(ой|ые)(регистры?)?": Table.IR,
 }
 _TABLES_IN_HEADINGS = {
     r"\bcoils?\b|катушк|регистры флагов": Table.COIL,
@@ -37,7 +37,9 @@ _WRITE_FUNCTIONS = {5: Table.COIL, 15: Table.COIL, 6: Table.HR, 10: Table.HR, 16
 
 _UNSIGNED = r"(?:u|ui|uint|unsigned(?:int(?:eger)?)?|беззнаков\w+|целоебеззнака|беззнака)"
 _SIGNED = r"(?:s|i|sint|int(?:eger)?|signed(?:int(?:eger)?)?|знаков\w+|цел(?:ое|ый)(?:сознаком)?|сознаком)"
-_FLOAT = r"(?:f|fp|float(?:ingpoint)?|real|ieee754(?:float)?|вещественн\w+|сплавающей(?:точкой|запятой))"
+_FLOAT = (
+    r"(?:f|fp|float(?:ingpoint)?|real|(?:float)?ieee754(?:float)?|вещественн\w+|сплавающей(?:точкой|запятой))"
+)
 
 
 class Kind(NamedTuple):
@@ -51,14 +53,14 @@ class Kind(NamedTuple):
 
 
 _KINDS = {
-    rf"{_UNSIGNED}16|int16u|word|ushort|unsignedshort|слово|enum(16)?|bool(ean)?|bit|бит|логическ\w+": Kind(
+    rf"{_UNSIGNED}16|int16u|u?word|ushort|unsignedshort|слово|enum(16)?|bool(ean)?|bit|бит|логическ\w+": Kind(
         Format.UNSIGNED
     ),
-    rf"{_SIGNED}16|int16s|(signed)?short": Kind(Format.SIGNED),
-    rf"{_UNSIGNED}32|int32u|d(ouble)?word|udint|ulong|unsignedlong|acc32|bit(map|field|mask)32": Kind(
+    rf"{_SIGNED}16|int16s|sword|(signed)?short": Kind(Format.SIGNED),
+    rf"{_UNSIGNED}32|int32u|u?d(ouble)?word|udint|ulong|unsignedlong|acc32|bit(map|field|mask)32": Kind(
         Format.U32
     ),
-    rf"{_SIGNED}32|int32s|dint|(signed)?long": Kind(Format.I32),
+    rf"{_SIGNED}32|int32s|sdword|dint|(signed)?long": Kind(Format.I32),
     rf"{_UNSIGNED}64|int64u|[ql]word|ulint|acc64": Kind(Format.U64),
     rf"{_SIGNED}64|int64s|lint|longlong": Kind(Format.I64),
     rf"{_FLOAT}64|double|lreal": Kind(Format.F64),
@@ -113,13 +115,14 @@ _NAMED_VALUE = re.compile(r"(?:^|[;,\n]\s*|\s+)(0x[0-9a-f]+|-?[0-9]+(?:\.[0-9]+)
 
 
 def is_blank(cell: str) -> bool:
-    return cell.lower() in ("", "-", "--", "–", "—", "/", "n/a")
+    return cell.lower() in ("", "-", "--", "---", "–", "—", "/", "n/a")
 
 
 def table(cell: str) -> Table:
     if found := re.fullmatch(r"([0134])x{1,5}", latinised(cell).lower()):
         return TABLE_BY_DIGIT[found[1]]
-    return _looked_up(_TABLES, re.sub(r"\(.*\)", "", cell)) or _unknown(cell, "hr, ir, coil, di")
+    name = re.sub(r"(?i)\(.*\)|^(read|write( single| multiple)?) ", "", cell)  # a function's name will do
+    return _looked_up(_TABLES, name) or _unknown(cell, "hr, ir, coil, di")
 
 
 def table_in_heading(text: str) -> Table | None:
@@ -133,16 +136,16 @@ def table_in_heading(text: str) -> Table | None:
 
 def tables_of_functions(cell: str) -> set[Table]:
     """The tables that all these functions reach. "03/04" leaves a choice, and "03/04/06" does not."""
-    text = latinised(cell).lower()
-    codes = [
-        int(prefixed or suffixed, 16) if prefixed or suffixed else int(plain)
-        for prefixed, suffixed, plain in re.findall(r"0x([0-9a-f]{1,2})|\b([01][0-9a-f])h|([0-9]{1,3})", text)
-    ]
-    if not codes or not set(codes) <= {*_READ_FUNCTIONS, *_WRITE_FUNCTIONS} or re.match("[0134]x+$", text):
+    codes = _function_codes(cell)
+    if not codes or not codes <= {*_READ_FUNCTIONS, *_WRITE_FUNCTIONS}:
         return {table(cell)} if not cell.isdecimal() else _unknown(cell, "1, 2, 3, 4, 5, 6, 15, 16")
     read = {_READ_FUNCTIONS[code] for code in codes if code in _READ_FUNCTIONS}
     written = {_WRITE_FUNCTIONS[code] for code in codes if code in _WRITE_FUNCTIONS}
     return read & written or read or written
+
+
+def names_a_write(functions: str) -> bool:
+    return bool(_function_codes(functions) & _WRITE_FUNCTIONS.keys()) or "write" in functions.lower()
 
 
 @functools.lru_cache(maxsize=1024)
@@ -213,12 +216,20 @@ def bits(cell: str) -> range:
     return range(low, high + 1)
 
 
+def masked_bits(cell: str) -> range:
+    """`0x00F0` is bits 4 to 7."""
+    digits = f"{whole_number(cell):b}"
+    if not re.fullmatch("1+0*", digits):
+        raise InputError(tr("“{text}” is not a bit or a range of bits.", text=printable(cell)))
+    return range(digits.count("0"), len(digits))
+
+
 def allowed(cell: str) -> dict[str, float | str]:
     """A range or named values, as fields of a `Watch`."""
     if found := _RANGE.fullmatch(cell):
         low, high = sorted((number(found[1]), number(found[2])))
         return {"minimum": low, "maximum": high}
-    pairs = [pair.split("=") for pair in cell.split(";") if pair]
+    pairs = [pair.split("=") for pair in re.split(r";|[|/](?= *-?[0-9]+ *=)", cell) if pair]
     # In our own spelling a name may hold anything, even what looks like a further pair.
     if "\n" in cell or not all(
         len(pair) == 2 and re.fullmatch(_NUMBER, pair[0].strip(), re.I) for pair in pairs
@@ -231,6 +242,16 @@ def allowed(cell: str) -> dict[str, float | str]:
     if not names or not all(names.values()):
         raise InputError(tr("“{text}” is neither a range nor named values.", text=printable(cell)))
     return {"labels": "; ".join(f"{value}={name}" for value, name in names.items())}
+
+
+def _function_codes(cell: str) -> set[int]:
+    text = latinised(cell).lower()
+    if re.fullmatch("[0134]x+", text):  # a table's digit
+        return set()
+    return {
+        int(prefixed or suffixed, 16) if prefixed or suffixed else int(plain)
+        for prefixed, suffixed, plain in re.findall(r"0x([0-9a-f]{1,2})|\b([01][0-9a-f])h|([0-9]{1,3})", text)
+    }
 
 
 def _is_order_in_type(ending: str) -> bool:
