@@ -164,6 +164,21 @@ STORIES = {
     "a timer of an hour": ("TIM 0 = 36000 TO COIL1 = 1", "COIL1=0@1s", "TIMER0=35990@1.05s COIL1=0@2s"),
     "a timer above its period acts": ("TIM 0 = 10 TO COIL1 = 1", "TIMER0=500", "COIL1=1 TIMER0=10"),
     "ELSE stores on every pass": ("IF (DI1 > 0) THEN IR20 = 5 ELSE IR20 = 6", "IR20=9@1s", "IR20=6@2s"),
+    "a rewritten constant counts at once": (
+        "MATH IR20++\nMATH HR147 = IR20\nMATH IR21 = IR20 - 5\nMATH IR22 = IR22 | IR21\nGOTO 0",
+        "",
+        "IR22=0@200ms",
+    ),
+    "so does a register's number, plain or not": (
+        "MATH HR124 = IR30\nMATH IR21 = IR22\nGOTO 0",
+        "IR40=7 IR30=40@10ms IR30=5000@100ms IR30=40@200ms",
+        "IR21=7@90ms IR21=-1@190ms IR21=7@290ms",
+    ),
+    "a word that was data may become a jump's target": (
+        "MATH HR121 = IR30\nNOP\nGOTO 0\n5: MATH IR40 = 1\nGOTO 0\nMATH IR40 = 2\nGOTO 0",
+        "IR30=5@10ms HR120=10@100ms IR30=7@200ms",
+        "IR40=0@90ms IR40=1@190ms IR40=2@290ms",
+    ),
     "a scene may restart the module": ("MATH IR20 = 1\nMATH HR5678 = 1", "", "IR20=0@1.05s"),
 }
 
@@ -205,6 +220,7 @@ _SCENES = [kind.example for kind in TYPES if kind.name not in ("CALL", "FOR")] +
     "IF (IR35 > 0) THEN GOTO 0 ALWAYS",
     "TRG IR25 = 0 or 1, In DI1 th 1; t=20",
     "MATH HR202 = DI1",
+    "MATH HR124 = IR36 & 63",
     "MATH COIL1 = DI2",
     "JAL In DI2 Thr 1 Coil Open 2, Coil Close 3, t=1",
     "KDB DI1 = 1dsec -> COIL1 -> COIL4",

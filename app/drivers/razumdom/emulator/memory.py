@@ -44,7 +44,7 @@ class Memory:
         self.views: dict[Register, Reader] = {Register(Kind.IR, p.RANDOM): self._random}
         # A write has changed when a peripheral acts next.
         self.on_reschedule: Callable[[], None] = lambda: None
-        self.on_scene_change: Callable[[int], None] = lambda number: None
+        self.on_scene_change: Callable[[int, int], None] = lambda number, place: None
         self.on_setting_change: Callable[[], None] = lambda: None
         self._seed = 1
         # Something other than a TIM scene uses a timer, so every tick of it can be noticed.
@@ -159,14 +159,12 @@ class Memory:
             self.on_setting_change()
 
     def _holding_writer(self, address: int) -> Writer:
-        place, holding = p.scene_at(address, self.module.scenes), self.holding
+        place = p.scene_at(address, self.module.scenes)
 
         def write(value: int) -> None:
             if self.hold(address, value) and place:
                 self.scene_changes += 1
-                # The data in a NOP scene are no code, so a change to them needs no new decoding.
-                if place[1] == 0 or holding[address - place[1]]:
-                    self.on_scene_change(place[0])
+                self.on_scene_change(*place)
 
         return write
 

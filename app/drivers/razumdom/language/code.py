@@ -46,9 +46,17 @@ class Code:
         return name
 
     def read(self, key: str) -> str:
-        kind, number = self.frame.operand(key)
+        (kind, number), word = self.frame.operand(key), self._loose_word(key)
         if kind == Kind.CONST:
-            return f"({signed(number)})"
+            return word or f"({signed(number)})"
+        if word:
+            other = f"{self.name(self.frame.memory.reader, is_plain=False)}({kind}, {word} & 0xFFFF)()"
+            numbers = self._plain(kind)
+            return (
+                f"({_LISTS[kind]}[{word}] if {word} in {self.name(numbers)} else {other})"
+                if numbers
+                else other
+            )
         self._note_use(kind, key)
         if number in self._plain(kind):
             return f"{_LISTS[kind]}[{number}]"
@@ -56,9 +64,16 @@ class Code:
 
     def store(self, key: str, value: str) -> Lines:
         kind, number = self.frame.operand(key)
+        if word := self._loose_word(key):
+            return self.store_cell(kind, word, value)
         self._note_use(kind, key)
         if number in self._plain(kind):
             return [_assignment(kind, str(number), value)]
+        if kind == Kind.HR and (scene := self.frame.loose_in(number)) is not None:
+            self.frame.rewriting.storers[scene].add(self.frame.number)
+            change = [f"holding[{number}] = word", f"flags[{scene}] = 0"]
+            counts = ["memory.changes += 1", "memory.scene_changes += 1"]
+            return [f"word = {value}", *when(f"holding[{number}] != word", [*change, *counts])]
         return [f"{self.name(self.frame.writer(key), is_plain=False)}({value})"]
 
     def read_cell(self, kind: int, number: str) -> Lines:
@@ -71,6 +86,11 @@ class Code:
         writer = self.name(self.frame.memory.writer, is_plain=False)
         plain = _assignment(kind, "at", value)
         return self._either(kind, number, plain, f"{writer}({kind}, at & 0xFFFF)({value})")
+
+    def _loose_word(self, key: str) -> str:
+        """How the running scene gets the operand's constant or number. Empty if that is built in."""
+        address = self.frame.address_of(key)
+        return "" if self.frame.loose_in(address) is None else f"holding[{address}]"
 
     def _either(self, kind: int, number: str, plain: str, other: str) -> Lines:
         numbers = self._plain(kind)
@@ -163,7 +183,7 @@ def _working_registers(module: Module, kind: int, hooked: frozenset[int]) -> fro
 
 def _function(parameters: str, lines: Lines, frame: Frame, names: dict[str, object]) -> Any:
     memory = frame.memory
-    lists = {name: getattr(memory, name) for name in _LISTS.values()}
+    lists = {name: getattr(memory, name) for name in (*_LISTS.values(), "holding")}
     scope = {"memory": memory, "flags": frame.state.flags, "stack": frame.state.stack, **lists, **names}
     exec(_compiled("\n".join([f"def run({parameters}):", *_indented(lines)])), scope)
     return scope["run"]

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from app.drivers.razumdom.emulator.memory import Memory, Reader, Writer
 from app.drivers.razumdom.language.dialects import dialect_of
 from app.drivers.razumdom.language.fields import Number, Operand
+from app.drivers.razumdom.language.rewriting import Rewriting, may_be_loose
 from app.drivers.razumdom.language.scene_types import type_of
-from app.drivers.razumdom.protocol import Kind
+from app.drivers.razumdom.protocol import Kind, scene_at, scene_registers
 
 
 @dataclass(frozen=True)
@@ -29,8 +30,8 @@ Action = Callable[[], None]
 
 
 class Frame:
-    def __init__(self, memory: Memory, state: State, number: int) -> None:
-        self.memory, self.state, self.number = memory, state, number
+    def __init__(self, memory: Memory, state: State, rewriting: Rewriting, number: int) -> None:
+        self.memory, self.state, self.rewriting, self.number = memory, state, rewriting, number
         self.dialect = dialect_of(memory.module)
         self.scene = memory.scene(number)
         self.kind = type_of(self.scene)
@@ -46,6 +47,14 @@ class Frame:
 
     def writer(self, key: str) -> Writer:
         return self.memory.writer(*self.operand(key))
+
+    def address_of(self, key: str) -> int:
+        return scene_registers(self.number)[self.kind.fields[key].at]
+
+    def loose_in(self, address: int) -> int | None:
+        """The scene of which this holding register is a loose word, if it is one."""
+        place = scene_at(address, self.count) if address in self.rewriting.loose else None
+        return place[0] if place and may_be_loose(self.memory.scene(place[0]), place[1]) else None
 
     def operand(self, key: str) -> tuple[int, int]:
         """Its kind and its number."""

@@ -1,16 +1,18 @@
 """Running the scenes: skipping ahead while a pass changes nothing, and in whole stretches while it does."""
 
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from app.drivers.razumdom.emulator.memory import NEVER, Memory
 from app.drivers.razumdom.language.behaviour import code_of
-from app.drivers.razumdom.language.code import Step, Stretch, step_of, stretch_of
+from app.drivers.razumdom.language.code import Code, Step, Stretch, step_of, stretch_of
 from app.drivers.razumdom.language.dialects import dialect_of
 from app.drivers.razumdom.language.frame import Frame, State
+from app.drivers.razumdom.language.rewriting import Rewriting, may_be_loose
+from app.drivers.razumdom.protocol import scene_registers
 
 _SHORTEST_PROBE, _LONG_PROBE = 128, 1024
 # Looking for a period is slow, so a busy program runs up to this many steps between looks.
@@ -53,6 +55,7 @@ class Machine:
         self.step_time = dialect_of(memory.module).step_time
         self._count = memory.scene_count
         self.state = State([0] * self._count, {}, {}, deque(maxlen=self._count))
+        self._rewriting = Rewriting()
         self._compiled: list[Step] = [partial(self._compile, number) for number in range(self._count)]
         self._breakpoints: Collection[int] = ()
         # What the loop calls: the compiled scenes, with interrupts in place of some or all.
@@ -67,7 +70,7 @@ class Machine:
         # Anything in it makes a stretch return after the scene in hand.
         self._disturbances: list[None] = []
         memory.on_reschedule = self.interrupt
-        memory.on_scene_change = self.forget
+        memory.on_scene_change = self._follow_change
 
     @property
     def is_waiting(self) -> bool:
@@ -84,18 +87,10 @@ class Machine:
         self.pc = 0
         self.state.stack.clear()
         self._passes_breakpoint = False
+        self._rewriting = Rewriting()
         for number in range(self._count):
-            self.forget(number)
-
-    def forget(self, number: int) -> None:
-        """The scene has changed. It starts afresh, and is decoded when it next runs."""
-        self.state.flags[number] = 0
-        self.state.deadlines.pop(number, None)
-        self.state.kept.pop(number, None)
-        self._install(number, partial(self._compile, number))
-        self._stretches.clear()
-        self._calm = 0
-        self._disturbances[:] = [None]
+            self._start_afresh(number)
+        self._drop_code(range(self._count))
         self.disturb()
 
     def interrupt(self) -> None:
@@ -128,6 +123,31 @@ class Machine:
             self.memory.time -= self.step_time
             self.halted = not self._is_interrupted
         return not (self._is_interrupted or self.halted)
+
+    def _follow_change(self, number: int, place: int) -> None:
+        self._start_afresh(number)
+        address, rewriting = scene_registers(number)[place], self._rewriting
+        if not may_be_loose(self.memory.scene(number), place):
+            self._drop_code([number, *rewriting.storers.pop(number, ())])
+        elif address not in rewriting.loose:
+            rewriting.loose.add(address)
+            self._drop_code(range(self._count))
+
+    def _start_afresh(self, number: int) -> None:
+        self.state.flags[number] = 0
+        self.state.deadlines.pop(number, None)
+        self.state.kept.pop(number, None)
+
+    def _drop_code(self, numbers: Iterable[int]) -> None:
+        """These scenes are decoded when they next run."""
+        for number in numbers:
+            self._install(number, partial(self._compile, number))
+        self._stretches.clear()
+        self._calm = 0
+        self._disturbances[:] = [None]
+
+    def _code_of(self, number: int) -> Code:
+        return code_of(Frame(self.memory, self.state, self._rewriting, number))
 
     def _run(self, until: int) -> None:
         if not self.skips:
@@ -195,7 +215,7 @@ class Machine:
     def _compile_stretch(self, start: int) -> Stretch:
         codes = []
         for number in range(start, self._count):
-            codes.append(code_of(Frame(self.memory, self.state, number)))
+            codes.append(self._code_of(number))
             if codes[-1].always_jumps:
                 break
         stretch = self._stretches[start] = stretch_of(codes, self._disturbances)
@@ -243,7 +263,7 @@ class Machine:
         return False
 
     def _compile(self, number: int) -> int:
-        step = step_of(code_of(Frame(self.memory, self.state, number)))
+        step = step_of(self._code_of(number))
         self._install(number, step)
         return step()
 
