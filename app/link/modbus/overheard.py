@@ -7,7 +7,7 @@ from pymodbus.framer import FramerRTU
 
 from app.link.modbus.pdu import LONGEST_PDU
 
-_SHORTEST_RTU, _LONGEST_RTU = 4, LONGEST_PDU + 3
+SHORTEST_RTU, _LONGEST_RTU = 4, LONGEST_PDU + 3
 # The transaction, the protocol (always 0) and the length of the rest.
 _MBAP_HEAD = 6
 _LONGEST_TCP = _MBAP_HEAD + 1 + LONGEST_PDU
@@ -56,7 +56,7 @@ def _sound_ends(data: bytes, start: int) -> Iterator[int]:
     crc, table = 0xFFFF, FramerRTU.crc16_table
     for size, byte in enumerate(data[start : start + _LONGEST_RTU], 1):
         crc = crc >> 8 ^ table[(crc ^ byte) & 0xFF]
-        if not crc and size >= _SHORTEST_RTU:
+        if not crc and size >= SHORTEST_RTU:
             yield start + size
 
 
@@ -66,7 +66,7 @@ def _without_stray_zeros(data: bytes, frames: list[slice]) -> list[slice]:
     One true checksum in 256 ends in zero as well, so only the other frames can tell which it is.
     """
     whole = {data[frame] for frame in frames}
-    with_zero = {frame for frame in whole if frame[-1] == 0 and len(frame) > _SHORTEST_RTU}
+    with_zero = {frame for frame in whole if frame[-1] == 0 and len(frame) > SHORTEST_RTU}
     is_a_habit = len(with_zero) > max(2, len(whole) / 2)
     stray = {frame for frame in with_zero if is_a_habit or frame[:-1] in whole}
     return [slice(frame.start, frame.stop - (data[frame] in stray)) for frame in frames]

@@ -9,6 +9,7 @@ import pytest
 from app.core.files.capture import Piece, Side
 from app.core.files.source import Source
 from app.drivers.k3106.learning import lesson as steps
+from app.drivers.k3106.learning.exchanges import exchanges_in
 from app.drivers.k3106.learning.learner import NotLearnt, learn
 from app.drivers.k3106.terminal.profile import installed_path, parse_profile
 from app.errors import Refused
@@ -42,6 +43,41 @@ def assert_speaks(profile, dialect):
 @pytest.mark.parametrize("over", ["rtu", "tcp", "line"])
 def test_the_lesson_gives_the_keys_the_entry_and_the_layout(dialect, over):
     assert_speaks(learn(in_fragments(lesson(dialect, over=over, polls=True), Random(1))), dialect)
+
+
+@pytest.mark.parametrize(
+    "habit",
+    [
+        {"wrap": lambda text: text.ljust(64, b"\xff")},
+        {"wrap": lambda text: text.ljust(50, b"\xff") + b"\r\n", "encoding": "koi8-r"},
+        {"entry": lambda value: b'V="' + value + b'";'},
+        {"entry": lambda value: b"\5" + b"0x" + value},
+        {"entry": lambda value: b"\5" + bytes(int(chr(digit), 16) for digit in value)},
+    ],
+    ids=["FF padding", "FF padding and a trailer", "a quoted value", "0x", "a byte for each digit"],
+)
+def test_rarer_habits_are_learnt(habit):
+    dialect = replace(PLAIN, **habit)
+    terminal = Terminal(dialect)
+    terminal._enter = lambda request: terminal.draft.update(sync_time=0xA7) or True
+    assert_speaks(learn(lesson(dialect, terminal=terminal)), dialect)
+
+
+def test_a_reply_may_begin_with_a_copy_of_the_request():
+    class Echoing(Terminal):
+        def pdu(self, pdu):
+            return pdu + super().pdu(pdu)[1:]
+
+    profile = learn(lesson(PLAIN, terminal=Echoing()))
+    assert profile.text_in(b"\0051F" + "ID: 1F".encode("cp1251"), b"\0051F") == "ID: 1F"
+
+
+def test_a_zero_before_a_reply_is_no_part_of_the_one_before():
+    pieces = lesson(PLAIN)
+    for at in (-7, -13):
+        pieces[at] = Piece(pieces[at].seconds, Side.DEVICE, b"\0" + pieces[at].data)
+    assert learn(pieces) == learn(lesson(PLAIN))
+    assert exchanges_in(pieces) == exchanges_in(lesson(PLAIN))
 
 
 def test_the_command_saves_a_profile_that_reads_as_it_was_learnt(naladka, tmp_path):

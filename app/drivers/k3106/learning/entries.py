@@ -11,6 +11,7 @@ from app.drivers.k3106.terminal.items import Value
 
 # They end a text in many protocols. Any other byte after a value may depend on it.
 _TERMINATORS = b"\0\3\n\r"
+_QUOTES = b"\"'"
 _MARKS = bytes(range(0x21)) + b"!#$%&*;>]~\xff"
 # A length may count this many bytes beside the value's own.
 _MOST_COUNTED = 4
@@ -83,7 +84,8 @@ class Fitter:
         (request, key, _), payload = samples[0]
         end = start + len(payload)
         # So many bytes name a key, so they may name the entry too.
-        beyond_key = range(min(len(self._set), start), start)
+        is_marked_hex = field == "{text}" and request[:start].lower().endswith(b"0x")
+        beyond_key = range(min(len(self._set), start), start - 2 * is_marked_hex)
         places = []
         if len({_checksums(sample.payload) for sample in samples}) == 1:
             places += [
@@ -101,6 +103,8 @@ class Fitter:
 
     def _ends_text(self, request: bytes, at: int, payload: bytes) -> bool:
         if request[at] in _TERMINATORS or all(key.endswith(request[at:]) for key in self._keys):
+            return True
+        if request[at] in _QUOTES and request[:at].endswith(request[at : at + 1] + payload):
             return True
         is_padding = request[at] in b" \xff" and request[at - 1 : at + 2].count(request[at]) > 1
         return is_padding or (request[at] in _MARKS and not _is_checksum(request, at, payload))

@@ -12,7 +12,7 @@ from app.core.files.capture import Piece, Side
 from app.drivers.k3106.protocol import TERMINAL, TRANSIT, TRANSIT_TO_PORT, TransitCode
 from app.link.legible import readings
 from app.link.modbus.framing import RTU, TCP
-from app.link.modbus.overheard import rtu_frames, tcp_frames
+from app.link.modbus.overheard import SHORTEST_RTU, rtu_frames, tcp_frames
 from app.link.modbus.pdu import EXCEPTION_FLAG
 
 _WORDS = re.compile(r"[А-яЁё]{5}|(?:ID|IP|MAC)\W", re.IGNORECASE)
@@ -94,9 +94,18 @@ def _frames(pieces: Sequence[Piece]) -> Iterator[_Frame]:
         over_tcp = tcp_frames(data)
         is_tcp = sum(frame.stop - frame.start for frame in over_tcp) > 0.9 * len(data)
         for found in over_tcp if is_tcp else rtu_frames(data):
+            # A zero from a driver that takes the line leaves the frame before it sound.
+            if not is_tcp and _ends_in_next_piece(data, found, ends):
+                found = slice(found.start, found.stop - 1)
             unit, pdu = (TCP if is_tcp else RTU).unwrap(data[found])
             way = bytes((unit,))
             while len(pdu) > 2 and pdu[0] in _HOPS:
                 way, pdu = way + pdu[:2], pdu[2:]
             order = indices[bisect.bisect_left(ends, found.stop)], found.start
             yield _Frame(order, side, client, data[found][:2] if is_tcp else b"", way, pdu)
+
+
+def _ends_in_next_piece(data: bytes, frame: slice, ends: Sequence[int]) -> bool:
+    """Its last byte is a zero that begins a piece, and that piece goes on."""
+    last = frame.stop - 1
+    return data[last] == 0 and last - frame.start >= SHORTEST_RTU and last in ends and frame.stop not in ends

@@ -5,13 +5,14 @@ from collections import Counter
 from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
+from app.drivers.k3106.learning.exchanges import Exchange
 from app.drivers.k3106.terminal import items
 from app.drivers.k3106.terminal.items import Item
 from app.drivers.k3106.terminal.profile import Reply
 from app.link.legible import CODE_PAGES
 
 _NUMBER = re.compile(r"0\d/0\d\W*$")
-_PADDING = re.compile(rb" *\0*")
+_PADDING = re.compile(rb" *\0*\xff*")
 
 
 class Layout(NamedTuple):
@@ -28,8 +29,20 @@ class _Title(NamedTuple):
     has_value: bool
 
 
-def layout_of(replies: Collection[bytes]) -> Layout | None:
+def layout_of(exchanges: Iterable[Exchange]) -> Layout | None:
     """None if no reply holds an item of a К-3106's menu."""
+    pairs = {(one.request, one.reply) for one in exchanges if one.reply}
+    # While all the requests have one length, `skip` covers their copy.
+    echoes = len({len(request) for request, _ in pairs}) > 1 and all(
+        reply.startswith(r) for r, reply in pairs
+    )
+    layout = _layout_of({reply.removeprefix(request) if echoes else reply for request, reply in pairs})
+    if layout and echoes:
+        return layout._replace(reply=layout.reply.model_copy(update={"echoes": True}))
+    return layout
+
+
+def _layout_of(replies: Collection[bytes]) -> Layout | None:
     found = {page: [title for data in replies if (title := _title(data, page))] for page in CODE_PAGES}
     encoding = max(found, key=lambda page: sum(title.end - title.start for title in _russian(found[page])))
     if not (titles := _russian(found[encoding])):
@@ -45,7 +58,8 @@ def layout_of(replies: Collection[bytes]) -> Layout | None:
         return Layout(encoding, Reply(skip=skip, trim=0, ends_at_zero=True))
     # What follows every bare title may still be no trailer: «Отмена: --» has it in place of a value.
     valued = [title.data for title in titles if title.has_value]
-    layouts = [Layout(encoding, Reply(skip=skip, trim=n)) for n in range(trim, -1, -1)]
+    padding = {"padded_with_ff": True} if any(b"\xff\xff" in tail for tail in tails) else {}
+    layouts = [Layout(encoding, Reply(skip=skip, trim=n, **padding)) for n in range(trim, -1, -1)]
     return max(layouts, key=lambda layout: sum(_has_value(data, layout) for data in valued))
 
 

@@ -27,8 +27,8 @@ def learn(pieces: Sequence[Piece]) -> Profile:
     exchanges = exchanges_in(pieces)
     if not exchanges:
         raise NotLearnt(tr("The capture has no terminal request (function 0x7D)."))
-    replies = dict.fromkeys(exchange.reply for exchange in exchanges if exchange.reply)
-    if (layout := layout_of(replies)) is None:
+    if (layout := layout_of(exchanges)) is None:
+        replies = (exchange.reply for exchange in exchanges if exchange.reply)
         reason = tr("No reply holds an item of the K-3106's menu, in any Cyrillic code page.")
         raise NotLearnt(_listing(reason, (f"{_hex(reply)}  {legible(reply)}" for reply in replies)))
     presses = list(presses_in(exchanges, layout))

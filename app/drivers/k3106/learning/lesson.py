@@ -62,7 +62,7 @@ class Progress(NamedTuple):
 
 def progress(pieces: Sequence[Piece], steps: Sequence[Step]) -> Progress:
     exchanges = exchanges_in(pieces)
-    layout = layout_of({exchange.reply for exchange in exchanges if exchange.reply})
+    layout = layout_of(exchanges)
     presses = list(presses_in(exchanges, layout)) if layout else []
     shown = [press.after for press in presses if press.after]
     screens, done = iter(shown), 0

@@ -56,7 +56,7 @@ def place_of(item: Item | None) -> int | None:
 
 def presses_in(exchanges: Sequence[Exchange], layout: Layout) -> Iterator[Press]:
     def shown(exchange: Exchange) -> Item | None:
-        text = layout.reply.text_in(exchange.reply or b"", layout.encoding)
+        text = layout.reply.text_in(exchange.reply or b"", layout.encoding, exchange.request)
         return items.recognise(text) if has_words(text) else None
 
     on_screen: dict[bytes, Item | None] = {}

@@ -30,7 +30,11 @@ _DOTTED = {"192.0.2.45": str, "192.000.002.045": _octets("03", "."), "C000022D":
 
 # By the kind of value. Each spelling is named by how it spells 0xA7, 115200, 192.0.2.45 or that MAC.
 SPELLINGS: Mapping[str, Mapping[str, Callable[[Any], str]]] = {
-    BYTE: {"A7": "{:02X}".format, "a7": "{:02x}".format},
+    BYTE: {
+        "A7": "{:02X}".format,
+        "a7": "{:02x}".format,
+        "0A07": lambda byte: f"0{byte >> 4:X}0{byte & 15:X}",
+    },
     "speed": {
         "115,2": _kilobaud(","),
         "115.2": _kilobaud("."),

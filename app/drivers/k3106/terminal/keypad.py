@@ -72,7 +72,7 @@ class Keypad:
     def _send(self, data: bytes, *, repeatable: bool = False, harmless: bool = False) -> str:
         head = bytes((TERMINAL,))
         call = Call(self.device.address or 0, head + data, head, repeatable=repeatable, harmless=harmless)
-        return self.profile.text_in(driver.exchange(self.device, call)[1:])
+        return self.profile.text_in(driver.exchange(self.device, call)[1:], data)
 
 
 def has_words(text: str) -> bool:

@@ -87,9 +87,15 @@ class Reply(Settings):
     trim: int = setting("trim", 0, limits=(0, 250))
     # The text ends at a zero byte, and whatever follows means nothing.
     ends_at_zero: bool = False
+    # The data begin with a copy of the request's, and `skip` counts from there.
+    echoes: bool = False
+    # The text is padded with FF, which some code pages take for a letter.
+    padded_with_ff: bool = False
 
-    def text_in(self, data: bytes, encoding: str) -> str:
+    def text_in(self, data: bytes, encoding: str, request: bytes = b"") -> str:
+        data = data.removeprefix(request) if self.echoes else data
         text = data[self.skip : max(0, len(data) - self.trim)]
+        text = text.rstrip(b"\xff") if self.padded_with_ff else text
         return tidy((text.partition(b"\0")[0] if self.ends_at_zero else text).decode(encoding, "replace"))
 
 
@@ -148,8 +154,8 @@ class Profile(Settings):
         reason = tr("The lesson did not show how a value like “{value}” is sent.", value=printable(typed))
         raise Refused(reason).offering(LEARN_MORE)
 
-    def text_in(self, data: bytes) -> str:
-        return self.reply.text_in(data, self.encoding)
+    def text_in(self, data: bytes, request: bytes = b"") -> str:
+        return self.reply.text_in(data, self.encoding, request)
 
     def item(self, text: str) -> Item:
         if _bare(text) == _bare(self.menu.cancel):
