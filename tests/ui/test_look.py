@@ -141,15 +141,17 @@ def test_every_page_stays_put_and_readable(russian, ui, light, model, tmp_path):
     assert not {place: found for place, found in faults.items() if found}
 
 
-def test_the_toolbar_fits_for_every_model(russian, ui, tmp_path):
+@pytest.mark.parametrize("width", [1366, 960], ids=["a laptop", "Full HD at 200 %"])
+def test_the_toolbar_fits_for_every_model(russian, ui, width, tmp_path):
     ui.open(project_with(MODELS[0], tmp_path))
+    ui.window.resize(width, 500)
     toolbar, session = ui.window.findChild(QToolBar), ui.session
     for model in installed().models.values():
         session.model = model
         ui.toolbar.set_session(session)
         ui.qtbot.wait(1)
         assert toolbar.widgetForAction(ui.window.menus.forbid).isVisible()
-        assert toolbar.sizeHint().width() < 1366 * 0.9, model.id  # other systems have wider fonts
+        assert toolbar.sizeHint().width() < width * 0.9, model.id  # other systems have wider fonts
 
 
 def test_the_lower_panels_are_folded_until_there_is_something_to_see(ui):

@@ -10,7 +10,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QByteArray, QSize, Qt
-from PySide6.QtGui import QCloseEvent
+from PySide6.QtGui import QCloseEvent, QResizeEvent
 from PySide6.QtWidgets import QDockWidget
 
 from app.core.preferences import Preferences
@@ -35,6 +35,7 @@ if TYPE_CHECKING:
 _RECENT_OFFERED = 3
 _FIRST_SIZE, _FRAME = QSize(1440, 860), QSize(16, 40)
 _TREE_WIDTH = 280
+_ROOM_FOR_ALL_TEXTS = 1200
 
 
 class MainWindow(Frame):
@@ -65,6 +66,13 @@ class MainWindow(Frame):
         import asyncio
 
         return asyncio.Event()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Full HD at 200 % is 960 wide. Some buttons drop their texts there, so that none is hidden."""
+        super().resizeEvent(event)
+        is_narrow = self.width() < _ROOM_FOR_ALL_TEXTS
+        for item in (self.device_actions.build, self.device_actions.verify, self.device_actions.emulator):
+            item.setPriority(item.Priority.LowPriority if is_narrow else item.Priority.NormalPriority)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.finished.is_set():

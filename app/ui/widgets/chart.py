@@ -8,13 +8,14 @@ from typing import Any
 
 from PySide6.QtCore import QEvent, QPointF
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QWidget
 
 from app.core.files.units import SECOND, format_duration, format_number
 from app.core.language.simulation import Trace
 from app.i18n import tr
 from app.ui.theme import SERIES, Tone
-from app.ui.widgets.basics import Label, column
+from app.ui.widgets.basics import column
+from app.ui.widgets.one_line import OneLine
 
 _LANE_FILL = 0.72
 _MOST_READ_OUT = 10
@@ -30,8 +31,8 @@ class _Plot(QWidget):
         self.end = 0
         self._plot: Any = None
         self._curves: list[Any] = []
-        self._readout = Label(tr("The wheel zooms, and dragging scrolls."), Tone.MUTED)
-        self._readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._readout = OneLine()
+        self._readout.say(tr("The wheel zooms, and dragging scrolls."), Tone.MUTED)
         self._layout = column(self._readout)
         self.setLayout(self._layout)
         self.setMinimumHeight(120)

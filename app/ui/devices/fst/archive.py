@@ -92,7 +92,7 @@ class ArchivePage(Page):
         compact(self.table)
         self.table.verticalHeader().hide()
         self.table.horizontalHeader().setResizeContentsPrecision(100)
-        self.tabs = QTabWidget()
+        self.tabs = QTabWidget(documentMode=True)
         self.tabs.addTab(self.table, tr("Records"))
         chart = column(
             row(self.series, Label(tr("Each point is the peak of its slice of time."), Tone.MUTED), None)
