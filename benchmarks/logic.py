@@ -14,7 +14,7 @@ from benchmarks.rows import Row, at_most, saved, seconds, timed
 
 def simulating() -> Iterator[Row]:
     for family in families():
-        cases = (("mostly waits", family.waiting, 600, 200), ("never waits", family.busy, 30, 10))
+        cases = (("mostly waits", family.waiting, 600, 200), ("never waits", family.busy, 30, 100))
         for kind, files, length, target in cases:
             if files:
                 took = min(_simulation_time(family, files, length) for _ in range(3))

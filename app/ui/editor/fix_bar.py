@@ -1,11 +1,12 @@
 """Under the text: the finding on the cursor's line, and a button that repairs it."""
 
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QWidget
 
 from app.core.files.diagnostics import Fix, printable
 from app.i18n import tr
 from app.ui.editor.code_editor import CodeEditor
-from app.ui.widgets.basics import Label, button, caption, row, tip
+from app.ui.widgets.basics import button, caption, row, tip
+from app.ui.widgets.one_line import OneLine
 
 
 class FixBar(QWidget):
@@ -14,8 +15,7 @@ class FixBar(QWidget):
         self._editor = editor
         self.button = button("", editor.repair, "lightbulb-on-outline")
         self.button.setToolTip(tip(f"{tr('Quick fix')} (Alt+Enter)"))
-        self.message = Label()
-        self.message.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.message = OneLine()
         line = row(self.button)
         line.addWidget(self.message, 1)
         self.setLayout(line)

@@ -5,6 +5,7 @@ from collections.abc import Container
 from typing import Any, NamedTuple
 
 from app.drivers.mlk.language import datatypes as t
+from app.drivers.mlk.language import sprint
 from app.drivers.mlk.language.blocks import NEVER, Clock
 from app.drivers.mlk.language.functions import NUMBERED
 from app.drivers.mlk.language.translator import STEP, Run, Translator
@@ -14,7 +15,11 @@ from app.i18n import N_
 # How many instructions to watch for a repeat, at first and at most.
 _SHORTEST_WATCH, _LONGEST_WATCH = 64, 1 << 17
 # Watching costs time, so after a failure the program runs this many times as long unwatched.
-_REST = 7
+_REST, _SPRINTED_REST = 7, 31
+# Compiling a sprint costs about as much as running each instruction this many times.
+_STEPS_WORTH_COMPILING = 500
+# Entering a sprint and leaving it costs about as much as these steps do.
+_SHORTEST_SPRINT = 4 * sprint.LONGEST_TRACE
 
 
 class Fault(NamedTuple):
@@ -61,6 +66,8 @@ class Machine:
         self._runs: dict[int, Run] = {}
         self._singles: dict[int, Run] = {}
         self._translated_for: tuple[frozenset[int], bool] = (frozenset(), False)
+        self._sprint: sprint.Sprint | None = None
+        self._steps_until_compiling = _STEPS_WORTH_COMPILING * len(image.code)
         self.restart({})
 
     def retained(self) -> dict[Cell, Any]:
@@ -72,6 +79,7 @@ class Machine:
         # Nothing has run yet, so a breakpoint on the first instruction is still to be met.
         self.is_fresh = True
         self._patience, self._period, self._repeats_until = _SHORTEST_WATCH, 1, 0
+        self._rests_until = 0
         self._accumulators: tuple[Any, Any] = (0, 0)
         self.calls.clear()
         self._stack.clear()
@@ -84,7 +92,7 @@ class Machine:
 
     def disturb(self) -> None:
         """Something has changed from outside, so the pass that was repeating may repeat no more."""
-        self._repeats_until = 0
+        self._repeats_until = self._rests_until = 0
 
     @property
     def idle_for(self) -> int:
@@ -108,6 +116,8 @@ class Machine:
                 until = min(end, self._repeats_until)
                 self.steps += max(0, (until - self.steps) // self._period - 1) * self._period
                 goes_on = self._execute(until, stops)
+            elif self.steps < self._rests_until:
+                goes_on = self._rest(min(end, self._rests_until), stops)
             elif self.pc in self._translator.starts:  # only such an address is sure to be noticed again
                 goes_on = self._watch(end, stops)
             else:
@@ -124,8 +134,34 @@ class Machine:
             self._period, self._repeats_until = self.steps - start, clock.calm_until // STEP
             self._patience = max(2 * self._period, _SHORTEST_WATCH)
             return True
-        rest, self._patience = _REST * self._patience, min(2 * self._patience, _LONGEST_WATCH)
-        return self._execute(min(end, self.steps + rest), stops)
+        self._rests_until = self.steps + (_SPRINTED_REST if self._sprint else _REST) * (self.steps - start)
+        self._patience = min(2 * self._patience, _LONGEST_WATCH)
+        return True
+
+    def _rest(self, end: int, stops: frozenset[int]) -> bool:
+        """Run some of the way to step `end` unwatched. A sprint knows no breakpoints and no forced values."""
+        if stops or self.memory.forced or end - self.steps < _SHORTEST_SPRINT or not sprint.IS_POSSIBLE:
+            return self._execute(end, stops)
+        if self._steps_until_compiling > 0:
+            count = min(end - self.steps, self._steps_until_compiling)
+            self._steps_until_compiling -= count
+            return self._execute(self.steps + count, stops)
+        self._sprint = self._sprint or sprint.Sprint(self.image.code, self._translator)
+        if not self._sprint.begins_at(self.pc):
+            return self._execute(self.steps + 1, stops)
+        halt = self._sprint.run(self.pc, *self._accumulators, self.frame, self.steps, end)
+        self.pc, self.frame, self.steps, self._accumulators = (
+            halt.pc,
+            halt.frame,
+            halt.steps,
+            (halt.a, halt.b),
+        )
+        if halt.failure:
+            self._fail(halt.failure, halt.pc)
+        return not halt.failure
+
+    def _fail(self, failure: type[Exception], address: int) -> None:
+        self.fault = Fault(*_cause_of(failure), address, _function_of(self.image.code.get(address)))
 
     def _state(self, *, copied: bool = False) -> tuple[Any, ...]:
         parts = (self._stack, self.calls, self.memory.data)
@@ -156,7 +192,7 @@ class Machine:
                     break
         except (ArithmeticError, ValueError, LookupError, TypeError, AttributeError, struct.error) as error:
             pc, steps = last, steps + sum(pc <= address < last for address in self.image.code)
-            self.fault = Fault(*_cause_of(error), last, _function_of(self.image.code.get(last)))
+            self._fail(type(error), last)
             return False
         finally:
             self.pc, self.frame, self.steps, self._accumulators = pc, frame, steps, (a, b)
@@ -180,9 +216,9 @@ def _function_of(instruction: Instruction | None) -> str:
     return f"…_TO_{instruction.type.name}" if instruction and instruction.op is Op.CVT else ""
 
 
-def _cause_of(error: Exception) -> tuple[str, str]:
-    if isinstance(error, ZeroDivisionError):
+def _cause_of(failure: type[Exception]) -> tuple[str, str]:
+    if issubclass(failure, ZeroDivisionError):
         return "DIVISION_BY_ZERO", N_("The program divided by zero.")
-    if isinstance(error, ValueError | OverflowError):
+    if issubclass(failure, ValueError | OverflowError):
         return "BAD_ARGUMENT", N_("{function} got an argument for which it has no result.")
     return "BAD_INSTRUCTION", N_("The program came to an instruction that makes no sense.")

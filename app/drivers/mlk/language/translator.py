@@ -31,6 +31,30 @@ class Run(NamedTuple):
     last: int
 
 
+class Views:
+    """The memory as arrays of each type, which are quicker than `struct` where the address is fixed.
+
+    They live for one call, since memory that is viewed cannot change its size.
+    """
+
+    def __init__(self) -> None:
+        self._names: dict[tuple[DataType, int], str] = {}
+
+    def cell(self, instruction: Instruction) -> str | None:
+        _, kind, (mode, offset, _) = instruction
+        if mode not in (Mode.DATA, Mode.DIRECT) or kind is t.BOOL or kind.encoding:
+            return None
+        index, shift = divmod(offset + VARIABLES_AT * (mode is Mode.DATA), kind.size)
+        return f"{self._names.setdefault((kind, shift), f'view{len(self._names)}')}[{index}]"
+
+    def openings(self) -> list[str]:
+        return [
+            f"{name} = memoryview(m)[{shift} : len(m) - (len(m) - {shift}) % {kind.size}]"
+            f".cast('{kind.layout}')"
+            for (kind, shift), name in self._names.items()
+        ]
+
+
 class Translator:
     def __init__(
         self,
@@ -48,7 +72,9 @@ class Translator:
         }
         self.starts |= set(list(code)[::_LONGEST_RUN])
         self._names: dict[str, Any] = {"m": memory, "push": stack.append, "pop": stack.pop, "calls": calls}
-        self._names |= {"clock": clock, "single": t.single, "quotient": quotient, "remainder": remainder}
+        self._names |= {"clock": clock, "code": code, "quotient": quotient, "remainder": remainder}
+        # A number that is stored here is rounded to 32 bits.
+        self._names["single"] = memoryview(bytearray(t.REAL.size)).cast(t.REAL.layout)
         for kind in t.TYPES:
             self._names |= {kind.name: kind, f"get_{kind.name}": kind.codec.unpack_from}
             self._names |= {f"put_{kind.name}": kind.codec.pack_into, f"wrap_{kind.name}": kind.wrap}
@@ -66,64 +92,75 @@ class Translator:
         for count in itertools.count(1):
             instruction, last = self._code[address], address
             address += len(encode(instruction))
-            lines.append(self._python(instruction, address, (count - 1) * STEP))
+            if instruction.op in JUMPS or instruction.op is Op.RET:
+                lines.append(_transfer(instruction.op, instruction.operand.value, address))
+            else:
+                lines += self.effect(instruction, f"now + {(count - 1) * STEP}")
             if after_store and (instruction.op in (Op.ST, Op.STB) or Op.SR <= instruction.op <= Op.TP):
                 lines.append("after_store()")
             if single or address in stops or address in self.starts or address not in self._code:
                 break
         body = "\n    ".join([*lines, f"return {address}, a, b, cx"])
-        exec(f"def run(a, b, cx, now):\n    {body}", self._names)
-        return Run(self._names["run"], count, last)
+        return Run(self.define("run", f"def run(a, b, cx, now):\n    {body}"), count, last)
 
-    def _python(self, instruction: Instruction, following: int, delay: int) -> str:
+    def define(self, name: str, text: str) -> Any:
+        exec(text, self._names)
+        return self._names[name]
+
+    def effect(self, instruction: Instruction, now: str, views: Views | None = None) -> list[str]:
+        """The lines of an instruction that is no jump. `now` is an expression for its time."""
         op, kind, operand = instruction
         if op in _PLAIN:
-            return _PLAIN[op]
-        if op in JUMPS or op is Op.RET:
-            return _transfer(op, operand.value, following)
+            return [_PLAIN[op]]
         if op is Op.FUN:
             number, count = divmod(operand.value, 256)
             popped = "".join(f"x{index} = pop(); " for index in reversed(range(count - 1)))
             arguments = ", ".join([kind.name, *(f"x{index}" for index in range(count - 1)), "a"])
-            return f"{popped}a = wrap_{kind.name}({self._name(NUMBERED[number].run)}({arguments}))"
+            return [f"{popped}a = {self._name(NUMBERED[number].run)}({arguments})", *_converted(kind)]
         if (op, kind) in BY_OPCODE:
-            return _block_call(BY_OPCODE[op, kind], _address(instruction), delay)
+            return _block_call(BY_OPCODE[op, kind], address_text(instruction), now)
         if op in (Op.ST, Op.STB):
-            return _store(instruction)
+            cell = views.cell(instruction) if views else None
+            return [f"{cell} = a" if cell else _store(instruction)]
         if op is Op.POP:
-            return f"{'a' if operand.mode is Mode.ACC0 else 'b'} = pop()"
+            return [f"{'a' if operand.mode is Mode.ACC0 else 'b'} = pop()"]
         if op is Op.LEA:
-            return f"a = ({_address(instruction)}) * 8 + {_bit(instruction)}"
+            return [f"a = ({address_text(instruction)}) * 8 + {_bit(instruction)}"]
         if op is Op.LDT:  # code that looks at a running timer differs from one moment to the next
-            return (
-                f"a = clock.moving.get({_address(instruction)})\n    "
-                f"if a is None: a = {self._read(instruction)}\n    else: clock.calm_until = 0"
-            )
-        return f"a = {self._result(instruction)}"
+            return [
+                f"a = clock.moving.get({address_text(instruction)})",
+                f"if a is None: a = {self._read(instruction, views)}",
+                "else: clock.calm_until = 0",
+            ]
+        return self._computed(instruction, views)
 
-    def _result(self, instruction: Instruction) -> str:
+    def _computed(self, instruction: Instruction, views: Views | None) -> list[str]:
         op, kind, _ = instruction
         if op is Op.CVT:
-            return f"wrap_{kind.name}(a)"
+            return _converted(kind)
         if op is Op.NOT and kind is t.BOOL:
-            return "not a"
+            return ["a = not a"]
         if op in (Op.NEG, Op.NOT):
             return _wrapped("-a" if op is Op.NEG else "~a", kind)
-        value = self._read(instruction)
+        value = self._read(instruction, views)
         if op is Op.LD or op in _TESTS:
-            return value if op is Op.LD else f"a {_TESTS[op]} {value}"
+            return [f"a = {value}" if op is Op.LD else f"a = a {_TESTS[op]} {value}"]
         if op in (Op.DIV, Op.MOD) and kind.family is not Family.REAL:
-            return _wrapped(f"{'quotient' if op is Op.DIV else 'remainder'}(a, {value})", kind)
+            # Python rounds down, which is towards zero only if nothing is negative.
+            sign, function = ("//", "quotient") if op is Op.DIV else ("%", "remainder")
+            return [f"x0 = {value}", *_wrapped(f"a {sign} x0 if a >= 0 < x0 else {function}(a, x0)", kind)]
         result = f"a {_SIGNS[op]} {value}"
-        return result if op in (Op.AND, Op.OR, Op.XOR) else _wrapped(result, kind)
+        return [f"a = {result}"] if op in (Op.AND, Op.OR, Op.XOR) else _wrapped(result, kind)
 
-    def _read(self, instruction: Instruction) -> str:
+    def _read(self, instruction: Instruction, views: Views | None) -> str:
         _, kind, (mode, value, _) = instruction
         if mode is Mode.IMMEDIATE:
             return f"({value})" if isinstance(value, int) else self._name(value)
         if mode > Mode.IMMEDIATE:
             return "a" if mode is Mode.ACC0 else "b"
-        address = _address(instruction)
+        if views and (cell := views.cell(instruction)):
+            return cell
+        address = address_text(instruction)
         if kind is t.BOOL:
             return f"m[{address}]" if mode < Mode.DIRECT else f"(m[{address}] >> {_bit(instruction)} & 1)"
         return f"{kind.name}.unpack(m, {address})" if kind.encoding else f"get_{kind.name}(m, {address})[0]"
@@ -142,24 +179,24 @@ def _transfer(op: Op, target: int, following: int) -> str:
     return {Op.JZ_WA: "if not a: ", Op.JNZ_WA: "if a: "}.get(op, "") + f"return {target}, a, b, cx"
 
 
-def _block_call(block: Block, at: str, delay: int) -> str:
+def _block_call(block: Block, at: str, now: str) -> list[str]:
     """The members are spelled out, since a call with `*` takes much longer."""
     names = [f"x{index}" for index in range(len(block.members))]
     members, results = ", ".join(names), ", ".join(names[len(block.inputs) :])
     get = f"{members} = get_{block.name}(m, {at})"
     put = f"put_{block.name}(m, {at} + {block.offsets[next(iter(block.outputs))]}, {results})"
     if not block.clocked:
-        return f"{get}; {results}, = {block.name}({members}); {put}"
+        return [f"{get}; {results}, = {block.name}({members}); {put}"]
     clocked = f"{at} + {block.offsets[block.clocked]}"
-    return (
-        f"{get}; ({results}), count, due = {block.name}(now + {delay}, {members}); {put}\n    "
-        f"if count is None: clock.moving.pop({clocked}, None)\n    "
-        f"else: clock.moving[{clocked}] = count\n    "
-        "if due < clock.calm_until: clock.calm_until = due"
-    )
+    return [
+        f"{get}; ({results}), count, due = {block.name}({now}, {members}); {put}",
+        f"if count is None: clock.moving.pop({clocked}, None)",
+        f"else: clock.moving[{clocked}] = count",
+        "if due < clock.calm_until: clock.calm_until = due",
+    ]
 
 
-def _address(instruction: Instruction) -> str:
+def address_text(instruction: Instruction) -> str:
     mode, offset, _ = instruction.operand
     if mode is Mode.REFERENCE:
         return f"get_DWORD(m, cx + {offset:d})[0] >> 3"
@@ -172,7 +209,7 @@ def _bit(instruction: Instruction) -> str:
 
 
 def _store(instruction: Instruction) -> str:
-    kind, address, bit = instruction.type, _address(instruction), _bit(instruction)
+    kind, address, bit = instruction.type, address_text(instruction), _bit(instruction)
     if kind.encoding:
         return f"put_{kind.name}(m, {address}, {kind.name}.pack(a))"
     if kind is not t.BOOL:
@@ -182,8 +219,20 @@ def _store(instruction: Instruction) -> str:
     return f"m[{address}] = m[{address}] & ~(1 << {bit}) | a << {bit}"
 
 
-def _wrapped(expression: str, kind: DataType) -> str:
+def _wrapped(expression: str, kind: DataType) -> list[str]:
     if kind.family is Family.REAL:
-        return f"single({expression})" if kind is t.REAL else expression
+        return [f"single[0] = {expression}; a = single[0]" if kind is t.REAL else f"a = {expression}"]
     low, high = kind.limits
-    return f"(({expression}) + {-low} & {high - low}) - {-low}" if low else f"({expression}) & {high}"
+    if not low:
+        return [f"a = ({expression}) & {high}"]
+    return [f"a = {expression}", f"if a > {high} or a < {low}: a = (a + {-low} & {high - low}) - {-low}"]
+
+
+def _converted(kind: DataType) -> list[str]:
+    """`a` may be of any type. Most values fit as they are, and are spared a call."""
+    if kind is t.REAL:
+        return _wrapped("a", kind)
+    if kind.family not in t.INTEGERS:
+        return [f"a = wrap_{kind.name}(a)"]
+    low, high = kind.limits
+    return [f"if type(a) is not int or a > {high} or a < {low}: a = wrap_{kind.name}(a)"]
