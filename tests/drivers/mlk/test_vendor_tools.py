@@ -1,7 +1,6 @@
-"""Build with stand-ins for CompilerST and LinkerIec611."""
+"""Build with stand-ins for CompilerST, LinkerIec611 and DisassemblerMLK."""
 
 import json
-import shutil
 import sys
 from pathlib import Path
 
@@ -9,44 +8,16 @@ import pytest
 
 from tests.bench import SOCKET
 from tests.drivers.mlk.programs import save
+from tests.drivers.mlk.stand_ins import stand_ins
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins are scripts")
 
-STAND_IN = r"""
-import json, pathlib, sys
-tool, arguments = pathlib.Path(sys.argv[0]), sys.argv[1:]
-with tool.with_name("calls").open("a") as log:
-    print(json.dumps([tool.stem, *arguments]), file=log)
-if tool.stem == "DisassemblerMLK":
-    image = pathlib.Path(arguments[0]).read_bytes()
-    if image == b"junk":
-        sys.exit("Error: unknown command")
-    print(f"208 _748_ JMP_WA {len(image)}\r\nBits CMD high part is: < 0 >, low part is: < 36 >.")
-    sys.exit()
-if tool.stem == "LinkerIec611":
-    pathlib.Path(arguments[1], arguments[4] + ".bin").write_bytes(b"vendor's code!")
-    sys.exit()
-unit = pathlib.Path(arguments[4])
-text = b"" if unit.parent.name == "FB" else unit.with_suffix(".cst").read_bytes()
-if b"complain" in text:
-    sys.stdout.buffer.write("Compiling...\r\nError: Wrong address: ошибка\r\n".encode("cp866"))
-elif b"note" in text:
-    tool.with_name("_default_err").write_text("cannot open a file")
-elif b"crash" in text:
-    sys.exit(5)
-else:
-    pathlib.Path(arguments[1], unit.name + ".obj").write_text("object")
-"""
 DELAY = ("FUNCTION_BLOCK Delay VAR t : TP; END_VAR", "t();")
 
 
 @pytest.fixture
 def tools(tmp_path, naladka):
-    folder = tmp_path / "tools & more"
-    (folder / "Standart" / "FB").mkdir(parents=True)
-    for name in ("CompilerST.exe", "LinkerIec611.exe"):
-        (folder / name).write_text(f"#!{sys.executable} -S{STAND_IN}", "utf-8")
-        (folder / name).chmod(0o755)
+    folder = stand_ins(tmp_path / "tools & more")
     assert naladka("vendor-tools", folder).code == 0
     return folder
 
@@ -120,7 +91,7 @@ def test_the_plan_says_that_the_vendors_build_keeps_the_manuals_repeat(tools, na
 
 @pytest.fixture
 def disassembler(tools):
-    return shutil.copy(tools / "CompilerST.exe", tools / "DisassemblerMLK.exe")
+    return stand_ins(tools, "DisassemblerMLK.exe") / "DisassemblerMLK.exe"
 
 
 def test_a_vendors_build_is_listed_by_the_vendors_disassembler(tools, disassembler, naladka, tmp_path):

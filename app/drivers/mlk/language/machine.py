@@ -128,13 +128,14 @@ class Machine:
         """Run for a while, and see whether the present state comes again."""
         start, state, clock = self.steps, self._state(copied=True), self.memory.clock
         clock.calm_until = NEVER
-        if not self._execute(min(end, start + self._patience), stops, state):
+        longest = min(end - start, self._patience)
+        if not self._execute(start + longest, stops, state):
             return False
         if clock.calm_until // STEP > self.steps and self._state() == state:
             self._period, self._repeats_until = self.steps - start, clock.calm_until // STEP
             self._patience = max(2 * self._period, _SHORTEST_WATCH)
             return True
-        self._rests_until = self.steps + (_SPRINTED_REST if self._sprint else _REST) * (self.steps - start)
+        self._rests_until = self.steps + (_SPRINTED_REST if self._sprint else _REST) * longest
         self._patience = min(2 * self._patience, _LONGEST_WATCH)
         return True
 

@@ -74,7 +74,7 @@ class Translator:
         self._names: dict[str, Any] = {"m": memory, "push": stack.append, "pop": stack.pop, "calls": calls}
         self._names |= {"clock": clock, "code": code, "quotient": quotient, "remainder": remainder}
         # A number that is stored here is rounded to 32 bits.
-        self._names["single"] = memoryview(bytearray(t.REAL.size)).cast(t.REAL.layout)
+        self._names["single"] = memoryview(bytearray(t.REAL.size)).cast("f")
         for kind in t.TYPES:
             self._names |= {kind.name: kind, f"get_{kind.name}": kind.codec.unpack_from}
             self._names |= {f"put_{kind.name}": kind.codec.pack_into, f"wrap_{kind.name}": kind.wrap}

@@ -1,6 +1,6 @@
 """The program as text, and as what the compiler made of it."""
 
-import asyncio
+from functools import partial
 
 from PySide6.QtWidgets import QPlainTextEdit
 
@@ -20,6 +20,7 @@ from app.ui.dialogs.messages import file_to_open
 from app.ui.pages.program import ProgramPage
 from app.ui.state import transfers
 from app.ui.state.session import DeviceSession
+from app.ui.tasks import in_thread
 from app.ui.widgets.basics import TextList, button, caption, column, holder, row, tip
 
 
@@ -39,6 +40,7 @@ class ControllerProgramPage(ProgramPage):
         self.add_view(self.three_address, tr("Three-address code"))
         self.add_view(self.memory_map, tr("Memory map"))
         self.views.currentChanged.connect(self.show_program)
+        session.results.told.connect(self.show_program)  # a build may have saved the vendor's listing
         # The name and kind of a unit that the code uses, and that has no files yet.
         self._missing: tuple[str, Kind] | None = None
         self.create_unit = button("", self._create_unit, "file-plus-outline")
@@ -99,7 +101,7 @@ class ControllerProgramPage(ProgramPage):
 
     async def _disassemble(self) -> None:
         if image := self._vendors_image():
-            self.vendors_listing.setPlainText(await asyncio.to_thread(commands.vendors_listing, image))
+            self.vendors_listing.setPlainText(await in_thread(partial(commands.vendors_listing, image)))
             self._listed = image
             self._show_vendors_listing()  # the text may have been edited meanwhile
 

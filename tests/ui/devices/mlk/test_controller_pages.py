@@ -1,3 +1,5 @@
+import sys
+
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QInputDialog, QLineEdit
@@ -7,6 +9,7 @@ from app.drivers.mlk import vendor
 from app.ui.dialogs.plan import PlanDialog
 from app.ui.state import transfers
 from tests.bench import SOCKET
+from tests.drivers.mlk.stand_ins import stand_ins
 
 
 @pytest.fixture
@@ -146,3 +149,20 @@ def test_setup_reaches_the_project_and_the_preferences(ui, tmp_path):
     ui.until(page.forget.isEnabled)
     ui.window.preferences.save()
     assert vendor.chosen_folder() == tmp_path
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins are scripts")
+def test_the_controllers_listing_is_the_vendors_and_only_of_the_text_that_was_built(ui, tmp_path):
+    vendor.choose_folder(stand_ins(tmp_path / "tools", "DisassemblerMLK.exe"))
+    ui.open_demo("mlk")
+    page = shown(ui, "program")
+    page.views.setCurrentWidget(page.vendors_view)
+    assert (page.vendors_listing.toPlainText(), page.disassemble.isEnabled()) == ("", False)
+    ui.finish(transfers.build(ui.session, [page.part]))
+    ui.until(lambda: "_748_ JMP_WA" in page.vendors_listing.toPlainText())
+    page.path.with_suffix(".vendor.lst").unlink()
+    page.vendors_listing.clear()
+    page.disassemble.click()
+    ui.until(lambda: "_748_ JMP_WA" in page.vendors_listing.toPlainText())
+    page.editor.insertPlainText(";")
+    ui.until(lambda: not page.vendors_listing.toPlainText())
