@@ -29,7 +29,7 @@ class Converter:
         self._findings = findings
         self.repairs = Repairs(findings, text)
 
-    def to(self, kind: DataType, value: Value, *, widens: bool = True) -> Value:
+    def to(self, kind: DataType, value: Value) -> Value:
         given = value.type
         if given is kind or t.BROKEN in (given, kind):
             return value
@@ -38,7 +38,7 @@ class Converter:
             return value
         is_literal = isinstance(value, Constant) and value.is_literal
         is_narrower = given.family is kind.family and kind.family in t.NUMBERS and given.size < kind.size
-        if widens and is_narrower and not is_literal:
+        if is_narrower and not is_literal:
             return self._widened(kind, value)
         return self._recast(kind, value, "TYPE_MISMATCH", _mismatch(kind, given))
 
@@ -53,8 +53,10 @@ class Converter:
         is_too_narrow = not kind.is_open and any(_is_beyond(kind, value) for value in values)
         if (len(families) > 1 or is_too_narrow) and families <= t.NUMBERS:
             if common := common_type(values, wanted, computes=computes):
-                return [self.to(common, value, widens=False) for value in values]
-        elif len(families) == 1 or computes or not any(map(_is_closed_number, kinds)) or kind is t.TIME:
+                first, *_, last = dict.fromkeys(map(title, kinds))
+                message = tr("The types differ: one is {one}, and another is {other}.", one=first, other=last)
+                return [self._joined(common, value, message) for value in values]
+        elif len(families) == 1 or computes or not any(map(_is_only_a_number, kinds)) or kind is t.TIME:
             return [self.to(kind, value) for value in values]
         return [self._refuse(kind, value) if value.type is not kind else value for value in values]
 
@@ -74,6 +76,11 @@ class Converter:
             return value
         kind = common_type([value, Constant(t.ANY_REAL, value.at, 0.0)], wanted, computes=True) or t.REAL
         return self._recast(kind, value, "TYPE_UNSUITED", _unsuited(user, value.type))
+
+    def signed(self, value: Value) -> Value:
+        """For an unsigned value that is negated."""
+        kind = common_type([value, Constant(t.ANY_SIGNED, value.at, -1)], None, computes=True)
+        return self._recast(kind, value, "TYPE_UNSUITED", _unsuited("-", value.type)) if kind else value
 
     def among(self, families: Families, value: Value, user: str) -> Value:
         """For an argument of `user` that may have any type of these families."""
@@ -115,6 +122,10 @@ class Converter:
         fix = self.repairs.fix(span, called(function, span)) if span and not computes else None
         self._findings.warn("WIDENED", value.at, message, fix)
         return Operation(kind, value.at, Op.CVT, [value], span=span)
+
+    def _joined(self, kind: DataType, value: Value, message: str) -> Value:
+        fits = value.type is kind or (value.type.is_open and value.type.family is kind.family)
+        return self.to(kind, value) if fits else self._recast(kind, value, "TYPE_MISMATCH", message)
 
     def _recast(self, kind: DataType, value: Value, code: str, message: str) -> Value:
         if value.span and (way := recast(kind, value, self.repairs)):
@@ -165,8 +176,9 @@ def _is_beyond(kind: DataType, value: Value) -> bool:
     return is_bare and not kind.holds(exact(value))
 
 
-def _is_closed_number(kind: DataType) -> bool:
-    return kind.family in t.NUMBERS and not kind.is_open
+def _is_only_a_number(kind: DataType) -> bool:
+    """A bare 0 or 1 may also be a BOOL."""
+    return kind.family in t.NUMBERS and kind is not t.ANY_SIGNED
 
 
 def _may_become(kind: DataType, value: Value) -> bool:

@@ -87,9 +87,11 @@ class Expressions:
             value = yield from self._function_call(node, wanted)
         else:
             operands, wanted = [], None if node.sign in _GIVE_TRUTHS else wanted
-            for operand in node.operands:
-                is_leaf = isinstance(operand, s.Name | s.Written)
-                operands.append(self.value(operand) if is_leaf else (yield self._check(operand, wanted)))
+            for index, operand in enumerate(node.operands):
+                if isinstance(operand, s.Name | s.Written):
+                    operands.append(self._leaf(operand))
+                else:
+                    operands.append((yield self._check(operand, _wanted_of(node.sign, index, wanted))))
             if node.foreign:
                 self._note_spelling(node, node.foreign, operands[0])
             value = self._operator(node.sign, operands, node.at, wanted)
@@ -126,6 +128,8 @@ class Expressions:
                 else Operation(t.BOOL, at, _COMPARISONS[sign], self.convert.closed(operands))
             )
         op, families = (_ARITHMETIC if len(operands) == 2 else _UNARY)[sign]
+        if op is Op.NEG and operands[0].type.family is Family.UNSIGNED:
+            operands = [self.convert.signed(operands[0])]
         if not self._suits(sign, families, operands, at):
             return broken(at)
         operands = self.convert.alike(operands, wanted, computes=Family.BIT not in families)
@@ -176,6 +180,7 @@ class Expressions:
             ):
                 goal = passed_on if need is None else need if isinstance(need, DataType) else None
                 values.append((yield self._check(argument.value, goal)))
+            function = self._meant_conversion(function, node, values)
             return self._standard(function, values, node.at, passed_on) if values else broken(node.at)
         if (symbol := scope.unit.symbols.get(key)) and symbol.at != scope.unit.at:
             message = tr(
@@ -194,6 +199,22 @@ class Expressions:
             return (yield from self._invocation(node, unit, Operand(Mode.DATA, unit.frame)))
         return broken(node.at)
 
+    def _meant_conversion(self, function: Function, node: s.Call, values: Sequence[Value]) -> Function:
+        """INT_TO_REAL of a WORD is better renamed than given WORD_TO_INT, which may lose the value."""
+        source, given = function.parameters.get("IN"), values[0].type if values else t.BROKEN
+        if not (isinstance(source, DataType) and source in t.NUMERIC_TYPES and given in t.NUMERIC_TYPES):
+            return function
+        if not (node.span and function.result) or (
+            given.family is source.family and given.size <= source.size
+        ):
+            return function
+        meant = FUNCTIONS[f"{given.name}_TO_{function.result.name}"]
+        start = node.span.start + self.convert.repairs.text_of(node.span).find(node.name)
+        message = tr("Expected {expected}, but found {found}.", expected=source.name, found=given.name)
+        rename = Edit(s.Span(start, start + len(node.name)), instead=meant.name)
+        self.convert.repairs.note("TYPE_MISMATCH", values[0].at, message, rename)
+        return meant
+
     def _standard(
         self, function: Function, values: Sequence[Value], at: Position, wanted: DataType | None
     ) -> Value:
@@ -203,7 +224,9 @@ class Expressions:
             return reduce(
                 lambda left, right: self._operator(function.sign, [left, right], at, wanted), values
             )
-        is_real_power = function.name == "EXPT" and values[1].type.family is Family.REAL
+        is_real_power = function.name == "EXPT" and (
+            values[1].type.family is Family.REAL or wanted in (t.REAL, t.LREAL)
+        )
         if function.families == t.REALS or is_real_power:
             values = [self.convert.real(values[0], wanted, function.name), *values[1:]]
         needs = list(function.parameters.values())
@@ -270,6 +293,14 @@ class Expressions:
             )
             self._findings.error("TYPE_MISMATCH", target.at, message)
         return Operation(REFERENCE, target.at, Op.LEA, [target])
+
+
+def _wanted_of(sign: str, index: int, wanted: DataType | None) -> DataType | None:
+    """What is then divided or compared must not wrap, however small the result is. ANY_REAL asks for that."""
+    if sign == "**" and index:
+        return None
+    has_room = wanted and (wanted.family is Family.REAL or wanted.size == t.LINT.size)
+    return t.ANY_REAL if (sign in "/%" or sign in _COMPARISONS) and not has_room else wanted
 
 
 def default_of(symbol: Symbol) -> Constant:

@@ -49,6 +49,13 @@ class _HeaderParser(Parser):
     def _skip_stray(self) -> None:
         if self.token.kind in ("IF", "CASE", "FOR", "WHILE", "REPEAT") or self.ahead() in (":=", "("):
             self.findings.error("SYNTAX", self.token.at, tr("Statements belong in the unit's .cst file."))
+        elif self.word.startswith("VAR") and self.word.isascii():
+            word, at = self.token.text, self.token.at
+            message = tr(
+                "Expected {expected}, but found {found}.", expected="“VAR”", found=f"“{printable(word)}”"
+            )
+            message, fix = self.findings.with_suggestion(message, word, at, map(str, Section))
+            self.findings.error("SYNTAX", at, message, fix=fix)
         else:
             self.lost("“VAR”")
         closer = (
@@ -93,7 +100,10 @@ class _HeaderParser(Parser):
         is_alone = self.token.at.line > name.at.line and self.token.kind not in (":", "AT")
         if is_alone and name.text.isascii():
             message = tr("“{text}” stands alone. A declaration is: Name : TYPE;", text=printable(name.text))
-            self.findings.error("SYNTAX", name.at, message)
+            message, fix = self.findings.with_suggestion(
+                message, name.text, name.at, (*QUALIFIERS, "END_VAR")
+            )
+            self.findings.error("SYNTAX", name.at, message, fix=fix)
             raise Lost
         if len(line) == 1 and self.accept("AT"):
             address = self.expect(ADDRESS, N_("an address"))

@@ -67,7 +67,9 @@ def rewritten(call: s.Call, argument: Value, convert: Converter) -> Value | None
         convert.repairs.note("UNSUPPORTED", call.at, message, *edits)
         return repaired(target if head else t.ANY_SIGNED, call.at, span)
     is_loose = inner.is_loose
-    if argument.type is not target and not (argument.type.is_open and argument.type.family is target.family):
+    if argument.type.is_open and argument.type.family is target.family:
+        convert.to(target, argument)
+    elif argument.type is not target:
         if (way := recast(target, argument, convert.repairs)) is None:
             return None
         edits, is_loose = edits + way.edits, way.is_loose

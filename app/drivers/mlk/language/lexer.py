@@ -51,6 +51,7 @@ _TOKEN = re.compile(
 )
 _ADDRESS = re.compile(r"%(?:[IQM]\w?\*|[\w.]*)", re.IGNORECASE)
 _OPERATOR_WORDS = {"NOT", *lacking.OPERATORS, *lacking.LAZY_OPERATORS}
+_BIT_OF_A_WORD = re.compile("%X([0-9]{1,2})", re.IGNORECASE)
 _SIZED_ADDRESS = re.compile(r"%[IQM][XBWDL][0-9]", re.IGNORECASE)
 # Hexadecimal as in C, a real with no point or nothing after it, and a bit's address with no size.
 _OTHER_SPELLINGS = (
@@ -181,6 +182,8 @@ class Lexer:
             message = tr("“{text}” has no meaning in this language.", text=printable(word))
             self._findings.error("SYNTAX", at, message)
             return self._token(LITERAL, word, at)
+        if self.tokens and self.tokens[-1].kind == "." and (bit := _BIT_OF_A_WORD.fullmatch(word)):
+            return self._token(LITERAL, word, at, Literal(t.ANY_SIGNED, int(bit[1])))
         kind, read = _READERS[group]
         try:
             value = read(word)
@@ -202,6 +205,8 @@ def _advice(message: str, word: str, at: Position, read: Callable[[str], Any]) -
         message, meant = f"{message} {lookalike[1]}", latinised(word)
     elif mark and prefix not in lacking.STAND_INS and (way := lacking.way_round(prefix)) and prefix != "TIME":
         return Advice(way)
+    elif prefix.isidentifier() and rest.isidentifier() and len(prefix) > 2 and prefix not in t.BY_NAME:
+        return Advice(tr(lacking.ENUMERATIONS))
     elif mark and prefix in lacking.STAND_INS:
         message, meant = lacking.way_round(prefix), f"{lacking.STAND_INS[prefix]}#{rest}"
     else:

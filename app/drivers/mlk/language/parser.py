@@ -69,7 +69,8 @@ class Parser:
         if self.accept(";"):
             return
         last = self.previous
-        if self.token.kind != END and self.token.at.line == last.at.line:
+        is_closed = last.kind.startswith("END_") or self.token.kind.startswith("END_")
+        if self.token.kind != END and self.token.at.line == last.at.line and not is_closed:
             raise self.lost("“;”")
         at = last.at._replace(column=last.at.column + len(last.text))
         if not _is_malformed(last):
@@ -154,7 +155,7 @@ class Parser:
         while name.bit is None and self.token.kind in (".", INDEX):
             if self.take().kind == INDEX:
                 name.has_index = True
-            elif self.token.kind == LITERAL and self.token.value and self.token.text.isdigit():
+            elif self.token.kind == LITERAL and self.token.value and self.word.removeprefix("%X").isdigit():
                 name.bit = self.take().value.value
             else:
                 path.append(self.expect(NAME, N_("a name")).text)
@@ -198,6 +199,10 @@ class Parser:
             return tr(lacking.ARRAYS)
         if (self.previous.kind, self.token.kind, self.ahead()) == (LITERAL, ",", LITERAL):
             return tr("A fraction is written with a point.")
+        if self.token.kind == self.previous.kind and self.token.kind in ("<", ">"):
+            return lacking.instead(2 * self.token.kind, "SHL" if self.token.kind == "<" else "SHR")
+        if (self.token.kind, self.ahead()) == ("*", ")"):
+            return tr("Comments do not nest: the first *) ends them all.")
         if self.token.kind == ":=" and self.previous.kind == NAME:
             return tr("An assignment is a statement of its own, and a comparison is written with =.")
         return lacking.way_round(self.word) if self.token.kind == NAME and self.word != "TIME" else ""
@@ -205,8 +210,13 @@ class Parser:
     def _respell_keywords(self) -> None:
         """ENDIF and its like, where they cannot be a variable."""
         tokens = self._tokens
+        for index, token in reversed(list(enumerate(tokens))):
+            if token.text.upper() == "END" and f"END{tokens[index + 1].kind}" in lacking.KEYWORDS:
+                words = self._text[token.offset : tokens[index + 1].end]
+                if len(words.split()) == 2 and "\n" not in words and tokens[index + 2].kind in (";", END):
+                    tokens[index : index + 2] = [token._replace(text=words)]
         for index, token in enumerate(tokens):
-            meant = lacking.KEYWORDS.get(token.text.upper()) if token.kind == NAME else None
+            meant = lacking.KEYWORDS.get("".join(token.text.upper().split())) if token.kind == NAME else None
             if meant and index and tokens[index - 1].kind in (";", "THEN", "DO", "ELSE"):
                 following = tokens[index + 1].kind
                 if following in (":=", ".", "++", "--", ":", ",", "AT") or (

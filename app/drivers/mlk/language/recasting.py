@@ -1,5 +1,6 @@
 """How to write a value so that it has another type and the same meaning."""
 
+import re
 from typing import NamedTuple
 
 from app.drivers.mlk.language import datatypes as t
@@ -26,6 +27,9 @@ def recast(kind: DataType, value: Value, repairs: Repairs) -> Recast | None:
         return None
     if given is t.BOOL and kind.family in t.NUMBERS:
         return Recast([Edit(span, "SEL(", f", {literal(kind, 0)}, {literal(kind, 1)})")])
+    if given is t.WSTRING and kind is t.STRING and isinstance(value, Constant) and kind.holds(value.value):
+        plain = re.fullmatch(r'"([^\'"$]*)"', repairs.text_of(span))
+        return Recast([Edit(span, instead=f"'{plain[1]}'")]) if plain else None
     if given.family not in t.NUMBERS:
         return None
     if kind is t.BOOL and not isinstance(value, Constant):
@@ -77,6 +81,10 @@ def _converted(kind: DataType, value: Value, span: Span) -> Recast | None:
         )
     elif kind.family is Family.REAL and _is_whole_division(value):
         caveat = tr("The division is of whole numbers. To keep its fraction, convert them first.")
+    elif (
+        isinstance(value, Operation) and value.action in (Op.ADD, Op.SUB, Op.MUL) and given.size < t.DINT.size
+    ):
+        caveat = tr("It is worked out in {given} first, and may overflow there.", given=given.name)
     return Recast([called(function, span)], caveat)
 
 

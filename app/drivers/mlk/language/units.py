@@ -1,7 +1,7 @@
 """Finding a project's units, declaring their variables, and giving each its place in memory."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from app.core.files.diagnostics import BrokenFile
@@ -12,9 +12,10 @@ from app.drivers.mlk.language import addresses, lacking
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.addresses import Address
-from app.drivers.mlk.language.blocks import BLOCKS, Block
+from app.drivers.mlk.language.blocks import BLOCKS
 from app.drivers.mlk.language.conversions import Converter
 from app.drivers.mlk.language.datatypes import DataType
+from app.drivers.mlk.language.declarations import misplaced, standard_unit
 from app.drivers.mlk.language.functions import FUNCTIONS
 from app.drivers.mlk.language.header_parser import parse_header
 from app.drivers.mlk.language.numerals import Literal
@@ -30,12 +31,6 @@ HEADER_SUFFIX, BODY_SUFFIXES = ".h", (".cst", ".c")
 REFERENCE = t.DWORD
 
 _DEFINES_A_TYPE = re.compile(r"\bEND_TYPE\b", re.IGNORECASE)
-_HOLDS_INSTANCES = (Section.LOCAL, Section.GLOBAL, Section.EXTERNAL, Section.ACCESS)
-_SECTIONS_BARRED = {
-    Kind.PROGRAM: (Section.EXTERNAL,),
-    Kind.BLOCK: (Section.GLOBAL, Section.ACCESS),
-    Kind.FUNCTION: (Section.GLOBAL, Section.ACCESS),
-}
 
 
 class Units:
@@ -95,7 +90,7 @@ class Units:
         if key not in self._by_name:
             is_standard = key in BLOCKS and not self.has_own(name, kind, at)
             self._by_name[key] = (
-                _standard(BLOCKS[key]) if is_standard else self._load(name, at, wanted=kind, user=user)
+                standard_unit(BLOCKS[key]) if is_standard else self._load(name, at, wanted=kind, user=user)
             )
         unit = self._by_name[key]
         if unit and unit.kind is not kind:
@@ -204,7 +199,7 @@ class Units:
         )
         symbol.comment = declared.comment
         symbol.is_alias = declared.section is Section.EXTERNAL or declared.alias_of is not None
-        for word, place in _misplaced(unit, declared, symbol):
+        for word, place in misplaced(unit, declared, symbol):
             message = tr("{word} cannot be used with {place}.", word=word, place=place)
             self.findings.error("NOT_ALLOWED", declared.at, message)
             symbol.type = t.BROKEN
@@ -301,42 +296,3 @@ class Units:
         else:
             self.wiring.check(address, written.at, self.findings)
         symbol.address, symbol.operand = address, Operand(Mode.DIRECT, address.byte, address.bit)
-
-
-def _misplaced(unit: Unit, declared: s.Declaration, symbol: Symbol) -> Iterator[tuple[str, str]]:
-    """Pairs of words that the declaration has, and that do not go together."""
-    section, kind = declared.section, symbol.type
-    if section in _SECTIONS_BARRED[unit.kind]:
-        yield section, unit.kind
-    is_parameter = unit.kind is not Kind.PROGRAM and section in (
-        Section.INPUT,
-        Section.OUTPUT,
-        Section.IN_OUT,
-    )
-    if declared.address and (is_parameter or symbol.is_alias):
-        yield "AT", section
-    if declared.initial and (symbol.is_alias or (is_parameter and section is Section.IN_OUT)):
-        yield ":=", section
-    if symbol.is_retained and (unit.kind is Kind.FUNCTION or "NON_RETAIN" in declared.qualifiers):
-        yield "RETAIN", unit.kind if unit.kind is Kind.FUNCTION else "NON_RETAIN"
-    if isinstance(kind, Unit):
-        if section not in _HOLDS_INSTANCES or (unit.kind is Kind.FUNCTION and not symbol.is_alias):
-            yield kind.name, unit.kind if section in _HOLDS_INSTANCES else section
-        elif declared.address or declared.initial or "CONSTANT" in declared.qualifiers:
-            yield "AT" if declared.address else ":=" if declared.initial else "CONSTANT", kind.name
-
-
-def _standard(block: Block) -> Unit:
-    unit = Unit(block.name, Kind.BLOCK, Position(""), standard=block)
-    for name, kind in block.members.items():
-        section = (
-            Section.INPUT
-            if name in block.inputs
-            else Section.OUTPUT
-            if name in block.outputs
-            else Section.LOCAL
-        )
-        operand = Operand(Mode.FRAME, block.offsets[name])
-        unit.symbols[name] = Symbol(name, section, kind, unit.at, operand, is_clocked=name == block.clocked)
-        unit.size += kind.size
-    return unit

@@ -15,7 +15,9 @@ _TOO_LONG_FOR_REAL = 4
 
 
 def common_type(values: Sequence[Value], wanted: DataType | None, *, computes: bool) -> DataType | None:
-    """`wanted` is where the result goes. A result that is computed gets as much room as that has."""
+    """`wanted` is where the result goes. A result that is computed gets as much room as that has,
+    and for a real one enough not to wrap.
+    """
     own = sorted((value.type for value in values if not value.type.is_open), key=lambda kind: kind.size)
     if any(value.type.family is Family.REAL for value in values):
         reals = [kind for kind in own if kind.family is Family.REAL]
@@ -24,7 +26,7 @@ def common_type(values: Sequence[Value], wanted: DataType | None, *, computes: b
         whole = (value for value in values if value.type.family is not Family.REAL)
         if not own and all(is_of_literals(t.REAL, value) for value in whole):
             return t.ANY_REAL
-        if wanted and wanted.family is Family.REAL:
+        if wanted in (t.REAL, t.LREAL):
             return wanted
         return t.LREAL if not own or own[-1].size >= _TOO_LONG_FOR_REAL else t.REAL
     candidates = [*own, t.INT, t.DINT, t.LINT, t.LWORD]
