@@ -11,6 +11,10 @@ from app.link.settings import PortSettings
 _SHOWN_BYTES = 16
 
 
+class Silence(NoReply):
+    """Not a byte came."""
+
+
 @dataclass(frozen=True)
 class Failure:
     """`came` is all that arrived but for the echo. `is_untried` says that this port has had no reply yet."""
@@ -27,7 +31,7 @@ class Failure:
     def error(self) -> NoReply | DamagedReply:
         fields = {"where": self._where, "timeout": round(self.settings.reply_timeout * 1000)}
         if not self.came:
-            return NoReply(_joined(self._silence(fields), self.remark))
+            return Silence(_joined(self._silence(fields), self.remark))
         cause = likely_cause(self.request, self.came)
         shown = "" if self.request.secret else tr("What came: {bytes} (hex).", bytes=_hex(self.came))
         if self.request.looks_damaged(self.came):

@@ -130,6 +130,12 @@ def deaf(meter, seconds):
     return answer
 
 
+def test_a_value_is_read_from_a_device_that_gives_one_register_at_a_time():
+    with connected(over_rtu(Meter(lambda function, start, count: 3 if count > 1 else None))) as device:
+        sample = Poller([Span(Table.HR, 4, 2), Span(Table.HR, 6, 1)]).poll(device.modbus)
+        assert (list(sample.values.values()), told(device)) == ([1004, 1005, 1006], [("max_read", 1)])
+
+
 def test_a_deaf_device_gets_its_pause():
     with connected(deaf(Meter(), 0.04), timeout=0.1) as device:
         assert [device.modbus.read(Table.HR, at)[0] for at in range(5)] == list(range(1000, 1005))
@@ -178,6 +184,7 @@ def test_an_unacknowledged_write_is_read_back(regs, obeys, code, verdict):
     outcome = regs(answer, "write hr 4 7 8 --read-back-wait 0", timeout=0.1)
     assert (outcome.code, meter.writes) == (code, [(16, 4, 2)])
     assert verdict in outcome.err
+    assert "wiring" not in outcome.err
 
 
 def test_a_write_whose_fate_is_unknown_says_so(regs):

@@ -88,7 +88,8 @@ class Poller:
         if size > (limit := talk.manner.read_limit[table]) and len(block) > 1:
             return [piece for part in merge(block, limit) for piece in self._read(talk, part, sample)]
         try:
-            if size > limit:
+            if len(block) == 1 and size > max(talk.manner.longest_read[table], 1):
+                # A device may take fewer registers at a time than one value has.
                 values = reads.read_range(talk, table, start, size, secret=False)
             else:
                 values = talk.read_at_once(table, start, size)

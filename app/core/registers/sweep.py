@@ -7,14 +7,16 @@ from dataclasses import dataclass, field
 from app.core.plugins.device import Device
 from app.core.registers.poller import Span
 from app.core.registers.watch import Cell, View, Watch
-from app.errors import Cancelled, NoReply
+from app.errors import Cancelled, DamagedReply, LinkError, NoReply
 from app.i18n import tr
+from app.link.modbus import reads
 from app.link.modbus.tables import ExceptionCode, ModbusException, Table
 
 # A refused piece is tried again in pieces of the next size. Pairs come before single registers, since
 # some meters refuse to give half of a 32-bit value.
 _PIECES = (32, 8, 2, 1)
 _MOST_SILENCES = 8
+_MOST_LANDMARKS = 6
 _LOOK_EVERY = 0.5
 
 
@@ -38,7 +40,7 @@ class Sweep:
 
 def sweep(device: Device, found: Sweep, tables: Sequence[Table], addresses: range, seconds: float) -> None:
     """Only reads. What answers is then watched for `seconds`, and at least once."""
-    prober = _Prober(device, found)
+    prober = _Prober(device, found, _landmarks(tables, addresses))
     device.job.begin(tr("Sweeping"))
     pieces = [
         piece for table in tables for piece in _cut(Span(table, addresses.start, len(addresses)), _PIECES[0])
@@ -61,11 +63,11 @@ class _Prober:
     """Some devices meet a register that they lack with silence. That is told from a dead line by asking
     again for something that was answered before."""
 
-    def __init__(self, device: Device, found: Sweep) -> None:
-        self._client, self._found = device.modbus, found
+    def __init__(self, device: Device, found: Sweep, landmarks: Sequence[Span]) -> None:
+        self._client, self._found, self._landmarks = device.modbus, found, landmarks
         self.answering: list[Span] = []
         self._last_answered: Span | None = None
-        self._silences: list[NoReply] = []
+        self._silences: list[LinkError] = []
 
     def probe(self, piece: Span, smaller: Sequence[int]) -> None:
         if piece.table in self._found.absent:
@@ -79,13 +81,13 @@ class _Prober:
     def read(self, piece: Span) -> bool:
         try:
             values = self._client.read_at_once(*piece)
-        except NoReply as error:
-            self._silences.append(error)
-            if len(self._silences) >= _MOST_SILENCES:
-                self.require_life()
-            return False
-        except ModbusException as error:
-            if error.from_gateway:
+        except (ModbusException, NoReply, DamagedReply) as error:
+            if reads.is_silence(error):
+                self._silences.append(error)
+                if len(self._silences) >= _MOST_SILENCES:
+                    self.require_life()
+                return False
+            if not isinstance(error, ModbusException) or error.from_gateway:
                 raise
             values = []
             if error.code == ExceptionCode.ILLEGAL_FUNCTION and piece.table not in self._found.absent:
@@ -100,6 +102,8 @@ class _Prober:
     def require_life(self) -> None:
         if not self._silences:
             return
+        answering = (span for span in self._landmarks if reads.answers(self._client, *span))
+        self._last_answered = self._last_answered or next(answering, None)
         if self._last_answered is None:
             raise self._silences[-1]
         try:
@@ -108,6 +112,12 @@ class _Prober:
             if error.from_gateway:
                 raise
         self._silences = []
+
+
+def _landmarks(tables: Sequence[Table], addresses: range) -> list[Span]:
+    """Where a device's registers most likely begin, in case it ignores those that are asked first."""
+    round_ones = [at for at in addresses if at == addresses.start or not at % 100 or not at % 256]
+    return [Span(table, at, 1) for at in round_ones[:_MOST_LANDMARKS] for table in tables]
 
 
 def _cut(span: Span, size: int) -> list[Span]:

@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path, PureWindowsPath
@@ -17,11 +17,12 @@ from app.core.registers.lists.loading import load_list
 from app.core.registers.lists.reading import NUMBERING
 from app.core.registers.poller import Poller, Sample, Span, span_of
 from app.core.registers.watch import Watch
+from app.core.registers.writing import write_values
 from app.drivers.modbus.named import Stored, registers_of, stored_form
 from app.drivers.modbus.settings import Registers
 from app.errors import InputError
 from app.i18n import N_, language, tr
-from app.link.modbus.tables import ModbusException
+from app.link.modbus.tables import ModbusException, Table
 
 _KEYS_TO_ADD = {
     NUMBERING: N_("Add numbering = 40001 to the settings if 40001 is HR 0, or numbering = 0."),
@@ -85,10 +86,20 @@ def read_values(
     return values
 
 
-def steps_for(settings: Mapping[str, Watch], values: Mapping[str, Stored]) -> list[Step]:
-    """A request for each value, in the list's order. Those that may move the device go last."""
-    names = sorted((name for name in settings if name in values), key=may_move)
-    return [Step(name, partial(_write, watch=settings[name], value=values[name])) for name in names]
+def steps_for(
+    settings: Mapping[str, Watch], wanted: Mapping[str, Stored], changed: Collection[str]
+) -> list[Step]:
+    """A request for each changed value, in the list's order. Those that may move the device go last."""
+    names = sorted((name for name in settings if name in changed), key=may_move)
+    # A list may give the two halves of a value as two rows.
+    halves = {
+        watch.address: registers_of(watch, wanted[name])[0]
+        for name, watch in settings.items()
+        if name in wanted and _may_be_half(watch) and not may_move(name)
+    }
+    return [
+        Step(name, partial(_write, watch=settings[name], value=wanted[name], halves=halves)) for name in names
+    ]
 
 
 def may_move(name: str) -> bool:
@@ -99,11 +110,15 @@ def titled(name: str, watch: Watch) -> str:
     return name if watch.place() in name else f"{name} ({watch.place()})"
 
 
-def _write(device: Device, watch: Watch, value: Stored) -> None:
+def _may_be_half(watch: Watch) -> bool:
+    return watch.table is Table.HR and watch.size == 1 and not watch.bits
+
+
+def _write(device: Device, watch: Watch, value: Stored, halves: Mapping[int, int]) -> None:
     registers = registers_of(watch, value)
     if watch.bits:
         registers = watch.laid_over(device.modbus.read(*span_of(watch)), registers)
-    device.modbus.write(watch.table, watch.address, registers)
+    write_values(device, watch.table, watch.address, [registers], halves if _may_be_half(watch) else {})
 
 
 def _runs(spans: Sequence[Span]) -> Iterator[list[Span]]:

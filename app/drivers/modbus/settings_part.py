@@ -137,8 +137,7 @@ class RegistersPart(SettingsPart[Registers]):
         ]
 
     def plan(self, device: Device, held: Registers, wanted: Registers) -> Plan:
-        differing = differing_values(held, wanted)
-        values = {name: value for name, value in (wanted.values or {}).items() if name in differing}
+        changed = differing_values(held, wanted)
         given_bare = [register for register in wanted.registers if is_set(register, "value")]
         bare = [
             Step(_title(run), partial(_write, run=run, among=given_bare))
@@ -146,15 +145,15 @@ class RegistersPart(SettingsPart[Registers]):
         ]
         effects = [
             tr("“{name}” may change how the device is reached. If so, the read-back will fail.", name=name)
-            for name in filter(listed.may_move, values)
+            for name in filter(listed.may_move, changed)
         ]
-        if values:
+        if changed:
             effects.append(
                 tr("The list is taken on trust: the device cannot say whether it is the one described.")
             )
         if bare:
             effects.append(tr("Naladka does not know what these registers do in this device."))
-        return Plan([*bare, *listed.steps_for(wanted.named, values)], effects)
+        return Plan([*bare, *listed.steps_for(wanted.named, wanted.values or {}, changed)], effects)
 
     def tabulate(self, value: Registers) -> Sequence[Block]:
         values = value.values or {}

@@ -46,7 +46,7 @@ class ModbusClient(Conversation):
 
     def writes_singly(self, table: Table) -> bool:
         """Whether the device is known to take only one cell in a request."""
-        function: int | None = getattr(self.manner.habits, writes.HABITS[table])
+        function: int | None = getattr(self.manner.habits, writes.FUNCTION_HABITS[table])
         return function == Access.write(table, 0, [0]).function
 
     def read_back(self, table: Table, start: int, values: Sequence[int]) -> list[int]:

@@ -7,6 +7,7 @@ from time import perf_counter
 
 from app.errors import DEVICE_PROPERTIES, DamagedReply, LinkError, NoReply
 from app.i18n import N_, tr
+from app.link.failures import Silence
 from app.link.habits import waits
 from app.link.modbus import reads
 from app.link.modbus.calls import Call
@@ -16,8 +17,8 @@ from app.link.modbus.tables import ExceptionCode, ModbusException, Table
 from app.link.socket_port import HungUp
 
 # The field of `Habits` that names the function.
-HABITS = {Table.HR: "write_function", Table.COIL: "coil_function"}
-_STATE_HABITS = replace(
+FUNCTION_HABITS = {Table.HR: "write_function", Table.COIL: "coil_function"}
+_TRY_A_HABIT = replace(
     DEVICE_PROPERTIES,
     hint=N_("If the device needs a pause or another function, add --pause or --write-function."),
 )
@@ -33,7 +34,7 @@ class Writer:
 
     def write(self, start: int, values: Sequence[int], *, as_block: bool) -> None:
         """After exception 01 the device has done nothing, so the other function is tried."""
-        manner, habit = self.talk.manner, HABITS[self.table]
+        manner, habit = self.talk.manner, FUNCTION_HABITS[self.table]
         if manner.may_wake_slowly and self.expects_reply:
             # A write gets no second chance, so a read finds out first how the device takes a new connection.
             with contextlib.suppress(NoReply, DamagedReply, ModbusException):
@@ -92,8 +93,10 @@ class Writer:
             lambda: self._held(access, silence), wanted.__eq__, self.talk.cancelled
         )
         if held != wanted:
+            if isinstance(silence, Silence):  # its advice about the wiring is wrong, since a read has worked
+                silence.args = (tr("The device answers reads, but gave no reply to the write."),)
             _add(silence, tr("The read-back shows that the write was not done. It was not sent again."))
-            raise silence.offering(_STATE_HABITS)
+            raise silence.offering(_TRY_A_HABIT)
         text = tr("A write was not acknowledged, but the read-back shows that it was done.")
         self.talk.manner.tell(text, "silent_writes", True)
 

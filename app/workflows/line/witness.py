@@ -1,5 +1,6 @@
 """A device handle that notes what became of each request, the noise around it included."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from time import perf_counter
 
@@ -9,10 +10,11 @@ from app.link.failures import likely_cause
 from app.link.habits import Manner
 from app.link.port import MODBUS_TCP
 from app.link.request import Request
-from app.link.traffic import Kind
+from app.link.traffic import Entry, Kind
 
 # A second device on one address may be a little slower than the first.
 _TWIN_WAIT = 0.02
+_TRANSACTION_SIZE = 2  # its number differs at each try
 
 
 @dataclass(frozen=True)
@@ -50,11 +52,9 @@ class Witness(Device):
         first = traffic.count
         self.bus.settle(self.job.cancelled)
         asked = traffic.count
+        # Any reply to this very frame will do, so a silent address costs no clearing read.
+        question = request.frame[_TRANSACTION_SIZE:] if self.bus.name.scheme == MODBUS_TCP else request.frame
         try:
-            # Any reply to this very frame will do, so a silent address costs no clearing read.
-            question = (
-                request.frame[2:] if self.bus.name.scheme == MODBUS_TCP else request.frame
-            )  # less its number
             extra_time = request.extra_time + self.extra_time
             reply = super().ask(replace(request, question=question, extra_time=extra_time))
             seconds = perf_counter() - self.bus.written_at
@@ -62,17 +62,23 @@ class Witness(Device):
             return reply
         finally:
             entries = [entry for entry in traffic.since(first) if entry.port == self.bus.name.text]
-            heard = [entry.data for entry in entries if entry.kind is Kind.HEARD]
-            twins = [frame for frame in heard if request.find_reply and request.find_reply(frame, True)]
-            stray = sum(len(entry.data) for entry in entries if entry.kind is Kind.NOISE)
-            echoed = any(entry.kind is Kind.ECHO for entry in entries)
-            is_twice = bool(twins) and seconds is not None
-            others = (one for one in entries if one.number > asked and one.kind in (Kind.HEARD, Kind.NOISE))
-            came = b"".join(entry.data for entry in others) if seconds is None else b""
-            cause = likely_cause(request, came) if came else ""
-            is_alive = any(entry.kind is Kind.RECEIVED for entry in entries)
-            self.exchanges.append(
-                Exchange(
-                    request, seconds, stray, echoed, is_twice, len(heard) > len(twins), came, cause, is_alive
-                )
-            )
+            self.exchanges.append(_exchange(request, seconds, entries, asked))
+
+
+def _exchange(request: Request, seconds: float | None, entries: Sequence[Entry], asked: int) -> Exchange:
+    """The entries whose numbers are above `asked` came after the request."""
+    heard = [entry.data for entry in entries if entry.kind is Kind.HEARD]
+    twins = [frame for frame in heard if request.find_reply and request.find_reply(frame, True)]
+    instead = (one for one in entries if one.number > asked and one.kind in (Kind.HEARD, Kind.NOISE))
+    came = b"".join(entry.data for entry in instead) if seconds is None else b""
+    return Exchange(
+        request,
+        seconds,
+        stray=sum(len(entry.data) for entry in entries if entry.kind is Kind.NOISE),
+        echoed=any(entry.kind is Kind.ECHO for entry in entries),
+        answered_twice=bool(twins) and seconds is not None,
+        others_spoke=len(heard) > len(twins),
+        came=came,
+        cause=likely_cause(request, came) if came else "",
+        is_alive=any(entry.kind is Kind.RECEIVED for entry in entries),
+    )

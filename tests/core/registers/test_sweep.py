@@ -6,6 +6,8 @@ import pytest
 from app.core.registers.sweep import Sweep, sweep
 from app.errors import NoReply
 from app.link.modbus.tables import ModbusException, Table
+from tests.bench import FarEnd
+from tests.link.habitual import Meter, over_tcp
 
 
 def meter(rig, *, silent=False):
@@ -65,3 +67,15 @@ def test_every_format_side_by_side(bench, naladka):
     rows = {line.split()[0]: line.split()[1:] for line in lines[1:]}
     assert (lines[0].split()[1], rows["f32"][1], rows["u32"][0]) == ("CDAB", "12.5", "16712")
     assert "f64" not in rows
+
+
+def test_a_device_that_ignores_the_first_registers_is_not_taken_for_dead(naladka):
+    def behind_a_gateway(function, start, count):
+        return None if 100 <= start <= 104 - count else 0x0B
+
+    with FarEnd(over_tcp(Meter(behind_a_gateway))) as far:
+        outcome = naladka(
+            "regs", "sweep", "hr", 90, 16, "--for", "0s", "--port", f"tcp://127.0.0.1:{far.number}"
+        )
+    assert outcome.code == 0, outcome.err
+    assert all(str(value) in outcome.out for value in range(1100, 1104))

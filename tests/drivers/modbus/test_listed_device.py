@@ -11,6 +11,8 @@ from app.core.registers.watch import Watch
 from app.drivers.modbus.named import registers_of, stored_form
 from app.link.modbus.tables import ModbusException, Table
 from app.workflows.project.project import Project
+from tests.bench import FarEnd
+from tests.link.habitual import Meter, over_rtu
 
 LIST = """Name;Address;Type;Scale;Unit;Range;Default;Access;Group
 Baud rate;1;word;;;"0=9600; 1=19200";;RW;Port
@@ -52,6 +54,15 @@ def run(rig, naladka, tmp_path):
 
     run.port, run.file = port, file
     return run
+
+
+def test_halves_that_the_list_gives_as_two_rows_are_written_together_if_they_must_be(naladka, tmp_path):
+    (tmp_path / "a.csv").write_text("name,address\nHigh,4\nLow,5\nUnset,6")
+    (tmp_path / "a.toml").write_text('model = "modbus"\nlist = "a.csv"\nvalues = { High = 1004, Low = 7 }')
+    meter = Meter(lambda function, start, count: 2 if function == 6 else None)
+    with FarEnd(over_rtu(meter)) as far:
+        outcome = naladka("write", tmp_path / "a.toml", "--model", "modbus", "--port", far.port, "--yes")
+    assert (outcome.code, meter.done) == (0, [(16, 4, 2)])
 
 
 def test_a_write_in_the_users_names_touches_nothing_else_and_its_backup_needs_no_list(

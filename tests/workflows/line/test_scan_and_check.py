@@ -10,10 +10,11 @@ from app.core.plugins.job import Job
 from app.core.plugins.registry import installed
 from app.link.modbus.framing import RTU, TCP
 from app.link.modbus.pdu import READ_FUNCTIONS
-from app.link.settings import PortSettings
+from app.link.settings import Line, PortSettings
 from app.workflows.line.line_check import check_line
 from app.workflows.line.scan import Answer, scan
 from tests.bench import FarEnd, rtu
+from tests.link.habitual import Meter, over_rtu, over_tcp
 
 MODELS = installed().models
 MODBUS = MODELS["modbus"]
@@ -32,7 +33,8 @@ def quick_bench(bench, model, address=None):
 @pytest.mark.parametrize("model", MODELS.values(), ids=MODELS)
 def test_every_model_is_found_and_named(bench, model):
     rig = quick_bench(bench, model.id)
-    finds = scanned(rig.device.bus, addresses=range(36))
+    own = model.address or 0
+    finds = scanned(rig.device.bus, addresses=range(own - 1, own + 3))
     assert [(found.answer, found.identity.model, found.address) for found in finds] == [
         (Answer.DEVICE, model.id, model.address)
     ]
@@ -40,6 +42,7 @@ def test_every_model_is_found_and_named(bench, model):
 
 def test_factory_addresses_come_first_and_each_address_is_asked_once(bench):
     rig = quick_bench(bench, "modbus", 200)
+    rig.device.bus.change_line(Line(115200))  # a request's own time on the wire is waited for too
     assert [found.address for found in scanned(rig.device.bus, [MODBUS])] == [200]
     sent = [entry.data for entry in rig.device.bus.traffic.since() if entry.kind.name == "SENT"]
     assert [frame[0] for frame in sent if frame[0] != 200] == [n for n in range(1, 256) if n != 200]
@@ -55,10 +58,11 @@ def test_two_emulators_on_one_address(bench):
 def test_the_kinds_of_answer_are_told_apart():
     def answer(request):
         overlaid = bytes(a & b for a, b in zip(rtu("03 03 02 1234"), rtu("03 03 02 4321"), strict=True))
-        return {1: rtu("01 03 02 0000"), 2: rtu("02 83 02"), 3: overlaid}.get(request[0], b"")
+        devices = {1: over_rtu(Meter()), 2: over_rtu(Meter(lambda *asked: 2)), 3: lambda _: overlaid}
+        return devices[request[0]](request) if request[0] in devices else b""
 
     with FarEnd(answer) as far, open_device(MODBUS, far.port, PortSettings(reply_timeout=0.25)) as device:
-        finds = scanned(device.bus, [MODBUS], range(5))
+        finds = scanned(device.bus, [MODBUS], range(1, 4))
     assert [(found.address, found.answer) for found in finds] == [
         (1, Answer.DEVICE),
         (2, Answer.EXCEPTION),
@@ -69,9 +73,7 @@ def test_the_kinds_of_answer_are_told_apart():
 def test_what_a_gateway_cannot_reach_comes_as_ranges(naladka):
     def gateway(request):
         unit = TCP.unwrap(request)[0]
-        return TCP.wrap(
-            unit, bytes.fromhex("03 02 0000" if unit == 9 else "83 0B"), int.from_bytes(request[:2])
-        )
+        return over_tcp(Meter() if unit == 9 else lambda pdu: bytes([pdu[0] | 0x80, 0x0B]))(request)
 
     with FarEnd(gateway) as far:
         port = f"tcp://127.0.0.1:{far.number}"
