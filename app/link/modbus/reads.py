@@ -5,10 +5,10 @@ from dataclasses import replace
 from app.errors import DamagedReply, LinkError, NoReply
 from app.i18n import tr
 from app.link.modbus.conversation import Conversation
-from app.link.modbus.tables import ExceptionCode, ModbusException, Table
+from app.link.modbus.tables import NO_CODE, ExceptionCode, ModbusException, Table
 
 # What devices answer to a read that is too long, or that touches a cell which they lack.
-REFUSALS = (ExceptionCode.ILLEGAL_ADDRESS, ExceptionCode.ILLEGAL_VALUE, ExceptionCode.DEVICE_FAILURE)
+REFUSALS = (ExceptionCode.ILLEGAL_ADDRESS, ExceptionCode.ILLEGAL_VALUE, ExceptionCode.DEVICE_FAILURE, NO_CODE)
 
 
 def read_range(talk: Conversation, table: Table, start: int, count: int, secret: bool) -> list[int]:
