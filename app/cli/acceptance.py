@@ -15,8 +15,8 @@ from app.core.plugins.steps import AcceptanceTest
 from app.errors import InputError, Refused, UsageError
 from app.i18n import tr
 from app.workflows.project.project import Project
-from app.workflows.site.acceptance import desk_run, junit
-from app.workflows.site.acceptance.on_site import OnSite
+from app.workflows.site.acceptance import desk_run, junit, review
+from app.workflows.site.acceptance.on_site import OnSite, only_a_rehearsal
 from app.workflows.site.acceptance.records import Run, Standings
 from app.workflows.site.acceptance.results import Result, exit_code, tally
 from app.workflows.site.acceptance.rigs import Rigs, chosen
@@ -94,17 +94,12 @@ def _on_site(rigs: Rigs, tests: Sequence[AcceptanceTest], given: Options) -> lis
     ):
         named = {step.device for test in tests for step in test.steps}
         if emulated := [name for name in rigs.entries if name in named and ports.is_emulated(name)]:
-            warn(
-                tr(
-                    "Emulators stand in for {names}, so their tests are only a rehearsal.",
-                    names=", ".join(emulated),
-                )
-            )
+            warn(only_a_rehearsal(emulated))
         return OnSite(rigs, run, ports, AtTerminal()).results(tests)
 
 
 def _list_unchecked(rigs: Rigs) -> None:
-    unchecked = rigs.unchecked()
+    unchecked = review.unchecked(rigs)
     print(
         f"{tr('Outputs that no test checks')}:" if unchecked else tr("Every output is checked by some test.")
     )

@@ -4,13 +4,12 @@ import sys
 from collections.abc import Mapping
 
 from app.cli.console import warn
-from app.core.files.units import SECOND, format_duration
 from app.core.language.simulation import Value
 from app.core.plugins.steps import AcceptanceTest
 from app.errors import Cancelled
 from app.i18n import N_, tr
-from app.workflows.site.acceptance.actions import Action, spell
-from app.workflows.site.acceptance.on_site import POWER_ON, Repeat, Skip, question
+from app.workflows.site.acceptance.actions import Action
+from app.workflows.site.acceptance.on_site import POWER_ON, Repeat, Skip, countdown, question
 from app.workflows.site.acceptance.results import Result, StepResult, Verdict
 
 ENTER, YES, NO, SKIP, REPEAT, QUIT = "Enter", "y", "n", "s", "r", "q"
@@ -45,10 +44,7 @@ class AtTerminal:
         return self._ask({YES: N_("yes"), NO: N_("no"), **_WAYS_OUT}) == YES
 
     def waiting(self, number: int, action: Action, left: int, seen: Value | None) -> None:
-        now = "" if seen is None else f"{action.name}={spell(seen)}, "
-        self._show_status(
-            f"{number}. {now}{tr('{time} left', time=format_duration(-(-left // SECOND) * SECOND))}"
-        )
+        self._show_status(f"{number}. {countdown(action, left, seen)}")
 
     def step_done(self, step: StepResult) -> None:
         self._show_status("")

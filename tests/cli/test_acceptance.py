@@ -177,13 +177,13 @@ def test_a_device_that_is_reached_through_a_gateway_hangs_on_its_far_port(naladk
 def test_a_master_finds_its_slave_at_the_same_instant_of_a_long_wait(naladka, tmp_path, master_is_first):
     """The controller reads the slave's seconds every 7 s on the line that they share."""
     (tmp_path / "poll.asm").write_text(
-        "#include k3106.inc\nagain SFRdreg UART1, BUF1, 1, \"05\", 0x04, d'100', 1\n"
+        "#include k3106.inc\nagain SFRdreg UART1, BUF1, 1, \"05\", 0x04, d'9010', 1\n"
         "wait jbstat BUF1, wait, again, again, got\ngot SFBufStor BUF1, 0, 0, all\n"
         " SFTStrt 1, d'7000'\n SFWtTmr 1\n jmp again\nend\n"
     )
     devices = [
         '{ name = "K", model = "k3106", connection = "L", address = 1, files = { program = "poll.asm" } }',
-        '{ name = "S", model = "modbus", connection = "L", address = 5 }',
+        '{ name = "S", model = "drm88er", connection = "L", address = 5 }',
     ]
     listed = ", ".join(devices if master_is_first else reversed(devices))
     (tmp_path / "a.naladka").write_text(
@@ -307,3 +307,19 @@ def test_a_rounds_last_line_and_json_name_what_it_skipped(naladka, tmp_path):
         "Set": "same",
         "Alien": "skipped",
     }
+
+
+def test_a_power_step_works_the_mains_switch_too(results):
+    steps = [f"{device}, {step}" for device in (GAS, BLOCK) for step in ('set = "POWER=0"', 'power = "on"')]
+    checks = [f'{GAS}, set = "CH1=0.6"', f'{BLOCK}, expect = "RELAY1=1", within = "2s"']
+    assert statuses(results("fst", steps + checks)) == ["passed"]
+
+
+def test_a_check_that_could_never_fail_is_refused(results):
+    (message,) = statuses(results("fst", [f"{BLOCK}, expect = \"RELAY1!='on'\""]))
+    assert message == "Step 1: A text cannot be compared with a number."
+
+
+def test_a_plain_modbus_device_makes_up_no_values(results):
+    steps = ['device = "Pressure controller", expect = "IR101=0", hold = "10s"']
+    assert statuses(results("modbus", steps)) == ["passed"]

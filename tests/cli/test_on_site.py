@@ -140,6 +140,7 @@ def test_a_run_is_resumed_after_a_crash_and_the_report_keeps_results_apart(site,
 
     site.path.write_text(site.path.read_text().replace("reply_timeout = 100", "reply_timeout = 200"))
     assert [row[1] for row in site.report().values()][1:] == ["failed on site", "passed on site"]
+    assert re.search("denied by the engineer</td><td[^>]*>not passed<", site.html)
     site.path.write_text(site.path.read_text().replace("address = 1", "address = 2"))
     report = site.report()
     assert report["Last"][1] == "passed on site; the project has changed since"

@@ -86,8 +86,8 @@ class Rig:
         return time
 
     def switch_power(self, on: bool) -> None:
-        """The line stops and starts the emulator's clock. This does whatever else the change takes."""
-        if on:
+        was_on, self.emulator.has_supply = self.emulator.has_supply, on
+        if on and not was_on:
             self.emulator.power_cycle()
 
     def probe(self, name: str) -> Probe | None:

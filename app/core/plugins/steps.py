@@ -1,6 +1,6 @@
 """An acceptance test as a project's file holds it.
 
-Every value is kept as the user typed it, so that one bad step cannot keep the project shut.
+Every value is kept as the user typed it, so that a wrong name or time cannot keep the project shut.
 """
 
 from app.core.plugins.entry import Named

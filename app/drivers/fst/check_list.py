@@ -118,23 +118,27 @@ def _effects(activator: Activator, duties: Sequence[Duty], settings: Analyser, n
         yield tr("whatever the instrument's own priorities give it") if has_unranked else tr("nothing at all")
     machine = _as_it_starts(activator, settings, number) if duties else None
     for output, claim in duties:
-        holder = machine.holder(machine.outputs[output.name]) if machine else None
-        if holder and holder.claim.number != claim.number:
-            effect = tr("activator {number} outranks it and holds the output", number=holder.claim.number)
-        elif activator.pulsing:
-            on, off = (format_duration(activator.time(key)) for key in ("on_time", "off_time"))
-            # A pulse drives the output away from its rest state.
-            effect = tr(
-                "pulses {on} on, {off} off",
-                on=off if output.rest_on else on,
-                off=on if output.rest_on else off,
-            )
-        elif _has_rest_state(settings, output):
-            effect = tr("turns off") if output.rest_on else tr("turns on")
+        running = machine.running(output) if machine else []
+        if running and running[0] != claim.number:
+            effect = tr("activator {number} outranks it and holds the output", number=running[0])
         else:
-            effect = tr("leaves its rest state")
-        kept = f" ({tr('kept over power loss')})" * claim.keep
-        yield f"{output.title}: {effect}{kept}"
+            effect = _movement(activator, output, settings)
+            if len(running) > 1:
+                effect += f" ({tr('it takes the output over from activator {number}', number=running[1])})"
+        if claim.keep:
+            effect += f" ({tr('kept over power loss')})"
+        yield f"{output.title}: {effect}"
+
+
+def _movement(activator: Activator, output: Output, settings: Analyser) -> str:
+    """An activator drives its output away from the rest state."""
+    if activator.pulsing:
+        on, off = (format_duration(activator.time(key)) for key in ("on_time", "off_time"))
+        on, off = (off, on) if output.rest_on else (on, off)
+        return tr("pulses {on} on, {off} off", on=on, off=off)
+    if not _has_rest_state(settings, output):
+        return tr("turns on, or off if it is on at rest")
+    return tr("turns off") if output.rest_on else tr("turns on")
 
 
 def _as_it_starts(activator: Activator, settings: Analyser, number: int) -> Machine | None:

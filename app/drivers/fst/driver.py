@@ -121,7 +121,7 @@ def ask_status(device: Device, attempts: int | None = None) -> Packet:
 
 def read_analyser(device: Device) -> AnalyserStatus:
     try:
-        reply = ask(device, Code.STATUS, fits=sized(WORD_SIZE), answers=ANALYSER_STATUS)
+        reply = ask(device, Code.STATUS, fits=sized(WORD_SIZE, OLD_WORD_SIZE), answers=ANALYSER_STATUS)
     except NoReply as error:
         hint = tr("A storage block passes the status on only if it is configured to.")
         raise NoReply(f"{error} {hint}") from None

@@ -19,7 +19,15 @@ from app.errors import DeviceError
 from app.i18n import tr
 
 
-class AnalyserRig(Rig):
+class _SwitchedRig(Rig):
+    """Its emulator has a mains switch, which a `power` step works as well."""
+
+    def switch_power(self, on: bool) -> None:
+        self.emulator.has_supply = on
+        self.emulator.set("POWER", int(on))
+
+
+class AnalyserRig(_SwitchedRig):
     @cached_property
     def _settings(self) -> Analyser:
         settings: Analyser = self.values.get("settings") or Analyser()
@@ -39,9 +47,6 @@ class AnalyserRig(Rig):
         own = (output for output in outputs(self._settings) if output.claims and not output.target)
         return [Signal(output.name, output.title) for output in own]
 
-    def switch_power(self, on: bool) -> None:
-        self.emulator.set("POWER", int(on))
-
     def probe(self, name: str) -> Probe | None:
         """The status word has the channels, but nothing of the actuators."""
         found = re.fullmatch("(CH|FAULT|CAL)([1-8])", name.upper())
@@ -51,7 +56,7 @@ class AnalyserRig(Rig):
         return drafted(self.entry, self._settings, self.neighbours)
 
 
-class RelayBlockRig(Rig):
+class RelayBlockRig(_SwitchedRig):
     speaks = False
 
     def outputs(self) -> Sequence[Signal]:

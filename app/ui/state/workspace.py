@@ -27,7 +27,7 @@ from app.ui.tasks import in_thread, spawn
 from app.workflows.project.equipping import equip
 from app.workflows.project.project import Project
 from app.workflows.project.snapshot import Snapshot
-from app.workflows.site.acceptance.rigs import TESTS
+from app.workflows.site.acceptance.review import TESTS
 from app.workflows.site.checking import in_tests
 from app.workflows.site.clashes import clashes
 

@@ -11,6 +11,7 @@ from app.core.plugins.registry import installed
 from app.i18n import tr
 from app.workflows.project.placement import Values
 from app.workflows.project.project import Project
+from app.workflows.site.acceptance import review
 from app.workflows.site.acceptance.rigs import Rigs
 from app.workflows.site.clashes import Finding, clashes
 
@@ -34,7 +35,7 @@ def findings(project: Project) -> list[Finding]:
 
 
 def in_tests(project: Project, sound: Values) -> list[Finding]:
-    return list(Rigs(project, sound).findings())
+    return list(review.findings(Rigs(project, sound)))
 
 
 def without_plugin(project: Project, entries: Iterable[DeviceEntry]) -> Iterator[Finding]:

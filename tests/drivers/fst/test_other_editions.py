@@ -186,3 +186,10 @@ def test_the_status_of_another_model_shows_its_gas(naladka, asked, kind, code, f
     )
     assert "CH4 0.55 % vol., threshold 1" in said
     assert ", not " in said
+
+
+def test_the_short_status_of_the_old_instrument_shows_its_gas(naladka):
+    status = packet(0x10, 1, h("80 88 37").ljust(17, b"\0"))
+    with FarEnd(lambda request: status if request[3] else packet(0x10, 0, b"\1")) as far:
+        said = naladka("status", "--model", "fst03v", "--port", far.port).out
+    assert "CH4 0.55 % vol., threshold 1" in said

@@ -145,10 +145,13 @@ def test_the_check_list_expects_nothing_that_the_settings_do_not_give(paper):
     ranked = FAN.replace("[actuators.relay1]", second).replace("1 }", "1 }, { activator = 2 }")
     page, _ = paper(METHANE + ranked.replace('"5s"', '"0s"'), "--check-list")
     assert "Relay 1: activator 1 outranks it" in page
+    swapped = ranked.replace("1 }, { activator = 2 }", "2 }, { activator = 1 }")
+    page, _ = paper(METHANE + swapped.replace('"5s"', '"0s"'), "--check-list")
+    assert "takes the output over from activator 1" in page
     _, rows = paper(FAN, "--check-list")
     assert rows[0][1:3] == [
         "the channel's gas above the instrument's own threshold 1",
-        "Relay 1: leaves its rest state",
+        "Relay 1: turns on, or off if it is on at rest",
     ]
 
 

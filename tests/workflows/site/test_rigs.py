@@ -8,7 +8,7 @@ from app.core.plugins.steps import AcceptanceStep, AcceptanceTest
 from app.workflows.project.project import Project
 from app.workflows.project.site import Connection, Site
 from app.workflows.project.snapshot import Snapshot
-from app.workflows.site.acceptance import desk_run
+from app.workflows.site.acceptance import desk_run, review
 from app.workflows.site.acceptance.results import Verdict
 from app.workflows.site.acceptance.rigs import Rigs
 from tests.filled import filled
@@ -31,4 +31,4 @@ def test_every_offered_name_can_be_checked_with_and_without_power(tmp_path, mode
     assert (result.verdict, result.message) == (Verdict.PASSED, "")
     assert all(probe is None or callable(probe) for probe in map(rig.probe, rig.names()))
     rigs.site = rigs.site.with_tests([test])
-    assert not rigs.unchecked()
+    assert not review.unchecked(rigs)

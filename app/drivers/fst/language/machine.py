@@ -73,6 +73,10 @@ class Machine(Simulation):
     def holder(self, output: Output) -> Runner | None:
         return next((runner for runner in self._runners[output.name] if runner.running), None)
 
+    def running(self, output: Output) -> list[int]:
+        """The numbers of its activators that run, the one that holds it first."""
+        return [runner.claim.number for runner in self._runners[output.name] if runner.running]
+
     def is_on(self, output: Output) -> bool:
         holder = self.holder(output)
         return self.powered and output.rest_on != bool(holder and holder.is_driving(self.now))

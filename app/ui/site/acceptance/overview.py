@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from app.core.plugins.steps import AcceptanceTest
 from app.workflows.project.project import Project
 from app.workflows.site.acceptance.records import Place, Run, Standing, Standings
-from app.workflows.site.acceptance.rigs import Rigs, Unchecked
+from app.workflows.site.acceptance.review import Unchecked, unchecked
+from app.workflows.site.acceptance.rigs import Rigs
 from app.workflows.writing.history import History
 
 
@@ -31,7 +32,7 @@ class Overview:
         return cls(
             inputs_first,
             outputs_first,
-            rigs.unchecked(),
+            unchecked(rigs),
             {(test.name, place): standings.of(test, place) for test in rigs.site.tests for place in places},
             standings.interrupted(),
         )

@@ -17,23 +17,23 @@ from app.i18n import tr
 from app.ui import theme
 from app.ui.dialogs.messages import accepted, ask_text
 from app.ui.shell.frame import Frame
+from app.ui.site.acceptance.listing import Listing
 from app.ui.site.acceptance.overview import Overview
 from app.ui.site.acceptance.recorder import RecorderDialog
 from app.ui.site.acceptance.run_pane import RunPane
 from app.ui.site.acceptance.site_run import run_on_site
-from app.ui.site.acceptance.steps import KINDS, StepsTable, column_of
+from app.ui.site.acceptance.steps import KINDS, Column, StepsTable, column_of
 from app.ui.state.workspace import Workspace
 from app.ui.tasks import in_thread, spawn
-from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, TextList, action, column, holder, row, tip, tool
+from app.ui.widgets.basics import Label, TextList, action, column, holder, row, tool
 from app.workflows.project.project import Project
 from app.workflows.project.site import free_name
 from app.workflows.site.acceptance import desk_run
 from app.workflows.site.acceptance.recording import Recording
-from app.workflows.site.acceptance.records import Place, Run, Standing
+from app.workflows.site.acceptance.records import Run
 from app.workflows.site.acceptance.results import Result, Verdict, tally
-from app.workflows.site.acceptance.rigs import TESTS, Rigs
-from app.workflows.site.acceptance.section import in_words
+from app.workflows.site.acceptance.review import TESTS
+from app.workflows.site.acceptance.rigs import Rigs
 
 
 def open_page(window: Frame, key: KeyPath = ()) -> None:
@@ -56,14 +56,7 @@ class AcceptancePage(QWidget):
         # By test: its last run at the desk, and the project as it was then.
         self._results: dict[str, tuple[Result, Project]] = {}
         self._surveying: asyncio.Task[None] | None = None
-        self.list = TextList(
-            tr("Test"), tr("Desk"), tr("On site"), placeholder=tr("The project has no tests.")
-        )
-        self.list.setAccessibleName(tr("Acceptance tests"))
-        self.list.header().setStretchLastSection(False)
-        self.list.header().setSectionResizeMode(self.list.header().ResizeMode.ResizeToContents)
-        self.list.header().setSectionResizeMode(0, self.list.header().ResizeMode.Stretch)
-        self.table, self.pane = StepsTable(), RunPane()
+        self.list, self.table, self.pane = Listing(), StepsTable(), RunPane()
         self.unchecked = TextList(
             tr("Device"), tr("Outputs"), placeholder=tr("Every output is checked by some test.")
         )
@@ -98,10 +91,11 @@ class AcceptancePage(QWidget):
 
     def reveal(self, key: KeyPath) -> None:
         match key:
-            case _, int(test), *rest:
-                self._select(test)
-                if len(rest) == len(("steps", "row", "field")):
-                    self.table.setCurrentIndex(self.table.steps.index(int(rest[1]), column_of(rest[2])))
+            case _, int(test), "steps", int(step), field:
+                self.list.choose(test)
+                self.table.setCurrentIndex(self.table.steps.index(step, column_of(field)))
+            case _, int(test), *_:
+                self.list.choose(test)
         (self.table if key else self.list).setFocus()
 
     async def run_at_desk(self, tests: Sequence[AcceptanceTest]) -> None:
@@ -121,7 +115,7 @@ class AcceptancePage(QWidget):
             self._survey_soon()
         failed = next((result.test for result in results if result.verdict is not Verdict.PASSED), None)
         if failed in self.tests:
-            self._select(self.tests.index(failed))
+            self.list.choose(self.tests.index(failed))
         self._show_tests()
         self.tabs.setCurrentIndex(0)
         self.workspace.said.emit(tally(results))
@@ -181,9 +175,6 @@ class AcceptancePage(QWidget):
     def _chosen(self) -> Sequence[AcceptanceTest]:
         return [test for test in self._all() if test is self.test]
 
-    def _select(self, index: int) -> None:
-        self.list.setCurrentIndex(self.list.model().index(index, 0))
-
     def _survey_soon(self) -> None:
         async def survey() -> None:
             self.table.steps.overview = await in_thread(partial(Overview.of, self._project()))
@@ -195,16 +186,9 @@ class AcceptancePage(QWidget):
 
     def _show_tests(self) -> None:
         overview = self.table.steps.overview
-        for item, test in zip(
-            self.list.show_rows((test.name,) for test in self.tests), self.tests, strict=True
-        ):
-            item.setToolTip(0, tip(test.name))
-            for position, place in enumerate((Place.DESK, Place.SITE), 1):
-                standing = overview.standings.get((test.name, place), Standing(None, None, False))
-                item.setIcon(position, theme.icon(*_look_of(standing)))
-                item.setToolTip(position, tip(in_words(standing, place)))
+        self.list.show_tests(self.tests, overview.standings)
         if self.test is None:
-            self._select(0)
+            self.list.choose(0)
         self.unchecked.show_rows((item.device, item.listed) for item in overview.unchecked)
         self.unchecked.fit()
         count = sum(len(item.outputs) for item in overview.unchecked)
@@ -213,26 +197,34 @@ class AcceptancePage(QWidget):
         self._show_test()
 
     def _show_test(self) -> None:
-        test, index = self.test, self.list.current_row()
+        test = self.test
         for item in (self.run, self.run_all, self.one_on_site, self.all_on_site, self.rename, self.delete):
             item.setEnabled(test is not None)
         for item in (*self.adding.values(), *self.step_actions):
             item.setEnabled(test is not None)
-        keys = ((finding.key, finding.message) for _, _, finding in self.workspace.findings())
-        mistakes = {
-            (int(k[3]), column_of(k[4])): text for k, text in keys if k[:3] == (TESTS, index, "steps")
-        }
-        result, project = self._results.get(test.name if test else "", (None, None))
-        if (
-            result
-            and project
-            and (result.test != test or not _has_same_devices(project, self.workspace.project))
-        ):
-            result = None
+        mistakes = self._mistakes()
+        result, project = self._last_run(test) or (None, None)
         self.table.steps.devices = list(self.workspace.sessions)
         self.table.steps.show(test.steps if test else (), mistakes, result.steps if result else ())
         self.table.fit()
         self.pane.show_run(result, project, next(iter(mistakes.values()), ""))
+
+    def _mistakes(self) -> dict[tuple[int, Column], str]:
+        """In the chosen test, by step and column."""
+        mistakes = {}
+        for _, _, finding in self.workspace.findings():
+            if finding.key[:3] == (TESTS, self.list.current_row(), "steps"):
+                step, field = finding.key[3:5]
+                mistakes[int(step), column_of(field)] = finding.message
+        return mistakes
+
+    def _last_run(self, test: AcceptanceTest | None) -> tuple[Result, Project] | None:
+        """None if the test or a device has changed since."""
+        if test is None or test.name not in self._results:
+            return None
+        result, project = self._results[test.name]
+        is_current = result.test == test and _has_same_devices(project, self.workspace.project)
+        return (result, project) if is_current else None
 
     def _edit(self, title: str, tests: Sequence[AcceptanceTest]) -> None:
         content = self.workspace.project.content
@@ -245,7 +237,7 @@ class AcceptancePage(QWidget):
     def _add(self, title: str, tests: Sequence[AcceptanceTest]) -> None:
         first = len(self.tests)
         self._edit(title, [*self.tests, *tests])
-        self._select(first)
+        self.list.choose(first)
 
     def _free_name(self, wish: str) -> str:
         return free_name(wish.strip(), {test.name for test in self.tests})
@@ -301,14 +293,6 @@ class AcceptancePage(QWidget):
 
 def _has_same_devices(one: Project, other: Project) -> bool:
     return (one.content.site.devices, one.content.files) == (other.content.site.devices, other.content.files)
-
-
-def _look_of(standing: Standing) -> tuple[str, Tone]:
-    if standing.judged is None:
-        return ("debug-step-over", Tone.WARNING) if standing.skipped else ("minus", Tone.MUTED)
-    if not standing.has_passed:
-        return "close-circle", Tone.ERROR
-    return ("clock-alert-outline", Tone.WARNING) if standing.is_outdated else ("check-circle", Tone.GOOD)
 
 
 def _menu_button(text: str, icon: str, items: Sequence[QAction]) -> QToolButton:

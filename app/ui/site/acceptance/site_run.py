@@ -6,7 +6,6 @@ from collections.abc import Callable, Coroutine, Sequence
 from concurrent import futures
 from typing import Any, TypeVar
 
-from app.core.files.units import SECOND, format_duration
 from app.core.language.simulation import Value
 from app.core.plugins.device import Device
 from app.core.plugins.steps import AcceptanceTest
@@ -18,8 +17,15 @@ from app.ui.state import transfers
 from app.ui.state.workspace import Workspace
 from app.ui.tasks import in_thread, spawn
 from app.ui.theme import Tone
-from app.workflows.site.acceptance.actions import Action, spell
-from app.workflows.site.acceptance.on_site import POWER_ON, OnSite, Skip, question
+from app.workflows.site.acceptance.actions import Action
+from app.workflows.site.acceptance.on_site import (
+    POWER_ON,
+    OnSite,
+    Skip,
+    countdown,
+    only_a_rehearsal,
+    question,
+)
 from app.workflows.site.acceptance.records import Run
 from app.workflows.site.acceptance.results import Result, StepResult, Verdict
 from app.workflows.site.acceptance.rigs import Rigs
@@ -50,13 +56,8 @@ class _Bridge:
     def begin(self, test: AcceptanceTest, number: int, count: int) -> None:
         async def begun(view: SiteView) -> None:
             view.title.say(tr("Test {number} of {count}: {name}", number=number, count=count, name=test.name))
-            if names := ", ".join(
-                filter(self.is_emulated, dict.fromkeys(step.device for step in test.steps))
-            ):
-                rehearsal = tr(
-                    "Emulators stand in for {names}, so their tests are only a rehearsal.", names=names
-                )
-                view.where.say(rehearsal, Tone.WARNING)
+            if emulated := list(filter(self.is_emulated, dict.fromkeys(step.device for step in test.steps))):
+                view.where.say(only_a_rehearsal(emulated), Tone.WARNING)
             else:
                 view.where.say(tr("The real devices are only read. Nothing is written to them."), Tone.MUTED)
             view.log.clear()
@@ -77,8 +78,7 @@ class _Bridge:
     def waiting(self, number: int, action: Action, left: int, seen: Value | None) -> None:
         async def shown(view: SiteView) -> None:
             view.raise_interruption()
-            time = tr("{time} left", time=format_duration(-(-left // SECOND) * SECOND))
-            view.present(action.words, time if seen is None else f"{action.name}={spell(seen)}; {time}")
+            view.present(action.words, countdown(action, left, seen))
             view.progress.setValue(100 - 100 * left // max(action.wait, action.within, action.hold, left))
             view.progress.show()
 

@@ -69,8 +69,8 @@ class SiteView(Dialog):
         self.detail.say(detail)
         session = self.workspace.sessions.get(device)
         session = session if session and session.link.emulator_of(device) else None
-        self.panel.set_session(session)
         self.panel.setVisible(session is not None)
+        self.panel.set_session(session)
         self.log.setVisible(session is None)
         for widget in (self.progress, self.yes, self.no):
             widget.hide()

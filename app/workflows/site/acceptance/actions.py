@@ -14,6 +14,7 @@ from app.i18n import N_, tr
 
 _CONDITION = re.compile(r"\s*([^=!<>≠≤≥]+?)\s*(==|!=|<>|<=|>=|[=<>≠≤≥])\s*(\S.*?)\s*", re.DOTALL)
 _SPELLINGS = {"==": "=", "<>": "!=", "≠": "!=", "≤": "<=", "≥": ">="}
+# Equal values are dealt with first, since they need only agree within rounding.
 _ORDERS = {"<": operator.lt, "<=": operator.lt, ">": operator.gt, ">=": operator.gt}
 
 

@@ -65,7 +65,9 @@ class Desk:
         """Without power, a device has nothing but what is applied to its inputs."""
         rig = self.rigs[device]
         value: Value = rig.emulator.get(name)
-        return value if rig.emulator.has_supply or rig.is_input(name) else type(value)()
+        if rig.emulator.has_supply or rig.is_input(name):
+            return value
+        return "" if isinstance(value, str) else 0
 
     def do(self, action: Action) -> None:
         """Set an input, or switch the power or the line."""
@@ -75,8 +77,7 @@ class Desk:
             rig.emulator.set(action.name, action.value)
         elif action.kind is Kind.LINE:
             rig.emulator.has_line = bool(action.value)
-        elif rig.emulator.has_supply != bool(action.value):
-            rig.emulator.has_supply = bool(action.value)
+        else:
             rig.switch_power(bool(action.value))
 
     def advance(self, time: int) -> None:

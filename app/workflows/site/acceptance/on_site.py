@@ -1,12 +1,13 @@
 """Running tests against the real devices. It only reads: whatever changes, the engineer changes."""
 
+import math
 import secrets
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple, Protocol, TypeVar
 
-from app.core.files.units import SECOND
+from app.core.files.units import SECOND, format_duration
 from app.core.language.simulation import Value
 from app.core.plugins.device import Device
 from app.core.plugins.identifying import confirm_model
@@ -16,7 +17,7 @@ from app.core.plugins.steps import AcceptanceTest
 from app.errors import Cancelled, InputError, LinkError, Refused, UsageError
 from app.i18n import N_, tr
 from app.link.modbus.tables import ModbusException
-from app.workflows.site.acceptance.actions import Action, Kind
+from app.workflows.site.acceptance.actions import Action, Kind, spell
 from app.workflows.site.acceptance.records import Place, Run
 from app.workflows.site.acceptance.results import Result, StepResult, Verdict
 from app.workflows.site.acceptance.rigs import Rigs
@@ -216,6 +217,17 @@ class OnSite:
 def question(action: Action) -> str:
     """What to ask the engineer, where a value cannot be read."""
     return "\n".join(filter(None, [action.step.say, tr("{step}. Is that so?", step=action.words)]))
+
+
+def countdown(action: Action, left: int, seen: Value | None) -> str:
+    time = tr("{time} left", time=format_duration(math.ceil(left / SECOND) * SECOND))
+    return time if seen is None else f"{action.name}={spell(seen)}; {time}"
+
+
+def only_a_rehearsal(emulated: Sequence[str]) -> str:
+    return tr(
+        "Emulators stand in for {names}, so their tests are only a rehearsal.", names=", ".join(emulated)
+    )
 
 
 def _identify(device: Device) -> None:

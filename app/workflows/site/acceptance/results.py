@@ -111,7 +111,7 @@ class Result:
     steps: Sequence[StepResult] = ()
     # Why it could not be run, or was skipped.
     reason: str = ""
-    # That of the error which kept it from running.
+    # The exit code of the error that kept it from running.
     error_code: int = 1
 
     @classmethod

@@ -1,11 +1,9 @@
-"""A project's devices as its tests see them, and what is wrong with the tests."""
+"""A project's devices as its tests see them."""
 
-import difflib
-from collections.abc import Iterable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-from app.core.files.diagnostics import Diagnostic, Severity, find_lookalike, latinised, printable
-from app.core.language.simulation import Signal
+from app.core.files.diagnostics import printable
 from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.registry import installed
 from app.core.plugins.rig import Rig
@@ -15,22 +13,7 @@ from app.i18n import tr
 from app.workflows.project.placement import Values
 from app.workflows.project.project import Project
 from app.workflows.site.acceptance.actions import Action, BadStep, Kind
-
-# The first step of a finding's key, and its code.
-TESTS, CODE = "tests", "TEST"
-
-_NEAR_NAMES, _LISTED_NAMES = 4, 12
-
-
-class Unchecked(NamedTuple):
-    device: str
-    outputs: Sequence[Signal]
-
-    @property
-    def listed(self) -> str:
-        return ", ".join(
-            f"{one.name} ({one.title})" if one.title.strip("0123456789") else one.name for one in self.outputs
-        )
+from app.workflows.site.acceptance.near_names import near
 
 
 class Rigs:
@@ -101,10 +84,13 @@ class Rigs:
         if rig is None or not action.name:
             return action
         try:
-            rig.emulator.get(action.name)
+            held = rig.emulator.get(action.name)
         except UsageError:
             unknown = tr("“{device}” has no “{name}”.", device=action.device, name=printable(action.name))
             raise BadStep(action.kind, f"{unknown} {near(action.name, rig.names())}".strip()) from None
+        if action.kind is Kind.EXPECT and isinstance(action.value, str) != isinstance(held, str):
+            # With `!=` such a check could never fail.
+            raise BadStep(action.kind, tr("A text cannot be compared with a number."))
         try:
             if action.kind is Kind.SET:
                 rig.emulator.set(action.name, action.value)
@@ -124,51 +110,6 @@ class Rigs:
             raise InputError("\n".join(mistakes) or tr("The test has no steps."))
         return actions
 
-    def findings(self) -> Iterator[tuple[str, Diagnostic]]:
-        """Each with the device that its step names. A device's own errors are not repeated here."""
-        file, seen = str(self.project.path), set()
-        for index, test in enumerate(self.site.tests):
-            if test.name in seen:
-                message = tr("The name “{name}” is taken.", name=test.name)
-                yield "", Diagnostic(CODE, message, file, key=(TESTS, index, "name"))
-            seen.add(test.name)
-            if not any(step.expect for step in test.steps):
-                message = tr("The test “{name}” checks nothing.", name=test.name)
-                yield (
-                    "",
-                    Diagnostic(CODE, message, file, severity=Severity.WARNING, key=(TESTS, index, "name")),
-                )
-            for place, step in enumerate(test.steps):
-                try:
-                    self.action(step)
-                except BadStep as error:
-                    message = tr(
-                        "Test “{name}”, step {number}: {text}",
-                        name=test.name,
-                        number=place + 1,
-                        text=error.reason,
-                    )
-                    key = (TESTS, index, "steps", place, str(error.key))
-                    yield step.device, Diagnostic(CODE, message, file, key=key)
-                except InputError:
-                    continue
-
-    def unchecked(self) -> list[Unchecked]:
-        """The actuators and outputs that no test ever looks at."""
-        checked: set[tuple[str, str]] = set()
-        for step in (step for test in self.site.tests for step in test.steps if step.expect):
-            try:
-                name = self.action(step).name
-            except InputError:
-                continue
-            checked |= {(step.device, signal) for signal in self.specimen(step.device).signals_in(name)}
-        found = (
-            Unchecked(name, [one for one in rig.outputs() if (name, one.name.upper()) not in checked])
-            for rig in self.specimens()
-            for name in [rig.entry.name]
-        )
-        return [item for item in found if item.outputs]
-
     def drafts(self, devices: Sequence[str] = ()) -> list[AcceptanceTest]:
         """The tests that follow from these devices' settings, or from all. Those that exist are left out."""
         rigs = [self.specimen(name) for name in devices] or self.specimens()
@@ -187,20 +128,3 @@ def chosen(tests: Sequence[AcceptanceTest], names: Sequence[str]) -> list[Accept
                 f"{tr('The project has no test “{name}”.', name=printable(name))} {near(name, known)}"
             )
     return [test for test in tests if not names or test.name in names]
-
-
-def near(name: str, names: Iterable[str]) -> str:
-    """A sentence that offers the nearest names, or the first few if none is near."""
-    by_key = {_key(known): known for known in names}
-    if _key(name) in by_key and by_key[_key(name)].isascii() and (lookalike := find_lookalike(name)):
-        return f"{lookalike[1]} {tr('Near names: {names}.', names=by_key[_key(name)])}"
-    likeness = {key: difflib.SequenceMatcher(None, _key(name), key).ratio() for key in by_key}
-    close = [key for key in sorted(by_key, key=lambda key: -likeness[key]) if likeness[key] >= 0.6]
-    if close:
-        return tr("Near names: {names}.", names=", ".join(by_key[key] for key in close[:_NEAR_NAMES]))
-    listed = [*list(by_key.values())[:_LISTED_NAMES], *["…"] * (len(by_key) > _LISTED_NAMES)]
-    return tr("There are: {names}.", names=", ".join(listed)) if listed else ""
-
-
-def _key(name: str) -> str:
-    return latinised(name.upper())

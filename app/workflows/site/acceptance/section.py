@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator
 from app.core.documents.document import Block, Grid, Heading, Paragraph
 from app.i18n import N_, tr
 from app.workflows.project.project import Project
+from app.workflows.site.acceptance import review
 from app.workflows.site.acceptance.records import Place, Standing, Standings
+from app.workflows.site.acceptance.results import StepResult, Verdict
 from app.workflows.site.acceptance.rigs import Rigs
 from app.workflows.writing.journal import Record
 
@@ -40,11 +42,12 @@ def section(project: Project, records: Iterable[Record]) -> Iterator[Block]:
     for number, (test, _, site) in enumerate(rows, 1):
         if steps := site.steps:
             yield Heading(f"{number}. {test.name}", 3)
-            lines = [
-                (str(step.number), step.action.words, step.action.step.say, step.account) for step in steps
-            ]
-            yield Grid((tr("Step"), tr("What"), tr("Words for the engineer"), tr("On site")), lines)
-    if unchecked := Rigs(project).unchecked():
+            yield Paragraph(f"{tr('Result')}: {in_words(site, Place.SITE)}")
+            header = (tr("Step"), tr("What"), tr("Words for the engineer"), tr("On site"), tr("Result"))
+            yield Grid(header, [_step_row(step) for step in steps])
+            if not site.has_passed and len(steps) < len(test.steps):
+                yield Paragraph(tr("The steps after the failed one were not run."))
+    if unchecked := review.unchecked(Rigs(project)):
         yield Heading(tr("Outputs that no test checks"), 3)
         yield Grid((), [(item.device, item.listed) for item in unchecked])
     yield Heading(tr("Signatures"), 3)
@@ -69,7 +72,14 @@ def verdict(standing: Standing, place: Place) -> str:
     return tr(_VERDICTS[place, standing.has_passed]) if standing.judged else tr("not run")
 
 
+def _step_row(step: StepResult) -> tuple[str, ...]:
+    is_judged = bool(step.action.step.expect) or not step.passed
+    outcome = tr((Verdict.PASSED if step.passed else Verdict.FAILED).value) if is_judged else ""
+    return str(step.number), step.action.words, step.action.step.say, step.account, outcome
+
+
 def _summed_up(desk: Standing, site: Standing) -> str:
     """Each test counts once, by the result that says most about the site."""
     standing, place = (site, Place.SITE) if site.judged else (desk, Place.DESK)
-    return verdict(standing, place) + (f" ({tr('the project has changed since')})" * standing.is_outdated)
+    text = verdict(standing, place)
+    return f"{text} ({tr('the project has changed since')})" if standing.is_outdated else text
