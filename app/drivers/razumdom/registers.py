@@ -9,7 +9,8 @@ from enum import Enum
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.modules import VARIABLES, Module
 from app.drivers.razumdom.protocol import Kind, Register
-from app.drivers.razumdom.settings import LINK_KEYS, LOGIN_KEYS, Slot, slots_of
+from app.drivers.razumdom.setting_items import LINK_KEYS, LOGIN_KEYS
+from app.drivers.razumdom.settings import Slot, slots_of
 from app.i18n import N_, tr
 
 

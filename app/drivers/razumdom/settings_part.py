@@ -20,12 +20,8 @@ from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom.codecs import DHCP
 from app.drivers.razumdom.finishing import finished
 from app.drivers.razumdom.modules import module_of
+from app.drivers.razumdom.setting_items import DIMMER_KEYS, LINK_KEYS, LOGIN_KEYS, PASSWORD_KEYS, SCENES_KEYS
 from app.drivers.razumdom.settings import (
-    DIMMER_KEYS,
-    LINK_KEYS,
-    LOGIN_KEYS,
-    PASSWORD_KEYS,
-    SCENES_KEYS,
     ModuleSettings,
     Slot,
     from_registers,

@@ -6,7 +6,8 @@ from app.core.plugins.schema import fields_of
 from app.drivers.razumdom.modules import MODULES
 from app.drivers.razumdom.protocol import Register
 from app.drivers.razumdom.registers import Section, entries_of
-from app.drivers.razumdom.settings import TABLES, Counter, schema_of, slots_of
+from app.drivers.razumdom.setting_items import TABLES, Counter
+from app.drivers.razumdom.settings import schema_of, slots_of
 from app.i18n import language, speaking, tr
 
 

@@ -12,7 +12,7 @@ from app.core.language.simulation import Look, Signal, Value
 from app.core.plugins.model import Model
 from app.drivers.razumdom import protocol as p
 from app.drivers.razumdom import provisional
-from app.drivers.razumdom.emulator import logic
+from app.drivers.razumdom.emulator import factory, logic
 from app.drivers.razumdom.emulator.clock import Clock
 from app.drivers.razumdom.emulator.counters import Counters
 from app.drivers.razumdom.emulator.dimmer import Channels
@@ -25,20 +25,16 @@ from app.drivers.razumdom.language.machine import Machine
 from app.drivers.razumdom.modules import module_of
 from app.drivers.razumdom.protocol import Kind, Register, Scene
 from app.drivers.razumdom.registers import register_map
-from app.drivers.razumdom.settings import ModuleSettings, from_registers, schema_of, slots_of, to_registers
+from app.drivers.razumdom.settings import ModuleSettings, from_registers, slots_of, to_registers
 from app.errors import UsageError
 from app.i18n import tr
 from app.link.modbus.tables import ExceptionCode, ModbusException, Table
 
 ADC_TOP = 40950
 
-_LOGINS = {"login1": "admin", "password1": "admin", "login2": "user", "password2": "admin"}
-_FACTORY = {"ip": "192.168.1.200", "mask": "255.255.255.0", "allowed": ["192.168.1.255"], **_LOGINS}
 # Long enough for the scenes to answer a change, and for the machine to see that they wait again.
 _SETTLING = 10 * MILLISECOND
 _FIRST_SCENE = slice(p.scene_registers(0).start, p.scene_registers(0).stop)
-# The version that the ER manual's web page shows.
-_MANUALS_VERSION = (2, 4)
 # The board's button under a name that is 1 while it is down, whatever DI0 then reads.
 BUTTON = "BUTTON"
 
@@ -69,7 +65,7 @@ class ModuleEmulator(ModbusEmulator):
         self.inputs.on_contact, memory.on_setting_change = self._follow_contact, self._follow_settings
         if module.has_master:
             self._peripherals.append(Master(memory, self._ask, lambda: round(self.line.byte_time * SECOND)))
-            memory.hooks[Register(Kind.HR, p.RESET_LOGINS)] = lambda value: self._store_settings(_LOGINS)
+            memory.hooks[Register(Kind.HR, p.RESET_LOGINS)] = lambda value: factory.reset_logins(memory)
         memory.hooks[Register(Kind.HR, p.RESTART)] = self._order_restart
         self.machine = Machine(memory)
         self.inputs.on_change = self.machine.disturb
@@ -77,7 +73,7 @@ class ModuleEmulator(ModbusEmulator):
         self._must_restart = False
         # How far `now` is ahead of the module's own time, which the debugger can hold.
         self._held_for = 0
-        self._leave_the_factory()
+        factory.fill(memory, model.id, self.address)
         self.load((), None)
 
     def load(self, scenes: Sequence[Scene], settings: ModuleSettings | None) -> None:
@@ -316,31 +312,6 @@ class ModuleEmulator(ModbusEmulator):
     def _follow_settings(self) -> None:
         self.inputs.refresh()
         self.machine.interrupt()  # the scenes may have been switched off
-
-    def _leave_the_factory(self) -> None:
-        memory, module, firmware = self.memory, self.module, self.module.firmware
-        if firmware:
-            for address, value in {**firmware.factory, p.ADDRESS: self.address or 0}.items():
-                memory.hold(address, value)
-            memory.views |= {Register(Kind.IR, number): lambda: -1 for number in firmware.missing}
-            memory.information[p.MAINS] = 1
-        else:
-            inputs = [{"k": 1, "n": 1, "b": 0}] * module.analogue
-            own = {"address": self.address, "inputs": inputs}
-            self._store_settings({**provisional.FACTORY_GUESSES, **_FACTORY, **own})
-        code = module.code or p.signed(provisional.EMULATOR_CODES[self.model.id])
-        identity = (*(firmware.version if firmware else _MANUALS_VERSION), 0, code)
-        memory.information.update(enumerate(identity, p.VERSION))
-        serial_number = (0x454D, 0x5500, 0, 0, 0, self.address or 0)
-        memory.information.update(zip(p.SERIAL_NUMBER, serial_number, strict=True))
-
-    def _store_settings(self, data: Mapping[str, object]) -> None:
-        schema = schema_of(self.module)
-        settings = schema.model_validate(
-            {key: value for key, value in data.items() if key in schema.model_fields}
-        )
-        for address, value in to_registers(settings).items():
-            self.memory.hold(address, p.signed(value))
 
 
 def word_of(name: str, value: Value) -> int:

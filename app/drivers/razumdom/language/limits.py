@@ -11,7 +11,7 @@ from app.drivers.razumdom.language.scene_types import MATH, PID, PID_TERMS, PTRW
 from app.drivers.razumdom.modules import Module
 from app.drivers.razumdom.protocol import Kind, Register, Scene
 from app.drivers.razumdom.registers import Section, entry_for
-from app.drivers.razumdom.settings import LINK_KEYS
+from app.drivers.razumdom.setting_items import LINK_KEYS
 from app.i18n import tr
 
 

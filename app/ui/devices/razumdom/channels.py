@@ -9,7 +9,7 @@ from app.core.plugins.model import PageSpec
 from app.drivers.razumdom.live import Values, Watcher
 from app.drivers.razumdom.modules import FULL_LEVEL, Dimmer, module_of
 from app.drivers.razumdom.protocol import Kind, Register
-from app.drivers.razumdom.settings import DIMMER_KEYS
+from app.drivers.razumdom.setting_items import DIMMER_KEYS
 from app.i18n import N_, tr
 from app.ui.devices.razumdom.controls import Level, Switchboard, user_names
 from app.ui.pages.settings import SettingsPage

@@ -11,7 +11,7 @@ from app.drivers.razumdom.calibration import Calibration, Point, calibrate
 from app.drivers.razumdom.live import Values, Watcher
 from app.drivers.razumdom.modules import module_of
 from app.drivers.razumdom.protocol import Kind, Register
-from app.drivers.razumdom.settings import INPUT_KEYS, WORD
+from app.drivers.razumdom.setting_items import INPUT_KEYS, WORD
 from app.errors import InputError
 from app.i18n import tr
 from app.ui.devices.razumdom.controls import Spin, user_names

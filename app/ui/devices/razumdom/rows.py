@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.schema import fields_of
 from app.drivers.razumdom.modules import Module
-from app.drivers.razumdom.settings import TABLES, row_count
+from app.drivers.razumdom.setting_items import TABLES
+from app.drivers.razumdom.settings import row_count
 from app.i18n import tr
 from app.ui.theme import Tone
 from app.ui.widgets.basics import Label, column, tip

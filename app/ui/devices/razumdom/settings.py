@@ -11,7 +11,7 @@ from app.core.plugins.schema import fields_of
 from app.drivers.razumdom.codecs import DHCP
 from app.drivers.razumdom.modules import VARIABLES
 from app.drivers.razumdom.protocol import ALLOWED_COUNT, NO_ADDRESS, is_allowed
-from app.drivers.razumdom.settings import DIMMER_KEYS, INPUT_KEYS
+from app.drivers.razumdom.setting_items import DIMMER_KEYS, INPUT_KEYS
 from app.i18n import tr
 from app.ui.pages.settings import SettingsPage
 from app.ui.theme import Tone
