@@ -109,9 +109,12 @@ def set_clock(device: Device) -> str:
 
 
 def restart(device: Device) -> str:
+    was_unsaved = module_of(device.model).save is not None and driver.read_about(device).unsaved
     if not restarting.restart(device):
         return tr("The module has acknowledged the order, but nothing else shows that it restarted.")
-    return tr("The module has restarted, and answers at address {address}.", address=device.address)
+    done = tr("The module has restarted, and answers at address {address}.", address=device.address)
+    loss = tr("Changes that still awaited its autosave are lost. Check its settings.")
+    return f"{done} {loss}" if was_unsaved else done
 
 
 def clear_counters(device: Device) -> str:

@@ -125,6 +125,13 @@ def test_a_restart_is_proven_with_no_reply(wired, model):
     assert not any(module.ram[at] for at in range(3000, 4000))
 
 
+def test_a_restart_tells_of_the_unsaved_changes_that_it_loses(wired):
+    module, call = wired("ddl84r")
+    assert "lost" not in call("restart").out
+    module.ram[14] = 200
+    assert "are lost" in call("restart").out
+
+
 class KeepsVariables(DRM88R):
     def start(self):
         variables = {at: value for at, value in vars(self).get("ram", {}).items() if at >= 3000}

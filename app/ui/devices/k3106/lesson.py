@@ -65,7 +65,7 @@ class LessonDialog(Dialog):
         self.start = self.add_button(tr("Start the lesson"), self._start)
         self.from_file = self.add_button(tr("Open a capture…"), self._choose_capture)
         self.finish = self.add_button(tr("Finish now"), self._conclude)
-        self.open_terminal = self.add_button(tr("Open the terminal"), self.accept)
+        self.open_terminal = self.add_button(tr("Go to the terminal"), self.accept)
         self.fields = Validated(form, Wiring, self.start)
         self.fields.set_data(_wiring_for(session))
         for spec in fields_of(Wiring):
