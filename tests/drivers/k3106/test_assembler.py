@@ -2,6 +2,7 @@
 
 import re
 import zipfile
+from functools import partial
 from ipaddress import IPv4Address
 from pathlib import Path
 
@@ -290,13 +291,13 @@ def operands(kind):
         return st.from_regex(r"([0-9A-F]{2}(#[0-3])?){0,3}[0-9A-F]{2}", fullmatch=True).map(Way.parse)
     if kind.role is Role.IP:
         return st.integers(0, 2**32 - 1).map(IPv4Address)
-    return st.sampled_from(range(40) if kind.role is Role.LABEL else kind.values)
+    values = range(40) if kind.role is Role.LABEL else kind.values
+    return st.integers(0, len(values) - 1).map(values.__getitem__)
 
 
-statements = st.sampled_from(INSTRUCTIONS).flatmap(
-    lambda instruction: st.tuples(*map(operands, instruction.kinds)).map(
-        lambda given: Statement(0, 0, instruction, given)
-    )
+statements = st.one_of(
+    st.tuples(*map(operands, instruction.kinds)).map(partial(Statement, 0, 0, instruction))
+    for instruction in INSTRUCTIONS
 )
 
 

@@ -204,8 +204,8 @@ def test_hardware_is_asked_only_for_its_identifier(naladka):
         assert naladka("ping", *device).out == "It answers, with no data.\n"
 
 
-def test_the_command_line_round_trip(naladka, emulate, tmp_path):
-    device = ("--model", "k3106", "--port", emulate("k3106", "--listen", TCP), "--emulated")
+def test_the_command_line_round_trip(naladka, bench, tmp_path):
+    device = ("--model", "k3106", "--port", bench("k3106", 0, running=True).serve(TCP), "--emulated")
     source, image = tmp_path / "a.asm", tmp_path / "read.bin"
     source.write_text(PROGRAM.starter("a")[".asm"])
     assert naladka("write", source, *device, "--yes").code == 0

@@ -92,7 +92,7 @@ def test_an_unknown_address_is_set_by_broadcast(bench, naladka, model):
     refusal = naladka(*words)
     assert (refusal.code, rig.line.requests) == (4, 0)
     assert "alone" in refusal.err
-    assert "address 17" in naladka(*words, "--yes").out
+    assert "address 17" in naladka(*words, "--yes", "--emulated").out
     rig.line.power_cycle()
     assert rig.emulator.address == 17
 

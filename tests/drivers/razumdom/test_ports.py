@@ -196,6 +196,12 @@ def test_bad_mqtt_ports(naladka):
     assert naladka("status", "--model", "drm88er", "--port", f"{port}/a/b").code == 3
 
 
+@pytest.fixture
+def impatience(monkeypatch):
+    monkeypatch.setattr("app.drivers.razumdom.ports.mqtt._SHORTEST_PATIENCE", 0.5)
+
+
+@pytest.mark.usefixtures("impatience")
 def test_what_the_broker_has_retained_is_no_sign_of_life(broker, outsider, naladka):
     client, hears = outsider
     client.publish("a/b/ADR:34/COIL3", b"1", retain=True)
@@ -204,6 +210,7 @@ def test_what_the_broker_has_retained_is_no_sign_of_life(broker, outsider, nalad
     assert naladka("regs", "read", "coil", 3, *device).code == 3
 
 
+@pytest.mark.usefixtures("impatience")
 def test_a_module_that_has_fallen_silent_is_neither_read_nor_switched(broker, outsider, monkeypatch):
     name = PortName.parse(f"mqtt://127.0.0.1:{broker}/a/b")
     with contextlib.closing(MqttPort(name, PortSettings())) as port:

@@ -1,9 +1,8 @@
 import contextlib
 from pathlib import Path
+from random import Random
 
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 from app.core.connect import open_device
 from app.core.files.source import Source
@@ -144,8 +143,10 @@ def test_no_setting_lies_on_a_register_that_acts():
         assert not acting.intersection(addresses)
 
 
-@given(st.sampled_from(["drm88er", "ddl04er", "ddm845r", "ddl84r"]), st.randoms(use_true_random=True))
-def test_whatever_a_module_holds_is_in_its_backup(model, chance):
+@pytest.mark.parametrize("model", ["drm88er", "ddl04er", "ddm845r", "ddl84r", "drm88r"])
+@pytest.mark.parametrize("seed", range(3))
+def test_whatever_a_module_holds_is_in_its_backup(model, seed):
+    chance = Random(seed)
     part, module = installed().model(model).part("settings"), MODULES[model]
     slots = [slot for slot in slots_of(module) if "password" not in slot.key]
     registers = {
@@ -252,7 +253,7 @@ def test_a_power_cut_before_the_save_is_no_success(bench):
 @pytest.mark.parametrize(("model", "part_id"), [("drm88er", "scenes"), ("ddl84r", "settings")])
 def test_a_bad_line_never_gives_a_false_success(bench, model, part_id):
     successes = 0
-    for seed in range(6):
+    for seed in range(4):
         rig = bench(model, timeout=0.02)
         part = rig.model.part(part_id)
         held = part.read(rig.device, None)

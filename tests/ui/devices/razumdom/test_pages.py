@@ -1,6 +1,6 @@
 import pytest
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QApplication, QInputDialog
+from PySide6.QtWidgets import QApplication, QCheckBox, QInputDialog
 
 from app.core.files.diagnostics import BrokenFile
 from app.core.plugins.schema import validate
@@ -329,6 +329,9 @@ def test_a_module_that_was_silent_is_identified_before_it_is_switched(ui, bench)
     with pytest.raises(NoReply):
         ui.finish(ui.session.connect_device())
     rig.faults()
+    with pytest.raises(Refused, match="DDL04ER, not DRM88ER"):
+        ui.finish(ui.page("monitor").write(Watch(address=82), "7"))
+    opened(ui, "channels")
     ui.until(lambda: page.lamps[Kind.COIL, 1].on is False)
     ui.click(page.lamps[Kind.COIL, 1])
     ui.answer("Write")
@@ -336,15 +339,23 @@ def test_a_module_that_was_silent_is_identified_before_it_is_switched(ui, bench)
     assert not rig.emulator.get("COIL1")
 
 
-def test_the_monitor_too_identifies_a_module_that_was_silent(ui, bench):
-    rig = bench("ddl04er", running=True)
-    ui.open_demo("razumdom", rig.serve(TCP))
-    rig.faults(silence=100)
-    with pytest.raises(NoReply):
-        ui.finish(ui.session.connect_device())
-    rig.faults()
-    with pytest.raises(Refused, match="DDL04ER, not DRM88ER"):
-        ui.finish(ui.page("monitor").write(Watch(address=82), "7"))
+def test_the_plan_offers_to_switch_the_scenes_on(ui, bench):
+    rig = bench("ddm845r", running=True)
+    (ui.folder / "a.scn").write_text("MATH IR40++\n")
+    (ui.folder / "site.naladka").write_text(
+        f'format = 1\n[[connections]]\nname = "Line"\nport = "{rig.serve(TCP)}"\n[[devices]]\nname = "D"\n'
+        'model = "ddm845r"\nconnection = "Line"\naddress = 34\nfiles.scenes = "a.scn"\n'
+    )
+    ui.open(ui.folder / "site.naladka")
+    opened(ui, "scenes", "D")
+    ui.toolbar.write.trigger()
+    plan = ui.dialog()
+    assert "will not run" in plan.headline.text()
+    plan.choices.findChildren(QCheckBox)[-1].click()
+    ui.until(lambda: "switched off → scenes" in plan.headline.text() and plan.ok.isEnabled())
+    ui.click(plan.ok)
+    ui.until_result("Written")
+    assert rig.emulator.get("HR2691") == 1
 
 
 def test_the_counters_of_a_drm88r(demo):
