@@ -10,7 +10,7 @@ from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 from app.drivers.k3106.language.checks import reachable
-from app.drivers.k3106.language.operands import Role
+from app.drivers.k3106.language.operands import STACK_DEPTH, Role
 from app.drivers.k3106.language.program import Program, Statement
 from app.drivers.k3106.language.task import Crash, Task
 from app.drivers.k3106.protocol import REGISTERS
@@ -31,6 +31,12 @@ _METHODS = {
     "rotate": "word = {0}; {to} = z@ = n@ = (word << {1} % 16 | word >> 16 - {1} % 16) & 0xFFFF",
     "rotate_with_carry": "word = t.c << 16 | {0}; c@ = (word << {1} % 17 | word >> 17 - {1} % 17) & 0x1FFFF; "
     "{to} = z@ = n@ = c@ & 0xFFFF",
+}
+# A full stack is left to `Task.call`, which raises. An empty one raises by itself.
+_CALLS = {
+    "return t.call(label, following)": "return (t.stack.append(following) or label) "
+    f"if len(t.stack) < {STACK_DEPTH} else t.call(label, following)",
+    "return t.leave()": "return t.stack.pop()",
 }
 _FLAGS = {"t.z = ": "z@ = not ", "t.z": "(not z@)", "t.n": "(n@ > 0x7FFF)", "t.c": "(c@ > 0xFFFF)"}
 _FLAG = re.compile(r"t\.z = |\bt\.[znc]\b")
@@ -108,6 +114,7 @@ def _effect(program: Program, statement: Statement, now: str) -> str:
     values = {name: str(statement.number(name)) for name in statement.instruction.operands}
     values |= {"following": str(statement.following), "beyond": str(program.beyond(statement)), "now": now}
     text = statement.instruction.effect.replace("t.pc", str(statement.address))
+    text = _CALLS.get(text, text)
     text = re.sub(r"(?<![.\w])\w+", lambda word: values.get(word[0], word[0]), text)
     if jump := _JUMP.fullmatch(text):
         otherwise = f" if {jump['condition']} else {statement.following}" if jump["condition"] else ""
