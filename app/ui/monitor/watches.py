@@ -86,8 +86,10 @@ class Watches(TitledColumns):
         elif column == NAME:
             text = watch.name or self.names.get((watch.table, watch.address), "")
             text = "\n".join(filter(None, [text, watch.note])) if role == Role.ToolTipRole else text
+        elif column == UNIT:
+            text = watch.unit
         else:
-            text = watch.unit if column == UNIT else _format_of(watch)
+            text = "; ".join(filter(None, [_format_of(watch), *(() if self._editable else _rules_of(watch))]))
         return tip(text) if role == Role.ToolTipRole else text
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
@@ -124,6 +126,16 @@ class Watches(TitledColumns):
             Role.BackgroundRole: wash,
         }
         return by_role.get(role)
+
+
+def _rules_of(watch: Watch) -> list[str]:
+    """What else a list says of the value, for the user to check before importing it."""
+    has_limits = watch.minimum is not None or watch.maximum is not None
+    return [
+        "…".join(map(format_number, watch.limits)) if has_limits else "",
+        watch.labels,
+        tr("Read only").lower() if watch.table.writable and watch.read_only else "",
+    ]
 
 
 def _format_of(watch: Watch) -> str:

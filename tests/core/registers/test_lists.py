@@ -135,6 +135,12 @@ def test_lists_as_people_save_them(data):
             "HR 8 Температура воздуха i16 | HR 10 Напор f32",
         ),
         ("Address,Function\n7,Read Input Registers\n3,Read Coils", "IR 7 | COIL 3"),
+        (
+            "Address,Name,Type\n10,a,float\n11,a,float\n12,b,dint\n13,,\n14,,",
+            "HR 10 a f32 | HR 12 b i32 | HR 14",
+        ),
+        ("Address,Name,Values\n1,a,0 - Off\n1,a,1 - On\n1,b,0 - No", "HR 1 a 0=Off; 1=On | HR 1 b 0=No"),
+        ("Address,Scale,Unit\n7,1,0.1 V", "HR 7 0.1 V"),
         ("Address,Object\n7,AI\n8,AO\n2,DI", "IR 7 | HR 8 | DI 2"),
         ("Address,Table\n7,Input\n8,\n7,Holding\n8,", "IR 7 | IR 8 | HR 7 | HR 8"),
         ("address,table\n7,ir\n8,", "IR 7 | HR 8"),

@@ -75,7 +75,17 @@ def test_a_device_that_ignores_the_first_registers_is_not_taken_for_dead(naladka
 
     with FarEnd(over_tcp(Meter(behind_a_gateway))) as far:
         outcome = naladka(
-            "regs", "sweep", "hr", 90, 16, "--for", "0s", "--port", f"tcp://127.0.0.1:{far.number}"
+            "regs",
+            "sweep",
+            "hr",
+            90,
+            16,
+            "--for",
+            "0s",
+            "--timeout",
+            0.25,
+            "--port",
+            f"tcp://127.0.0.1:{far.number}",
         )
     assert outcome.code == 0, outcome.err
     assert all(str(value) in outcome.out for value in range(1100, 1104))

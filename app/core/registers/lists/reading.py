@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, NamedTuple
 
 from app.core.files.diagnostics import BrokenFile, Diagnostic, Severity, printable
 from app.core.plugins.schema import validate
 from app.core.registers.lists import words
 from app.core.registers.lists.addresses import Address, Numbering
 from app.core.registers.lists.columns import Layout, is_header, layout_of, section
+from app.core.registers.lists.entry import Entry
 from app.core.registers.lists.grid import Grid
 from app.core.registers.lists.roles import ADDRESSES, REPEATABLE, Role, counts_from_one, fits
 from app.core.registers.lists.rows import RowReader
@@ -40,17 +40,6 @@ class Listing:
         return not any(finding.is_error for finding in self.findings)
 
 
-class _Entry(NamedTuple):
-    """A row that is understood, but for its numbering."""
-
-    at: int
-    address: Address
-    is_on_wire: bool
-    # It names its table as our own lists do, and their addresses are those on the wire.
-    is_ours: bool
-    fields: dict[str, Any]
-
-
 def read_list(grid: Grid, layout: Layout | None = None, numbering: Numbering | None = None) -> Listing:
     return _Reader(grid, layout or layout_of(grid.rows)).read(numbering)
 
@@ -59,7 +48,7 @@ class _Reader:
     def __init__(self, grid: Grid, layout: Layout) -> None:
         self._grid, self._layout = grid, layout
         self._listing = Listing(findings=list(grid.notes))
-        self._entries: list[_Entry] = []
+        self._entries: list[Entry] = []
         self._passed_over: list[int] = []
         self._told: set[str] = set()
         self._group = ""
@@ -147,7 +136,17 @@ class _Reader:
         fields = {"group": self._group} | reader.fields(address)
         if self._tells_writes and not words.names_a_write(reader.text(Role.FUNCTION)):
             fields["read_only"] = True
-        self._entries.append(_Entry(at, address, is_on_wire, is_ours, fields))
+        self._add(Entry(at, address, is_on_wire, is_ours, fields))
+
+    def _add(self, entry: Entry) -> None:
+        above = self._entries[-1] if self._entries else None
+        if above and above.has_register_of(entry):
+            message = tr("A row that gives a further register of the value above is taken as part of it.")
+            self._warn(self._grid.rows[entry.at].line, message)
+        elif above and above.has_names_of(entry):
+            above.add_names(entry.fields["labels"])
+        else:
+            self._entries.append(entry)
 
     def _table_of(self, reader: RowReader, address: Address) -> Table | None:
         if table := reader.table(address.table):
@@ -177,7 +176,7 @@ class _Reader:
             return True
         if roles == {Role.ALLOWED} and self._entries and "labels" in self._entries[-1].fields:
             more = RowReader(layout, row, partial(self._warn, row.line)).allowed().get("labels", "")
-            self._entries[-1].fields["labels"] += f"; {more}" if more else ""
+            self._entries[-1].add_names(more)
             return True
         # A lone "12x" or "1O" is a mistyped address, and "2. Pumps" is a heading.
         is_mistyped = any(
@@ -217,7 +216,7 @@ class _Reader:
         )
         return None
 
-    def _maybe_modicon(self) -> Iterator[_Entry]:
+    def _maybe_modicon(self) -> Iterator[Entry]:
         for entry in self._entries:
             address, modicon = entry.address, entry.address.as_modicon()
             if not modicon or entry.is_on_wire or (entry.is_ours and address.number < ADDRESS_SPACE):

@@ -14,7 +14,9 @@ def dump_list(watches: Sequence[Watch], *, russian_excel: bool = False) -> bytes
     """A column that says nothing about any value is left out."""
     rows = [_cells(watch, "," if russian_excel else ".") for watch in watches]
     plain = _cells(Watch(), ".")
-    titles = [title for title in plain if title in _ALWAYS or any(row[title] != plain[title] for row in rows)]
+    # With no scale beside it, a unit such as "0.1 V" would be read as one.
+    needed = (*_ALWAYS, "scale") if any("0" in watch.unit for watch in watches) else _ALWAYS
+    titles = [title for title in plain if title in needed or any(row[title] != plain[title] for row in rows)]
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";" if russian_excel else ",")
     writer.writerows([titles, *([as_text(row[title]) for title in titles] for row in rows)])

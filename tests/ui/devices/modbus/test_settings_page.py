@@ -1,6 +1,7 @@
 from app.link.modbus.tables import Table
 from app.ui.dialogs.plan import PlanDialog
 from app.ui.monitor.importing import ImportDialog
+from app.ui.monitor.watches import FORMAT
 from app.workflows.project.project import Project
 
 LIST = "Name;Address;Scale;Unit;Min;Max;Default;Access\nLimit;20000;0,1;bar;1;16;6;RW\nFlow;20001;;;;;;R\n"
@@ -15,6 +16,10 @@ def test_an_imported_list_makes_a_form_an_emulator_and_a_file_of_the_project(ui,
     ui.pick_file(tmp_path / "pump.txt")
     dialog = ui.dialog(ImportDialog)
     ui.until(dialog.ok.isEnabled)
+    assert [dialog.watches.index(row, FORMAT).data().split("; ")[1] for row in (0, 1)] == [
+        "1…16",
+        "read only",
+    ]
     ui.click(dialog.ok)
     ui.until(lambda: page.values.form.editors)
     (field,) = page.values.form.editors.values()
