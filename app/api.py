@@ -8,7 +8,7 @@ from typing import Any
 
 from app.core.connect import open_device
 from app.core.emulation.emulator import Emulator, ModbusEmulator
-from app.core.files.diagnostics import Diagnostic
+from app.core.files.diagnostics import Diagnostic, Fix
 from app.core.files.source import Source
 from app.core.language.simulation import Simulation
 from app.core.plugins import loading
@@ -57,6 +57,7 @@ __all__ = [
     "Diagnostic",
     "Emulator",
     "Evidence",
+    "Fix",
     "Identity",
     "Lazy",
     "Line",

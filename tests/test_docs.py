@@ -15,7 +15,7 @@ from app import api
 from app.cli.commands import entries
 from app.core.manual.manual import Manual, Place
 from app.core.manual.page import Page
-from app.core.manual.twins import english_twin
+from app.core.manual.twins import english_twin, russian_twin
 from app.core.plugins.registry import installed
 from app.workflows.project.demo import SHIPPED
 from tools import twins
@@ -121,6 +121,13 @@ def test_a_russian_page_follows_its_english_twin(russian):
     # F1 finds a Russian section by the place of its English twin.
     levels = [[section.level for section in parsed(page).sections] for page in (english, russian)]
     assert levels[0] == levels[1], f"The headings differ. {advice}"
+    text = russian.read_text("utf-8")
+    assert twins.with_russian_links(text, russian) == text, f"A link leads to an English page. {advice}"
+
+
+def test_every_users_page_has_a_russian_twin():
+    alone = [page.name for page in twins.english_pages() if not russian_twin(page).exists()]
+    assert alone == sorted(twins.ENGLISH_ONLY)
 
 
 def test_a_twin_falls_behind_when_a_word_changes_but_not_when_lines_are_wrapped(tmp_path):

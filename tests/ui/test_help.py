@@ -68,7 +68,7 @@ def test_every_page_and_dialog_has_a_topic_that_exists_in_both_languages(qapp):
         for topic in topics:
             place = manual.place_of(topic)
             assert "#" not in topic or place.anchor in manual.page(place.path).anchors, topic
-            assert place.path.is_file(), topic
+            assert place.path.is_file() and manual.is_translated(place.path), topic
 
 
 def test_f1_follows_the_tab_the_dock_and_the_sites_page(ui):
