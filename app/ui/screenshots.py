@@ -47,6 +47,7 @@ async def take_screenshots(project: Path, folder: Path) -> None:
             continue
         models.add(session.model.id)
         window.tree.select(name)
+        window.statusBar().clearMessage()  # it is about the device that was started last
         docks = itertools.cycle([window.docks[dock] for dock in ("panel", "traffic")])
         assert window.view
         for spec in session.model.pages:

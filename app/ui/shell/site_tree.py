@@ -140,8 +140,7 @@ class _Rows(QStyledItemDelegate):
     def initStyleOption(self, option: QStyleOptionViewItem, index: Index) -> None:
         super().initStyleOption(option, index)
         if index.data(PORT):
-            option.font.setBold(True)
-            option.displayAlignment = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop
+            option.text = ""  # `paint` writes it
 
     def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
         metrics = self._tree.fontMetrics()
@@ -153,8 +152,17 @@ class _Rows(QStyledItemDelegate):
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         super().paint(painter, option, index)
-        if port := index.data(PORT):
-            is_chosen = option.state & QStyle.StateFlag.State_Selected
-            painter.setPen(option.palette.highlightedText().color() if is_chosen else Tone.MUTED.color)
-            place = option.rect.adjusted(_MARGIN, self._tree.fontMetrics().height() + 1, -_MARGIN, 0)
-            painter.drawText(place, _WRAPPED, port)
+        if not (port := index.data(PORT)):
+            return
+        is_chosen, font = option.state & QStyle.StateFlag.State_Selected, self._tree.font()
+        place = option.rect.adjusted(_MARGIN, 2 * _MARGIN - 1, -_MARGIN, 0)
+        painter.save()
+        painter.setPen(option.palette.highlightedText().color() if is_chosen else Tone.MUTED.color)
+        painter.drawText(place.adjusted(0, self._tree.fontMetrics().height(), 0, 0), _WRAPPED, port)
+        font.setBold(True)
+        painter.setFont(font)
+        if not is_chosen:
+            painter.setPen(Tone.TEXT.color)
+        name = painter.fontMetrics().elidedText(index.data(), Qt.TextElideMode.ElideRight, place.width())
+        painter.drawText(place, Qt.AlignmentFlag.AlignTop, name)
+        painter.restore()
