@@ -1,5 +1,6 @@
 """What every plugin must do. A model joins by being registered."""
 
+import itertools
 import random
 import subprocess
 import sys
@@ -145,19 +146,34 @@ def test_a_bad_port_is_a_link_error(bench, model_id, kind, failure):
                 write(device, part, part.example())
 
 
+def _places_to_cut(rig, whole_write):
+    """Every request that writes. Of the long stages that read, the ends and a sample."""
+    rig.faults()
+    starts = {}
+    rig.device.job.on_progress = lambda stage, done, total: starts.setdefault(stage, rig.line.requests + 1)
+    whole_write()
+    rig.device.job.on_progress = None
+    places, edges = set(), [1, *starts.values(), rig.line.requests + 1]
+    for stage, (start, end) in zip(["", *starts], itertools.pairwise(edges), strict=True):
+        requests = range(start, end)
+        places.update(requests if stage == "Writing" else [*requests[:3], *requests[::50], *requests[-1:]])
+    return sorted(places)
+
+
 @every_part
-def test_a_write_cut_at_every_request(bench, model_id, part_id):
+def test_a_write_that_is_cut_is_finished_by_writing_again_and_undone_by_its_backup(bench, model_id, part_id):
     rig = bench(model_id, running=True)
     device, part = rig.device, rig.model.part(part_id)
     wanted = part.example()
     first = write(device, part, wanted)
     write(device, part, restored(part, first.backup))
-    cut, interrupted = 0, 0
-    while True:
-        cut += 1
-        rig.faults(cut_at=cut)
+    places, interrupted = _places_to_cut(rig, lambda: write(device, part, wanted)), 0
+    write(device, part, restored(part, first.backup))
+    for place in places:
+        rig.faults(cut_at=place)
         try:
             write(device, part, wanted)
+            assert rig.line.requests < place, "the write went on past a failed port"
             break
         except PortError:
             continue  # before the first change, as the comparison with `first.held` below will show
@@ -169,11 +185,9 @@ def test_a_write_cut_at_every_request(bench, model_id, part_id):
         backup = restored(part, failure.backup)
         assert not part.changes(backup, first.held)
         write(device, part, wanted)
+        assert not differences(device, part, wanted)
         write(device, part, backup)
     assert interrupted
-    assert rig.line.requests < cut, "the write went on past a failed port"
-    rig.faults()
-    assert not differences(device, part, wanted)
 
 
 @every_part

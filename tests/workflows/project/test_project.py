@@ -117,7 +117,7 @@ def test_unsaved_work_comes_back(path, tmp_path):
 
 
 def test_every_finding_gets_its_own_line():
-    rows = "".join(f"    {{ address = {n}, value = -1 }},\n" for n in range(40))
+    rows = "".join(f"    {{ address = {n}, value = [] }},\n" for n in range(40))
     source = Source.of(Path("a.toml"), f"other = [\n1,\n]\nregisters = [\n{rows}]\nlast = 1\n")
     findings = installed().model("modbus").part("settings").check(source).diagnostics
     assert sorted(finding.line for finding in findings) == [1, *range(5, 45), 46]
