@@ -24,8 +24,11 @@ def tcp_frames(data: bytes) -> list[slice]:
     return frames
 
 
-def rtu_frames(data: bytes) -> list[slice]:
-    """Bytes between the frames are noise."""
+def rtu_frames(data: bytes, *, gives_up: bool = False) -> list[slice]:
+    """Bytes between the frames are noise.
+
+    Noise is slow to search. If it `gives_up`, the search ends in noise that is longer than any frame.
+    """
 
     @functools.cache
     def ends(start: int) -> list[int]:
@@ -47,6 +50,8 @@ def rtu_frames(data: bytes) -> list[slice]:
         if end := end_of(start):
             frames.append(slice(start, end))
             heads.add(data[start : start + 2])
+        elif gives_up and start - (frames[-1].stop if frames else 0) > _LONGEST_RTU:
+            break
         start = end or start + 1
     return _without_stray_zeros(data, frames)
 

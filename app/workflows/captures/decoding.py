@@ -75,7 +75,7 @@ class Decoder:
                 self._dialects.sort(key=lambda other: other is not best[1])  # the next is likely the same
                 return best[1:]
         # A vendor's own function does not tell its length, so no dialect has found such a frame.
-        frames = rtu_frames(data)
+        frames = rtu_frames(data, gives_up=True)
         return (RTU, frames) if sum(frame.stop - frame.start for frame in frames) > best[0] else best[1:]
 
     def _log_frame(self, burst: Piece, dialect: Dialect, frame: bytes) -> None:

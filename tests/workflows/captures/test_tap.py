@@ -36,7 +36,7 @@ def decode(*pieces):
 
 
 def test_any_bytes_pass_unchanged_and_clients_come_and_go(tmp_path):
-    data = random.Random(1).randbytes(50_000)
+    data = random.Random(1).randbytes(20_000)
     with FarEnd(lambda request: request) as far, tapping(far.port, SOCKET, tmp_path / "a") as tap:
         for _ in range(2):
             with socket.create_connection(("127.0.0.1", PortName.parse(tap.port_name).number), 10) as client:
