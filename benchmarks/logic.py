@@ -9,7 +9,7 @@ from app import api
 from app.core.files.units import SECOND
 from app.core.plugins import loading
 from benchmarks.family import Family, Files, families
-from benchmarks.rows import Row, at_most, saved, seconds, timed
+from benchmarks.rows import RUNS, Row, at_most, saved, seconds, timed
 
 
 def simulating() -> Iterator[Row]:
@@ -17,10 +17,15 @@ def simulating() -> Iterator[Row]:
         cases = (("mostly waits", family.waiting, 600, 200), ("never waits", family.busy, 30, 100))
         for kind, files, length, target in cases:
             if files:
-                took = min(_simulation_time(family, files, length) for _ in range(3))
-                work, ratio = f"Simulating a program that {kind}: {family.model}", length / took
+                times = [_simulation_time(family, files, length) for _ in range(RUNS)]
+                ratio, worst = length / statistics.median(times), length / max(times)
                 yield Row(
-                    work, seconds(took), f"{length} s", f"{ratio:,.0f}×", f"≥ {target}×", ratio >= target
+                    f"Simulating a program that {kind}: {family.model}",
+                    seconds(statistics.median(times)),
+                    f"{length} s",
+                    f"{ratio:,.0f}×, worst {worst:,.0f}×",
+                    f"≥ {target}×",
+                    ratio >= target,
                 )
 
 
