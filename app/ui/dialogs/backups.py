@@ -116,7 +116,7 @@ class BackupsDialog(Dialog):
                 warning = tr("It was taken after a write had been cut, so it may mix old and new content.")
                 self.summary.say(f"{backup.path}\n{warning}", Tone.ERROR)
         self.changes.show_rows((change.subject, change.old, change.new) for change in changes)
-        self.changes.fit(280)
+        self.changes.fit(340)
         self.take.setEnabled(self.chosen is not None)
         self.restore.setEnabled(self.chosen is not None)
 

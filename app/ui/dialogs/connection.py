@@ -13,9 +13,10 @@ from app.link.port import EMULATOR_PORT
 from app.ui.dialogs.form import FormDialog
 from app.ui.tasks import in_thread, spawn
 from app.ui.theme import Tone
-from app.ui.widgets.basics import Label, action, column, row, tool
+from app.ui.widgets.basics import action, column, row, tool
 from app.ui.widgets.fields import Editor
 from app.ui.widgets.form import Form
+from app.ui.widgets.remark import Remark
 from app.workflows.project.site import Connection
 
 _SEPARATOR = " — "
@@ -33,7 +34,8 @@ class PortChooser(Editor):
         self.combo.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
         self.combo.setAccessibleName(tr("Port"))
         self.combo.editTextChanged.connect(lambda: self.edited.emit(self.port, ()))
-        self._note = Label(wrap=True)
+        self._note, self._hint = Remark(self.combo), tr("Or type socket://HOST:PORT or tcp://HOST.")
+        self._note.setMinimumWidth(self.fontMetrics().horizontalAdvance(self._hint) + 2)
         self.setFocusProxy(self.combo)
         self.setLayout(
             column(row(self.combo, tool(action(self, tr("Refresh"), self.list_ports, "refresh"))), self._note)
@@ -60,7 +62,7 @@ class PortChooser(Editor):
         if findings:
             self._note.say(findings[0].message, Tone.ERROR)
         else:
-            self._note.say(tr("Or type socket://HOST:PORT or tcp://HOST."), Tone.MUTED)
+            self._note.say(self._hint, Tone.MUTED)
 
     async def list_ports(self) -> None:
         self.adapters = await in_thread(list_adapters)

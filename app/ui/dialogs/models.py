@@ -27,7 +27,7 @@ class ModelList(TextList):
             item.setData(0, _ID, model_id)
             item.setIcon(0, theme.icon(installed().model(model_id).icon if model_id else "magnify"))
         self.fit()
-        self.setMinimumSize(740, 260)
+        self.setMinimumSize(770, 260)
         self.currentItemChanged.connect(lambda item: self.picked.emit(item.data(0, _ID)))
 
     def pick(self, model_id: str | None = None) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFormLayout, QListWidget, QSizePolicy
+from PySide6.QtWidgets import QFormLayout, QListWidget
 
 from app.core.files.diagnostics import Diagnostic
 from app.core.plugins.schema import FieldSpec, Settings, fields_of
@@ -72,7 +72,6 @@ class Form(Editor):
         self._explanation.setAlignment(Qt.AlignmentFlag.AlignTop)
         self._explanation.setMinimumHeight(2 * self.fontMetrics().lineSpacing())
         self._layout.addWidget(self._explanation)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         self._problem.hide()
         for remark in self.findChildren(Remark):
             remark.inputs = ()
