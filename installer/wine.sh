@@ -28,11 +28,12 @@ bootstrap() (
     windows 'C:\py\python.exe' installer/bootstrap.py "$@"
 )
 
+# The preloader reserves the addresses that a Windows process needs, which Linux might give away at random.
 require_tools() {
-    for tool in "$wine" x86_64-w64-mingw32-gcc localedef makensis micromamba; do
+    for tool in "$wine" "$wine-preloader" x86_64-w64-mingw32-gcc localedef makensis micromamba; do
         command -v "$tool" >/dev/null && continue
         echo "$tool is missing. This needs micromamba, and from Debian:" >&2
-        echo "  wine wine64 gcc-mingw-w64-x86-64-win32 locales nsis" >&2
+        echo "  wine wine64 wine64-preloader gcc-mingw-w64-x86-64-win32 locales nsis" >&2
         exit 1
     done
 }
