@@ -24,7 +24,7 @@ from tests.link.slow import InOrder
 # The store and its journal are the largest files, and they grow only inside a commit.
 DRAIN_UNTIL_KILLED = """
 import os, resource, signal, sys
-import app.drivers.fst.storage.actions
+import app.cli.commands, app.cli.devices, app.cli.parsing, app.drivers.fst.storage.actions
 from app.cli.main import run
 
 for line in sys.stdin:

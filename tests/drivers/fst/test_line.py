@@ -180,7 +180,9 @@ def test_a_scan_finds_all_three(bench, naladka):
     add(rig, "bn", 0)
     found = json.loads(naladka("scan", "--port", rig.serve(), "--model", "bn", "--json").out)
     assert [(item["address"], item["model"]) for item in found] == [(0, "bn")]
-    found = json.loads(naladka("scan", "--port", rig.serve(), "--model", "brr", "--json").out)
+    found = json.loads(
+        naladka("scan", "--port", rig.serve(), "--model", "brr", "--timeout", "0.05", "--json").out
+    )
     assert [(item["address"], item["model"]) for item in found] == [(4, "fst03m"), (9, "brr")]
 
 

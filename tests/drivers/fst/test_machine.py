@@ -159,10 +159,12 @@ def test_skipping_gives_what_stepping_gives(activators, keep, moves):
         move = Assignment.parse(text)
         for machine in (skipping, stepping):
             machine.set(move.name, move.value)
+        seen = state(stepping)
         for _ in range(ticks):
-            before, due = state(stepping), stepping.next_event()
+            before, due = seen, stepping.next_event()
             stepping.advance(stepping.now + 10 * MILLISECOND)
-            assert state(stepping) == before or due == stepping.now
+            seen = state(stepping)
+            assert seen == before or due == stepping.now
         skipping.advance(stepping.now)
         assert state(skipping) == state(stepping)
 

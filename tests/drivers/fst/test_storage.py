@@ -4,10 +4,11 @@ import contextlib
 import csv
 import json
 import math
+import os
+import signal
 import sqlite3
 import subprocess
 import sys
-import threading
 from datetime import datetime
 
 import pytest
@@ -26,6 +27,20 @@ from tests.drivers.fst.wire import ManualBlock, h, packet, record, stamp, word
 RECORDS = [record(stamp(second), word(f"10 40 {second:02X}")) for second in range(23)]
 # Polled many times in one second, or with a clock that has stopped.
 TWINS = [record()] * 23
+# It drains in one child after another until one is not killed, and prints each child's id.
+DRAIN_AGAIN_AND_AGAIN = """
+import os, sys
+import app.cli.commands, app.cli.devices, app.cli.parsing, app.drivers.fst.storage.actions
+from app.cli.main import run
+
+for _ in range(8):
+    if not (child := os.fork()):
+        print(os.getpid(), flush=True)
+        os._exit(run(["archive", sys.argv[1], "--model", "bn", "--port", sys.argv[2], "--timeout", "5"]))
+    if not os.waitpid(child, 0)[1]:
+        sys.exit(0)
+sys.exit(1)
+"""
 
 
 @pytest.fixture
@@ -137,9 +152,10 @@ def test_an_unacknowledged_block_may_come_back_changed(naladka, out, first, over
     assert_each_once(out, RECORDS)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs fork")
 def test_a_process_killed_at_every_request(out):
     """Each run is killed one step further on: before the block has heard a request, or just after."""
-    block, victim, started = ManualBlock(RECORDS), [], threading.Event()
+    block = ManualBlock(RECORDS)
     plan = [
         (0x83, False),
         (0x83, True),
@@ -155,27 +171,22 @@ def test_a_process_killed_at_every_request(out):
             return block(request)
         if plan.pop(0)[1]:
             block(request)
-        started.wait()
-        victim[-1].kill()
+        os.kill(int(parent.stdout.readline()), signal.SIGKILL)
         return b""
 
     with FarEnd(answer) as far:
-        while not victim or victim[-1].returncode:
-            assert len(victim) < 8
-            started.clear()
-            victim.append(
-                subprocess.Popen(
-                    [sys.executable, "-m", "app", "archive", out, "--port", far.port, "--timeout", "5"]
-                )
-            )
-            started.set()
-            victim[-1].wait()
+        command = [sys.executable, "-c", DRAIN_AGAIN_AND_AGAIN, out, far.port]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as parent:
+            assert parent.wait() == 0
     assert not plan
     assert_each_once(out, RECORDS)
 
 
-def test_a_csv_cut_at_any_byte_is_completed(out):
+def test_a_csv_cut_at_any_byte_is_completed(out, monkeypatch):
+    """The cut is made by hand, so nothing need wait for the disk."""
+    monkeypatch.setattr(os, "fsync", lambda file: None)
     with store.opened(out.with_suffix(".sqlite"), create=True) as kept:
+        kept._sql.executescript("PRAGMA synchronous = OFF; PRAGMA journal_mode = MEMORY")
         kept.commit(list(map(Record, RECORDS[:2])))
         Appender(kept, out).catch_up()
         whole = out.read_bytes()

@@ -16,6 +16,7 @@ PROGRAMS = {
     "a timer that is read": "IF (TIMER0 == 4) THEN COIL1 = 1\nTIM 0 = 9 TO GOTO 0\nGOTO 0\n",
     "one that is read through its window": "IF (HR2980 == 4) THEN COIL1 = 1\nTIM 0 = 9 TO GOTO 0\nGOTO 0\n",
     "a clock that is read": "IF (IR9010 == 4) THEN COIL1 = 1\nGOTO 0\n",
+    "blank scenes between": "MATH IR22 = TIMER0\nTIM 0 = 7 TO CALL 60\n50: GOTO 0\n60: MATH IR21++\nRETURN\n",
     "a schedule": "RTC MINUTELY, D=0, H=0:0:3 TO COIL1 = 1\nGOTO 0\n",
 }
 

@@ -1,6 +1,7 @@
 """The analyser on a line: it answers, reports by itself, and commands relay blocks."""
 
 from collections.abc import Sequence
+from functools import cache
 
 from app.core.files.units import MILLISECOND, SECOND
 from app.core.language.simulation import Look, Signal, Value
@@ -127,11 +128,8 @@ class AnalyserEmulator(Station):
         for target, output in self._relays.items():
             on = self.machine.is_on(output)
             if self._confirmed.get(target) != on and self._again_at.get(target, 0) <= self.now:
-                block, relay = target
                 self._confirmed.pop(target, None)
-                self.transmit(
-                    Packet(address, block, Code.RELAY_ON if on else Code.RELAY_OFF, bytes([relay])).frame()
-                )
+                self.transmit(_command(address, *target, on))
                 self._again_at[target] = self.now + _COMMAND_AGAIN_AFTER
             if self._confirmed.get(target) == on:
                 self._again_at.pop(target, None)
@@ -173,3 +171,8 @@ class AnalyserEmulator(Station):
                 return REFUSAL
             self.load(settings, image)
         return head
+
+
+@cache
+def _command(sender: int, block: int, relay: int, on: bool) -> bytes:
+    return Packet(sender, block, Code.RELAY_ON if on else Code.RELAY_OFF, bytes([relay])).frame()

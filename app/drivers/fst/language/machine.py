@@ -51,6 +51,7 @@ class Machine(Simulation):
         self._channels = enabled_channels(settings)
         self._runners = {name: list(map(Runner, output.claims)) for name, output in self.outputs.items()}
         self._every_runner = [runner for runners in self._runners.values() for runner in runners]
+        self._note_roused()
         self._signals = self._make_signals()
         self._forget()
         self._sense()
@@ -67,11 +68,14 @@ class Machine(Simulation):
         self._run_to(time)
 
     def next_event(self) -> int | None:
-        times = [runner.next_event(self.now) for runner in self._every_runner]
+        times = [runner.next_event(self.now) for runner in self._roused]
         return min((time for time in (*times, *self._ready_at.values()) if time is not None), default=None)
 
     def holder(self, output: Output) -> Runner | None:
-        return next((runner for runner in self._runners[output.name] if runner.running), None)
+        for runner in self._runners[output.name]:
+            if runner.running:
+                return runner
+        return None
 
     def running(self, output: Output) -> list[int]:
         """The numbers of its activators that run, the one that holds it first."""
@@ -158,13 +162,14 @@ class Machine(Simulation):
         self.powered = True
         for runner in self._every_runner:
             runner.restore(self.now)
+        self._note_roused()
 
     def _forget(self) -> None:
         self._present = dict.fromkeys(Cause, frozenset())
         self._ready_at = {}
 
     def _run_to(self, time: int) -> None:
-        for runner in self._every_runner:
+        for runner in self._roused:
             runner.advance(time)
         self.now = time
 
@@ -175,6 +180,11 @@ class Machine(Simulation):
             self._present[cause] = frozenset(n for n in self._channels if self._is_present(cause, n))
         for runner in self._every_runner:
             runner.sense(self.now, self._present[runner.claim.activator.cause] & runner.claim.channels)
+        self._note_roused()
+
+    def _note_roused(self) -> None:
+        """Time changes nothing in the other runners, and a site's activators are mostly at rest."""
+        self._roused = [runner for runner in self._every_runner if not runner.is_at_rest]
 
     def _is_present(self, cause: Cause, number: int) -> bool:
         """A channel that gives no concentration cannot show that the gas has gone, so its alarm stays."""

@@ -14,6 +14,10 @@ class Runner:
         self._period = self._on_time + activator.time("off_time") if activator.pulsing else 0
         self.cut_power(keep=False)
 
+    @property
+    def is_at_rest(self) -> bool:
+        return self._start is None
+
     def cut_power(self, *, keep: bool) -> None:
         self._restored = keep
         self.running = False

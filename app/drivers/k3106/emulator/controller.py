@@ -112,6 +112,7 @@ class Controller(Emulator):
     def _restart(self) -> None:
         self._board = self._board.restarted()
         self.machine = Machine(Program() if self._has_defaults else self.program, self._board, self._wires)
+        self._points: dict[str, panel.Point] = {}
         self._asks_over_tcp = any("TCP" in one.instruction.name.upper() for one in self.program.statements)
         self.set_breakpoints(*self._breakpoints)
 
@@ -229,7 +230,8 @@ class Controller(Emulator):
         return located(self.machine.fault, self.program) if self.machine.fault else None
 
     def _point(self, name: str) -> panel.Point:
-        if point := panel.find(self, name):
+        if point := self._points.get(name) or panel.find(self, name):
+            self._points[name] = point
             return point
         known = ", ".join([*list(self.program.registers)[:12], "R16", "DI", "DO", "SW", "LED1", "LOOP0"])
         raise UsageError(tr("Unknown name “{name}”. Try: {known}.", name=printable(name), known=known))

@@ -16,6 +16,8 @@ from app.i18n import N_
 _SHORTEST_WATCH, _LONGEST_WATCH = 64, 1 << 17
 # Watching costs time, so after a failure the program runs this many times as long unwatched.
 _REST, _SPRINTED_REST = 7, 31
+# A timer that is due takes a few passes to be answered and started again. Watching them would be in vain.
+_SETTLING_PASSES = 4
 # Compiling a sprint costs about as much as running each instruction this many times.
 _STEPS_WORTH_COMPILING = 500
 # Entering a sprint and leaving it costs about as much as these steps do.
@@ -134,6 +136,7 @@ class Machine:
         if clock.calm_until // STEP > self.steps and self._state() == state:
             self._period, self._repeats_until = self.steps - start, clock.calm_until // STEP
             self._patience = max(2 * self._period, _SHORTEST_WATCH)
+            self._rests_until = self._repeats_until + _SETTLING_PASSES * self._period
             return True
         self._rests_until = self.steps + (_SPRINTED_REST if self._sprint else _REST) * longest
         self._patience = min(2 * self._patience, _LONGEST_WATCH)

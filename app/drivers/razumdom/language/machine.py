@@ -2,16 +2,15 @@
 
 from collections import deque
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
-from app.drivers.razumdom.emulator.memory import NEVER, Memory
+from app.drivers.razumdom.emulator.memory import Memory
 from app.drivers.razumdom.language.behaviour import code_of
 from app.drivers.razumdom.language.code import Code, Step, Stretch, step_of, stretch_of
 from app.drivers.razumdom.language.dialects import dialect_of
 from app.drivers.razumdom.language.frame import Frame, State
 from app.drivers.razumdom.language.rewriting import Rewriting, may_be_loose
+from app.drivers.razumdom.language.waiting import Mark, blank_runs
 from app.drivers.razumdom.protocol import scene_registers
 
 _SHORTEST_PROBE, _LONG_PROBE = 128, 1024
@@ -29,17 +28,6 @@ def _interrupt() -> int:
     raise _Interrupt
 
 
-@dataclass
-class _Mark:
-    """A state that the scenes may come back to, and the steps made since."""
-
-    time: int
-    pc: int
-    changes: int
-    cells: list[object]
-    steps: int = 0
-
-
 class Machine:
     """Call `disturb` after changing anything that the scenes see."""
 
@@ -51,7 +39,7 @@ class Machine:
         self.skips = True
         # Until this time the passes change nothing. None if that is not known.
         self.waits_until: int | None = None
-        self._mark: _Mark | None = None
+        self._mark: Mark | None = None
         self.step_time = dialect_of(memory.module).step_time
         self._count = memory.scene_count
         self.state = State([0] * self._count, {}, {}, deque(maxlen=self._count))
@@ -66,6 +54,8 @@ class Machine:
         # The steps between the last two looks for a period, and those still to run before the next.
         self._busy, self._unprobed = _LONG_PROBE, 0
         self._stretches: dict[int, Stretch] = {}
+        # By scene, how many blank ones begin there. It is worked out once the program is seen to wait.
+        self._blanks: list[int] | None = None
         self._calm = 0
         # Anything in it makes a stretch return after the scene in hand.
         self._disturbances: list[None] = []
@@ -101,7 +91,7 @@ class Machine:
         self.disturb()
 
     def set_breakpoints(self, numbers: Collection[int]) -> None:
-        self._breakpoints = numbers
+        self._breakpoints, self._blanks = numbers, None
         self.disturb()
         self._restore_code()
 
@@ -143,7 +133,7 @@ class Machine:
         for number in numbers:
             self._install(number, partial(self._compile, number))
         self._stretches.clear()
-        self._calm = 0
+        self._calm, self._blanks = 0, None
         self._disturbances[:] = [None]
 
     def _code_of(self, number: int) -> Code:
@@ -158,7 +148,7 @@ class Machine:
             elif self._unprobed:
                 steps = min(left, self._unprobed)
                 self._unprobed -= steps
-                self._hurry(steps)
+                (self._stride if steps <= self._period else self._hurry)(steps)
             else:
                 self._look_for_period(left)
 
@@ -166,22 +156,28 @@ class Machine:
         periods, rest = divmod(self._steps_left(min(until, deadline - 1)), self._period)
         self.memory.time += periods * self._period * self.step_time
         if rest:
-            self._step(rest)
+            self._stride(rest)
         if deadline <= until:
             self.disturb()
 
     def _look_for_period(self, most: int) -> None:
         memory = self.memory
         if self._mark is None:
-            self._mark = _Mark(memory.time, self.pc, memory.changes, [one.copy() for one in self._cells()])
+            self._mark = Mark(memory, self.state, self.pc)
         mark = self._mark
-        is_back = self._comes_back(mark, min(most, self._probe - mark.steps))
-        if self._mark is None:  # a scene has rewritten another
+        if self._blanks and not mark.steps and most >= self._period:
+            # Most likely it waits as it did before.
+            self._stride(self._period)
+            mark.steps = self._period
+            is_back = mark.is_reached(self.pc)
+        else:
+            is_back = self._comes_back(mark, min(most, self._probe - mark.steps))
+        if self._mark is None:  # the last scene has disturbed the machine
             return
         if is_back:
             self._busy, self._period = _LONG_PROBE, mark.steps
-            deadlines = [time for time in self.state.deadlines.values() if time > mark.time]
-            self.waits_until = min(deadlines, default=NEVER)
+            self.waits_until = mark.next_deadline()
+            self._blanks = self._blanks or blank_runs(memory, self._breakpoints)
         elif mark.steps == self._probe:
             if self._probe >= max(_LONG_PROBE, 2 * self._period):
                 # The longer it has been busy, the longer it is likely to stay so.
@@ -237,26 +233,30 @@ class Machine:
         finally:
             self.pc = pc
 
-    def _cells(self) -> list[Any]:
-        memory, state = self.memory, self.state
-        return [
-            memory.timers,
-            memory.coils,
-            state.flags,
-            state.deadlines,
-            state.kept,
-            state.stack,
-            memory.variables,
-        ]
+    def _stride(self, steps: int) -> None:
+        """As `_step`, but it crosses a run of blank scenes at once."""
+        code, memory, step_time, pc = self._code, self.memory, self.step_time, self.pc
+        time = memory.time - memory.time % step_time
+        try:
+            while steps:
+                if self._blanks and self._blanks[pc] and not self._is_interrupted:
+                    count = min(self._blanks[pc], steps)
+                    memory.time = time = time + count * step_time
+                    pc, steps = (pc + count) % self._count, steps - count
+                else:
+                    memory.time = time = time + step_time
+                    pc, steps = code[pc](), steps - 1
+        finally:
+            self.pc = pc
 
-    def _comes_back(self, mark: _Mark, most: int) -> bool:
+    def _comes_back(self, mark: Mark, most: int) -> bool:
         """Run until everything is as it was at the mark. False if `most` steps are not enough."""
-        code, memory, pc, cells, start = self._code, self.memory, self.pc, self._cells(), mark.pc
+        code, memory, pc, start = self._code, self.memory, self.pc, mark.pc
         first = mark.steps + 1
         try:
             for mark.steps, memory.time in enumerate(self._times(most), first):
                 pc = code[pc]()
-                if pc == start and memory.changes == mark.changes and cells == mark.cells:
+                if pc == start and mark.is_reached(pc):
                     return True
         finally:
             self.pc = pc
