@@ -29,8 +29,15 @@ settings.load_profile("seeded")
 ROOT = Path(__file__).resolve().parent.parent
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """A worker is sent its path in UTF-8, which on Windows it would read in 1251, and die of an «И»."""
+    os.environ["PYTHONIOENCODING"] = "utf-8"
+
+
 @pytest.fixture(autouse=True)
 def home(tmp_path_factory, monkeypatch):
+    monkeypatch.delenv("PYTHONIOENCODING", raising=False)
     folder = tmp_path_factory.mktemp("home")
     monkeypatch.setenv("NALADKA_HOME", str(folder))
     monkeypatch.setenv("NALADKA_LANG", "en")
