@@ -65,7 +65,9 @@ LAST_ADDRESS = Option("last", N_("Highest address to ask"), int, 255, (0, 255))
 CSV = Option("out", N_("Save the results as CSV too"), Path, letter="o")
 READS = Option("reads", N_("How many reads to send"), int, 300, (1, 100_000))
 BESIDE = Option("with", N_("MODEL[@ADDRESS]: another emulator on the same line"), str, many=True)
-REGISTER_LIST = Option("file", N_("A list of registers, as CSV"), Path, positional=True)
+REGISTER_LIST = Option(
+    "file", N_("A list of registers: CSV, .xlsx or a Wiren Board template"), Path, positional=True
+)
 
 TAP_LISTEN = Option(
     "listen", N_("What the other program opens: socket://HOST:PORT, pty or a serial port"), str, ""

@@ -180,7 +180,7 @@ K3102 = replace(
     actions=_SHARED_ACTIONS,
     other_capabilities=(
         Capability(
-            N_("Read and write the data memory"),
+            N_("Read and write a K-3102's data memory"),
             Evidence.INFERRED,
             N_("The registers are taken to be those of the K-3106."),
         ),
