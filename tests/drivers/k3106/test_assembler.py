@@ -19,10 +19,8 @@ from app.drivers.k3106.language.operands import Role
 from app.drivers.k3106.language.program import Statement
 from app.drivers.k3106.protocol import Way
 from app.errors import InputError
-from tests.conftest import ROOT
 from tests.drivers.k3106.programs import PART, assemble, check, findings
 
-SAMPLE = ROOT.parent / "shared" / "cases" / "seconds.asm"
 BLINK = "#include k3106.inc\n#include names.inc\nagain incr count ; счёт\n jmp again\nend\n"
 
 
@@ -33,10 +31,14 @@ def blink(tmp_path):
     return tmp_path / "blink.asm"
 
 
-@pytest.mark.skipif(not SAMPLE.exists(), reason="the sample is not here")
-def test_the_sample(naladka):
+def test_sim_of_a_task_that_counts_seconds(naladka, tmp_path):
+    file = tmp_path / "clock.asm"
+    file.write_text(
+        "#include k3106.inc\n#define count 0x10\n start_task 2, second\n end_main_task\n"
+        "second SFTStrt 3, d'1000'\n out DOUT0, TOGGLE\n incr count\n SFWtTmr 3\n jmp second\nend\n"
+    )
     done = naladka(
-        "sim", SAMPLE, "--for", "10.2s", "--show", "count", "--show", "DO", "--expect", "R0x10=1@0.5s"
+        "sim", file, "--for", "10.2s", "--show", "count", "--show", "DO", "--expect", "R0x10=1@0.5s"
     )
     assert (done.code, done.out, done.err) == (0, "count=11\nDO=1\n", "")
 

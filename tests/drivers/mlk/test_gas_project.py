@@ -1,12 +1,15 @@
-"""The manual's burner tightness check, where a copy of it lies beside the repository."""
+"""The manual's burner tightness check.
 
+The listing is the vendor's, so it is not in the repository. NALADKA_GAS_PROJECT names a folder with a copy.
+"""
+
+import os
 import shutil
+from pathlib import Path
 
 import pytest
 
-from tests.conftest import ROOT
-
-CASE = ROOT.parent / "shared" / "cases" / "gasproject"
+CASE = Path(os.environ.get("NALADKA_GAS_PROJECT", "")).resolve()
 AT_FIRST = ["Pnom=100", "D05ZadvZakr=1", "D01Vent=1", "D02Start=1"]
 LATER = ["D04ZadvOtkr=1@28s", "D05ZadvZakr=0@28s", "Pin=200@35s", "D04ZadvOtkr=0@48s", "D05ZadvZakr=1@48s"]
 # The seconds at which each relay changes over.
@@ -19,7 +22,9 @@ TIMELINE = {
     "R12ArmaturaGerm": [110],
 }
 
-pytestmark = pytest.mark.skipif(not CASE.is_dir(), reason="the vendor's sample is not here")
+pytestmark = pytest.mark.skipif(
+    "NALADKA_GAS_PROJECT" not in os.environ, reason="it needs the vendor's listing"
+)
 
 
 def sim(naladka, stimuli, timeline):

@@ -1,7 +1,6 @@
 import json
 from datetime import datetime, timedelta
 from fractions import Fraction
-from pathlib import Path
 
 import pytest
 from hypothesis import assume, given
@@ -10,8 +9,6 @@ from hypothesis import strategies as st
 from app.drivers.razumdom.calibration import Point, calibrate
 from app.errors import InputError
 from app.link.modbus.tables import Table
-
-SAMPLE = Path(__file__).resolve().parents[4] / "shared" / "cases" / "fill.scn"
 
 
 @pytest.fixture
@@ -26,9 +23,13 @@ def module(bench, naladka):
     return make
 
 
-@pytest.mark.skipif(not SAMPLE.exists(), reason="the samples are not here")
-def test_the_sample(naladka):
-    outcome = naladka("sim", SAMPLE, "--for", "1s", "--show", "IR103", "--show", "IR107", "--show", "IR108")
+def test_sim_of_a_loop_that_fills_registers_through_a_pointer(naladka, tmp_path):
+    file = tmp_path / "steps.scn"
+    file.write_text(
+        "NAME Place = IR30\nNAME Level = IR31\nMATH Level = 0\nnext: FOR (Place = 103 TO 107) GOTO done\n"
+        "MATH Level = Level + 25\nPTRW IR[IR30] = Level\nGOTO next\ndone: GOTO done\n"
+    )
+    outcome = naladka("sim", file, "--for", "1s", "--show", "IR103", "--show", "IR107", "--show", "IR108")
     assert (outcome.code, outcome.out.split(), outcome.err) == (0, ["IR103=25", "IR107=125", "IR108=0"], "")
 
 
