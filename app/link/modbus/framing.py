@@ -121,17 +121,24 @@ class SerialFraming(Framing):
         return [unit + expected.head[:1], unit + bytes((expected.function | EXCEPTION_FLAG,))]
 
 
-class RtuFraming(SerialFraming):
-    _framer = FramerRTU(DecodePDU(is_server=False))
+def _crc(data: bytes) -> bytes:
+    """Twice as fast as that of pymodbus, on which a long read would spend a third of its work."""
+    crc, table = 0xFFFF, FramerRTU.crc16_table
+    for byte in data:
+        crc = crc >> 8 ^ table[crc & 0xFF ^ byte]
+    return crc.to_bytes(2, "little")
 
+
+class RtuFraming(SerialFraming):
     def wrap(self, unit: int, pdu: bytes) -> bytes:
-        return self._framer.encode(pdu, unit, 0)
+        body = unit.to_bytes() + pdu
+        return body + _crc(body)
 
     def unwrap(self, frame: bytes) -> tuple[int, bytes]:
         return frame[0], frame[1:-2]
 
     def is_sound(self, frame: bytes) -> bool:
-        return len(frame) > _RTU_OVERHEAD and FramerRTU.check_CRC(frame[:-2], int.from_bytes(frame[-2:]))
+        return len(frame) > _RTU_OVERHEAD and _crc(frame[:-2]) == frame[-2:]
 
     def find_frame(self, data: bytes) -> slice | None:
         for start in range(len(data) - _RTU_OVERHEAD):
