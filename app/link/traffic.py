@@ -36,7 +36,7 @@ class Entry(NamedTuple):
 
     @property
     def clock(self) -> str:
-        return datetime.fromtimestamp(self.time).strftime("%H:%M:%S.%f")[:-3]
+        return datetime.fromtimestamp(self.time).time().isoformat("milliseconds")
 
     @property
     def hex(self) -> str:

@@ -10,6 +10,7 @@ import sys
 from PySide6.QtCore import QObject, QTimer
 
 _LOOK_EVERY = 250
+_YOUNG_IN_A_ROW = 2
 # A full collection stalls the window for 0.1 s or more, so it waits until memory has grown by this much.
 _GROWTH = 2
 
@@ -23,11 +24,15 @@ class Collector(QTimer):
         self.start()
 
     def collect_if_due(self) -> None:
-        (young, middle, _), (most_young, most_middle, _) = gc.get_count(), gc.get_threshold()
-        if young <= most_young:
-            return
-        if sys.getallocatedblocks() > _GROWTH * self._blocks:
+        """Little and often, since a collection takes as long as the objects that it finds alive.
+
+        Python's own count is no guide: it stands still while a full log drops an old entry for each new one.
+        """
+        _, young_collections, _ = gc.get_count()
+        if young_collections < _YOUNG_IN_A_ROW:
+            gc.collect(0)
+        elif sys.getallocatedblocks() <= _GROWTH * self._blocks:
+            gc.collect(1)
+        else:
             gc.collect()
             self._blocks = sys.getallocatedblocks()
-        else:
-            gc.collect(int(middle > most_middle))

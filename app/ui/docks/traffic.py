@@ -35,6 +35,7 @@ class _Frames(TitledColumns):
     def __init__(self) -> None:
         super().__init__(tr("Time"), tr("Port"), tr("Direction"), tr("Bytes, hex"), tr("Meaning"))
         self.entries: list[Entry] = []
+        self._hex_font = theme.fixed_font()
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return len(self.entries)
@@ -49,7 +50,7 @@ class _Frames(TitledColumns):
         entry = self.entries[at]
         arrow, tone = _LOOKS[entry.kind]
         if position == _HEX_COLUMN:
-            return Look(entry.hex, tone.color, font=theme.fixed_font())
+            return Look(entry.hex, tone.color, font=self._hex_font)
         if position > _HEX_COLUMN:
             return Look(entry.meaning, tone.color)
         return Look((entry.clock, entry.port, f"{arrow} {tr(entry.kind.value)}")[position], tone.color)

@@ -262,6 +262,8 @@ class MonitorPage(Page):
         self.counts.setText(
             tr("Requests: {count}. Errors: {errors}.", count=self.tally.requests, errors=self.tally.errors)
         )
+        # Unless its size is fixed, each new text has the whole window laid out and painted again.
+        self.counts.setFixedSize(self.counts.sizeHint())
 
     def _reset_counts(self) -> None:
         self.tally = Tally()

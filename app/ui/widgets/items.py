@@ -11,6 +11,8 @@ Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 ROOT = QModelIndex()
 
+_NARROWEST_LETTER = 3  # pixels
+
 
 class TitledColumns(QAbstractTableModel):
     def __init__(self, *titles: str) -> None:
@@ -47,8 +49,12 @@ class LookDelegate(QStyledItemDelegate):
         look, palette = self._look(index.row(), index.column()), option.palette
         palette.setColor(QPalette.ColorRole.Text, look.color)
         option.features |= QStyleOptionViewItem.ViewItemFeature.HasDisplay
+        text, width = look.text, option.rect.width()
+        # Qt lays out all of a text before it cuts it to fit. There is no width when it asks for a size.
+        if 0 < (room := width // _NARROWEST_LETTER) < len(text):
+            text = f"{text[:room]}…"
         # Line breaks are given to Qt's styles as U+2028.
-        option.index, option.text, option.palette = index, look.text.replace("\n", "\u2028"), palette
+        option.index, option.text, option.palette = index, text.replace("\n", "\u2028"), palette
         if look.wash:
             option.backgroundBrush = QBrush(look.wash)
         if look.font:
