@@ -323,3 +323,15 @@ def test_a_check_that_could_never_fail_is_refused(results):
 def test_a_plain_modbus_device_makes_up_no_values(results):
     steps = ['device = "Pressure controller", expect = "IR101=0", hold = "10s"']
     assert statuses(results("modbus", steps)) == ["passed"]
+
+
+def test_a_draft_for_oxygen_ends_in_clean_air_where_an_alarm_may_never_clear(naladka, tmp_path):
+    (tmp_path / "a.naladka").write_text(
+        'format = 1\nconnections = [{ name = "L" }]\n[[devices]]\nname = "O"\nmodel = "fst03m"\n'
+        'connection = "L"\n[devices.settings]\nactuators.relay1.priorities = [{ activator = 1 }]\n'
+        'channels = [{ sensor = "O2", threshold1_on = 23, threshold1_off = 20, threshold2_on = 25 }]\n'
+        'activators = [{ cause = "threshold1", channels = [1], release = "clear_and_reset" }]\n'
+    )
+    assert naladka("site", "draft-tests", tmp_path).code == 0
+    assert 'set = "CH1=20.9"' in (tmp_path / "a.naladka").read_text("utf-8")
+    assert "expected RELAY1=0" in naladka("site", "test", tmp_path).out

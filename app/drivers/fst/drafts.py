@@ -66,7 +66,8 @@ def _stimulus(row: Row) -> tuple[str, float, str]:
         )
     sensor, own = row.channel.kind, row.channel.levels(row.cause)[0]
     level, top = sensor.count(own), sensor.count(max(row.channel.threshold1_on, row.channel.threshold2_on))
-    value = sensor.value(max((level + top) // 2, level + 1) if level < top else level + level // 4 + 1)
+    halfway, quarter_over = max((level + top) // 2, level + 1), level + level // 4 + 1
+    value = sensor.value(halfway if level < top else quarter_over)
     instruction = tr(
         "Apply test gas to channel {number}: {gas}, {amount} {unit}",
         number=row.number,
@@ -108,7 +109,8 @@ def _clearing(analyser: str, row: Row, name: str, effects: Sequence[_Effect]) ->
         instruction = tr("Connect the sensor unit of channel {number} again", number=row.number)
     else:
         instruction = tr("Take the gas off channel {number}, and wait for clean air", number=row.number)
-    yield AcceptanceStep(device=analyser, set=f"{name}=0", say=instruction)
+    at_rest = 0 if row.cause is Cause.FAULT else row.channel.kind.clean_air
+    yield AcceptanceStep(device=analyser, set=f"{name}={at_rest:g}", say=instruction)
     yield AcceptanceStep(device=analyser, set="UNLOCK=1", say=tr("Press RESET, and enter the password"))
     for effect in effects:
         longest = max(claim.activator.time("stop_delay") for claim in effect.output.claims)

@@ -1,6 +1,7 @@
 """Addresses that all models share, and values to registers and back."""
 
 import contextlib
+import functools
 import ipaddress
 import re
 from collections.abc import Iterable, Sequence
@@ -111,6 +112,7 @@ class Register(NamedTuple):
         return f"{self.kind.name}{self.number}"
 
     @classmethod
+    @functools.lru_cache(maxsize=256)  # a test looks at the same name thousands of times
     def parse(cls, text: str) -> "Register | None":
         found = REGISTER_PATTERN.fullmatch(text.strip())
         return cls(_PREFIXES[found[1].upper()], int(found[2])) if found and found[1].isascii() else None

@@ -23,8 +23,11 @@ class RequestReader:
 
     def feed(self, data: bytes, units: Container[int | None]) -> list[tuple[int, bytes]]:
         """The unit and PDU of each request that `data` completes."""
-        if not self._data and _is_whole_frame(data) and data[0] not in units:
-            return []  # if it were kept, another's frame would be searched again with each later one
+        if not self._data and _is_whole_frame(data):
+            if data[0] not in units:
+                return []  # if it were kept, another's frame would be searched again with each later one
+            if _is_standard_request(data):
+                return [RTU.unwrap(data)]
         self._data += data
         requests = []
         while found := self._find(units):
@@ -43,6 +46,11 @@ class RequestReader:
                 if found := RTU.frame_at(data, start, size):
                     return found
         return None
+
+
+@functools.lru_cache(maxsize=256)
+def _is_standard_request(frame: bytes) -> bool:
+    return 0 < frame[1] < EXCEPTION_FLAG and rtu_size(frame, reply=False) == len(frame)
 
 
 def answer(

@@ -63,6 +63,8 @@ class Controller(Emulator):
         self.def_switch = self.is_cable_in_lan2 = False
         self.far_line, self._second_port = EmulatedLine(), _SecondPort(self)
         self.far_line.wire(self._second_port)
+        # Devices that only answer may fall this far behind the controller, until it speaks to them.
+        self._far_lag = 0
         self._board = Board()
         self._breakpoints: tuple[Program, Collection[int]] = self.program, ()
         self.machine: Machine
@@ -71,7 +73,7 @@ class Controller(Emulator):
     def power_cycle(self) -> None:
         self.is_stopped = False
         self._has_defaults = bool(self.def_switch)
-        lines = {1: lambda data: self.transmit(data), 2: self._second_port.transmit}
+        lines = {1: lambda data: self.transmit(data), 2: self._say_on_far_line}
         self._wires = Wires(self.settings, lines, self.now)
         self._transits = {connector: Transit() for connector in (_LAN, *PORTS)}
         self._service = ServicePort(self)
@@ -125,8 +127,19 @@ class Controller(Emulator):
             span = max(span if quiet is None else min(span, quiet), 1)
             passed = span if self.is_stopped else self.machine.run(span)
             self.now += passed
-            self.far_line.advance(passed)
+            self._far_lag += passed
+            if quiet is not None or self.now >= time:
+                self._catch_up_far_line()
             self._wires.tick(self.now)
+
+    def _catch_up_far_line(self) -> None:
+        lag, self._far_lag = self._far_lag, 0
+        self.far_line.advance(lag)
+
+    def _say_on_far_line(self, data: bytes) -> None:
+        if self._far_lag:
+            self._catch_up_far_line()
+        self._second_port.transmit(data)
 
     def run_unwatched(self, duration: int) -> None:
         """For the debugger: let time pass with no halt at breakpoints."""

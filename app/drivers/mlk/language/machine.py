@@ -81,7 +81,7 @@ class Machine:
         # Nothing has run yet, so a breakpoint on the first instruction is still to be met.
         self.is_fresh = True
         self._patience, self._period, self._repeats_until = _SHORTEST_WATCH, 1, 0
-        self._rests_until = 0
+        self._settles_until = self._rests_until = 0
         self._accumulators: tuple[Any, Any] = (0, 0)
         self.calls.clear()
         self._stack.clear()
@@ -94,7 +94,7 @@ class Machine:
 
     def disturb(self) -> None:
         """Something has changed from outside, so the pass that was repeating may repeat no more."""
-        self._repeats_until = self._rests_until = 0
+        self._repeats_until = self._settles_until = self._rests_until = 0
 
     @property
     def idle_for(self) -> int:
@@ -118,6 +118,8 @@ class Machine:
                 until = min(end, self._repeats_until)
                 self.steps += max(0, (until - self.steps) // self._period - 1) * self._period
                 goes_on = self._execute(until, stops)
+            elif self.steps < self._settles_until:
+                goes_on = self._execute(min(end, self._settles_until), stops)
             elif self.steps < self._rests_until:
                 goes_on = self._rest(min(end, self._rests_until), stops)
             elif self.pc in self._translator.starts:  # only such an address is sure to be noticed again
@@ -136,7 +138,7 @@ class Machine:
         if clock.calm_until // STEP > self.steps and self._state() == state:
             self._period, self._repeats_until = self.steps - start, clock.calm_until // STEP
             self._patience = max(2 * self._period, _SHORTEST_WATCH)
-            self._rests_until = self._repeats_until + _SETTLING_PASSES * self._period
+            self._settles_until = self._repeats_until + _SETTLING_PASSES * self._period
             return True
         self._rests_until = self.steps + (_SPRINTED_REST if self._sprint else _REST) * longest
         self._patience = min(2 * self._patience, _LONGEST_WATCH)

@@ -144,7 +144,7 @@ class Machine:
             self._step(self._steps_left(until))
         while left := self._steps_left(until):
             if self.waits_until is not None:
-                self._wait(until, self.waits_until)
+                self._wait(left, self.waits_until, until)
             elif self._unprobed:
                 steps = min(left, self._unprobed)
                 self._unprobed -= steps
@@ -152,8 +152,8 @@ class Machine:
             else:
                 self._look_for_period(left)
 
-    def _wait(self, until: int, deadline: int) -> None:
-        periods, rest = divmod(self._steps_left(min(until, deadline - 1)), self._period)
+    def _wait(self, left: int, deadline: int, until: int) -> None:
+        periods, rest = divmod(left if deadline > until else self._steps_left(deadline - 1), self._period)
         self.memory.time += periods * self._period * self.step_time
         if rest:
             self._stride(rest)
@@ -165,7 +165,7 @@ class Machine:
         if self._mark is None:
             self._mark = Mark(memory, self.state, self.pc)
         mark = self._mark
-        if self._blanks and not mark.steps and most >= self._period:
+        if self._blanks is not None and not mark.steps and most >= self._period:
             # Most likely it waits as it did before.
             self._stride(self._period)
             mark.steps = self._period
@@ -177,7 +177,8 @@ class Machine:
         if is_back:
             self._busy, self._period = _LONG_PROBE, mark.steps
             self.waits_until = mark.next_deadline()
-            self._blanks = self._blanks or blank_runs(memory, self._breakpoints)
+            if self._blanks is None:
+                self._blanks = blank_runs(memory, self._breakpoints, self._period)
         elif mark.steps == self._probe:
             if self._probe >= max(_LONG_PROBE, 2 * self._period):
                 # The longer it has been busy, the longer it is likely to stay so.
@@ -235,6 +236,9 @@ class Machine:
 
     def _stride(self, steps: int) -> None:
         """As `_step`, but it crosses a run of blank scenes at once."""
+        if not self._blanks:
+            self._step(steps)
+            return
         code, memory, step_time, pc = self._code, self.memory, self.step_time, self.pc
         time = memory.time - memory.time % step_time
         try:

@@ -48,12 +48,13 @@ def _sender(frame: Frame) -> Callable[[Reader], bool]:
         p.MASTER_REGISTER: frame["register"],
         p.MASTER_RESULT: frame["out"],
     }
+    put = {at: memory.writer(Kind.HR, at) for at in (*order, p.MASTER_VALUE, p.MASTER_START)}
 
     def send(value: Reader) -> bool:
         if not master.is_ready(memory):
             return False
         for address, word in (*order.items(), (p.MASTER_VALUE, value()), (p.MASTER_START, 1)):
-            memory.writer(Kind.HR, address)(signed(word))
+            put[address](signed(word))
         return True
 
     return send

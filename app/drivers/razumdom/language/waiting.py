@@ -7,6 +7,8 @@ from app.drivers.razumdom.emulator.memory import NEVER, Memory
 from app.drivers.razumdom.language.frame import State
 from app.drivers.razumdom.protocol import scene_registers
 
+_LONG_PASS = 24
+
 
 class Mark:
     """A state that the scenes may come back to, and the steps made since."""
@@ -33,8 +35,13 @@ class Mark:
         return min([time for time in self._deadlines.values() if time > self._time], default=NEVER)
 
 
-def blank_runs(memory: Memory, breakpoints: Container[int]) -> list[int]:
-    """By scene, how many blank ones follow one another from there. A breakpoint ends a run."""
+def blank_runs(memory: Memory, breakpoints: Container[int], period: int) -> list[int]:
+    """By scene, how many blank ones follow one another from there. A breakpoint ends a run.
+
+    It is empty for a pass of so few steps that crossing blank scenes would not pay.
+    """
+    if period < _LONG_PASS:
+        return []
     runs = [0] * (memory.scene_count + 1)
     for number in reversed(range(memory.scene_count)):
         if not memory.holding[scene_registers(number).start] and number not in breakpoints:

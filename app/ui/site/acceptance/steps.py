@@ -126,9 +126,9 @@ class StepsModel(QAbstractTableModel):
         if orientation is Qt.Orientation.Vertical:
             return section + 1 if role == _Role.DisplayRole else None
         title, help_ = _HEADERS[Column(section)]
-        return (
-            tr(title) if role == _Role.DisplayRole else tip(tr(help_)) if role == _Role.ToolTipRole else None
-        )
+        if role == _Role.ToolTipRole:
+            return tip(tr(help_))
+        return tr(title) if role == _Role.DisplayRole else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         flags = super().flags(index)
@@ -179,8 +179,9 @@ class StepsModel(QAbstractTableModel):
         if index.column() == Column.KIND:
             return tr(KINDS[kind_of(step)])
         if index.column() == Column.RESULT:
-            is_wrong = any(row == index.row() for row, _ in self._mistakes)
-            return tr("has an error") if is_wrong else result.account if result else ""
+            if any(row == index.row() for row, _ in self._mistakes):
+                return tr("has an error")
+            return result.account if result else ""
         text: str = getattr(step, key, "")
         return tr(_STATES[text]) if key in (Kind.POWER, Kind.LINE) and text in _STATES else text
 
