@@ -9,6 +9,9 @@ from app.link.modbus.framing import Framing
 from app.link.modbus.pdu import EXCEPTION_FLAG
 from app.link.traffic import Entry, Kind
 
+# Exception 05 says that the answer is on its way, which a relaying controller says to every request.
+_ACCEPTED = b"\x05"
+
 
 @dataclass
 class Tally:
@@ -31,5 +34,6 @@ class Tally:
 
 def _is_error(entry: Entry) -> bool:
     if entry.kind is Kind.RECEIVED and entry.data and isinstance(entry.dialect, Framing):
-        return bool(entry.dialect.unwrap(entry.data)[1][0] & EXCEPTION_FLAG)
+        pdu = entry.dialect.unwrap(entry.data)[1]
+        return bool(pdu[0] & EXCEPTION_FLAG) and pdu[1:] != _ACCEPTED
     return entry.kind is Kind.FAILURE
