@@ -29,7 +29,7 @@ _LINT_IMPORTS = "from importlinter.cli import lint_imports_command; lint_imports
 COMMANDS = {
     "demo": ("", [["-m", "app", "demo"]]),
     "run": ("", [["-m", "app"]]),
-    "test": ("test", [["-c", _QT_CHECK], ["-m", "pytest", "-n", "auto"]]),
+    "test": ("test", [["-c", _QT_CHECK], ["-m", "pytest", "-n", "auto", "--dist", "worksteal"]]),
     "bench": ("test", [["-m", "benchmarks"]]),
     "package": ("package", [["-m", "installer.package"]]),
     "lint": (

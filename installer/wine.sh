@@ -17,7 +17,7 @@ short=(tests/windows tests/core/files tests/workflows/project/test_project.py te
 
 # Wine takes the code pages, 1251 and 866, from the locale. Windows Python wants pipes for its streams.
 windows() {
-    : | env -u PYTHONUTF8 -u PYTHONIOENCODING -u PYTHONPATH -u NALADKA_HOME \
+    : | env -u PYTHONUTF8 -u PYTHONIOENCODING -u PYTHONPATH -u PYTHONDONTWRITEBYTECODE -u NALADKA_HOME \
         USER=Иван LOCPATH="$work/locale" LC_ALL=ru_RU.UTF-8 "$wine" "$@" 2>&1 | cat
     return "${PIPESTATUS[1]}"
 }
