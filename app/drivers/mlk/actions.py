@@ -2,7 +2,7 @@
 
 from app.core.plugins.device import Device
 from app.core.plugins.identity import Reading
-from app.drivers.mlk import BREAKPOINT, OPEN_THE_PANEL, STEPS, TERMINALS, WAIT, driver, protocol, provisional
+from app.drivers.mlk import BREAKPOINT, OPEN_THE_PANEL, STEPS, TERMINALS, WAIT, driver, protocol, provisional, vendor_listing
 from app.drivers.mlk.protocol import BIT_TITLES, SCLP, Mode
 from app.errors import NaladkaError, Refused, WayOn
 from app.i18n import N_, tr
@@ -72,6 +72,7 @@ def step(device: Device) -> str:
 def run_to(device: Device) -> str:
     _require_firmware(device)
     address = BREAKPOINT.of(device.options)
+    _require_instruction_at(device, address)
     with driver.debugging(device):
         is_there = driver.run_to(device, address, WAIT.of(device.options))
         seen = _snapshot(device)
@@ -86,6 +87,22 @@ def run_to(device: Device) -> str:
 def _require_firmware(device: Device) -> None:
     if blocker := driver.boot_loader_blocker(device):
         raise Refused(blocker).offering(OPEN_THE_PANEL)
+
+
+def _require_instruction_at(device: Device, address: int) -> None:
+    """With a breakpoint that it never comes to, a stopped program would drive the relays for nothing."""
+    if device.emulated or not vendor_listing.is_at_hand():
+        return
+    addresses = vendor_listing.addresses_in(driver.read_image(device, b""))
+    if addresses and address not in addresses:
+        nearest = sorted(sorted(addresses, key=lambda other: abs(other - address))[:2])
+        message = tr(
+            "In the vendor's listing of the held program, no instruction begins at {address}. "
+            "Nearest: {nearest}.",
+            address=address,
+            nearest=", ".join(map(str, nearest)),
+        )
+        raise Refused(message).offering(_OPEN_THE_LISTING)
 
 
 def _snapshot(device: Device) -> list[str]:

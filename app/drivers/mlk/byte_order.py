@@ -8,10 +8,9 @@ from enum import Enum, auto
 
 from app.drivers.mlk import protocol
 
-# A longer program that was overwritten leaves its tail behind, so only the beginning is looked at.
-_FEWEST_BYTES_SEEN = 256
+_FIRST_LOOK = 32  # bytes
 # A difference is believed if it comes to this many words, and to this share of the shorter image.
-_FEWEST_WORDS, _SMALLEST_SHARE = 4, 0.1
+_FEWEST_WORDS, _SMALLEST_SHARE = 6, 0.1
 
 
 class Order(Enum):
@@ -22,11 +21,19 @@ class Order(Enum):
 
 def order_of(held: bytes, wanted: bytes) -> Order:
     """How `held`, as it was read, lies beside the vendor's file `wanted`."""
-    held = held[: max(len(wanted) + 1, _FEWEST_BYTES_SEEN)]
     is_same, is_swapped = held.startswith(wanted), protocol.swapped(held).startswith(wanted)
     if is_same != is_swapped:
         return Order.SAME if is_same else Order.SWAPPED
-    own, straight, crossed = _words(wanted), _words(held), _words(protocol.swapped(held))
+    # A short program leaves the tail of a longer one behind, perhaps in the other order. Where it ends is
+    # not known, so the shortest beginning that shows an order decides.
+    own, size = _words(wanted), _FIRST_LOOK
+    while (order := _order_by_words(held[:size], own)) is Order.UNPROVEN and size < len(held):
+        size += size // 4 * 2
+    return order
+
+
+def _order_by_words(held: bytes, own: Counter[tuple[int, int]]) -> Order:
+    straight, crossed = _words(held), _words(protocol.swapped(held))
     margin = max(_FEWEST_WORDS, _SMALLEST_SHARE * min(own.total(), straight.total()))
     # Two programs of one compiler share many words.
     by_words = _larger((own & straight).total(), (own & crossed).total(), margin)
@@ -51,6 +58,6 @@ def _zeros(words: Counter[tuple[int, int]]) -> tuple[int, int]:
 
 
 def _larger(straight: int, crossed: int, margin: float) -> Order:
-    if abs(straight - crossed) < max(margin, min(straight, crossed) / 2):
+    if abs(straight - crossed) < max(margin, min(straight, crossed)):
         return Order.UNPROVEN
     return Order.SAME if straight > crossed else Order.SWAPPED

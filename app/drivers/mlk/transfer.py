@@ -67,22 +67,17 @@ def plan(device: Device, held: bytes, wanted: bytes) -> Plan:
     if blocker := driver.boot_loader_blocker(device) or _misfit(wanted, setup):
         return Plan(blocker=blocker, ways=[_OPEN_THE_SETUP])
     order = Order.UNPROVEN if provisional.is_ours(held) else order_of(held, wanted)
-    if order is Order.SWAPPED and not (HELD_SWAPPED.of(device.options) or provisional.is_ours(wanted)):
-        blocker = tr(
-            "The program that the controller holds shows that it takes an image {other}, and the setup says "
-            "{order}. Written so, the code would be swapped, though it would read back as equal.",
-            other=tr(ORDER_TITLES[_other(setup.order)]),
-            order=tr(ORDER_TITLES[setup.order]),
-        )
-        return Plan(blocker=blocker, ways=[_OPEN_THE_SETUP, _OTHER_ORDER[setup.order], _HELD_IS_SWAPPED])
+    is_held_swapped = HELD_SWAPPED.of(device.options)
+    if not provisional.is_ours(wanted) and (refusal := _if_swapped(order, setup, is_held_swapped)):
+        return refusal
     steps, effects = _blocks(held, wanted, setup), list[str]()
     starts = THEN_START.of(device.options)
     if steps:
         steps.insert(0, Step(tr("Halt the logic"), driver.halt, leaves=tr("The logic is stopped.")))
         if Mode.of(driver.read_register(device, SCLP)) is Mode.RUNNING:
             effects.append(tr("The logic will halt, and the relays will stay as they are."))
-        if not provisional.is_ours(wanted):
-            effects.append(_order_note(order))
+    if (steps or starts) and not provisional.is_ours(wanted):
+        effects.append(_order_note(order))
     if starts:
         effects.append(tr("After the read-back, the program is started, and it will start at power-on too."))
     elif steps:
@@ -95,6 +90,25 @@ def plan(device: Device, held: bytes, wanted: bytes) -> Plan:
         return Plan()
     effects.append(actions.breakpoint_note(driver.read_register(device, DEBUG)))
     return Plan(steps, effects, ways=[] if starts else [_THEN_START])
+
+
+def _if_swapped(order: Order, setup: Setup, is_held_swapped: bool) -> Plan | None:
+    ways = [_OPEN_THE_SETUP, _OTHER_ORDER[setup.order]]
+    if order is Order.SAME and is_held_swapped:
+        blocker = tr(
+            "The held program is said to be swapped, and this one would go in the same order. "
+            "Change the byte order, or leave out --held-swapped if the held program is sound."
+        )
+        return Plan(blocker=blocker, ways=ways)
+    if order is Order.SWAPPED and not is_held_swapped:
+        blocker = tr(
+            "The program that the controller holds shows that it takes an image {other}, and the setup says "
+            "{order}. Written so, the code would be swapped, though it would read back as equal.",
+            other=tr(ORDER_TITLES[_other(setup.order)]),
+            order=tr(ORDER_TITLES[setup.order]),
+        )
+        return Plan(blocker=blocker, ways=[*ways, _HELD_IS_SWAPPED])
+    return None
 
 
 def _other(order: ByteOrder) -> ByteOrder:

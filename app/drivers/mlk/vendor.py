@@ -22,8 +22,6 @@ from app.i18n import tr
 
 PREFERENCE = "mlk"
 ERROR = re.compile(r"\berror\s*:", re.IGNORECASE)
-# A row of the disassembler's listing, as in "208 _748_ JMP_WA 736".
-INSTRUCTION = re.compile(r"[0-9]+ _[0-9]+_ ")
 
 _PATIENCE = 120  # seconds
 _ERROR_FILE = "_default_err"

@@ -2,11 +2,13 @@
 
 import random
 import struct
+import sys
 
 import pytest
 
 from app.drivers.mlk.byte_order import Order, order_of
 from tests.bench import FarEnd, rtu
+from tests.drivers.mlk.stand_ins import stand_ins
 
 # The seven instructions of the manual's disassembly.
 MANUALS = bytes.fromhex("0036 02e0 0044 0083 0004 0037 02fc 0038 007f 0000 0038")
@@ -92,7 +94,7 @@ def test_the_plan_says_what_is_known_of_the_order(write):
 def test_a_first_write_in_the_wrong_order_can_be_put_right(write):
     controller = Sibling(order=">")
     assert write(controller).code == 0
-    assert write(controller, "--byte-order", "high").code == 4
+    assert write(controller, "--byte-order", "high").code == write(controller, "--held-swapped").code == 4
     assert write(controller, "--byte-order", "high", "--held-swapped").code == 0
     assert controller.runs(program(1))
 
@@ -105,6 +107,15 @@ def test_any_earlier_program_shows_the_order_and_noise_does_not(seed):
         assert order_of(crossed(held), wanted) is Order.SWAPPED
     for held in (chance.randbytes(2 * chance.randrange(1, 2000)), bytes(500), b"\xff\xff"):
         assert order_of(held, wanted) is Order.UNPROVEN
+
+
+@pytest.mark.parametrize("length", [12, 40, 150])
+def test_the_tail_of_an_older_program_in_the_other_order_has_no_say(length):
+    for seed in range(10):
+        short = program(seed + 100, length)
+        held = short + crossed(program(seed + 200, 900))[len(short) :]
+        assert order_of(held, program(seed, 600)) is Order.SAME
+        assert order_of(crossed(held), program(seed, 600)) is Order.SWAPPED
 
 
 @pytest.mark.parametrize("nameplate", ["ignored", "refused"])
@@ -146,3 +157,12 @@ def test_run_to_succeeds_only_on_arrival(run, sclp, code):
 
     assert run(halting, "run-to", "748", "--wait", "0", "--yes").code == code
     assert controller.registers[0x0840] == controller.registers[0x0842] == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="the stand-ins are scripts")
+def test_run_to_takes_only_an_address_of_the_vendors_listing(run, naladka, tmp_path):
+    naladka("vendor-tools", stand_ins(tmp_path, "DisassemblerMLK.exe"))
+    controller = Sibling(program(1))
+    outcome = run(controller, "run-to", "750", "--wait", "0", "--yes")
+    assert (outcome.code, "Nearest: 748." in outcome.err, controller.writes) == (4, True, 0)
+    assert "did not report coming" in run(controller, "run-to", "748", "--wait", "0", "--yes").err
