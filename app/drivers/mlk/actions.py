@@ -2,7 +2,17 @@
 
 from app.core.plugins.device import Device
 from app.core.plugins.identity import Reading
-from app.drivers.mlk import BREAKPOINT, OPEN_THE_PANEL, STEPS, TERMINALS, WAIT, driver, protocol, provisional, vendor_listing
+from app.drivers.mlk import (
+    BREAKPOINT,
+    OPEN_THE_PANEL,
+    STEPS,
+    TERMINALS,
+    WAIT,
+    driver,
+    protocol,
+    provisional,
+    vendor_listing,
+)
 from app.drivers.mlk.protocol import BIT_TITLES, SCLP, Mode
 from app.errors import NaladkaError, Refused, WayOn
 from app.i18n import N_, tr

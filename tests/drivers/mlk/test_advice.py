@@ -17,8 +17,15 @@ VALUES = {"s": -7, "i": -300, "d": 70000, "y": 0xA5, "w": 40001, "u": 100000, "r
 LITERALS = {"2": 2, "7": 7, "-3": -3, "1000": 1000, "16#10": 16, "2.5": 2.5, "2.0": 2.0, "0.1": 0.1}
 
 
+def declarations(statement, kind):
+    """Only those that it needs, since reading the rest would take most of a test's time."""
+    words = re.findall(r"\w+", statement)
+    needed = [line for line in VARIABLES.split(";")[:-1] if line.split()[0] in words]
+    return ";".join([*needed, f"x : {kind};"])
+
+
 def found_in(statement, kind):
-    return [one for one in check(statement, f"{VARIABLES} x : {kind};").diagnostics if one.is_error]
+    return [one for one in check(statement, declarations(statement, kind)).diagnostics if one.is_error]
 
 
 def advised(finding):
@@ -26,7 +33,7 @@ def advised(finding):
 
 
 def value_of(statement, kind):
-    return after_one_pass(statement, f"{VARIABLES} x : {kind};").get("x")
+    return after_one_pass(statement, declarations(statement, kind)).get("x")
 
 
 @pytest.mark.parametrize(
@@ -62,6 +69,8 @@ def value_of(statement, kind):
         ("DINT", "-w", "-WORD_TO_DINT(w)", -40001),
         ("BOOL", "w * 2 > 70000", "WORD_TO_DINT(w) * 2 > 70000", 1),
         ("BOOL", "y.%X0", "((y & 16#1) <> 16#0)", 1),
+        ("DINT", "USINT_TO_INT(16#10)", "INT_TO_DINT(INT#16#10)", 16),
+        ("BOOL", "INT_TO_BOOL(2)", "(2 <> 0)", 1),
         ("WORD", "UINT#5", "WORD#5", 5),
         ("BYTE", "0x1F", "16#1F", 31),
         ("REAL", "1e3", "1.0e3", 1000),
@@ -81,6 +90,9 @@ def test_the_advice_and_its_quick_fix(kind, written, advice, meant):
         ("INT", "y * r", 454, "rounds"),
         ("INT", "u - 99000", 1000, "wraps"),
         ("WORD", "w * 100 / 4095", 976, "wraps"),
+        ("BYTE", "MAX(y - 200, 0)", 0, "wraps"),
+        ("INT", "ABS(w - 40006)", 5, "wraps"),
+        ("BOOL", "NOT i > 5", 1, "inverts each bit"),
         ("REAL", "s * s", 49, "may overflow"),
         ("TIME", "t + 500", 2500, "milliseconds"),
         ("REAL", "1 / 4", 0.25, "fraction"),
@@ -107,6 +119,13 @@ def test_writing_a_bit(kind, bit):
     on, off = repaired(f"x.{bit} := yes OR no;"), repaired(f"x.{bit} := no;")
     assert abs(value_of(on, kind)) == 1 << bit
     assert value_of(on + off, kind) == 0
+
+
+def test_types_and_lists_that_were_declared_elsewhere_are_named_as_lacking():
+    body = "CASE i OF State.Idle: i := 1; State.Run, State.Stop: i := GVL.Speed; END_CASE;"
+    found = [one for one in check(body, "i : INT; m : ST_Motor;").diagnostics if one.is_error]
+    assert {one.code for one in found} == {"NAME_UNKNOWN", "UNIT_NOT_FOUND"}
+    assert all("enumeration" in one.message for one in found)
 
 
 def mixed_pairs(count):
@@ -148,6 +167,8 @@ def test_any_advice_builds_at_once():
         "SQRT({})",
         "MAX({}, {})",
         "TO_INT({})",
+        "USINT_TO_INT({})",
+        "INT_TO_BOOL({})",
         "SEL({}, {}, {})",
         "-({})",
     ]

@@ -101,7 +101,8 @@ class _BodyParser(Parser):
 
     def _at_label(self) -> bool:
         kind = self.token.kind
-        return kind in (LITERAL, RANGE, "-", "+") or (kind == NAME and self.ahead() in (":", ","))
+        after_name = self.ahead(3) if self.ahead() == "." else self.ahead()  # as in State.Idle
+        return kind in (LITERAL, RANGE, "-", "+") or (kind == NAME and after_name in (":", ","))
 
     def _close(self, opener: Token) -> None:
         self._open[opener.kind] -= 1

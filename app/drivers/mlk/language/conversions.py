@@ -10,7 +10,15 @@ from app.drivers.mlk.language.datatypes import DataType, Families, Family
 from app.drivers.mlk.language.numerals import out_of_range
 from app.drivers.mlk.language.recasting import recast
 from app.drivers.mlk.language.repairs import Repairs, called
-from app.drivers.mlk.language.typed import Constant, Operation, Value, broken, open_parts, repaired
+from app.drivers.mlk.language.typed import (
+    Constant,
+    Operation,
+    Value,
+    broken,
+    is_repaired,
+    open_parts,
+    repaired,
+)
 from app.drivers.mlk.language.widening import USUAL, common_type
 from app.drivers.mlk.provisional import Op
 from app.i18n import N_, tr
@@ -38,7 +46,7 @@ class Converter:
             return value
         is_literal = isinstance(value, Constant) and value.is_literal
         is_narrower = given.family is kind.family and kind.family in t.NUMBERS and given.size < kind.size
-        if is_narrower and not is_literal:
+        if is_narrower and not is_literal and not is_repaired(value):  # its new text may be a literal
             return self._widened(kind, value)
         return self._recast(kind, value, "TYPE_MISMATCH", _mismatch(kind, given))
 
@@ -56,7 +64,7 @@ class Converter:
                 first, *_, last = dict.fromkeys(map(title, kinds))
                 message = tr("The types differ: one is {one}, and another is {other}.", one=first, other=last)
                 return [self._joined(common, value, message) for value in values]
-        elif len(families) == 1 or computes or not any(map(_is_only_a_number, kinds)) or kind is t.TIME:
+        elif len(families) == 1 or computes or not any(map(_is_only_a_number, values)) or kind is t.TIME:
             return [self.to(kind, value) for value in values]
         return [self._refuse(kind, value) if value.type is not kind else value for value in values]
 
@@ -176,9 +184,9 @@ def _is_beyond(kind: DataType, value: Value) -> bool:
     return is_bare and not kind.holds(exact(value))
 
 
-def _is_only_a_number(kind: DataType) -> bool:
+def _is_only_a_number(value: Value) -> bool:
     """A bare 0 or 1 may also be a BOOL."""
-    return kind.family in t.NUMBERS and kind is not t.ANY_SIGNED
+    return value.type.family in t.NUMBERS and not _may_become(t.BOOL, value)
 
 
 def _may_become(kind: DataType, value: Value) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 
 from app.core.language.findings import Position
-from app.drivers.mlk.language import arguments, bits, lacking, lacking_functions
+from app.drivers.mlk.language import arguments, bits, lacking_functions, misspelt
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.constants import exact, folded
@@ -13,7 +13,6 @@ from app.drivers.mlk.language.conversions import Converter
 from app.drivers.mlk.language.datatypes import DataType, Families, Family
 from app.drivers.mlk.language.functions import FUNCTIONS, Function, time_arithmetic
 from app.drivers.mlk.language.recursion import Recursive, result_of
-from app.drivers.mlk.language.repairs import Edit
 from app.drivers.mlk.language.scope import Scope
 from app.drivers.mlk.language.syntax import Kind, Section
 from app.drivers.mlk.language.typed import (
@@ -48,6 +47,8 @@ _UNARY: Mapping[str, tuple[Op, Families]] = {
 _LOGICAL = {"&&": Op.AND, "||": Op.OR, "^^": Op.XOR}
 _COMPARISONS = {"=": Op.EQ, "<>": Op.NE, "<": Op.LT, ">": Op.GT, "<=": Op.LE, ">=": Op.GE}
 _GIVE_TRUTHS = frozenset({"!", *_LOGICAL, *_COMPARISONS})
+# What these get is compared or divided, so it must not wrap, however small the result is.
+_NEED_WHOLE_VALUES = frozenset({"/", "%", *_COMPARISONS, "ABS", "MIN", "MAX", "LIMIT"})
 
 
 class Expressions:
@@ -91,25 +92,14 @@ class Expressions:
                 if isinstance(operand, s.Name | s.Written):
                     operands.append(self._leaf(operand))
                 else:
-                    operands.append((yield self._check(operand, _wanted_of(node.sign, index, wanted))))
+                    is_exponent = node.sign == "**" and index > 0
+                    goal = None if is_exponent else _wanted_of(node.sign, wanted)
+                    operands.append((yield self._check(operand, goal)))
             if node.foreign:
-                self._note_spelling(node, node.foreign, operands[0])
+                misspelt.note_operator(node, node.foreign, operands[0], wanted, self.convert.repairs)
             value = self._operator(node.sign, operands, node.at, wanted)
         value.span = value.span or node.span
         return value
-
-    def _note_spelling(self, node: s.Operator, place: s.Span, first: Value) -> None:
-        repairs = self.convert.repairs
-        word = repairs.text_of(place).split()[0].upper()
-        sign = "!" if node.sign == "~" and first.type is t.BOOL else node.sign
-        message = (
-            tr("Here {word} is a function, and the operator is {sign}.", word=word, sign=sign)
-            if word in FUNCTIONS
-            else lacking.instead(word, sign)
-        )
-        is_lazy = word in lacking.LAZY_OPERATORS
-        caveat = tr("Both sides are then worked out. To skip one, use a second IF.") if is_lazy else ""
-        repairs.note("SYNTAX", node.at, message, Edit(place, instead=sign), caveat=caveat)
 
     def _operator(self, sign: str, operands: Sequence[Value], at: Position, wanted: DataType | None) -> Value:
         if sign == "!" or sign in _LOGICAL:
@@ -178,9 +168,9 @@ class Expressions:
             for argument, need in zip(
                 arguments.of_function(function, node, self._findings), needs, strict=False
             ):
-                goal = passed_on if need is None else need if isinstance(need, DataType) else None
+                goal = need if isinstance(need, DataType) else None if need else _wanted_of(key, passed_on)
                 values.append((yield self._check(argument.value, goal)))
-            function = self._meant_conversion(function, node, values)
+            function = misspelt.meant_conversion(function, node, values, self.convert.repairs)
             return self._standard(function, values, node.at, passed_on) if values else broken(node.at)
         if (symbol := scope.unit.symbols.get(key)) and symbol.at != scope.unit.at:
             message = tr(
@@ -198,22 +188,6 @@ class Expressions:
         elif unit := scope.units.named(node.name, Kind.FUNCTION, scope.unit, node.at):
             return (yield from self._invocation(node, unit, Operand(Mode.DATA, unit.frame)))
         return broken(node.at)
-
-    def _meant_conversion(self, function: Function, node: s.Call, values: Sequence[Value]) -> Function:
-        """INT_TO_REAL of a WORD is better renamed than given WORD_TO_INT, which may lose the value."""
-        source, given = function.parameters.get("IN"), values[0].type if values else t.BROKEN
-        if not (isinstance(source, DataType) and source in t.NUMERIC_TYPES and given in t.NUMERIC_TYPES):
-            return function
-        if not (node.span and function.result) or (
-            given.family is source.family and given.size <= source.size
-        ):
-            return function
-        meant = FUNCTIONS[f"{given.name}_TO_{function.result.name}"]
-        start = node.span.start + self.convert.repairs.text_of(node.span).find(node.name)
-        message = tr("Expected {expected}, but found {found}.", expected=source.name, found=given.name)
-        rename = Edit(s.Span(start, start + len(node.name)), instead=meant.name)
-        self.convert.repairs.note("TYPE_MISMATCH", values[0].at, message, rename)
-        return meant
 
     def _standard(
         self, function: Function, values: Sequence[Value], at: Position, wanted: DataType | None
@@ -295,12 +269,10 @@ class Expressions:
         return Operation(REFERENCE, target.at, Op.LEA, [target])
 
 
-def _wanted_of(sign: str, index: int, wanted: DataType | None) -> DataType | None:
-    """What is then divided or compared must not wrap, however small the result is. ANY_REAL asks for that."""
-    if sign == "**" and index:
-        return None
+def _wanted_of(user: str, wanted: DataType | None) -> DataType | None:
+    """For an operand of `user`. ANY_REAL asks for a type in which it does not wrap."""
     has_room = wanted and (wanted.family is Family.REAL or wanted.size == t.LINT.size)
-    return t.ANY_REAL if (sign in "/%" or sign in _COMPARISONS) and not has_room else wanted
+    return t.ANY_REAL if user in _NEED_WHOLE_VALUES and not has_room else wanted
 
 
 def default_of(symbol: Symbol) -> Constant:

@@ -20,6 +20,13 @@ LENGTHS = N_("This language has no string lengths: every string holds 80 charact
 SUBRANGES = N_("This language has no subranges. Use the plain type, and keep a value in range with LIMIT.")
 BLOCK_PRESETS = N_("An instance takes no initial values. Give its inputs in the call.")
 FREE_ADDRESSES = N_("This language has no addresses that are assigned later. Give the address in full.")
+QUALIFIED_NAMES = N_(
+    "This language has no enumerations, structures or named lists of globals. "
+    "Declare a plain variable or constant, and write its name alone."
+)
+UNKNOWN_TYPES = N_(
+    "If it is a structure or an enumeration, use separate variables, or an INT with constants."
+)
 
 _POINTERS = N_("This language has no pointers or references. Pass the variable in VAR_IN_OUT.")
 _OBJECTS = N_("This language has no {name}. Make it a function or a block, in files of its own.")

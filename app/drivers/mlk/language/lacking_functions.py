@@ -7,9 +7,9 @@ from app.drivers.mlk.language import lacking
 from app.drivers.mlk.language import syntax as s
 from app.drivers.mlk.language.conversions import Converter
 from app.drivers.mlk.language.datatypes import DataType, Family
-from app.drivers.mlk.language.recasting import recast
+from app.drivers.mlk.language.recasting import literal, recast
 from app.drivers.mlk.language.repairs import Edit
-from app.drivers.mlk.language.typed import Value, repaired
+from app.drivers.mlk.language.typed import Constant, Value, repaired
 from app.i18n import N_, tr
 
 _CONVERSION = re.compile(r"(?:(\w+?)_)?(TO|TRUNC)_(\w+)")
@@ -66,6 +66,10 @@ def rewritten(call: s.Call, argument: Value, convert: Converter) -> Value | None
         edits.append(Edit(inner, f"{head}TRUNC(", f"){tail}"))
         convert.repairs.note("UNSUPPORTED", call.at, message, *edits)
         return repaired(target if head else t.ANY_SIGNED, call.at, span)
+    if target is t.BOOL and isinstance(argument, Constant) and argument.type.family in t.NUMBERS:
+        text = f"({convert.repairs.text_of(inner)} <> {literal(argument.type, 0)})"
+        convert.repairs.note("UNSUPPORTED", call.at, message, Edit(span, instead=text))
+        return repaired(target, call.at, span)
     is_loose = inner.is_loose
     if argument.type.is_open and argument.type.family is target.family:
         convert.to(target, argument)

@@ -1,7 +1,6 @@
 """What the names in one unit's code stand for."""
 
 from app.core.language.editing import Place
-from app.core.language.findings import Position
 from app.drivers.mlk.language import datatypes as t
 from app.drivers.mlk.language import lacking
 from app.drivers.mlk.language import syntax as s
@@ -96,7 +95,7 @@ class Scope:
     def _look_up(self, node: s.Name) -> tuple[Symbol | None, Operand]:
         symbol = self.unit.symbols.get(node.path[0].upper())
         if symbol is None:
-            self._report_unknown(node.path[0], node.at)
+            self._report_unknown(node)
             return None, Operand()
         self.use(symbol)
         operand = symbol.operand
@@ -115,7 +114,8 @@ class Scope:
             symbol, operand = member, within(operand, member.operand)
         return symbol, operand
 
-    def _report_unknown(self, name: str, at: Position) -> None:
+    def _report_unknown(self, node: s.Name) -> None:
+        name, at = node.path[0], node.at
         if name.upper() in self.unit.excused or name.upper() in self.units.loaded[0].excused:
             return
         message = tr("“{name}” is not declared.", name=name)
@@ -125,4 +125,6 @@ class Scope:
         else:
             declared = (symbol.name for symbol in self.unit.symbols.values())
             message, fix = self.findings.with_suggestion(message, name, at, declared)
+            if len(node.path) > 1 and not fix:
+                message += " " + tr(lacking.QUALIFIED_NAMES)
         self.findings.error("NAME_UNKNOWN", at, message, fix=fix)

@@ -114,6 +114,10 @@ def repaired(kind: DataType, at: Position, span: Span, *, is_loose: bool = False
     return Operation(kind, at, Op.CVT, [], span=Span(span.start, span.end, is_loose=is_loose))
 
 
+def is_repaired(value: Value) -> bool:
+    return isinstance(value, Operation) and value.action is Op.CVT and not value.operands
+
+
 def open_parts(value: Value) -> list[Value]:
     """The value and all within it that will take one type together, outermost first."""
     parts = [value] if value.type.is_open else []

@@ -160,6 +160,8 @@ class Units:
             known += [*(symbol.name for symbol in symbols if isinstance(symbol.type, Unit)), *FUNCTIONS]
         message = tr("“{name}” is not standard, and there is no {name}.h to declare it.", name=name)
         message, fix = self.findings.with_suggestion(message, name, at, known)
+        if kind is Kind.BLOCK and not fix:
+            message += " " + tr(lacking.UNKNOWN_TYPES)
         self.findings.error("UNIT_NOT_FOUND", at, message, (name, kind), fix)
 
     def _file(self, stem: str, suffixes: tuple[str, ...], given: Source | None) -> Source | None:
