@@ -164,9 +164,15 @@ class Writer:
         if not depth:
             name = f"{kind}{pick.randrange(2)}"
             return name, lambda variables: variables[name], ATOM
-        picks = (pick.choice(group) for group in (TYPES, INTEGERS + REALS, INTEGERS, TEXTS))
-        name, kinds, compute = pick.choice(list(forms(kind, *picks)))
-        parts = [self.expression(part, pick.randrange(depth)) for part in kinds]
+        return self.applied(kind, pick.choice(self.forms(kind)), depth)
+
+    def forms(self, kind):
+        groups = (TYPES, INTEGERS + REALS, INTEGERS, TEXTS)
+        return list(forms(kind, *map(self.chance.choice, groups)))
+
+    def applied(self, kind, form, depth):
+        name, kinds, compute = form
+        parts = [self.expression(part, self.chance.randrange(depth)) for part in kinds]
         level = next(
             (at for at, signs in enumerate(LEVELS) if name in signs.split() and len(parts) == 2), ATOM
         )
@@ -241,14 +247,35 @@ FUNCTIONS = {
 }
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_compiled_code_agrees_with_a_plain_evaluator(seed):
-    writer, variables, declarations = Writer(seed), {}, []
+def declared(writer):
+    """Two variables of each type: their values, and their declarations."""
+    variables, declarations = {}, []
     for index, (kind, number) in enumerate(itertools.product(TYPES, range(2))):
         text, variables[f"{kind}{number}"] = writer.literal(kind)
         width = {"BOOL": "X", "SINT": "B", "WORD": "W", "REAL": "D", "LINT": "L", "WSTRING": "W"}.get(kind)
         address = f"AT %M{width}{20_002 + 200 * index}{'.5' * (kind == 'BOOL')}" if width and number else ""
         declarations.append(f"{kind}{number} {address} : {kind} := {text};")
+    return variables, declarations
+
+
+@pytest.mark.parametrize("kind", TYPES)
+def test_each_operator_and_function_agrees_with_a_plain_evaluator(kind):
+    writer, statements, expected = Writer(kind), [], {}
+    variables, declarations = declared(writer)
+    for index, form in enumerate(writer.forms(kind) * 2):
+        text, value, _ = writer.applied(kind, form, 1)
+        expected[f"x{index}"] = text, repr(value(variables))
+        statements.append(f"x{index} := {text};")
+    declarations.append(f"{', '.join(expected)} : {kind};")
+    emulator = after_one_pass("\n".join(statements), "\n".join(declarations), **FUNCTIONS)
+    for name, (text, value) in expected.items():
+        assert repr(fit(kind, emulator.get(name))) == value, text
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_whole_program_agrees_with_a_plain_evaluator(seed):
+    writer = Writer(seed)
+    variables, declarations = declared(writer)
     pieces = [writer.statements(2) for _ in range(4)]
     declarations += [f"{counter} : INT;" for counter in writer.counters]
     emulator = after_one_pass("\n".join(text for text, _ in pieces), "\n".join(declarations), **FUNCTIONS)

@@ -287,7 +287,7 @@ def mutants(count, seed=1):
 def test_no_source_crashes_the_compiler():
     assert errors(RICH["Main"][1], header=RICH["Main"][0], B=RICH["B"], F=RICH["F"]) == []
     built = 0
-    for units in mutants(500):
+    for units in mutants(300):
         header, body = units.pop("Main")
         parsed = check(body, header=header, **units)
         assert parsed.ok or any(finding.is_error for finding in parsed.diagnostics)

@@ -44,6 +44,12 @@ class Controller:
 
 
 @pytest.fixture
+def impatient(monkeypatch):
+    """For a controller that never obeys, so that waiting a full second for it would show nothing more."""
+    monkeypatch.setattr("app.drivers.mlk.driver._PATIENCE", 0.05)
+
+
+@pytest.fixture
 def run(naladka):
     def call(controller, *arguments, model="mlk12"):
         with FarEnd(controller) as far:
@@ -163,6 +169,7 @@ def test_an_image_for_another_familys_emulator_reaches_no_hardware(run, image):
 @pytest.mark.parametrize(
     ("command", "sclp", "said"), [("start", 0, "is stopped"), ("stop", 209, "still runs")]
 )
+@pytest.mark.usefixtures("impatient")
 def test_a_command_that_is_acknowledged_but_not_obeyed_fails(run, command, sclp, said):
     controller = Controller()
 
@@ -189,6 +196,7 @@ def test_status_decodes_the_bits(run):
     assert (state["state"], state["sclp_bits"]) == ("running", ["enabled", "debugging", "to_breakpoint"])
 
 
+@pytest.mark.usefixtures("impatient")
 def test_a_debugging_run_puts_the_registers_back(run):
     controller = Controller()
     controller.registers[0x0840], controller.registers[0x0842] = 3, 10
