@@ -8,8 +8,8 @@ from app.cli import acceptance_options
 from app.cli import options as o
 from app.core.plugins.lazy import Lazy
 from app.core.plugins.model import Action
-from app.core.plugins.options import UNIDENTIFIED, WITH_PASSWORDS, Option, Options
-from app.core.plugins.plugin import Command
+from app.core.plugins.options import PROJECT_PARTS, UNIDENTIFIED, WITH_PASSWORDS, Option, Options
+from app.core.plugins.plugin import Command, Plugin
 from app.core.plugins.registry import Registry
 from app.core.registers import options as lists
 from app.i18n import N_, tr
@@ -183,7 +183,8 @@ def _from_plugins(registry: Registry) -> Iterator[Entry]:
     for plugin in registry.plugins.values():
         for command in plugin.commands:
             title = f"{tr(command.title)} ({tr(plugin.title)})"
-            yield Entry(command.id, title, command.options, partial(_run_command, command))
+            options = (*command.options, o.PROJECT, o.DEVICE) if command.takes_project else command.options
+            yield Entry(command.id, title, options, partial(_run_command, plugin, command))
 
 
 def _target(registry: Registry) -> list[Option]:
@@ -209,5 +210,9 @@ def _run_action(name: str, given: Options) -> None:
     run_action(name, given)
 
 
-def _run_command(command: Command, given: Options) -> None:
+def _run_command(plugin: Plugin, command: Command, given: Options) -> None:
+    if command.takes_project and (o.PROJECT.name in given or o.DEVICE.name in given):
+        from app.cli.target import Target
+
+        given = {**given, PROJECT_PARTS: Target.of(given).parts_for(plugin)}
     print(command.run.load()(given))

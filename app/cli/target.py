@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from app.cli import options as o
 from app.cli.console import required, wait, warn
@@ -16,7 +16,8 @@ from app.core.plugins.entry import DeviceEntry
 from app.core.plugins.habits import with_flag
 from app.core.plugins.model import Model
 from app.core.plugins.options import Option, Options
-from app.core.plugins.part import Context
+from app.core.plugins.part import Context, Parsed
+from app.core.plugins.plugin import Plugin
 from app.core.plugins.registry import installed
 from app.errors import InputError, UsageError
 from app.i18n import tr
@@ -56,6 +57,17 @@ class Target:
     @property
     def context(self) -> Context:
         return Context(self.options, self.entry.settings if self.entry else {})
+
+    def parts_for(self, plugin: Plugin) -> dict[str, Parsed[Any]]:
+        """Of a project's device, which must be of this family."""
+        assert self.project and self.entry
+        if self.model.id not in (model.id for model in plugin.models):
+            raise UsageError(
+                tr("In the project, “{name}” is a {model}.", name=self.entry.name, model=self.entry.model)
+            )
+        return {
+            spec.id: self.project.parse(self.entry, self.model.part(spec.id)) for spec in self.model.parts
+        }
 
     def refuse_foreign(self, own: Iterable[Option], offered: Iterable[Option]) -> None:
         """An option of another family must not be ignored in silence."""

@@ -53,6 +53,8 @@ class Option:
 
 # In a device's options: the name of its archive, where that is not the device's own name.
 ARCHIVE_NAME = "archive"
+# In a command's options: each part of the project's device by its id, as `Parsed`.
+PROJECT_PARTS = "project-parts"
 
 UNIDENTIFIED = Option("unidentified", N_("Go on although the device does not say what model it is"))
 WITH_PASSWORDS = Option("with-passwords", N_("Keep passwords in the file"))

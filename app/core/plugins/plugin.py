@@ -20,12 +20,17 @@ if TYPE_CHECKING:  # pymodbus takes 50 ms to import
 
 @dataclass(frozen=True, kw_only=True)
 class Command:
-    """A command that needs no device, such as a disassembler. `run` returns what to print."""
+    """A command that needs no device, such as a disassembler. `run` returns what to print.
+
+    One that `takes_project` also has `--project` and `--device`, and finds that device's `PROJECT_PARTS`
+    among its options.
+    """
 
     id: str
     title: str
     run: Lazy[Callable[[Options], str]]
     options: tuple[Option, ...] = ()
+    takes_project: bool = False
 
 
 class Listener(Protocol):

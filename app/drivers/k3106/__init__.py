@@ -18,7 +18,7 @@ PROFILE = Option("profile", N_("Terminal profile file"), Path)
 KEYS = Option("keys", N_("Keys to press, such as home,down,set,=1F"), str, "", positional=True, optional=True)
 REPORT = Option("report", N_("Menu report"), Path, "menu.html", positional=True)
 IMAGE = Option("image", N_("A program image"), Path, positional=True)
-SOURCE = Option("file", N_("A program's source"), Path, positional=True)
+SOURCE = Option("file", N_("A program's source"), Path, positional=True, optional=True)
 EXPORTED = Option("out", N_("The folder or the .asm file to export to"), Path, letter="o")
 SETTINGS_FILE = Option("settings", N_("A settings file, for the sheet of the transit tables"), Path)
 CAPTURE = Option("capture", N_("A capture of the lesson"), Path, positional=True)
@@ -204,6 +204,7 @@ PLUGIN = Plugin(
             title=N_("Export for K310x_Config"),
             run=Lazy(f"{__name__}.export:run"),
             options=(SOURCE, EXPORTED, SETTINGS_FILE),
+            takes_project=True,
         ),
         Command(
             id="learn",

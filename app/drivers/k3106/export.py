@@ -12,7 +12,7 @@ from app.core.files.source import Source, in_any_case
 from app.core.language.editing import Place
 from app.core.language.findings import Position
 from app.core.plugins.loading import load
-from app.core.plugins.options import Options
+from app.core.plugins.options import PROJECT_PARTS, Options
 from app.core.plugins.part import Parsed
 from app.drivers.k3106 import EXPORTED, K3106, SETTINGS_FILE, SOURCE
 from app.drivers.k3106.language.instructions import BY_NAME, MISPRINTS
@@ -31,10 +31,16 @@ _SHEET_SUFFIX = ".transit.html"
 
 def run(options: Options) -> str:
     """`naladka export-k310x`."""
-    path, settings = SOURCE.of(options), SETTINGS_FILE.of(options)
+    path, parts = SOURCE.of(options), options.get(PROJECT_PARTS, {})
+    if not (path or parts):
+        raise UsageError(tr("Give the program's source, or --project and --device."))
+    parsed = K3106.part("program").check(Source.load(path)) if path else parts["program"]
+    if settings_file := SETTINGS_FILE.of(options):
+        configuration = load(K3106.part("settings"), settings_file)
+    else:
+        configuration = parts["settings"].require() if "settings" in parts else None
+    path = _main_source(parsed.require()).path
     target = EXPORTED.of(options) or path.parent / _FOLDER
-    parsed = K3106.part("program").check(Source.load(path))
-    configuration = load(K3106.part("settings"), settings) if settings else None
     is_file = target.suffix.lower() == ".asm"
     return "\n".join(export(parsed, configuration, target if is_file else target / f"{path.stem}.asm"))
 
@@ -42,13 +48,12 @@ def run(options: Options) -> str:
 def export(parsed: Parsed[Program], settings: Configuration | None, target: Path) -> list[str]:
     """Saves the source as `target`, and the rest beside it. Returns an account for the user."""
     program = parsed.require()
-    if not program.sources:
-        raise UsageError(tr("An image has no source to export."))
+    main = _main_source(program)
     _refuse_to_overwrite(target, program)
     rewrites = [*program.rewrites, *_respellings(program, parsed.diagnostics)]
     rows = list(_joined(program, rewrites))
     if not program.includes_standard:
-        rows.insert(0, (Place(program.sources[0].name, 1), f"#include {STANDARD_INCLUDE}"))
+        rows.insert(0, (Place(main.name, 1), f"#include {STANDARD_INCLUDE}"))
     lines = [_MARK.encode(), *(_encoded(place, row) for place, row in rows), b""]
     files = [Source(target, b"\r\n".join(lines))]
     beside = in_any_case(target.with_name(STANDARD_INCLUDE))
@@ -69,6 +74,12 @@ def export(parsed: Parsed[Program], settings: Configuration | None, target: Path
     if not settings:
         account.append(tr("There is no sheet of the transit tables, since no settings were given."))
     return account
+
+
+def _main_source(program: Program) -> Source:
+    if not program.sources:
+        raise UsageError(tr("An image has no source to export."))
+    return program.sources[0]
 
 
 def _refuse_to_overwrite(target: Path, program: Program) -> None:

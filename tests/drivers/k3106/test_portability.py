@@ -14,6 +14,22 @@ next    SFBufStor BUF1, 0, 0, all
         end_main_task"""
 FROM_ZERO = "#define UART1 0\n#define UART2 1\n#define BUF1 0\n#define BUF16 15\n"
 OUTPUTS = "#define DOUT0 0\n#define TOGGLE 2\n"
+PROJECT = """
+format = 1
+connections = [{ name = "Line", port = "emu://" }]
+
+[[devices]]
+name = "Pump"
+model = "k3106"
+connection = "Line"
+files.program = "насос.asm"
+settings.lan1.transit2 = "10-12"
+
+[[devices]]
+name = "Switch"
+model = "kp32"
+connection = "Line"
+"""
 
 
 def beside(folder, include, body):
@@ -61,6 +77,9 @@ def test_a_remark_shows_what_the_text_would_be():
         ("#ifndef X\n#define UART1 0\nUART2 equ 1 ; порт\n#define BUF1 00h\n#endif", ["INCLUDE"]),
         (FROM_ZERO + "twice macro r\n incr r\n incr 0\n endm\n#define F(x) x+1", ["INCLUDE"]),
         (FROM_ZERO + "#define DOUT0 PORTB\n#define A A", []),
+        ("/* Ports,\n end */\n" + (FROM_ZERO + OUTPUTS).replace("\n", " // имя\n"), []),
+        (FROM_ZERO + "DOUT0 EQU 0 ; /* relay\nTOGGLE = 2", []),
+        (FROM_ZERO.replace("UART2 1", "UART2") + OUTPUTS, []),
         ("#include p18f.inc", ["INCLUDE"]),
         ("\0\1\2", ["INCLUDE"]),
     ],
@@ -76,6 +95,13 @@ def test_numbers_are_counted_as_the_vendors_include_counts(tmp_path):
     assert program.statements[0].operands == (1, 2, 0, 2)
     (error,) = beside(tmp_path, FROM_ZERO, "SFWrData 2, 0, 0, 2").diagnostics
     assert "one of 0, 1, not 2" in error.message
+
+
+def test_names_that_count_from_zero(tmp_path):
+    include = "#define UART0 0\n#define UART1 1\n#define BUF0 0\n#define BUF1 1\n#define BUF15 0x0F"
+    body = "SFWrData UART0, BUF0, 0, 2\n SFWrData UART1, BUF15, 0, 2\n end_main_task"
+    first, second, _ = beside(tmp_path, include, body).require().statements
+    assert (first.operands[:2], second.operands[:2]) == ((1, 1), (2, 16))
 
 
 def test_a_name_that_the_vendors_include_lacks(tmp_path):
@@ -131,6 +157,17 @@ def test_the_export_takes_the_vendors_include_along_and_overwrites_only_its_own(
     assert naladka("export-k310x", source, "-o", source).code == 2
     (out / source.name).write_text("; mine")
     assert naladka("export-k310x", source, "-o", out).code == 4
+
+
+def test_the_export_of_a_projects_device(naladka, source):
+    project = source.with_name("site.toml")
+    project.write_text(PROJECT, "utf-8")
+    assert naladka("export-k310x", "--project", project, "--device", "Pump").code == 0
+    folder = source.with_name("K310x_Config")
+    assert "10 11 12 (hex)" in (folder / "насос.transit.html").read_text("utf-8")
+    assert (folder / "насос.asm").is_file()
+    assert naladka("export-k310x", "--project", project, "--device", "Switch").code == 2
+    assert naladka("export-k310x").code == 2
 
 
 def test_a_name_outside_the_code_page_stops_the_export(naladka, tmp_path):

@@ -80,7 +80,7 @@ def _unfolded(operand: Expression, symbols: Symbols, form: str, most: int = _MOS
         name = Name(token[0], operand.spot)
         definition = symbols.definition_of(name) if token.lastgroup == "name" else None
         if definition is None:
-            words.append(token[0])
+            words.append(_spell(int(token[0])) if token[0].isdecimal() else token[0])
         elif len(definition.terms) > 1:
             waiting.append(expressions.TOKEN.finditer(form.format(definition.text)))
         elif definition.names:

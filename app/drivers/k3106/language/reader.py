@@ -18,6 +18,7 @@ from app.drivers.k3106.language.expressions import NAME, Expression, Name
 from app.drivers.k3106.language.instructions import BY_NAME, INSTRUCTIONS, MISPRINTS, Instruction
 from app.drivers.k3106.language.mistakes import Mistake
 from app.drivers.k3106.language.operands import LARGEST_PROGRAM
+from app.drivers.k3106.language.other_syntax import in_our_syntax
 from app.drivers.k3106.language.program import Rewrite, Row
 from app.errors import InputError
 from app.folders import RESOURCES
@@ -216,7 +217,10 @@ class _Reader:
         elif found[2].lower() == "define":
             word = _word_at(code, rest, spot)
             if self._is_for_vendors and word.end(1) == len(code):
-                return  # a mark for `#ifdef`, which no operand can use
+                # Mostly a mark for `#ifdef`. A name of the manual is noted, so that it gets our value.
+                if any(name.text == word[1].upper() for name, _ in standard_definitions()):
+                    self.text.definitions.append(Definition(Name(word[1], spot), None))
+                return
             if word[1] in self._defined:
                 self._mark_row("spent")
             self._defined.add(word[1])
@@ -259,7 +263,7 @@ class _Reader:
         slips = Findings()
         reader = _Reader(self._context, slips, is_for_vendors=True)
         try:
-            reader.read(source, source.text)
+            reader.read(source, in_our_syntax(source.text))
         except BrokenFile as error:
             slips.add(error.diagnostics[0])
         found, unread = reader.text, [finding for finding in slips.in_order() if finding.is_error]

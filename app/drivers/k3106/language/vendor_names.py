@@ -1,6 +1,6 @@
 """The names of a k3106.inc that lies beside the source. The vendor's is not public, so little is assumed."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from app.core.language.findings import Findings
@@ -44,11 +44,12 @@ def names_for(text: Text) -> Names:
     theirs = _with_values(text.vendors.definitions)
     known = {name.text.upper(): value for (name, _), value in theirs if isinstance(value, int)}
     own_values = {name.text: value for (name, _), value in _with_values(ours) if isinstance(value, int)}
-    values, numbering = (
-        dict(own_values),
-        {"count": {known["ALL"]: ALL}} if known.get("ALL", ALL) != ALL else {},
-    )
+    values = dict(own_values)
+    numbering = {"count": {known["ALL"]: ALL}} if known.get("ALL", ALL) != ALL else {}
     for operand, series in _SERIES.items():
+        if (from_zero := _named_from_zero(series, known)) is not None:
+            numbering[operand] = {number: own_values[name] for name, number in from_zero.items()}
+            continue
         shift = next((known[name] - own_values[name] for name in series if name in known), 0)
         values |= {name: known.get(name, own_values[name] + shift) for name in series}
         if any(values[name] != own_values[name] for name in series):
@@ -58,6 +59,14 @@ def names_for(text: Text) -> Names:
     lent = [name for name, _ in ours if name.text not in known and (name.text in ONLY_OURS or not is_whole)]
     stand_ins = [Definition(name, Expression([values[name.text]], name.spot, name.text)) for name in lent]
     return Names([*(definition for definition, _ in theirs), *stand_ins], numbering)
+
+
+def _named_from_zero(series: Sequence[str], known: Mapping[str, int]) -> dict[str, int] | None:
+    """Their number for each name of ours, if the file has BUF0…BUF15 for our BUF1…BUF16."""
+    stem = series[0].removesuffix("1")
+    if f"{stem}0" not in known or series[-1] in known:
+        return None
+    return {name: known.get(f"{stem}{index}", known[f"{stem}0"] + index) for index, name in enumerate(series)}
 
 
 def _with_values(definitions: list[Definition]) -> list[tuple[Definition, Value]]:
