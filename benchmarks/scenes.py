@@ -103,7 +103,8 @@ async def save(window: MainWindow, unused: Path, folder: str) -> None:
 async def idle(window: MainWindow, folder: Path, model: str) -> float:
     """The device is an emulator in another process, so that only the window's share is counted."""
     project = open_demo(folder)
-    entry = next(entry for entry in project.content.site.devices if entry.model == model)
+    # One with options may be behind another device, which the emulator does not have.
+    entry = next(one for one in project.content.site.devices if one.model == model and not one.options)
     command = [sys.executable, "-m", "app", "emulate", model, "--listen", "socket://127.0.0.1:0"]
     address = [] if entry.address is None else ["--address", str(entry.address)]
     with subprocess.Popen([*command, *address], stdout=subprocess.PIPE, text=True) as device:
