@@ -17,7 +17,6 @@ from benchmarks.campaign.tally import BACKUPS, ENDINGS, READS, WRITES, Tally
 from benchmarks.campaign.violations import Kind
 
 RELEASE = "6cb2a2a"
-NEWER_THAN_THE_RELEASE = ("ddm845r", "drm88r", "k3106-menu")
 
 
 def campaign(seeds, tree=runner.HERE, jobs=1):
@@ -47,8 +46,7 @@ def test_the_campaign_finds_the_faults_of_the_first_release(tmp_path):
     if not archive:
         pytest.skip("this copy has no history")
     zipfile.ZipFile(io.BytesIO(archive)).extractall(tmp_path)
-    seeds = [seed for seed, subject in enumerate(SUBJECTS) if subject.name not in NEWER_THAN_THE_RELEASE]
-    found = {violation.kind for violation in campaign(seeds, tmp_path).violations}
+    found = {violation.kind for violation in campaign(range(len(SUBJECTS)), tmp_path).violations}
     assert found >= {Kind.WRONG_BACKUP, Kind.NOT_BACKED_UP, Kind.TWIN_WRITTEN, Kind.WRONG_UNDO}
 
 

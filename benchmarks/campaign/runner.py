@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.campaign.clock import CLOCK
+from benchmarks.campaign.schedule import pair_of
 from benchmarks.campaign.tally import Tally
 
 HERE = Path(__file__).resolve().parents[2]
@@ -21,6 +22,7 @@ _IN_MEMORY = Path("/dev/shm")
 
 def run(seeds: Sequence[int], tree: Path = HERE, jobs: int = 1, *, aloud: bool = False) -> Iterator[Tally]:
     """A tally for each few seeds. `tree` is the checkout whose `app` is on trial."""
+    seeds = [seed for seed in seeds if tree == HERE or not pair_of(seed)[0].is_new]
     batches = [seeds[first : first + _BATCH] for first in range(0, len(seeds), _BATCH)]
     # The product waits for the disk at every backup, so the files are kept in memory where they can be.
     with tempfile.TemporaryDirectory(dir=_IN_MEMORY if os.access(_IN_MEMORY, os.W_OK) else None) as folder:

@@ -34,6 +34,8 @@ class Subject:
     make_twin: Callable[[Any], None] | None = None
     # The window sends provisional bytes to its built-in emulator alone.
     provisional: bool = False
+    # The first release cannot write it, so another checkout is not tried with it.
+    is_new: bool = False
 
     def file(self, part: Part, number: int) -> bytes:
         content = part.file(number)
@@ -154,8 +156,8 @@ SUBJECTS = (
         weight=2,
     ),
     _module("ddl84r", 1, lambda n: f"ramp1 = {n}\nramp3 = {20 + n}\n", options={"restart": True}),
-    _module("drm88r", 1, lambda n: f"averaging = {10 + n}\nthreshold = {900 + n}\n"),
-    _module("ddm845r", 34, lambda n: f"averaging = {10 + n}\nramp3 = {20 + n}\n"),
+    _module("drm88r", 1, lambda n: f"averaging = {10 + n}\nthreshold = {900 + n}\n", is_new=True),
+    _module("ddm845r", 34, lambda n: f"averaging = {10 + n}\nramp3 = {20 + n}\n", is_new=True),
     Subject(
         "k3106-menu",
         "k3106",
@@ -163,5 +165,6 @@ SUBJECTS = (
         (Part("settings", ".toml", _controller_menu, lambda plc: plc.stored.model_dump_json()),),
         options={"profile": str(Path(__file__).with_name("k3106-terminal.toml"))},
         provisional=True,
+        is_new=True,
     ),
 )
