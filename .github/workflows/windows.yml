@@ -14,9 +14,6 @@ jobs:
   test:
     runs-on: windows-latest
     timeout-minutes: 60
-    env:
-      # With no fonts, the offscreen platform measures every text wrongly.
-      QT_QPA_FONTDIR: C:\Windows\Fonts
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

@@ -1,5 +1,7 @@
 """How the window looks on a laptop: nothing is clipped, nothing jumps, and both themes can be read."""
 
+import math
+
 import pytest
 from PySide6.QtCore import QPoint, QRect, Qt
 from PySide6.QtWidgets import (
@@ -64,8 +66,9 @@ def settled_places(ui):
 
 
 def moved(ui, before):
-    after = places(ui)
-    return [(w.accessibleName() or w, before[w], at) for w, at in after.items() if before.get(w, at) != at]
+    """By more than the pixel that another font may round differently."""
+    shifts = ((w, before.get(w, at), at) for w, at in places(ui).items())
+    return [(w.accessibleName() or w, old, new) for w, old, new in shifts if math.dist(old, new) > 1]
 
 
 def findings_at_every_field(schema, key=()):

@@ -1,8 +1,10 @@
 """The preview of an entry sheet, and its way to paper."""
 
+import sys
+
 import pytest
 from PySide6.QtPrintSupport import QPrintDialog
-from PySide6.QtWidgets import QPushButton
+from PySide6.QtWidgets import QMessageBox, QPushButton
 
 from app.ui.dialogs.sheet import SheetDialog
 
@@ -24,9 +26,14 @@ def test_a_sheet_is_shown_and_printed(ui, tmp_path, family, model, kinds):
     assert all(words in dialog.preview.toPlainText() for words in ("entry sheet", "☐", "Signature"))
     dialog.printer.setOutputFileName(str(tmp_path / "printed.pdf"))
     ui.click(dialog.print)
-    ui.dialog(QPrintDialog).accept()
-    ui.until(dialog.result_line.text)
-    assert (tmp_path / "printed.pdf").read_bytes().startswith(b"%PDF")
+    if sys.platform == "win32":  # its own dialog takes only a real printer
+        refusal = ui.dialog(QMessageBox)
+        assert "No printer is installed" in refusal.text()
+        refusal.reject()
+    else:
+        ui.dialog(QPrintDialog).accept()
+        ui.until(dialog.result_line.text)
+        assert (tmp_path / "printed.pdf").read_bytes().startswith(b"%PDF")
     dialog.reject()
 
 

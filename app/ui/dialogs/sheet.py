@@ -1,5 +1,6 @@
 """An entry sheet or a check list on the screen, to print or to save."""
 
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -77,6 +78,8 @@ class SheetDialog(QDialog):
 
     def _ask_for_printer(self) -> None:
         """This is no coroutine: on Windows the dialog runs its own event loop, which would freeze tasks."""
+        if sys.platform == "win32" and self.printer.outputFormat() != QPrinter.OutputFormat.NativeFormat:
+            raise InputError(tr("No printer is installed. Save the sheet, and print the file elsewhere."))
         self.printer.setDocName(self._document.title)
         dialog = QPrintDialog(self.printer, self)
         dialog.finished.connect(lambda result: slot(self._print)() if result else None)
