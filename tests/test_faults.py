@@ -102,7 +102,8 @@ def test_a_kill_at_any_step_of_a_save_leaves_the_old_file_or_the_new(path):
         if (code := save(path, KILL, step).returncode) != 9:
             break
         seen.add(len(Project.open(path.parent).content.site.connections))
-    assert (code, seen) == (0, {0, 1})
+    # On Windows the new file's arrival is the last step, so no kill comes after it.
+    assert (code, seen) == (0, {0} if sys.platform == "win32" else {0, 1})
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="no limit on a file's size")

@@ -1,5 +1,6 @@
 """Holds what the user was told, and every file that was made, against what the device truly held."""
 
+import sys
 from collections.abc import Hashable, Iterator, Sequence
 from pathlib import Path
 
@@ -58,7 +59,8 @@ class Judge:
         witness.look(self._stand.content())
         if witness.overwritten.keys() - {part.id for part in self._parts if may_write}:
             yield Kind.STRAY_WRITE
-        if (self._home / "logs" / "errors.log").exists():
+        if (log := self._home / "logs" / "errors.log").exists():
+            print(log.read_text("utf-8"), file=sys.stderr)
             yield Kind.CRASH
         for part, path in self._new_backups():
             self._backups[path] = part, (content := self._reference.content_of(part, path))

@@ -134,7 +134,7 @@ class _Trial:
         try:
             told = do()
         except Exception:
-            self.say(traceback.format_exc())
+            traceback.print_exc()  # if it is a race between threads, its seed will not repeat it
             self._uphold([Kind.CRASH])
         self.say(f"  Exit {told.code} after {len(self.stand.requests)} requests. {told.text.strip()}")
         return told

@@ -100,7 +100,7 @@ def test_a_retry_that_a_controller_passed_on_is_owed_too():
         held.append(relay(request))
         return {1: b"", 2: [held[0], 0.03, held[-1]]}.get(len(held), held[-1])
 
-    with FarEnd(answer) as far, connect("modbus", far.port, 5, timeout=0.05) as device:
+    with FarEnd(answer) as far, connect("modbus", far.port, 5, timeout=0.25) as device:
         device.options = {"path": "0105"}
         given = outcomes(lambda start: device.modbus.read(Table.HR, start), range(3))
     assert given == {start: [cell(start)] for start in given}

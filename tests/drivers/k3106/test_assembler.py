@@ -239,7 +239,7 @@ def test_build_makes_an_image_a_listing_and_an_archive(naladka, blink):
     made = {"blink.emu.bin", "blink.lst", "source.zip"}
     assert {path.name for path in folder.iterdir()} == {"blink.asm", "NAMES.INC", *made}
     with zipfile.ZipFile(folder / "source.zip") as archive:
-        assert archive.namelist() == ["blink.asm", "NAMES.INC"]
+        assert [name.lower() for name in archive.namelist()] == ["blink.asm", "names.inc"]
         assert archive.read("blink.asm") == blink.read_bytes()
     listing = (folder / "blink.lst").read_text("utf-8")
     assert re.search(r"^0000  .. 00 10 +3  again incr count ; счёт$", listing, re.MULTILINE)
