@@ -29,7 +29,7 @@ _LOOK_EVERY = 0.002
 
 @functools.cache
 def _started() -> tuple[asyncio.AbstractEventLoop, MainWindow]:
-    """One window serves the whole process. It is never shown, so its pages do not poll."""
+    """One window serves the whole process. It is never shown."""
     application = QApplication(["naladka"])
     set_up(application, Preferences())
     loop = qasync.QEventLoop(application)
@@ -97,8 +97,12 @@ class Window(ProjectWay):
     def _run(
         self, command: Coroutine[Any, Any, object], while_shown: Callable[[], None] | None = None
     ) -> Told:
+        # qasync's run_until_complete handles events after the loop has stopped, which breaks other tasks.
+        task = self._loop.create_task(_attended(command, while_shown))
+        task.add_done_callback(lambda _: self._loop.stop())
+        self._loop.run_forever()
         try:
-            self._loop.run_until_complete(_attended(command, while_shown))
+            task.result()
         except api.NaladkaError as error:
             return Told(error.exit_code, str(error))
         return Told()
