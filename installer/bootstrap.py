@@ -24,12 +24,14 @@ _QT_CHECK = (
     "import sys; from app.cli.qt_libraries import missing_libraries; sys.exit(missing_libraries() or 0)"
 )
 _LINT_IMPORTS = "from importlinter.cli import lint_imports_command; lint_imports_command()"
+# Tests spend half of their time waiting for a line or a window.
+_TEST_WORKERS = min(2 * (os.cpu_count() or 1), 8)
 
 # For each command: the extras that it needs, and what it runs. Further arguments go to the last.
 COMMANDS = {
     "demo": ("", [["-m", "app", "demo"]]),
     "run": ("", [["-m", "app"]]),
-    "test": ("test", [["-c", _QT_CHECK], ["-m", "pytest", "-n", "auto", "--dist", "worksteal"]]),
+    "test": ("test", [["-c", _QT_CHECK], ["-m", "pytest", "-n", str(_TEST_WORKERS), "--dist", "worksteal"]]),
     "bench": ("test", [["-m", "benchmarks"]]),
     "package": ("package", [["-m", "installer.package"]]),
     "lint": (

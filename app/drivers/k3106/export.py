@@ -20,8 +20,8 @@ from app.drivers.k3106.language.program import Program, Rewrite
 from app.drivers.k3106.language.reader import STANDARD_INCLUDE, code_of
 from app.drivers.k3106.settings import Configuration
 from app.drivers.k3106.sheet import transit_sheet
-from app.errors import InputError, Refused, UsageError
-from app.i18n import tr
+from app.errors import InputError, Refused, UsageError, WayOn
+from app.i18n import N_, tr
 
 _FOLDER = "K310x_Config"
 _CODE_PAGE = "cp1251"
@@ -33,7 +33,8 @@ def run(options: Options) -> str:
     """`naladka export-k310x`."""
     path, parts = SOURCE.of(options), options.get(PROJECT_PARTS, {})
     if not (path or parts):
-        raise UsageError(tr("Give the program's source, or --project and --device."))
+        way = WayOn(hint=N_("Give the program's source, or --project and --device."))
+        raise UsageError(tr("There is nothing to export.")).offering(way)
     parsed = K3106.part("program").check(Source.load(path)) if path else parts["program"]
     if settings_file := SETTINGS_FILE.of(options):
         configuration = load(K3106.part("settings"), settings_file)

@@ -16,6 +16,7 @@ from app.i18n import N_, tr
 
 ORDER_TITLES = {ByteOrder.LOW: N_("low byte first"), ByteOrder.HIGH: N_("high byte first")}
 _THEN_START = WayOn(N_("Start"), N_("Start it afterwards, or add --start."), action=START)
+_HELD_IS_SOUND = WayOn(hint=N_("If the held program is sound, leave out --held-swapped."))
 _OPEN_THE_SETUP = WayOn(N_("Open the setup"), page="setup")
 _OTHER_ORDER = {
     ByteOrder.LOW: WayOn(hint=N_("Add --byte-order high.")),
@@ -97,9 +98,9 @@ def _if_swapped(order: Order, setup: Setup, is_held_swapped: bool) -> Plan | Non
     if order is Order.SAME and is_held_swapped:
         blocker = tr(
             "The held program is said to be swapped, and this one would go in the same order. "
-            "Change the byte order, or leave out --held-swapped if the held program is sound."
+            "Change the byte order."
         )
-        return Plan(blocker=blocker, ways=ways)
+        return Plan(blocker=blocker, ways=[*ways, _HELD_IS_SOUND])
     if order is Order.SWAPPED and not is_held_swapped:
         blocker = tr(
             "The program that the controller holds shows that it takes an image {other}, and the setup says "
