@@ -226,7 +226,10 @@ def window_loop(qapp):
     qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     with speaking("en"):  # whatever the system's language, since Qt keeps its words for the whole run
         set_up(qapp, Preferences(theme="light"))
-    return qasync.QEventLoop(qapp, already_running=True)
+    loop = qasync.QEventLoop(qapp, already_running=True)
+    yield loop
+    # On Windows the loop has a thread, and Qt aborts the process if that still runs at the exit.
+    loop._after_run_forever()
 
 
 @pytest.fixture

@@ -243,7 +243,7 @@ def test_build_makes_an_image_a_listing_and_an_archive(naladka, blink):
         assert archive.read("blink.asm") == blink.read_bytes()
     listing = (folder / "blink.lst").read_text("utf-8")
     assert re.search(r"^0000  .. 00 10 +3  again incr count ; счёт$", listing, re.MULTILINE)
-    assert re.search(r"^count +0x0010 +register +NAMES.INC:1$", listing, re.MULTILINE)
+    assert re.search(r"^count +0x0010 +register +(?i:names.inc):1$", listing, re.MULTILINE)
     assert naladka("sim", folder / "blink.emu.bin", "--for", "1ms", "--show", "R16").out == "R16=50\n"
     assert "L0000   incr 0x0010" in naladka("disassemble", folder / "blink.emu.bin").out
 
